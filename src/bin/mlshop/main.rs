@@ -1,0 +1,3 @@
+//! The `mlshop` command.
+
+fn main() {}

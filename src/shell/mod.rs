@@ -1,0 +1,1 @@
+//! What the binaries share. Not part of the library's API.

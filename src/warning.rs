@@ -1,0 +1,39 @@
+//! What a fit has to say when it succeeds, but not cleanly.
+
+use std::fmt::{self, Display};
+
+/// A doubt about a fitted model. Estimators print nothing: they return these from `warnings`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// The solver reached its step limit before its tolerance.
+    #[non_exhaustive]
+    NotConverged {
+        /// The steps taken.
+        iterations: usize,
+    },
+    /// More clusters were asked for than there are different rows.
+    #[non_exhaustive]
+    FewDistinctRows {
+        /// The number of different rows.
+        distinct: usize,
+        /// The number of clusters asked for.
+        clusters: usize,
+    },
+}
+
+impl Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NotConverged { iterations } => write!(
+                f,
+                "the solver stopped at its limit of {iterations} iterations before it converged; \
+                 scale the features, or raise `max_iter`"
+            ),
+            Self::FewDistinctRows { distinct, clusters } => write!(
+                f,
+                "there are only {distinct} distinct rows for {clusters} clusters, so some are empty"
+            ),
+        }
+    }
+}
