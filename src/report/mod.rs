@@ -1,1 +1,186 @@
-//! Results as text, JSON and HTML.
+//! A result built once, as data, with text, JSON and HTML as views of it.
+//!
+//! Whatever a name or a label holds, it stays text in each view: markup is escaped in HTML, and
+//! control characters are spelled out before they reach a terminal.
+//!
+//! ```
+//! use mlshop::report::{Cell, Report, Table};
+//!
+//! let mut scores = Table::new(["Model", "Accuracy"]);
+//! scores.row(["forest".into(), Cell::fixed(0.875, 2)]);
+//!
+//! let mut report = Report::new("Cars");
+//! report.table(scores).figure("forest.accuracy", 0.875);
+//! assert!(report.to_text().contains("forest      0.88"));
+//! assert_eq!(report.to_json(), r#"{"figures":{"forest.accuracy":0.875}}"#);
+//! ```
+
+mod html;
+mod preview;
+mod table;
+pub(crate) mod text;
+
+use std::fmt::Display;
+
+use ndarray::{ArrayBase, Data, Ix2};
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use crate::Result;
+use crate::plot::Picture;
+pub use table::{Cell, Table};
+
+/// A page for people, and the named values behind it for programs.
+///
+/// Text and HTML show the page, in the order in which it was built; only HTML shows pictures. JSON
+/// holds the [fields](Report::field) and [figures](Report::figure).
+#[derive(Clone, Debug)]
+pub struct Report {
+    title: String,
+    blocks: Vec<Block>,
+    fields: Map<String, Value>,
+    figures: Map<String, Value>,
+}
+
+#[derive(Clone, Debug)]
+enum Block {
+    Heading(String),
+    Paragraph(String),
+    Lines(Vec<String>),
+    Facts(Vec<(String, String)>),
+    Table(Table),
+    Link { text: String, folder: String },
+    Picture { name: String, picture: Box<Picture> },
+}
+
+impl Report {
+    /// An empty page.
+    pub fn new(title: impl Into<String>) -> Self {
+        Self { title: title.into(), blocks: Vec::new(), fields: Map::new(), figures: Map::new() }
+    }
+
+    /// Starts a section.
+    pub fn heading(&mut self, text: impl Into<String>) -> &mut Self {
+        self.push(Block::Heading(text.into()))
+    }
+
+    /// Adds prose, which each view wraps.
+    pub fn paragraph(&mut self, text: impl Into<String>) -> &mut Self {
+        self.push(Block::Paragraph(text.into()))
+    }
+
+    /// Adds text whose spaces and line breaks matter, such as a game board.
+    pub fn preformatted(&mut self, text: impl AsRef<str>) -> &mut Self {
+        self.push(Block::Lines(text.as_ref().lines().map(str::to_owned).collect()))
+    }
+
+    /// Adds a preformatted line directly under the one before, as in a log.
+    pub fn line(&mut self, text: impl Into<String>) -> &mut Self {
+        let Some(Block::Lines(lines)) = self.blocks.last_mut() else {
+            return self.push(Block::Lines(vec![text.into()]));
+        };
+        lines.push(text.into());
+        self
+    }
+
+    /// Adds a labelled value. Neighbouring facts are aligned as one list.
+    pub fn fact(&mut self, label: impl Into<String>, value: impl Display) -> &mut Self {
+        let fact = (label.into(), value.to_string());
+        let Some(Block::Facts(facts)) = self.blocks.last_mut() else {
+            return self.push(Block::Facts(vec![fact]));
+        };
+        facts.push(fact);
+        self
+    }
+
+    /// Adds a table.
+    pub fn table(&mut self, table: Table) -> &mut Self {
+        self.push(Block::Table(table))
+    }
+
+    /// Shows how many values there are, and the first of them.
+    pub fn values<T: Into<Cell>>(
+        &mut self,
+        name: &str,
+        values: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>,
+    ) -> &mut Self {
+        self.fact(name, preview::of_values(values.into_iter().map(Into::into)))
+    }
+
+    /// Shows a matrix's shape and its top left corner. Without `columns` they are numbered.
+    pub fn matrix<T: Clone + Into<Cell>>(
+        &mut self,
+        name: &str,
+        columns: &[String],
+        matrix: &ArrayBase<impl Data<Elem = T>, Ix2>,
+    ) -> &mut Self {
+        let cell = |row, column| matrix[[row, column]].clone().into();
+        self.table(preview::of_matrix(name, columns, matrix.dim(), &cell))
+    }
+
+    /// Adds a picture. `name` is the stem of its file, where pictures are saved.
+    pub fn picture(&mut self, name: impl Into<String>, picture: Picture) -> &mut Self {
+        self.push(Block::Picture { name: name.into(), picture: Box::new(picture) })
+    }
+
+    /// Adds a link to the `report.html` in a folder beside this page.
+    pub fn link(&mut self, text: impl Into<String>, folder: impl Into<String>) -> &mut Self {
+        self.push(Block::Link { text: text.into(), folder: folder.into() })
+    }
+
+    /// Records a number in the JSON's `figures`. One that is not finite becomes `null`.
+    pub fn figure(&mut self, name: impl Into<String>, value: impl Serialize) -> &mut Self {
+        self.figures.insert(name.into(), json(value));
+        self
+    }
+
+    /// Records any value at the top level of the JSON. What JSON cannot hold becomes `null`.
+    pub fn field(&mut self, name: impl Into<String>, value: impl Serialize) -> &mut Self {
+        self.fields.insert(name.into(), json(value));
+        self
+    }
+
+    /// The figure of that name, if it was recorded and is a finite number.
+    pub fn figure_named(&self, name: &str) -> Option<f64> {
+        self.figures.get(name)?.as_f64()
+    }
+
+    /// The pictures, with their names.
+    pub fn pictures(&self) -> impl Iterator<Item = (&str, &Picture)> {
+        self.blocks.iter().filter_map(|block| match block {
+            Block::Picture { name, picture } => Some((name.as_str(), &**picture)),
+            _ => None,
+        })
+    }
+
+    /// The page as plain text.
+    pub fn to_text(&self) -> String {
+        text::render(self, text::Emphasis::None)
+    }
+
+    /// The fields and figures as one line of JSON, with numbers at full precision.
+    pub fn to_json(&self) -> String {
+        let mut object = self.fields.clone();
+        if !self.figures.is_empty() {
+            object.insert("figures".into(), self.figures.clone().into());
+        }
+        text::harmless_json(Value::Object(object).to_string())
+    }
+
+    /// The page as one HTML file that needs no network and has no scripts.
+    ///
+    /// # Errors
+    /// If a picture cannot be drawn.
+    pub fn to_html(&self) -> Result<String> {
+        html::render(self)
+    }
+
+    fn push(&mut self, block: Block) -> &mut Self {
+        self.blocks.push(block);
+        self
+    }
+}
+
+fn json(value: impl Serialize) -> Value {
+    serde_json::to_value(value).unwrap_or(Value::Null)
+}

@@ -1,0 +1,12 @@
+//! Activity 6.03: Forecasting a stock index with LSTM layers.
+
+use mlshop::Result;
+use mlshop::report::Report;
+use mlshop::shell::{Activity, Options};
+
+pub const ACTIVITY: Activity =
+    Activity::new("6.03", "Forecasting a stock index with LSTM layers", run).with_epochs();
+
+fn run(_options: &Options, _report: &mut Report) -> Result<()> {
+    Err(mlshop::Error::new(mlshop::ErrorKind::Unavailable, "not written yet"))
+}

@@ -1,0 +1,11 @@
+//! Activity 6.01 as a program of its own.
+
+#[path = "../6-01-digits.rs"]
+mod activity;
+#[allow(dead_code, reason = "shared with other programs")]
+#[path = "../shared/training.rs"]
+mod training;
+
+fn main() -> std::process::ExitCode {
+    activity::ACTIVITY.main()
+}

@@ -1,0 +1,1 @@
+//! What the activities of chapter 4 share.

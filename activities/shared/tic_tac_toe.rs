@@ -1,0 +1,1 @@
+//! What Activities 1.01 to 1.03 share.

@@ -1,0 +1,117 @@
+//! The text view. Adding a block or a line only appends to it, so a page can be printed as it grows.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::{Block, Report, Table};
+use crate::plot::wording::{is_active, printable};
+
+pub const PAGE_WIDTH: usize = 80;
+const INDENT: &str = "  ";
+
+/// How headings and strong cells stand out.
+#[derive(Clone, Copy)]
+pub enum Emphasis {
+    None,
+    #[cfg(feature = "cli")]
+    Bold,
+}
+
+impl Emphasis {
+    fn apply(self, text: &str) -> String {
+        match self {
+            Self::None => text.to_owned(),
+            #[cfg(feature = "cli")]
+            Self::Bold => format!("{0}{text}{0:#}", anstyle::Style::new().bold()),
+        }
+    }
+}
+
+pub fn render(report: &Report, emphasis: Emphasis) -> String {
+    let mut lines = underlined(&report.title, "=", emphasis);
+    for block in &report.blocks {
+        let more = match block {
+            Block::Heading(text) => underlined(text, "-", emphasis),
+            Block::Paragraph(text) | Block::Link { text, .. } => wrapped(text),
+            Block::Lines(lines) => lines.iter().map(|line| indented(&printable(line))).collect(),
+            Block::Facts(facts) => aligned_facts(facts),
+            Block::Table(table) => aligned_table(table, emphasis),
+            Block::Picture { .. } => continue,
+        };
+        lines.push(String::new());
+        lines.extend(more);
+    }
+    lines.join("\n") + "\n"
+}
+
+/// Escapes the characters that JSON allows but a terminal would act on.
+pub fn harmless_json(json: String) -> String {
+    if !json.contains(is_active) {
+        return json;
+    }
+    let escaped = |character: char| match is_active(character) {
+        true => format!("\\u{:04x}", u32::from(character)),
+        false => character.to_string(),
+    };
+    json.chars().map(escaped).collect()
+}
+
+fn underlined(text: &str, rule: &str, emphasis: Emphasis) -> Vec<String> {
+    let text = printable(text);
+    vec![emphasis.apply(&text), rule.repeat(text.width().min(PAGE_WIDTH))]
+}
+
+fn indented(line: &str) -> String {
+    format!("{INDENT}{line}").trim_end().to_owned()
+}
+
+fn wrapped(text: &str) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in printable(text).split(' ').filter(|word| !word.is_empty()) {
+        match lines.last_mut() {
+            Some(line) if line.width() + 1 + word.width() <= PAGE_WIDTH => line.extend([" ", word]),
+            _ => lines.push(word.to_owned()),
+        }
+    }
+    lines
+}
+
+fn padding(text: &str, width: usize) -> String {
+    " ".repeat(width.saturating_sub(text.width()))
+}
+
+fn aligned_facts(facts: &[(String, String)]) -> Vec<String> {
+    let width = facts.iter().map(|(label, _)| printable(label).width()).max().unwrap_or(0);
+    let line = |(label, value): &(String, String)| {
+        let label = printable(label);
+        indented(&format!("{label}{}  {}", padding(&label, width), printable(value)))
+    };
+    facts.iter().map(line).collect()
+}
+
+fn aligned_table(table: &Table, emphasis: Emphasis) -> Vec<String> {
+    let numeric = table.numeric_columns();
+    let width = |column: usize| {
+        let cells = table.rows.iter().map(|row| &row[column].text);
+        cells.chain([&table.header[column]]).map(|text| printable(text).width()).fold(0, usize::max)
+    };
+    let widths: Vec<usize> = (0..table.header.len()).map(width).collect();
+    let line = |cells: &mut dyn Iterator<Item = (&String, bool)>| {
+        let aligned = cells.enumerate().map(|(column, (text, strong))| {
+            let text = printable(text);
+            let padding = padding(&text, widths[column]);
+            let text = if strong { emphasis.apply(&text) } else { text.into_owned() };
+            if numeric[column] { padding + &text } else { text + &padding }
+        });
+        indented(&aligned.collect::<Vec<_>>().join("  "))
+    };
+
+    let rules: Vec<String> = widths.iter().map(|&width| "─".repeat(width)).collect();
+    let mut lines = table.caption.as_deref().map(wrapped).unwrap_or_default();
+    for texts in [&table.header, &rules] {
+        lines.push(line(&mut texts.iter().map(|text| (text, false))));
+    }
+    for row in &table.rows {
+        lines.push(line(&mut row.iter().map(|cell| (&cell.text, cell.strong))));
+    }
+    lines
+}
