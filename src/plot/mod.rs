@@ -11,21 +11,37 @@
 //! assert!(svg.starts_with("<svg"));
 //! # Ok::<(), mlshop::Error>(())
 //! ```
-#![allow(dead_code)]
 
+mod charts;
+mod font;
+mod frame;
+mod paint;
+mod scale;
+mod scene;
+mod style;
+#[cfg(test)]
+mod tests;
 pub(crate) mod wording;
+
+use std::path::Path;
 
 use ndarray::{Array2, ArrayView2};
 
-use crate::{Float, Result};
+use crate::persist::atomic;
+use crate::{Error, Float, Result};
+pub use charts::bars::Bars;
+pub use charts::points::Series;
+pub use charts::tree::TreeNode;
+use charts::{bars, dendrogram, heat_map, histogram, images, points, tree};
+use frame::Titles;
+use scene::Scene;
 
-/// A chart as data, which can be drawn as SVG or PNG.
+/// A chart as data, which can be drawn as SVG or PNG. It is 720 pixels wide, and as high as it needs.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Picture {
     title: String,
-    x_title: String,
-    y_title: String,
+    axes: Titles,
     chart: Chart,
 }
 
@@ -36,76 +52,9 @@ enum Chart {
     Bars { categories: Vec<String>, groups: Vec<Bars>, horizontal: bool },
     Histogram(Vec<f64>),
     HeatMap { rows: Vec<String>, columns: Vec<String>, values: Array2<f64> },
-    Dendrogram { merges: Vec<(usize, usize, f64)>, cut: Option<f64> },
+    Dendrogram { merges: Vec<dendrogram::Merge>, labels: Vec<usize> },
     Tree(TreeNode),
     Images(Vec<(String, Array2<f64>)>),
-}
-
-/// Named points: a line, or one group of a scatter plot.
-#[derive(Clone, Debug)]
-pub struct Series {
-    name: String,
-    points: Vec<(f64, f64)>,
-}
-
-impl Series {
-    /// Points as `(x, y)`. With an empty name, the series is not in the legend.
-    pub fn new(name: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        Self { name: name.into(), points: points.into_iter().collect() }
-    }
-
-    /// Values at x = 1, 2, 3 and so on, such as a loss by epoch.
-    pub fn numbered(name: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Self {
-        Self::new(name, (1..).map(f64::from).zip(values))
-    }
-}
-
-/// The bars of one colour: a value for each category.
-#[derive(Clone, Debug)]
-pub struct Bars {
-    name: String,
-    values: Vec<f64>,
-    errors: Option<Vec<f64>>,
-}
-
-impl Bars {
-    /// With an empty name, the bars are not in the legend.
-    pub fn new(name: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Self {
-        Self { name: name.into(), values: values.into_iter().collect(), errors: None }
-    }
-
-    /// Adds to each bar a whisker that reaches this far to either side of its value.
-    #[must_use]
-    pub fn errors(self, errors: impl IntoIterator<Item = f64>) -> Self {
-        Self { errors: Some(errors.into_iter().collect()), ..self }
-    }
-}
-
-/// A box in the picture of a decision tree, with all that hangs from it.
-#[derive(Clone, Debug)]
-pub struct TreeNode {
-    lines: Vec<String>,
-    class: Option<usize>,
-    children: Option<Box<[TreeNode; 2]>>,
-}
-
-impl TreeNode {
-    /// A box with these lines of text, of which the first stands out.
-    pub fn new(lines: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { lines: strings(lines), class: None, children: None }
-    }
-
-    /// Tints the box in the colour of the class with this index.
-    #[must_use]
-    pub fn class(self, index: usize) -> Self {
-        Self { class: Some(index), ..self }
-    }
-
-    /// Hangs two boxes below this one: `yes` on the left, for rows that pass its test.
-    #[must_use]
-    pub fn children(self, yes: Self, no: Self) -> Self {
-        Self { children: Some(Box::new([yes, no])), ..self }
-    }
 }
 
 impl Picture {
@@ -177,18 +126,19 @@ impl Picture {
 
     /// The merges `(first child, second child, height)` of a hierarchical clustering, lowest first.
     ///
-    /// The n rows are nodes 0 to n − 1, and merge i makes node n + i. A `cut` is drawn as a line at
-    /// that height, and gives each cluster below it a colour.
+    /// The n rows are nodes 0 to n − 1, and merge i makes node n + i. `labels` holds each row's
+    /// cluster: the clusters get their colours, and the cut that leaves them is drawn. It may be empty.
     pub fn dendrogram(
         title: impl Into<String>,
         merges: impl IntoIterator<Item = (usize, usize, f64)>,
-        cut: Option<f64>,
+        labels: impl IntoIterator<Item = usize>,
     ) -> Self {
-        Self::new(title, Chart::Dendrogram { merges: merges.into_iter().collect(), cut })
-            .axes("Rows in each branch", "Merge height")
+        let (merges, labels) = (merges.into_iter().collect(), labels.into_iter().collect());
+        Self::new(title, Chart::Dendrogram { merges, labels })
+            .axes("Rows in each branch (# names a single row)", "Merge height")
     }
 
-    /// The top levels of a tree: the root and at most three below it.
+    /// The top levels of a tree: the root and at most three more.
     pub fn tree(title: impl Into<String>, root: TreeNode) -> Self {
         Self::new(title, Chart::Tree(root))
     }
@@ -204,7 +154,7 @@ impl Picture {
 
     /// Titles the horizontal and the vertical axis.
     pub fn axes(self, x: impl Into<String>, y: impl Into<String>) -> Self {
-        Self { x_title: x.into(), y_title: y.into(), ..self }
+        Self { axes: Titles { x: x.into(), y: y.into() }, ..self }
     }
 
     /// The picture as an SVG document.
@@ -212,11 +162,55 @@ impl Picture {
     /// # Errors
     /// If its parts do not fit together, such as three bars for four categories.
     pub fn to_svg(&self) -> Result<String> {
-        Ok(r#"<svg xmlns="http://www.w3.org/2000/svg"></svg>"#.into())
+        paint::svg(&self.scene()?, &self.title)
+    }
+
+    /// The picture as a PNG file, at twice its size to suit fine screens.
+    ///
+    /// The built-in font has Latin, Greek and Cyrillic letters, but no East Asian ones: use SVG for those.
+    ///
+    /// # Errors
+    /// As [`to_svg`](Self::to_svg).
+    pub fn to_png(&self) -> Result<Vec<u8>> {
+        paint::png(&self.scene()?)
+    }
+
+    /// Writes the picture, whole or not at all, in the format that the name ends in.
+    ///
+    /// # Errors
+    /// As [`to_svg`](Self::to_svg), if the name ends in neither `.svg` nor `.png`, or if writing fails.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        let bytes = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("svg") => self.to_svg()?.into_bytes(),
+            Some("png") => self.to_png()?,
+            _ => return Err(Error::parameter("path", path.display(), "a .svg or .png file")),
+        };
+        atomic::write(path, |file| Ok(file.write_all(&bytes)?))
     }
 
     fn new(title: impl Into<String>, chart: Chart) -> Self {
-        Self { title: title.into(), x_title: String::new(), y_title: String::new(), chart }
+        Self { title: title.into(), axes: Titles::default(), chart }
+    }
+
+    fn scene(&self) -> Result<Scene> {
+        let mut whole = Scene::new(&self.title);
+        let (scene, axes) = (&mut whole, &self.axes);
+        match &self.chart {
+            Chart::Lines(series) => points::lines(scene, axes, series),
+            Chart::Scatter { groups, diagonal } => points::scatter(scene, axes, groups, *diagonal),
+            Chart::Bars { categories, groups, horizontal } => {
+                bars::draw(scene, axes, categories, groups, *horizontal)?;
+            }
+            Chart::Histogram(values) => histogram::draw(scene, axes, values),
+            Chart::HeatMap { rows, columns, values } => {
+                heat_map::draw(scene, axes, rows, columns, values)?;
+            }
+            Chart::Dendrogram { merges, labels } => dendrogram::draw(scene, axes, merges, labels)?,
+            Chart::Tree(root) => tree::draw(scene, root),
+            Chart::Images(images) => images::draw(scene, images),
+        }
+        Ok(whole.finish())
     }
 }
 

@@ -1,0 +1,110 @@
+//! The top levels of a decision tree. It grows from left to right, which leaves room for long names.
+
+use crate::plot::font::{SMALL, STRONG};
+use crate::plot::scene::{Anchor, Area, INNER_WIDTH, MARGIN, Scene};
+use crate::plot::{strings, style};
+
+const MAX_LEVELS: usize = 4;
+const MAX_LINES: usize = 4;
+const PADDING: f64 = 6.0;
+const COLUMN_GAP: f64 = 36.0;
+const ROW_GAP: f64 = 10.0;
+const MAX_BOX_WIDTH: f64 = 240.0;
+
+/// A box in the picture of a decision tree, with all that follows from it.
+#[derive(Clone, Debug)]
+pub struct TreeNode {
+    lines: Vec<String>,
+    class: Option<usize>,
+    children: Option<Box<[TreeNode; 2]>>,
+}
+
+impl TreeNode {
+    /// A box with up to four lines of text, of which the first stands out.
+    pub fn new(lines: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { lines: strings(lines.into_iter().take(MAX_LINES)), class: None, children: None }
+    }
+
+    /// Tints the box in the colour of the class with this index.
+    #[must_use]
+    pub fn class(self, index: usize) -> Self {
+        Self { class: Some(index), ..self }
+    }
+
+    /// Adds the boxes for the rows that pass this one's test, and for those that fail it.
+    #[must_use]
+    pub fn children(self, yes: Self, no: Self) -> Self {
+        Self { children: Some(Box::new([yes, no])), ..self }
+    }
+}
+
+pub fn draw(scene: &mut Scene, root: &TreeNode) {
+    let mut layout = Layout { levels: 0, width: 0.0, height: 0.0 };
+    let mut level = vec![root];
+    while !level.is_empty() && layout.levels < MAX_LEVELS {
+        layout.levels += 1;
+        let lines = level.iter().map(|node| node.lines.len()).fold(1, usize::max);
+        layout.height = layout.height.max(lines as f64 * SMALL.leading() + 2.0 * PADDING);
+        level = level.iter().filter_map(|node| node.children.as_deref()).flatten().collect();
+    }
+    if !level.is_empty() {
+        scene.note(format!("Showing the top {MAX_LEVELS} levels. The tree goes on at the dots."));
+    }
+    let room = (INNER_WIDTH - COLUMN_GAP / 2.0 + COLUMN_GAP) / layout.levels as f64;
+    layout.width = (room - COLUMN_GAP).min(MAX_BOX_WIDTH);
+    layout.draw_node(scene, root, 0);
+}
+
+struct Layout {
+    levels: usize,
+    width: f64,
+    height: f64,
+}
+
+impl Layout {
+    /// Draws the node and all to its right, and returns the height of its middle.
+    fn draw_node(&self, scene: &mut Scene, node: &TreeNode, level: usize) -> f64 {
+        let left = MARGIN + level as f64 * (self.width + COLUMN_GAP);
+        let right = left + self.width;
+        let middle = match node.children.as_deref() {
+            Some(children) if level + 1 < self.levels => {
+                let [yes, no] =
+                    children.each_ref().map(|child| self.draw_node(scene, child, level + 1));
+                let (fork, end) = (right + 10.0, right + COLUMN_GAP);
+                let middle = yes.midpoint(no);
+                scene.line([(right, middle), (fork, middle)], 1.0, style::RULE);
+                scene.line([(end, yes), (fork, yes), (fork, no), (end, no)], 1.0, style::RULE);
+                for (answer, y) in [("yes", yes - 9.0), ("no", no + 8.0)] {
+                    scene.text(answer.into(), (fork, y), Anchor::Start, SMALL).colour =
+                        style::MUTED;
+                }
+                middle
+            }
+            hidden => {
+                let middle = scene.strip(self.height + ROW_GAP);
+                if hidden.is_some() {
+                    scene.text("…".into(), (right + 4.0, middle - 3.0), Anchor::Start, STRONG);
+                }
+                middle
+            }
+        };
+        self.draw_box(
+            scene,
+            node,
+            Area::at((left, middle - self.height / 2.0), self.width, self.height),
+        );
+        middle
+    }
+
+    fn draw_box(&self, scene: &mut Scene, node: &TreeNode, area: Area) {
+        let colour = node.class.map_or(style::RULE, style::colour);
+        scene.block(area, style::tint(colour, 0.14));
+        scene.outline(area, colour);
+        let (x, middle) = area.centre();
+        for (index, line) in node.lines.iter().enumerate() {
+            let font = if index == 0 { STRONG } else { SMALL };
+            let y = middle + (index as f64 + 0.5 - node.lines.len() as f64 / 2.0) * SMALL.leading();
+            scene.text(font.shortened(line, self.width - PADDING), (x, y), Anchor::Middle, font);
+        }
+    }
+}
