@@ -1,0 +1,88 @@
+//! The Adam optimiser (Kingma and Ba, 2015), in the form that Keras and scikit-learn share.
+
+use super::math::{flush, vectorized};
+use crate::Result;
+use crate::estimator::require;
+
+/// Far below any useful `epsilon`, and large enough that its square is still a normal number.
+const NEGLIGIBLE: f32 = 1e-16;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Adam {
+    pub(super) learning_rate: f64,
+    pub(super) beta_1: f64,
+    pub(super) beta_2: f64,
+    pub(super) epsilon: f64,
+}
+
+impl Adam {
+    pub(super) fn with_epsilon(epsilon: f64) -> Self {
+        Self { learning_rate: 0.001, beta_1: 0.9, beta_2: 0.999, epsilon }
+    }
+
+    pub(super) fn validate(&self, learning_rate_name: &str) -> Result<()> {
+        require::positive(learning_rate_name, self.learning_rate)?;
+        require_share("beta_1", self.beta_1)?;
+        require_share("beta_2", self.beta_2)?;
+        require::positive("epsilon", self.epsilon)
+    }
+
+    /// The constants of step `number`, counted from 1.
+    pub(super) fn step(&self, number: u64) -> Step {
+        let warmed = |beta| 1.0 - libm::pow(beta, number as f64);
+        Step {
+            rate: (self.learning_rate * warmed(self.beta_2).sqrt() / warmed(self.beta_1)) as f32,
+            mean_share: (1.0 - self.beta_1) as f32,
+            square_share: (1.0 - self.beta_2) as f32,
+            epsilon: (self.epsilon as f32).max(f32::MIN_POSITIVE),
+        }
+    }
+}
+
+pub(super) fn require_share(name: &str, value: f64) -> Result<()> {
+    require::that((0.0..1.0).contains(&value), name, value, "at least 0 and below 1")
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Step {
+    rate: f32,
+    mean_share: f32,
+    square_share: f32,
+    epsilon: f32,
+}
+
+impl Step {
+    /// Updates the running means of the gradient and of its square, and the weights, in one pass.
+    pub(super) fn apply(
+        self,
+        weights: &mut [f32],
+        means: &mut [f32],
+        squares: &mut [f32],
+        gradient: &[f32],
+    ) {
+        let entries = weights.iter_mut().zip(means).zip(squares).zip(gradient);
+        vectorized!(for (((weight, mean), square), &slope) in entries {
+            let slope = flush(slope, NEGLIGIBLE);
+            *mean = flush(*mean + (slope - *mean) * self.mean_share, NEGLIGIBLE);
+            let moved = *square + (slope * slope - *square) * self.square_share;
+            *square = flush(moved, NEGLIGIBLE * NEGLIGIBLE);
+            *weight -= self.rate * *mean / (square.sqrt() + self.epsilon);
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_state_of_an_idle_weight_decays_to_zero_without_turning_subnormal() {
+        let adam = Adam::with_epsilon(1e-7);
+        let (mut weight, mut mean, mut square) = ([1.0], [1e-3], [1e-6]);
+        for number in 1..100_000 {
+            adam.step(number).apply(&mut weight, &mut mean, &mut square, &[0.0]);
+            assert!(!mean[0].is_subnormal() && !square[0].is_subnormal(), "step {number}");
+        }
+        assert_eq!((mean, square), ([0.0], [0.0]));
+    }
+}

@@ -1,0 +1,228 @@
+//! What a network should have said, and how far off it was.
+
+use std::iter::Sum;
+use std::ops::AddAssign;
+
+use ndarray::ArrayViewD;
+
+use super::math::{first_not_finite, flush, volume};
+use super::plan::Stage;
+use super::summary::Shape;
+use super::{Activation, Scores};
+use crate::estimator::input::require_same_length;
+use crate::{Error, Result};
+
+/// A probability below this teaches nothing, and would turn subnormal on its way back.
+const NEGLIGIBLE: f32 = 1e-20;
+
+/// The type of a network's targets, which chooses its loss.
+///
+/// - `usize` and `u8` are classes, numbered from 0, and are learnt by cross-entropy. The network
+///   must end in a softmax with a unit per class or, for two classes, in one logistic unit.
+/// - `f32` are values, one per output, and are learnt by mean squared error.
+pub trait Target: sealed::Collect {}
+
+impl Target for usize {}
+impl Target for u8 {}
+impl Target for f32 {}
+
+mod sealed {
+    use ndarray::ArrayViewD;
+
+    pub enum Truth {
+        Classes(Vec<usize>),
+        Values(Vec<f32>),
+    }
+
+    pub trait Collect: Sized {
+        fn collect(targets: &ArrayViewD<'_, Self>) -> Truth;
+    }
+
+    impl Collect for usize {
+        fn collect(targets: &ArrayViewD<'_, Self>) -> Truth {
+            Truth::Classes(targets.iter().copied().collect())
+        }
+    }
+
+    impl Collect for u8 {
+        fn collect(targets: &ArrayViewD<'_, Self>) -> Truth {
+            Truth::Classes(targets.iter().map(|&class| class.into()).collect())
+        }
+    }
+
+    impl Collect for f32 {
+        fn collect(targets: &ArrayViewD<'_, Self>) -> Truth {
+            Truth::Values(targets.iter().copied().collect())
+        }
+    }
+}
+
+pub(super) use sealed::Truth;
+
+impl Truth {
+    /// Checks the targets of `rows` rows against the network's `last` layer.
+    pub(super) fn new<T: Target>(
+        targets: ArrayViewD<'_, T>,
+        rows: usize,
+        last: &Stage,
+    ) -> Result<Self> {
+        let shape = targets.shape();
+        let count = shape.first().copied().unwrap_or(1);
+        require_same_length(("rows of inputs", rows), ("targets", count))?;
+        let truth = T::collect(&targets);
+        match &truth {
+            Self::Classes(classes) => check_classes(classes, shape, rows, last)?,
+            Self::Values(values) => check_values(values, shape, rows, last)?,
+        }
+        Ok(truth)
+    }
+
+    /// Scores the `outputs` of the given rows.
+    pub(super) fn tally(&self, rows: &[usize], outputs: &[f32]) -> Tally {
+        let width = outputs.len() / rows.len();
+        let score = |(&row, output): (&usize, &[f32])| match self {
+            Self::Classes(classes) => Tally {
+                rows: 1,
+                loss: cross_entropy(output, classes[row]),
+                correct: (likeliest(output) == classes[row]).into(),
+            },
+            Self::Values(values) => {
+                let pairs = output.iter().zip(&values[row * width..]);
+                let squares = pairs.map(|(&y, &value)| (f64::from(y) - f64::from(value)).powi(2));
+                Tally { rows: 1, loss: squares.sum::<f64>() / width as f64, correct: 0 }
+            }
+        };
+        rows.iter().zip(outputs.chunks_exact(width)).map(score).sum()
+    }
+
+    /// Writes `scale` times the gradient of each row's loss, taken before the last activation.
+    pub(super) fn slopes(
+        &self,
+        rows: &[usize],
+        last: &Stage,
+        scale: f32,
+        (outputs, slopes): (&[f32], &mut [f32]),
+    ) {
+        let width = last.output_len;
+        slopes.copy_from_slice(outputs);
+        let by_row = rows.iter().zip(slopes.chunks_exact_mut(width));
+        match self {
+            // Through a softmax or a logistic unit alike, this is the probability less the truth.
+            Self::Classes(classes) => by_row.for_each(|(&row, slopes)| {
+                match slopes {
+                    [second_class] => *second_class -= classes[row] as f32,
+                    _ => slopes[classes[row]] -= 1.0,
+                }
+                slopes.iter_mut().for_each(|slope| *slope = flush(*slope, NEGLIGIBLE) * scale);
+            }),
+            Self::Values(values) => {
+                let scale = 2.0 * scale / width as f32;
+                for (&row, slopes) in by_row {
+                    let pairs = slopes.iter_mut().zip(&values[row * width..]);
+                    pairs.for_each(|(slope, value)| *slope = (*slope - value) * scale);
+                }
+                last.activation.backward(slopes, outputs, last.units);
+            }
+        }
+    }
+
+    pub(super) fn scores(&self, tally: Tally) -> Scores {
+        let rows = tally.rows as f64;
+        let accuracy = matches!(self, Self::Classes(_)).then(|| tally.correct as f64 / rows);
+        Scores { loss: tally.loss / rows, accuracy }
+    }
+}
+
+/// The number of classes that a network with this last layer tells apart.
+pub(super) fn class_count(last: &Stage) -> Result<usize> {
+    match (last.activation, last.output_len) {
+        (Activation::Logistic, 1) => Ok(2),
+        (Activation::Softmax, units @ 2..) if units == last.units => Ok(units),
+        _ => Err(Error::data(
+            "classes need a network that ends in a softmax of two or more units, or in one \
+             logistic unit; this one gives values, whose targets are `f32`",
+        )),
+    }
+}
+
+fn check_classes(classes: &[usize], shape: &[usize], rows: usize, last: &Stage) -> Result<()> {
+    let count = class_count(last)?;
+    if classes.len() != rows {
+        return Err(Error::data(format!(
+            "the targets have the shape {}, but must be one class number per row",
+            Shape(shape)
+        )));
+    }
+    match classes.iter().position(|&class| class >= count) {
+        None => Ok(()),
+        Some(row) => Err(Error::data(format!(
+            "the targets hold the class {} at row {row}, but the network has the classes 0 to {}",
+            classes[row],
+            count - 1
+        ))),
+    }
+}
+
+fn check_values(values: &[f32], shape: &[usize], rows: usize, last: &Stage) -> Result<()> {
+    let width = last.output_len;
+    if values.len() != volume(&[rows, width]) {
+        return Err(Error::data(format!(
+            "the targets have the shape {}, but the network's outputs have {}; if the targets \
+             are classes, pass them as `usize`",
+            Shape(shape),
+            Shape(&[rows, width])
+        )));
+    }
+    match first_not_finite(values) {
+        None => Ok(()),
+        Some(at) => Err(Error::data(format!(
+            "the targets hold {} at row {}, but must be finite",
+            values[at],
+            at / width
+        ))),
+    }
+}
+
+/// The first class of the highest probability. A lone output is the second class's probability.
+pub(super) fn likeliest(output: &[f32]) -> usize {
+    match output {
+        [second_class] => (*second_class > 0.5).into(),
+        _ => {
+            (1..output.len()).fold(0, |best, at| if output[at] > output[best] { at } else { best })
+        }
+    }
+}
+
+fn cross_entropy(output: &[f32], class: usize) -> f64 {
+    // Each floor is about the least that `f32` resolves there, and keeps the loss finite.
+    let (probability, floor) = match (output, class) {
+        ([second_class], 0) => (1.0 - second_class, f32::EPSILON / 2.0),
+        ([second_class], _) => (*second_class, f32::MIN_POSITIVE),
+        _ => (output[class], f32::MIN_POSITIVE),
+    };
+    -libm::log(probability.clamp(floor, 1.0).into())
+}
+
+/// Sums over rows.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tally {
+    pub(super) rows: usize,
+    pub(super) loss: f64,
+    pub(super) correct: usize,
+}
+
+impl AddAssign for Tally {
+    fn add_assign(&mut self, other: Self) {
+        self.rows += other.rows;
+        self.loss += other.loss;
+        self.correct += other.correct;
+    }
+}
+
+impl Sum for Tally {
+    fn sum<I: Iterator<Item = Self>>(tallies: I) -> Self {
+        let mut total = Self::default();
+        tallies.for_each(|tally| total += tally);
+        total
+    }
+}

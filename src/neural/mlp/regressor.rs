@@ -1,0 +1,123 @@
+//! The perceptron for numbers.
+
+use linfa::DatasetBase;
+use linfa::dataset::AsSingleTargets;
+use linfa::traits::Fit;
+use ndarray::{ArrayBase, ArrayView2, Data, Ix2};
+use serde::{Deserialize, Serialize};
+
+use super::params::Settings;
+use super::{MlpRegressorParams, MlpRegressorValidParams, Perceptron, solver};
+use crate::estimator::glue::regressor;
+use crate::estimator::input;
+use crate::neural::loss::Truth;
+use crate::neural::{Activation, Network};
+use crate::persist::{Consistency, checked_serde, ensure, ensure_finite};
+use crate::{Error, Float, Result, Warning};
+
+/// A multi-layer perceptron that learns a number by Adam on half the squared error.
+///
+/// The defaults are those of scikit-learn's `MLPRegressor`: one hidden layer of 100 ReLU units,
+/// and up to 200 epochs in batches of 200. So are a seed's first weights and batches, but the
+/// arithmetic is `f32`, so the two agree closely and not exactly. Scale the features first, and
+/// set [`scale_targets`](MlpRegressorParams::scale_targets) unless the targets are near ±1.
+///
+/// An epoch costs O(rows · weights), and a prediction O(weights).
+///
+/// ```
+/// use mlshop::{ndarray::array, neural::MlpRegressor, prelude::*};
+///
+/// let train = Dataset::new(array![[-1.0], [0.0], [1.0]], array![250e3, 300e3, 350e3]);
+/// let model = MlpRegressor::params().scale_targets(true).fit(&train)?;
+/// assert!(model.score(&train)? > 0.99);
+/// # Ok::<(), mlshop::Error>(())
+/// ```
+///
+/// # Errors
+/// `fit` fails if a parameter is out of range, the data is empty, not finite or beyond `f32`, the
+/// network would have over 50 million weights, or training overflows.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(remote = "Self")]
+pub struct MlpRegressor {
+    perceptron: Perceptron,
+    /// A prediction is `target_offset + target_scale * output`.
+    target_offset: f64,
+    target_scale: f64,
+}
+
+impl MlpRegressor {
+    /// The default parameters.
+    pub fn params() -> MlpRegressorParams {
+        MlpRegressorParams::default()
+    }
+
+    /// The number of columns that it was fitted on.
+    pub fn n_features(&self) -> usize {
+        self.network().plan.input_len()
+    }
+
+    /// The fitted network. With `scale_targets`, its output is the standardised target.
+    pub fn network(&self) -> &Network {
+        &self.perceptron.network
+    }
+
+    /// The training loss, penalty included, of each epoch that ran.
+    pub fn loss_curve(&self) -> &[f64] {
+        &self.perceptron.loss_curve
+    }
+
+    /// [`Warning::NotConverged`] if training was still making progress at `max_iter`.
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.perceptron.warnings()
+    }
+
+    fn fit(settings: &Settings, features: ArrayView2<'_, f64>, targets: &[f64]) -> Result<Self> {
+        if let Some(row) = targets.iter().position(|&target| (target as f32).is_infinite()) {
+            return Err(Error::data(format!(
+                "the targets hold {:e} at row {row}, which is beyond the range of the `f32` that \
+                 networks compute in; scale them",
+                targets[row]
+            )));
+        }
+        let (offset, scale) =
+            if settings.scale_targets { mean_and_deviation(targets) } else { (0.0, 1.0) };
+        let scaled = |target| if scale > 0.0 { ((target - offset) / scale) as f32 } else { 0.0 };
+        let truth = Truth::Values(targets.iter().copied().map(scaled).collect());
+        let perceptron = solver::fit(settings, features, &truth, (1, Activation::Identity))?;
+        Ok(Self { perceptron, target_offset: offset, target_scale: scale })
+    }
+
+    fn values(&self, rows: ArrayView2<'_, f64>) -> Result<Vec<f64>> {
+        let outputs = self.perceptron.outputs(rows)?.into_iter();
+        Ok(outputs
+            .map(|output| self.target_offset + self.target_scale * f64::from(output))
+            .collect())
+    }
+
+    fn check(&self) -> Consistency {
+        self.perceptron.check()?;
+        ensure(self.network().plan.last().output_len == 1, "its network has several outputs")?;
+        ensure_finite([&self.target_offset, &self.target_scale])
+    }
+}
+
+fn mean_and_deviation(values: &[f64]) -> (f64, f64) {
+    // Measured from the first value, equal values have a deviation of exactly 0.
+    let (first, count) = (values[0], values.len() as f64);
+    let mean = first + values.iter().map(|value| value - first).sum::<f64>() / count;
+    (mean, (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt())
+}
+
+impl<F: Float, D: Data<Elem = F>, T: AsSingleTargets<Elem = F>> Fit<ArrayBase<D, Ix2>, T, Error>
+    for MlpRegressorValidParams
+{
+    type Object = MlpRegressor;
+
+    fn fit(&self, dataset: &DatasetBase<ArrayBase<D, Ix2>, T>) -> Result<MlpRegressor> {
+        let (features, targets) = input::valued(dataset)?;
+        MlpRegressor::fit(&self.settings, features.view(), &targets)
+    }
+}
+
+regressor!(MlpRegressor);
+checked_serde!(MlpRegressor as "mlp-regressor");

@@ -1,0 +1,118 @@
+//! Trains a perceptron with scikit-learn's draws, objective and stopping rule.
+
+use ndarray::ArrayView2;
+
+use super::params::Settings;
+use super::{Perceptron, narrowed};
+use crate::neural::layers::glorot_uniform;
+use crate::neural::loss::{Tally, Truth};
+use crate::neural::plan::Plan;
+use crate::neural::trainer::{Batch, Objective, Trainer};
+use crate::neural::{Activation, Network, inference};
+use crate::random::RandomState;
+use crate::{Error, Result};
+
+/// Fits a network whose last layer has so many units and this activation.
+pub(super) fn fit(
+    settings: &Settings,
+    features: ArrayView2<'_, f64>,
+    truth: &Truth,
+    (units, activation): (usize, Activation),
+) -> Result<Perceptron> {
+    let hidden = settings.hidden_layer_sizes.iter();
+    let layers = hidden
+        .fold(Network::input([features.ncols()]), |net, &size| net.dense(size, settings.activation))
+        .dense(units, activation);
+    let plan = Plan::new(layers.input, layers.layers)?;
+    let inputs = narrowed(features)?;
+
+    let mut random = RandomState::new(settings.random_state);
+    let mut weights = first_weights(&plan, settings.activation, &mut random);
+    let mut order: Vec<usize> = (0..features.nrows()).collect();
+    let held_out = match settings.early_stopping {
+        true => Some(HeldOut::take(&mut order, settings, &inputs, &mut random)?),
+        false => None,
+    };
+
+    let batch_size = settings.batch_size.min(order.len());
+    let scale = if matches!(truth, Truth::Values(_)) { 0.5 } else { 1.0 };
+    let objective = Objective { plan: &plan, inputs: &inputs, truth, scale, l2: settings.alpha };
+    let mut trainer = Trainer::new(objective, &weights, settings.adam, batch_size);
+
+    let (mut loss_curve, mut best_merit, mut stalled) = (Vec::new(), f64::NEG_INFINITY, 0);
+    while loss_curve.len() < settings.max_iter && stalled <= settings.n_iter_no_change {
+        let in_epoch = |error: Error| error.context(format_args!("epoch {}", loss_curve.len() + 1));
+        if settings.shuffle {
+            random.shuffle(&mut order);
+        }
+        let mut tally = Tally::default();
+        for rows in order.chunks(batch_size) {
+            tally += trainer.step(Batch { rows, key: 0 }).map_err(in_epoch)?;
+        }
+        let (latest, loss) = (trainer.weights().map_err(in_epoch)?, truth.scores(tally).loss);
+        loss_curve.push(loss);
+
+        let merit = held_out.as_ref().map_or(-loss, |rows| rows.score(&plan, latest, truth));
+        stalled = if merit >= best_merit + settings.tol { 0 } else { stalled + 1 };
+        if merit > best_merit || held_out.is_none() {
+            weights.copy_from_slice(latest);
+        }
+        best_merit = best_merit.max(merit);
+    }
+    let converged = stalled > settings.n_iter_no_change;
+    Ok(Perceptron { network: Network { plan, weights }, loss_curve, converged })
+}
+
+/// Unlike Keras, scikit-learn draws the biases too, and narrows the range for logistic units.
+fn first_weights(plan: &Plan, hidden: Activation, random: &mut RandomState) -> Vec<f32> {
+    let narrowing = if hidden == Activation::Logistic { 3 } else { 1 };
+    let (mut weights, mut inputs) = (vec![0.0; plan.weight_count], plan.input_len());
+    for stage in &plan.stages {
+        let fans = narrowing * (inputs + stage.units);
+        glorot_uniform(&mut weights[stage.weights.clone()], fans, random);
+        inputs = stage.units;
+    }
+    weights
+}
+
+/// The rows on which early stopping scores each epoch.
+struct HeldOut {
+    rows: Vec<usize>,
+    inputs: Vec<f32>,
+}
+
+impl HeldOut {
+    /// Takes a random share of the rows out of `order`.
+    fn take(
+        order: &mut Vec<usize>,
+        settings: &Settings,
+        inputs: &[f32],
+        random: &mut RandomState,
+    ) -> Result<Self> {
+        let (all, share) = (order.len(), settings.validation_fraction);
+        let count = (share * all as f64).ceil() as usize;
+        if count < 2 || count >= all {
+            return Err(Error::data(format!(
+                "`early_stopping` needs 2 rows to validate on and 1 to learn from, but a \
+                 `validation_fraction` of {share} holds out {count} of {all}"
+            )));
+        }
+        random.shuffle(order);
+        let rows: Vec<usize> = order.drain(..count).collect();
+        let width = inputs.len() / all;
+        let inputs = rows.iter().flat_map(|row| &inputs[row * width..][..width]).copied().collect();
+        Ok(Self { rows, inputs })
+    }
+
+    /// Accuracy for classes, and R² for values.
+    fn score(&self, plan: &Plan, weights: &[f32], truth: &Truth) -> f64 {
+        let tally = truth.tally(&self.rows, &inference::outputs(plan, weights, &self.inputs));
+        let count = self.rows.len() as f64;
+        let Truth::Values(values) = truth else { return tally.correct as f64 / count };
+        let values = self.rows.iter().map(|&row| f64::from(values[row]));
+        let mean = values.clone().sum::<f64>() / count;
+        let spread: f64 = values.map(|value| (value - mean).powi(2)).sum();
+        // Equal targets have no R², but a smaller error is still the better one.
+        1.0 - tally.loss / if spread > 0.0 { spread } else { count }
+    }
+}

@@ -1,0 +1,217 @@
+//! One step of learning: a batch's gradient, and Adam's update.
+//!
+//! A batch is cut into shards, whose gradients are summed in order. The cut depends on the network
+//! and the batch size alone, so the threads that happen to run the shards cannot change the result.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::adam::Adam;
+use super::layers::Noise;
+use super::loss::{Tally, Truth};
+use super::math::{Buffer, add, first_not_finite, squared_norm, vectorized, volume};
+use super::plan::{MAX_WEIGHTS, Plan};
+use super::workspace::Workspace;
+use crate::{Error, Result};
+
+/// Forward multiplications that make a shard worth a thread. Below this, waking it and passing the
+/// weights and gradients between the cores' caches takes as long as the work.
+const SHARD_COST: usize = 1 << 22;
+/// Fewer rows make the matrix products inefficient.
+const SHARD_ROWS: usize = 8;
+const MAX_SHARDS: usize = 8;
+/// Weights that one task updates.
+const UPDATE_BLOCK: usize = 1 << 13;
+
+/// What is minimised: `scale` times the mean loss on rows of the data, plus any penalty.
+pub(super) struct Objective<'a> {
+    pub(super) plan: &'a Plan,
+    pub(super) inputs: &'a [f32],
+    pub(super) truth: &'a Truth,
+    pub(super) scale: f64,
+    /// A batch's summed loss grows by half this, times the squares of all weights but the biases.
+    pub(super) l2: f64,
+}
+
+struct Shard<'a> {
+    workspace: Workspace<'a>,
+    gradient: Buffer,
+    tally: Tally,
+}
+
+impl Shard<'_> {
+    /// Computes the part of the batch's gradient that is due to the rows at `places` in it.
+    fn run(
+        &mut self,
+        objective: &Objective<'_>,
+        weights: &[f32],
+        batch: Batch<'_>,
+        places: Range<usize>,
+    ) {
+        let Objective { plan, inputs, truth, .. } = *objective;
+        let (width, block) = (plan.input_len(), self.workspace.capacity);
+        let scale = (objective.scale / batch.rows.len() as f64) as f32;
+        self.gradient.fill(0.0);
+        self.tally = Tally::default();
+        for (index, rows) in batch.rows[places.clone()].chunks(block).enumerate() {
+            for (slot, row) in self.workspace.load(rows.len()).chunks_exact_mut(width).zip(rows) {
+                slot.copy_from_slice(&inputs[row * width..][..width]);
+            }
+            let noise = Noise { key: batch.key, first_row: places.start + index * block };
+            self.tally += truth.tally(rows, self.workspace.forward(weights, Some(noise)));
+            truth.slopes(rows, plan.last(), scale, self.workspace.outputs_and_slopes());
+            self.workspace.backward(weights, noise, &mut self.gradient);
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Batch<'a> {
+    pub(super) rows: &'a [usize],
+    /// Chooses the dropout masks.
+    pub(super) key: u32,
+}
+
+/// Works on its own copy of the weights, so that a failed fit leaves the network as it was.
+pub(super) struct Trainer<'a> {
+    objective: Objective<'a>,
+    adam: Adam,
+    steps: u64,
+    weights: Buffer,
+    means: Buffer,
+    squares: Buffer,
+    shards: Vec<Shard<'a>>,
+    /// The weights that the penalty covers.
+    penalised: Vec<Range<usize>>,
+}
+
+impl<'a> Trainer<'a> {
+    pub(super) fn new(
+        objective: Objective<'a>,
+        weights: &[f32],
+        adam: Adam,
+        batch_size: usize,
+    ) -> Self {
+        let plan = objective.plan;
+        let worthwhile = volume(&[batch_size, plan.row_cost()]) / SHARD_COST;
+        let most = worthwhile.min(batch_size / SHARD_ROWS).min(MAX_WEIGHTS / weights.len());
+        // A power of two divides evenly among the usual numbers of cores.
+        let shards = 1 << most.clamp(1, MAX_SHARDS).ilog2();
+        Self::sharded(objective, weights, adam, batch_size, shards)
+    }
+
+    fn sharded(
+        objective: Objective<'a>,
+        weights: &[f32],
+        adam: Adam,
+        batch_size: usize,
+        shards: usize,
+    ) -> Self {
+        let plan = objective.plan;
+        let shard = |_| Shard {
+            workspace: Workspace::with_gradients(plan, batch_size.div_ceil(shards)),
+            gradient: Buffer::zeros(weights.len()),
+            tally: Tally::default(),
+        };
+        let kernels =
+            plan.weight_arrays().filter(|(shape, _)| shape.len() > 1 && objective.l2 > 0.0);
+        Self {
+            penalised: kernels.map(|(_, range)| range).collect(),
+            objective,
+            adam,
+            steps: 0,
+            weights: Buffer::copy_of(weights),
+            means: Buffer::zeros(weights.len()),
+            squares: Buffer::zeros(weights.len()),
+            shards: (0..shards).map(shard).collect(),
+        }
+    }
+
+    /// The weights so far.
+    pub(super) fn weights(&self) -> Result<&[f32]> {
+        // A gradient too large to square would freeze its weight without showing in the loss.
+        match first_not_finite(&self.weights).or(first_not_finite(&self.squares)) {
+            None => Ok(&self.weights),
+            Some(_) => Err(diverged("the gradient overflowed")),
+        }
+    }
+
+    /// Learns from one batch, and returns its scores from before the update.
+    pub(super) fn step(&mut self, batch: Batch<'_>) -> Result<Tally> {
+        let alone = self.shards.len() == 1;
+        let mut learn = || {
+            let tally = self.differentiate(batch);
+            self.update();
+            tally
+        };
+        // Entering the pool once for both halves keeps its threads awake between them.
+        let tally = if alone { learn() } else { rayon::scope(|_| learn()) };
+        require_finite_loss(tally.loss).map(|()| tally)
+    }
+
+    /// Leaves the batch's gradient in the shards.
+    fn differentiate(&mut self, batch: Batch<'_>) -> Tally {
+        let (rows, count) = (batch.rows.len(), self.shards.len());
+        let share = rows.div_ceil(count);
+        let run = |(index, shard): (usize, &mut Shard<'_>)| {
+            let places = rows.min(index * share)..rows.min((index + 1) * share);
+            shard.run(&self.objective, &self.weights, batch, places);
+        };
+        match self.shards.as_mut_slice() {
+            [only] => run((0, only)),
+            shards => shards.par_iter_mut().enumerate().for_each(run),
+        }
+        let mut tally: Tally = self.shards.iter().map(|shard| shard.tally).sum();
+        tally.loss = self.objective.scale * tally.loss + self.penalise(rows);
+        tally
+    }
+
+    /// Adds the penalty's gradient to the first shard's, and returns the penalty.
+    fn penalise(&mut self, rows: usize) -> f64 {
+        let pull = (self.objective.l2 / rows as f64) as f32;
+        let mut squares = 0.0;
+        for range in &self.penalised {
+            let weights = &self.weights[range.clone()];
+            let pairs = self.shards[0].gradient[range.clone()].iter_mut().zip(weights);
+            vectorized!(for (slope, weight) in pairs {
+                *slope += pull * weight;
+            });
+            squares += squared_norm(weights);
+        }
+        self.objective.l2 * squares / 2.0
+    }
+
+    fn update(&mut self) {
+        self.steps += 1;
+        let step = self.adam.step(self.steps);
+        let Self { weights, means, squares, shards, .. } = self;
+        let (first, others) = shards.split_first_mut().expect("there is a shard");
+        if others.is_empty() {
+            return step.apply(weights, means, squares, &first.gradient);
+        }
+        let others = &*others;
+        let blocks = [weights, means, squares, &mut first.gradient];
+        let [weights, means, squares, sums] = blocks.map(|all| all.par_chunks_mut(UPDATE_BLOCK));
+        (weights, means, squares, sums).into_par_iter().enumerate().for_each(
+            |(index, (weights, means, squares, sums))| {
+                for shard in others {
+                    let (sums, part) = (&mut *sums, &shard.gradient[index * UPDATE_BLOCK..]);
+                    vectorized!(add(sums, part));
+                }
+                step.apply(weights, means, squares, sums);
+            },
+        );
+    }
+}
+
+pub(super) fn require_finite_loss(loss: f64) -> Result<()> {
+    if loss.is_finite() { Ok(()) } else { Err(diverged(&format!("the loss became {loss}"))) }
+}
+
+fn diverged(symptom: &str) -> Error {
+    Error::data(format!("{symptom}; scale the inputs and targets, or lower the learning rate"))
+}
+
+#[cfg(test)]
+mod tests;
