@@ -1,0 +1,120 @@
+//! Ordinary least squares.
+
+use ndarray::{ArrayView1, ArrayView2};
+use serde::{Deserialize, Serialize};
+
+use super::plane::Plane;
+use super::{fit_by_learning, solver};
+use crate::Result;
+use crate::estimator::glue::{param_guard, regressor};
+use crate::persist::{Consistency, checked_serde, ensure};
+
+/// The plane with the least sum of squared errors. By default it has an intercept.
+///
+/// Columns may depend on each other, and there may be more of them than rows: of all the best
+/// fits it then takes the one with the shortest coefficient vector. With an intercept, a constant
+/// column gets the coefficient 0.
+///
+/// The rank is judged on the columns scaled to equal length, where a singular value under
+/// ε · max(rows, columns) times the largest counts as zero. So a column never drops out because of
+/// its unit, as it can in scikit-learn 1.10, which cuts the unscaled values at 1e-6.
+///
+/// Fitting `n` rows of `d` columns takes O(n·d·min(n, d)) time. Row-major `f64` with more rows
+/// than columns is not copied. A prediction takes O(d).
+///
+/// ```
+/// use mlshop::{linear::LinearRegression, ndarray::array, prelude::*};
+///
+/// let train = Dataset::new(array![[0.0], [1.0], [2.0]], array![1.0, 3.0, 5.0]);
+/// let model = LinearRegression::params().fit(&train)?;
+/// assert!((model.coefficients()[0] - 2.0).abs() < 1e-12);
+/// assert!((model.intercept() - 1.0).abs() < 1e-12);
+/// assert_eq!(model.try_predict(&array![[10.0]])?.mapv(f64::round), array![21.0]);
+/// # Ok::<(), mlshop::Error>(())
+/// ```
+///
+/// # Errors
+/// `fit` fails if there are no rows or columns, the targets are not one per row, a value is not
+/// finite, there are weights, or a coefficient is beyond the range of `f64`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(remote = "Self")]
+pub struct LinearRegression {
+    plane: Plane,
+    rank: usize,
+}
+
+/// Builds a [`LinearRegression`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct LinearRegressionParams(LinearRegressionValidParams);
+
+/// The checked parameters of a [`LinearRegression`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct LinearRegressionValidParams {
+    fit_intercept: bool,
+}
+
+param_guard!(LinearRegressionParams => LinearRegressionValidParams);
+fit_by_learning!(LinearRegressionValidParams => LinearRegression);
+regressor!(LinearRegression);
+checked_serde!(LinearRegression as "linear_regression");
+
+impl Default for LinearRegressionParams {
+    fn default() -> Self {
+        Self(LinearRegressionValidParams { fit_intercept: true })
+    }
+}
+
+impl LinearRegressionParams {
+    /// Whether the plane may miss the origin. The default is `true`.
+    #[must_use]
+    pub fn fit_intercept(mut self, fit_intercept: bool) -> Self {
+        self.0.fit_intercept = fit_intercept;
+        self
+    }
+}
+
+impl LinearRegressionValidParams {
+    fn validate(&self) -> Result<()> {
+        Ok(())
+    }
+
+    fn learn(&self, rows: ArrayView2<'_, f64>, targets: &[f64]) -> Result<LinearRegression> {
+        let (plane, rank) = solver::fit(rows, targets, self.fit_intercept, 0.0)?;
+        Ok(LinearRegression { plane, rank })
+    }
+}
+
+impl LinearRegression {
+    /// The builder, with scikit-learn's defaults.
+    pub fn params() -> LinearRegressionParams {
+        LinearRegressionParams::default()
+    }
+
+    /// The number of columns.
+    pub fn n_features(&self) -> usize {
+        self.plane.coefficients.len()
+    }
+
+    /// How much the prediction rises per unit of each column.
+    pub fn coefficients(&self) -> ArrayView1<'_, f64> {
+        self.plane.coefficients()
+    }
+
+    /// The prediction for a row of zeros.
+    pub fn intercept(&self) -> f64 {
+        self.plane.intercept
+    }
+
+    /// The number of independent training columns, after centring if there is an intercept.
+    pub fn rank(&self) -> usize {
+        self.rank
+    }
+
+    fn values(&self, rows: ArrayView2<'_, f64>) -> Result<Vec<f64>> {
+        self.plane.heights(rows)
+    }
+
+    fn check(&self) -> Consistency {
+        ensure(self.rank <= self.n_features(), "its rank is above its number of columns")
+    }
+}

@@ -1,0 +1,62 @@
+//! What every linear model comes down to, and its predictions.
+
+use ndarray::{ArrayView1, ArrayView2};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::estimator::input;
+use crate::persist::{Consistency, checked_serde, ensure, ensure_finite};
+use crate::preprocessing::columns::task_rows;
+use crate::{Error, Result};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(remote = "Self")]
+pub(super) struct Plane {
+    pub(super) coefficients: Vec<f64>,
+    pub(super) intercept: f64,
+}
+
+checked_serde!(Plane);
+
+impl Plane {
+    pub(super) fn coefficients(&self) -> ArrayView1<'_, f64> {
+        ArrayView1::from(&self.coefficients)
+    }
+
+    pub(super) fn height(&self, point: &[f64]) -> f64 {
+        self.coefficients().dot(&ArrayView1::from(point)) + self.intercept
+    }
+
+    pub(super) fn heights(&self, rows: ArrayView2<'_, f64>) -> Result<Vec<f64>> {
+        self.predict_in_runs(rows, &|run, heights| {
+            for (row, height) in run.chunks_exact(rows.ncols()).zip(heights) {
+                *height = self.height(row);
+            }
+        })
+    }
+
+    /// Has `fill` write the predictions for runs of rows, in parallel if there are several.
+    pub(super) fn predict_in_runs(
+        &self,
+        rows: ArrayView2<'_, f64>,
+        fill: &(dyn Fn(&[f64], &mut [f64]) + Sync),
+    ) -> Result<Vec<f64>> {
+        let (values, run) = (input::flat(rows), task_rows(self.coefficients.len()));
+        let mut heights = vec![0.0; rows.nrows()];
+        if heights.len() <= run {
+            fill(values, &mut heights);
+        } else {
+            let runs = values.par_chunks(run * rows.ncols()).zip(heights.par_chunks_mut(run));
+            runs.for_each(|(values, heights)| fill(values, heights));
+        }
+        match heights.iter().position(|height| !height.is_finite()) {
+            None => Ok(heights),
+            Some(row) => Err(Error::data(format!("the prediction for row {row} is beyond f64"))),
+        }
+    }
+
+    fn check(&self) -> Consistency {
+        ensure(!self.coefficients.is_empty(), "it has no coefficients")?;
+        ensure_finite(self.coefficients.iter().chain([&self.intercept]))
+    }
+}

@@ -1,0 +1,154 @@
+//! Least squares on products of the columns.
+
+use ndarray::{ArrayView1, ArrayView2};
+use serde::{Deserialize, Serialize};
+
+use super::plane::Plane;
+use super::{fit_by_learning, solver};
+use crate::estimator::glue::{param_guard, regressor};
+use crate::estimator::require;
+use crate::persist::{Consistency, checked_serde, ensure};
+use crate::preprocessing::PolynomialFeatures;
+use crate::{Error, Result};
+
+/// [`PolynomialFeatures`] followed by [`LinearRegression`](super::LinearRegression), or by
+/// [`Ridge`](super::Ridge) if `alpha` is above 0, as one estimator. The default degree is 2.
+///
+/// The intercept stands for the column of ones. Scale the columns first if they lie far from 0,
+/// where their powers are hard to tell apart.
+///
+/// Fitting `n` rows with `t` terms takes O(n·t·min(n, t)) time and O(n·t) memory. A prediction
+/// takes O(t).
+///
+/// ```
+/// use mlshop::{linear::PolynomialRegression, ndarray::array, prelude::*};
+///
+/// let squares = Dataset::new(array![[0.0], [1.0], [2.0], [3.0]], array![0.0, 1.0, 4.0, 9.0]);
+/// let model = PolynomialRegression::params().degree(2).fit(&squares)?;
+/// assert_eq!(model.try_predict(&array![[10.0]])?.mapv(f64::round), array![100.0]);
+/// assert_eq!(model.terms().feature_names_out(&["x"])?, ["x", "x^2"]);
+/// # Ok::<(), mlshop::Error>(())
+/// ```
+///
+/// # Errors
+/// `fit` fails if the degree is 0, the terms are past the limits of `PolynomialFeatures`, and
+/// where `Ridge`'s does.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(remote = "Self")]
+pub struct PolynomialRegression {
+    terms: PolynomialFeatures,
+    plane: Plane,
+    rank: Option<usize>,
+}
+
+/// Builds a [`PolynomialRegression`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct PolynomialRegressionParams(PolynomialRegressionValidParams);
+
+/// The checked parameters of a [`PolynomialRegression`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct PolynomialRegressionValidParams {
+    degree: usize,
+    interaction_only: bool,
+    alpha: f64,
+}
+
+param_guard!(PolynomialRegressionParams => PolynomialRegressionValidParams);
+fit_by_learning!(PolynomialRegressionValidParams => PolynomialRegression);
+regressor!(PolynomialRegression);
+checked_serde!(PolynomialRegression as "polynomial_regression");
+
+impl Default for PolynomialRegressionParams {
+    fn default() -> Self {
+        Self(PolynomialRegressionValidParams { degree: 2, interaction_only: false, alpha: 0.0 })
+    }
+}
+
+impl PolynomialRegressionParams {
+    /// The most factors in a term, at least 1. The default is 2.
+    #[must_use]
+    pub fn degree(mut self, degree: usize) -> Self {
+        self.0.degree = degree;
+        self
+    }
+
+    /// Whether to leave out the terms that use a column twice. The default is `false`.
+    #[must_use]
+    pub fn interaction_only(mut self, interaction_only: bool) -> Self {
+        self.0.interaction_only = interaction_only;
+        self
+    }
+
+    /// The ridge penalty on the terms' coefficients. The default is 0, for none.
+    #[must_use]
+    pub fn alpha(mut self, alpha: f64) -> Self {
+        self.0.alpha = alpha;
+        self
+    }
+}
+
+impl PolynomialRegressionValidParams {
+    fn validate(&self) -> Result<()> {
+        require::at_least("degree", self.degree, 1)?;
+        require::non_negative("alpha", self.alpha)
+    }
+
+    fn learn(&self, rows: ArrayView2<'_, f64>, targets: &[f64]) -> Result<PolynomialRegression> {
+        let terms = PolynomialFeatures::params().degree(self.degree).include_bias(false);
+        let terms = terms.interaction_only(self.interaction_only).fit(rows)?;
+        let (plane, rank) =
+            solver::fit(terms.try_transform(rows)?.view(), targets, true, self.alpha)
+                // The solver's columns are terms, so its error must not point at one of the caller's.
+                .map_err(|error| Error::new(error.kind(), format!("among the terms, {error}")))?;
+        Ok(PolynomialRegression { terms, plane, rank: (self.alpha == 0.0).then_some(rank) })
+    }
+}
+
+impl PolynomialRegression {
+    /// The builder, with scikit-learn's defaults.
+    pub fn params() -> PolynomialRegressionParams {
+        PolynomialRegressionParams::default()
+    }
+
+    /// The number of columns that it takes.
+    pub fn n_features(&self) -> usize {
+        self.terms.n_features()
+    }
+
+    /// The expansion, which can name the terms. It has no column of ones.
+    pub fn terms(&self) -> &PolynomialFeatures {
+        &self.terms
+    }
+
+    /// The coefficient of each of the [`terms`](Self::terms).
+    pub fn coefficients(&self) -> ArrayView1<'_, f64> {
+        self.plane.coefficients()
+    }
+
+    /// The prediction for a row of zeros.
+    pub fn intercept(&self) -> f64 {
+        self.plane.intercept
+    }
+
+    /// The number of independent terms in training. A fit with a penalty does not find it.
+    pub fn rank(&self) -> Option<usize> {
+        self.rank
+    }
+
+    fn values(&self, rows: ArrayView2<'_, f64>) -> Result<Vec<f64>> {
+        let expand = self.terms.expander();
+        self.plane.predict_in_runs(rows, &|run, heights| {
+            let mut terms = vec![0.0; self.plane.coefficients.len()];
+            for (row, height) in run.chunks_exact(rows.ncols()).zip(heights) {
+                expand(row, &mut terms);
+                *height = self.plane.height(&terms);
+            }
+        })
+    }
+
+    fn check(&self) -> Consistency {
+        let count = self.terms.n_output_features();
+        ensure(self.plane.coefficients.len() == count, "it has not one coefficient per term")?;
+        ensure(self.rank <= Some(count), "its rank is above its number of terms")
+    }
+}

@@ -1,0 +1,175 @@
+//! Filling in missing values.
+
+use ndarray::{Array2, ArrayView1, ArrayView2, Axis, CowArray, Ix2};
+use serde::{Deserialize, Serialize};
+
+use super::columns::Column;
+use super::glue::transformer;
+use super::output::map_values;
+use crate::estimator::require;
+use crate::persist::{Consistency, checked_serde, ensure, ensure_finite};
+use crate::{Error, Float, Result};
+
+/// What a [`SimpleImputer`] puts in place of a missing value.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum ImputeStrategy {
+    /// The mean of the column's known values.
+    #[default]
+    Mean,
+    /// Their median.
+    Median,
+    /// The commonest of them, and the smallest on a tie.
+    MostFrequent,
+    /// This number.
+    Constant(f64),
+}
+
+/// Replaces each NaN with a value learnt from its column, by default the mean. A column with no
+/// known training value is dropped, unless `keep_empty_features` is set.
+///
+/// Fitting takes O(n·d) time for `n` rows of `d` columns, and O(n·d·log n) for the commonest
+/// value. Transforming an owned array or data set makes no copy unless a column is dropped.
+///
+/// ```
+/// use mlshop::ndarray::array;
+/// use mlshop::preprocessing::{ImputeStrategy, SimpleImputer};
+///
+/// let rows = array![[1.0], [f64::NAN], [2.0], [9.0]];
+/// let filled = SimpleImputer::params().strategy(ImputeStrategy::Median).fit_transform(rows)?;
+/// assert_eq!(filled, array![[1.0], [2.0], [2.0], [9.0]]);
+/// # Ok::<(), mlshop::Error>(())
+/// ```
+///
+/// # Errors
+/// Fitting fails if there are no rows, no column is left, a value is infinite, or there are
+/// weights.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(remote = "Self")]
+pub struct SimpleImputer {
+    statistics: Vec<Option<f64>>,
+}
+
+/// The checked parameters of a [`SimpleImputer`].
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct SimpleImputerValidParams {
+    strategy: ImputeStrategy,
+    keep_empty_features: bool,
+}
+
+transformer!(SimpleImputer, SimpleImputerParams => SimpleImputerValidParams);
+checked_serde!(SimpleImputer as "simple_imputer");
+
+impl SimpleImputerParams {
+    /// What to fill in. The default is the mean.
+    #[must_use]
+    pub fn strategy(mut self, strategy: ImputeStrategy) -> Self {
+        self.0.strategy = strategy;
+        self
+    }
+
+    /// Whether a column with no known value stays, filled with 0 or the constant. The default is
+    /// `false`.
+    #[must_use]
+    pub fn keep_empty_features(mut self, keep: bool) -> Self {
+        self.0.keep_empty_features = keep;
+        self
+    }
+}
+
+impl SimpleImputerValidParams {
+    fn validate(&self) -> Result<()> {
+        match self.strategy {
+            ImputeStrategy::Constant(value) => require::finite("fill_value", value),
+            _ => Ok(()),
+        }
+    }
+
+    fn learn(&self, rows: ArrayView2<'_, f64>) -> Result<SimpleImputer> {
+        let learn = |(at, column)| self.statistic(known_values(at, column)?, at);
+        let statistics: Vec<_> =
+            rows.columns().into_iter().enumerate().map(learn).collect::<Result<_>>()?;
+        if statistics.iter().all(Option::is_none) {
+            return Err(Error::data("every value of the features is missing"));
+        }
+        Ok(SimpleImputer { statistics })
+    }
+
+    fn statistic(&self, mut known: Vec<f64>, at: usize) -> Result<Option<f64>> {
+        if known.is_empty() && !self.keep_empty_features {
+            return Ok(None);
+        }
+        Ok(Some(match self.strategy {
+            ImputeStrategy::Constant(value) => value,
+            _ if known.is_empty() => 0.0,
+            ImputeStrategy::Mean => Column::of(&known, format_args!("column {at}"))?.mean(),
+            ImputeStrategy::Median => median(&mut known),
+            ImputeStrategy::MostFrequent => commonest(&mut known),
+        }))
+    }
+}
+
+fn known_values(at: usize, column: ArrayView1<'_, f64>) -> Result<Vec<f64>> {
+    if let Some(row) = column.iter().position(|value| value.is_infinite()) {
+        let message = format!(
+            "the features hold {} at row {row}, column {at}, but must be finite or NaN",
+            column[row]
+        );
+        return Err(Error::data(message).in_column(at));
+    }
+    Ok(column.iter().copied().filter(|value| !value.is_nan()).collect())
+}
+
+fn median(values: &mut [f64]) -> f64 {
+    let count = values.len();
+    let (below, &mut middle, _) = values.select_nth_unstable_by(count / 2, f64::total_cmp);
+    match count % 2 {
+        0 => below.iter().copied().fold(f64::MIN, f64::max).midpoint(middle),
+        _ => middle,
+    }
+}
+
+fn commonest(values: &mut [f64]) -> f64 {
+    values.sort_unstable_by(f64::total_cmp);
+    let longer = |best: &[f64], run: &[f64]| run.len() > best.len();
+    let runs = values.chunk_by(|a, b| a == b);
+    runs.fold(&values[..1], |best, run| if longer(best, run) { run } else { best })[0]
+}
+
+impl SimpleImputer {
+    /// The number of columns that it takes.
+    pub fn n_features(&self) -> usize {
+        self.statistics.len()
+    }
+
+    /// The value filled in for each column, or `None` for one that is dropped.
+    pub fn statistics(&self) -> &[Option<f64>] {
+        &self.statistics
+    }
+
+    fn kept(&self) -> impl Iterator<Item = usize> {
+        (0..self.n_features()).filter(|&at| self.statistics[at].is_some())
+    }
+
+    fn apply<F: Float>(&self, rows: CowArray<'_, F, Ix2>) -> Result<Array2<F>> {
+        let fill = |value: f64, statistic: &Option<f64>| match value.is_nan() {
+            true => statistic.unwrap_or(0.0),
+            false => value,
+        };
+        let filled = map_values(rows, &self.statistics, fill)?;
+        if !self.statistics.contains(&None) {
+            return Ok(filled);
+        }
+        let kept: Vec<usize> = self.kept().collect();
+        Ok(filled.select(Axis(1), &kept).as_standard_layout().into_owned())
+    }
+
+    fn rename(&self, names: &[String]) -> Vec<String> {
+        self.kept().map(|at| names[at].clone()).collect()
+    }
+
+    fn check(&self) -> Consistency {
+        ensure(self.kept().next().is_some(), "it has no columns")?;
+        ensure_finite(self.statistics.iter().flatten())
+    }
+}

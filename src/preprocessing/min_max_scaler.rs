@@ -1,0 +1,159 @@
+//! Scaling into a range.
+
+use ndarray::{Array2, ArrayView1, ArrayView2, CowArray, Ix2};
+use serde::{Deserialize, Serialize};
+
+use super::Features;
+use super::columns::Column;
+use super::glue::transformer;
+use super::output::map_values;
+use crate::estimator::require;
+use crate::persist::{Consistency, checked_serde, ensure, ensure_finite};
+use crate::{Error, Float, Result};
+
+/// Maps each column's smallest training value to 0 and its largest to 1, or to the ends of another
+/// range. A constant column goes to the lower end, and later values may fall outside the range.
+///
+/// Fitting reads the rows once. Transforming an owned array or data set makes no copy.
+///
+/// ```
+/// use mlshop::{ndarray::array, preprocessing::MinMaxScaler};
+///
+/// let rows = array![[2.0, 7.0], [4.0, 7.0], [10.0, 7.0]];
+/// let scaled = MinMaxScaler::params().fit_transform(rows)?;
+/// assert_eq!(scaled, array![[0.0, 0.0], [0.25, 0.0], [1.0, 0.0]]);
+/// # Ok::<(), mlshop::Error>(())
+/// ```
+///
+/// # Errors
+/// Fitting fails if the range is empty, there are no rows or columns, a value is not finite, or
+/// there are weights.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(remote = "Self")]
+pub struct MinMaxScaler {
+    feature_range: (f64, f64),
+    data_min: Vec<f64>,
+    data_max: Vec<f64>,
+}
+
+/// The checked parameters of a [`MinMaxScaler`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct MinMaxScalerValidParams {
+    feature_range: (f64, f64),
+}
+
+transformer!(MinMaxScaler, MinMaxScalerParams => MinMaxScalerValidParams);
+checked_serde!(MinMaxScaler as "min_max_scaler");
+
+impl Default for MinMaxScalerValidParams {
+    fn default() -> Self {
+        Self { feature_range: (0.0, 1.0) }
+    }
+}
+
+impl MinMaxScalerParams {
+    /// Where the smallest and the largest value go. The default is 0 and 1.
+    #[must_use]
+    pub fn feature_range(mut self, low: f64, high: f64) -> Self {
+        self.0.feature_range = (low, high);
+        self
+    }
+}
+
+impl MinMaxScalerValidParams {
+    fn validate(&self) -> Result<()> {
+        let (low, high) = self.feature_range;
+        let holds = low < high && (high - low).is_finite();
+        require::that(holds, "feature_range", format_args!("({low}, {high})"), "finite and rising")
+    }
+
+    fn learn(&self, rows: ArrayView2<'_, f64>) -> Result<MinMaxScaler> {
+        let (data_min, data_max) = Column::all(rows)?.iter().map(|it| (it.min, it.max)).unzip();
+        let scaler = MinMaxScaler { feature_range: self.feature_range, data_min, data_max };
+        match scaler.lines().iter().position(|line| !line.is_usable()) {
+            None => Ok(scaler),
+            Some(at) => {
+                let message = format!("the factor that would scale column {at} is beyond f64");
+                Err(Error::data(message).in_column(at))
+            }
+        }
+    }
+}
+
+/// The map of one column: `(value - origin) * slope + intercept`.
+struct Line {
+    origin: f64,
+    slope: f64,
+    intercept: f64,
+}
+
+impl Line {
+    /// A column this many times further from 0 than it is wide is measured from its minimum.
+    const FAR: f64 = 1e4;
+
+    fn through(min: f64, max: f64, (low, high): (f64, f64)) -> Self {
+        let column = Column { min, max, origin: min, offset: 0.0 };
+        let slope = (high - low) / if column.is_constant() { 1.0 } else { column.range() };
+        // An origin of 0 rounds as scikit-learn does, which settles ties between neighbours in the
+        // same way. Far from 0 it would lose digits.
+        let origin = if min.abs() > Self::FAR * column.range() { min } else { 0.0 };
+        Self { origin, slope, intercept: low - (min - origin) * slope }
+    }
+
+    fn is_usable(&self) -> bool {
+        self.slope > 0.0 && self.slope.is_finite() && self.intercept.is_finite()
+    }
+}
+
+impl MinMaxScaler {
+    /// The number of columns.
+    pub fn n_features(&self) -> usize {
+        self.data_min.len()
+    }
+
+    /// Each column's smallest training value.
+    pub fn data_min(&self) -> ArrayView1<'_, f64> {
+        ArrayView1::from(&self.data_min)
+    }
+
+    /// Each column's largest training value.
+    pub fn data_max(&self) -> ArrayView1<'_, f64> {
+        ArrayView1::from(&self.data_max)
+    }
+
+    /// Brings scaled values back to their original units.
+    ///
+    /// # Errors
+    /// As [`try_transform`](Self::try_transform).
+    pub fn inverse_transform<F: Float, X: Features<Elem = F>>(
+        &self,
+        features: X,
+    ) -> Result<X::With<F>> {
+        let restore = |value, line: &Line| (value - line.intercept) / line.slope + line.origin;
+        features
+            .replace(|rows, names| Ok((map_values(rows, &self.lines(), restore)?, names.into())))
+    }
+
+    fn apply<F: Float>(&self, rows: CowArray<'_, F, Ix2>) -> Result<Array2<F>> {
+        let scale = |value, line: &Line| (value - line.origin) * line.slope + line.intercept;
+        map_values(rows, &self.lines(), scale)
+    }
+
+    fn lines(&self) -> Vec<Line> {
+        let ends = self.data_min.iter().zip(&self.data_max);
+        ends.map(|(&min, &max)| Line::through(min, max, self.feature_range)).collect()
+    }
+
+    fn rename(&self, names: &[String]) -> Vec<String> {
+        names.to_vec()
+    }
+
+    fn check(&self) -> Consistency {
+        let (lows, highs) = (&self.data_min, &self.data_max);
+        ensure(!lows.is_empty(), "it has no columns")?;
+        ensure(lows.len() == highs.len(), "its minima and maxima differ in number")?;
+        ensure_finite(lows.iter().chain(highs))?;
+        ensure(lows.iter().zip(highs).all(|(min, max)| min <= max), "a minimum is too high")?;
+        ensure(self.lines().iter().all(Line::is_usable), "its range cannot be reached")
+    }
+}
