@@ -1,0 +1,146 @@
+//! Precision, recall and F1, by class and on average.
+
+use std::fmt::{self, Display};
+
+use ndarray::{ArrayBase, Data, Ix1};
+
+use super::classification::Outcomes;
+use super::share;
+use crate::{Label, Result};
+
+/// One line of a [`ClassificationReport`]. A score whose denominator is zero is 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ClassScores {
+    /// The share of the rows predicted as this class that belong to it.
+    pub precision: f64,
+    /// The share of this class's rows that were predicted as it.
+    pub recall: f64,
+    /// The harmonic mean of precision and recall.
+    pub f1: f64,
+    /// The number of rows that belong to the class; for an average, of all rows.
+    pub support: usize,
+}
+
+/// The scores of each class and their averages; see [`classification_report`].
+///
+/// It prints as a table, with two decimals unless the format asks for others, as `{:.4}` does.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ClassificationReport<L = usize> {
+    classes: Vec<L>,
+    per_class: Vec<ClassScores>,
+    accuracy: f64,
+}
+
+impl<L> ClassificationReport<L> {
+    /// Every label found in the truth or the predictions, in sorted order.
+    pub fn classes(&self) -> &[L] {
+        &self.classes
+    }
+
+    /// The scores of each of [`classes`](Self::classes).
+    pub fn per_class(&self) -> &[ClassScores] {
+        &self.per_class
+    }
+
+    /// The share of all predictions that are right.
+    pub fn accuracy(&self) -> f64 {
+        self.accuracy
+    }
+
+    /// The plain mean over the classes, in which a rare class counts as much as a common one.
+    pub fn macro_avg(&self) -> ClassScores {
+        self.average(|_| 1.0)
+    }
+
+    /// The mean over the classes, each weighted by its support.
+    pub fn weighted_avg(&self) -> ClassScores {
+        self.average(|class| class.support as f64)
+    }
+
+    fn average(&self, weight: fn(&ClassScores) -> f64) -> ClassScores {
+        let total: f64 = self.per_class.iter().map(weight).sum();
+        let mean = |score: fn(&ClassScores) -> f64| {
+            self.per_class.iter().map(|class| score(class) * weight(class)).sum::<f64>() / total
+        };
+        ClassScores {
+            precision: mean(|class| class.precision),
+            recall: mean(|class| class.recall),
+            f1: mean(|class| class.f1),
+            support: self.per_class.iter().map(|class| class.support).sum(),
+        }
+    }
+}
+
+impl<L: Display> Display for ClassificationReport<L> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let digits = f.precision().unwrap_or(2);
+        let number = |value: f64| format!("{value:.digits$}");
+        let line = |name: String, scores: &ClassScores| {
+            let [precision, recall, f1] = [scores.precision, scores.recall, scores.f1].map(number);
+            [name, precision, recall, f1, scores.support.to_string()]
+        };
+        let (plain, weighted) = (self.macro_avg(), self.weighted_avg());
+        let mut lines = vec![["", "precision", "recall", "f1-score", "support"].map(String::from)];
+        let classes = self.classes.iter().zip(&self.per_class);
+        lines.extend(classes.map(|(class, scores)| line(printable(class), scores)));
+        let (accuracy, rows) = (number(self.accuracy), plain.support.to_string());
+        lines.push(["accuracy".into(), String::new(), String::new(), accuracy, rows]);
+        lines.extend([line("macro avg".into(), &plain), line("weighted avg".into(), &weighted)]);
+
+        let name_width = lines.iter().map(|line| line[0].chars().count()).max().unwrap_or(0);
+        for [name, cells @ ..] in &lines {
+            write!(f, "{}{name}", " ".repeat(name_width - name.chars().count()))?;
+            for cell in cells {
+                write!(f, "  {cell:>width$}", width = digits.clamp(7, 30) + 2)?;
+            }
+            writeln!(f)?;
+        }
+        Ok(())
+    }
+}
+
+/// The label with its control characters spelt out, so that it cannot steer a terminal.
+fn printable(label: &impl Display) -> String {
+    let spell = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
+    label.to_string().chars().map(spell).collect()
+}
+
+/// Precision, recall and F1 for each class, with their macro and weighted averages.
+///
+/// ```
+/// use mlshop::{metrics::classification_report, ndarray::array};
+///
+/// let report = classification_report(&array![0, 0, 0, 1, 2], &array![0, 0, 1, 1, 1])?;
+/// assert_eq!(report.per_class()[0].precision, 1.0);
+/// assert_eq!(report.per_class()[1].recall, 1.0);
+/// assert_eq!(report.accuracy(), 0.6);
+/// println!("{report}");
+/// # Ok::<(), mlshop::Error>(())
+/// ```
+///
+/// # Errors
+/// If there are no rows or the lengths differ.
+pub fn classification_report<L: Label>(
+    truth: &ArrayBase<impl Data<Elem = L>, Ix1>,
+    predicted: &ArrayBase<impl Data<Elem = L>, Ix1>,
+) -> Result<ClassificationReport<L>> {
+    let Outcomes { classes, pairs } = Outcomes::of(truth.view(), predicted.view())?;
+    let [mut support, mut claimed, mut hits] = [(); 3].map(|()| vec![0; classes.len()]);
+    for &[truth, predicted] in &pairs {
+        support[truth] += 1;
+        claimed[predicted] += 1;
+        hits[truth] += usize::from(truth == predicted);
+    }
+    let scores = |class: usize| ClassScores {
+        precision: share(hits[class] as f64, claimed[class] as f64),
+        recall: share(hits[class] as f64, support[class] as f64),
+        f1: share(2.0 * hits[class] as f64, (claimed[class] + support[class]) as f64),
+        support: support[class],
+    };
+    Ok(ClassificationReport {
+        per_class: (0..classes.len()).map(scores).collect(),
+        accuracy: hits.iter().sum::<usize>() as f64 / pairs.len() as f64,
+        classes,
+    })
+}
