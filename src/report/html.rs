@@ -43,7 +43,7 @@ fn block(block: &Block) -> Result<Markup> {
         },
         Block::Table(content) => table(content),
         Block::Link { text, folder } => html! {
-            p.link { a href={ "./" (folder) "/report.html" } { (printable(text)) } }
+            p.link { a href={ "./" (printable(folder)) "/report.html" } { (printable(text)) } }
         },
         Block::Picture { picture, .. } => html! { figure { (PreEscaped(picture.to_svg()?)) } },
     })
