@@ -1,0 +1,88 @@
+//! What makes trees a forest: their seeds, and the out-of-bag score.
+
+use ndarray::{ArrayView1, ArrayView2};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::persist::{Consistency, ensure_finite};
+use crate::random::RandomState;
+use crate::tree::params::Settings;
+use crate::tree::{Model, RowSet, Targets, Voters, bootstrap, next_seed};
+use crate::{Result, metrics};
+
+/// With fewer rows × trees than this, bootstraps are drawn again on the calling thread.
+const PARALLEL_DRAWS: usize = 1 << 16;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Forest {
+    pub(super) model: Model,
+    pub(super) oob_score: Option<f64>,
+}
+
+impl Forest {
+    pub(super) fn fit(
+        settings: &Settings,
+        features: ArrayView2<'_, f64>,
+        targets: Targets<'_>,
+    ) -> Result<Self> {
+        // All seeds are drawn first, so that a tree is the same on whichever thread it grows.
+        let mut random = RandomState::new(settings.random_state);
+        let seeds: Vec<u32> = (0..settings.n_estimators).map(|_| next_seed(&mut random)).collect();
+        let model = Model::fit(settings, features, targets, &seeds)?;
+        let oob_score = settings.oob_score.then(|| out_of_bag(&model, features, targets, &seeds));
+        Ok(Self { model, oob_score: oob_score.transpose()? })
+    }
+
+    pub(super) fn check(&self) -> Consistency {
+        ensure_finite(&self.oob_score)
+    }
+}
+
+/// The score on the training rows, each predicted by the trees whose bootstrap missed it.
+fn out_of_bag(
+    model: &Model,
+    features: ArrayView2<'_, f64>,
+    targets: Targets<'_>,
+    seeds: &[u32],
+) -> Result<f64> {
+    let missed = |&seed: &u32| RowSet::unweighted(&bootstrap(seed, features.nrows()));
+    let missed: Vec<RowSet> = match features.nrows().saturating_mul(seeds.len()) < PARALLEL_DRAWS {
+        true => seeds.iter().map(missed).collect(),
+        false => seeds.par_iter().map(missed).collect(),
+    };
+    match targets {
+        Targets::Classes { indices, .. } => {
+            let predicted = model.class_indices(features, Voters::Only(&missed))?;
+            let truth = ArrayView1::from(indices).mapv(|class| class as usize);
+            metrics::accuracy(&truth, &ArrayView1::from(&predicted))
+        }
+        Targets::Values(truth) => {
+            let predicted = model.means(features, Voters::Only(&missed))?;
+            metrics::r2(&ArrayView1::from(truth), &ArrayView1::from(&predicted))
+        }
+    }
+}
+
+/// The methods that every forest has.
+macro_rules! forest_accessors {
+    ($model:ident $(<$label:ident>)?) => {
+        impl $(<$label>)? $model $(<$label>)? {
+            /// The fitted trees, in the order of their seeds.
+            pub fn trees(&self) -> &[$crate::tree::Tree] {
+                self.fitted.model.trees()
+            }
+
+            /// If `oob_score` was on, the accuracy (for a regressor, R²) on the training rows,
+            /// each predicted only by the trees whose bootstrap missed it.
+            ///
+            /// As in scikit-learn, a row that every tree drew counts as predicted to be the first
+            /// class, or 0. That lowers the score of a small forest: it befalls 1% of the rows
+            /// with 10 trees, and 0.01% with 20.
+            pub fn oob_score(&self) -> Option<f64> {
+                self.fitted.oob_score
+            }
+        }
+    };
+}
+
+pub(super) use forest_accessors;

@@ -1,0 +1,128 @@
+//! The public face that trees and forests share: fitting, predicting and saving.
+//!
+//! An estimator is a struct with a field `fitted` (and `classes`, if it classifies). The type of
+//! that field, `$fitted` below, has a field `model` and the functions `fit` and `check`.
+
+/// Makes `$model<L>` a classifier that `$valid` fits, and that is saved as `$kind`.
+macro_rules! tree_classifier {
+    ($model:ident, $valid:ident => $fitted:ident as $kind:literal) => {
+        impl<F, D, L, T> linfa::traits::Fit<ndarray::ArrayBase<D, ndarray::Ix2>, T, $crate::Error>
+            for $valid
+        where
+            F: $crate::Float,
+            D: ndarray::Data<Elem = F>,
+            L: $crate::Label,
+            T: linfa::dataset::AsSingleTargets<Elem = L>,
+        {
+            type Object = $model<L>;
+
+            fn fit(
+                &self,
+                dataset: &linfa::DatasetBase<ndarray::ArrayBase<D, ndarray::Ix2>, T>,
+            ) -> $crate::Result<$model<L>> {
+                let (features, labels) = $crate::estimator::input::labelled(dataset)?;
+                let (indices, classes) = (&labels.indices[..], labels.sorted.len());
+                let targets = $crate::tree::Targets::Classes { indices, classes };
+                let fitted = $fitted::fit(&self.0, features.view(), targets)?;
+                Ok($model { classes: labels.sorted, fitted })
+            }
+        }
+
+        impl<L: $crate::Label> $model<L> {
+            $crate::tree::glue::accessors!();
+
+            /// The distinct training labels, sorted.
+            pub fn classes(&self) -> &[L] {
+                &self.classes
+            }
+
+            /// For each row, the probability of each of the [`classes`](Self::classes): its share
+            /// of the leaf that the row reaches, averaged over the trees.
+            ///
+            /// # Errors
+            /// If there are no rows, the width is not that of the training rows, or a value is
+            /// not finite as an `f32`.
+            pub fn predict_proba<F: $crate::Float>(
+                &self,
+                records: &ndarray::ArrayBase<impl ndarray::Data<Elem = F>, ndarray::Ix2>,
+            ) -> $crate::Result<ndarray::Array2<f64>> {
+                let rows = $crate::estimator::input::queries(records.view(), self.n_features())?;
+                self.fitted.model.probabilities(rows.view())
+            }
+
+            fn class_indices(
+                &self,
+                rows: ndarray::ArrayView2<'_, f64>,
+            ) -> $crate::Result<Vec<usize>> {
+                self.fitted.model.class_indices(rows, $crate::tree::Voters::All)
+            }
+
+            fn check(&self) -> $crate::persist::Consistency {
+                self.fitted.check()?;
+                self.fitted.model.check_classifier(&self.classes)
+            }
+        }
+
+        $crate::estimator::glue::classifier!($model);
+        $crate::persist::checked_serde!($model<L> as $kind);
+    };
+}
+
+/// Makes `$model` a regressor that `$valid` fits, and that is saved as `$kind`.
+macro_rules! tree_regressor {
+    ($model:ident, $valid:ident => $fitted:ident as $kind:literal) => {
+        impl<F, D, T> linfa::traits::Fit<ndarray::ArrayBase<D, ndarray::Ix2>, T, $crate::Error>
+            for $valid
+        where
+            F: $crate::Float,
+            D: ndarray::Data<Elem = F>,
+            T: linfa::dataset::AsSingleTargets<Elem = F>,
+        {
+            type Object = $model;
+
+            fn fit(
+                &self,
+                dataset: &linfa::DatasetBase<ndarray::ArrayBase<D, ndarray::Ix2>, T>,
+            ) -> $crate::Result<$model> {
+                let (features, values) = $crate::estimator::input::valued(dataset)?;
+                let targets = $crate::tree::Targets::Values(&values);
+                Ok($model { fitted: $fitted::fit(&self.0, features.view(), targets)? })
+            }
+        }
+
+        impl $model {
+            $crate::tree::glue::accessors!();
+
+            fn values(&self, rows: ndarray::ArrayView2<'_, f64>) -> $crate::Result<Vec<f64>> {
+                self.fitted.model.means(rows, $crate::tree::Voters::All)
+            }
+
+            fn check(&self) -> $crate::persist::Consistency {
+                self.fitted.check()?;
+                self.fitted.model.check_regressor()
+            }
+        }
+
+        $crate::estimator::glue::regressor!($model);
+        $crate::persist::checked_serde!($model as $kind);
+    };
+}
+
+macro_rules! accessors {
+    () => {
+        /// The number of columns that the model was fitted on.
+        pub fn n_features(&self) -> usize {
+            self.fitted.model.importances().len()
+        }
+
+        /// Each feature's share of the fall in impurity over a tree's splits, averaged over the
+        /// trees. They sum to 1, or are all 0 if no split reduced the impurity.
+        ///
+        /// They come from the training rows, and favour features with many distinct values.
+        pub fn feature_importances(&self) -> ndarray::ArrayView1<'_, f64> {
+            self.fitted.model.importances().into()
+        }
+    };
+}
+
+pub(crate) use {accessors, tree_classifier, tree_regressor};

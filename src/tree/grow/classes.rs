@@ -1,0 +1,252 @@
+//! The objective of classifiers: Gini impurity or entropy.
+//!
+//! Samples stay sorted by class, so a node is a few runs, and absent classes cost nothing.
+
+use std::ops::Range;
+
+use super::Sample;
+use super::histogram::{Count, Histogram, accumulate};
+use super::objective::{Objective, Totals};
+use crate::tree::Criterion;
+use crate::tree::leaves::Leaves;
+
+/// An impurity that follows from a group's weight and the sum of one term per class.
+/// Terms are whole numbers, so their running sum never drifts.
+pub(super) trait Measure: Copy + Sync {
+    /// How far a term's rounding can move a cost.
+    const TERM_ERROR: f64;
+
+    fn term(self, class_weight: u32) -> i64;
+
+    /// Weight × impurity, near enough. 0 for an empty group.
+    fn cost(self, weight: u32, terms: f64) -> f64;
+
+    /// The impurity, to the last bit.
+    fn impurity(self, weight: u32, terms: i64, class_weights: impl Iterator<Item = u32>) -> f64;
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Gini;
+
+impl Measure for Gini {
+    const TERM_ERROR: f64 = 0.0;
+
+    #[inline(always)]
+    fn term(self, class_weight: u32) -> i64 {
+        i64::from(class_weight) * i64::from(class_weight)
+    }
+
+    #[inline(always)]
+    fn cost(self, weight: u32, terms: f64) -> f64 {
+        f64::from(weight) - terms / f64::from(weight.max(1))
+    }
+
+    #[inline(always)]
+    fn impurity(self, weight: u32, terms: i64, _: impl Iterator<Item = u32>) -> f64 {
+        1.0 - terms as f64 / (f64::from(weight) * f64::from(weight))
+    }
+}
+
+/// Holds w · log₂ w in fixed point, for every weight that can occur.
+#[derive(Clone, Copy)]
+pub(super) struct Entropy<'a>(pub(super) &'a [i64]);
+
+impl Entropy<'_> {
+    const UNIT: f64 = 1.0 / (1 << 24) as f64;
+
+    pub(super) fn table(rows: usize) -> Vec<i64> {
+        let term = |weight: f64| (weight * weight.max(1.0).log2() / Self::UNIT) as i64;
+        (0..=rows).map(|weight| term(weight as f64)).collect()
+    }
+}
+
+impl Measure for Entropy<'_> {
+    const TERM_ERROR: f64 = Self::UNIT;
+
+    #[inline(always)]
+    fn term(self, class_weight: u32) -> i64 {
+        self.0[class_weight as usize]
+    }
+
+    #[inline(always)]
+    fn cost(self, weight: u32, terms: f64) -> f64 {
+        (self.term(weight) as f64 - terms) * Self::UNIT
+    }
+
+    fn impurity(self, weight: u32, _: i64, class_weights: impl Iterator<Item = u32>) -> f64 {
+        Criterion::Entropy.impurity(weight.into(), class_weights.map(f64::from))
+    }
+}
+
+/// The samples of one class in the current node.
+#[derive(Clone)]
+struct Run {
+    class: usize,
+    weight: u32,
+    positions: Range<usize>,
+}
+
+/// One side of a cut, or a whole node.
+#[derive(Clone, Copy, Default)]
+struct Side {
+    weight: u32,
+    terms: i64,
+}
+
+#[derive(Clone)]
+pub(super) struct ClassObjective<M> {
+    measure: M,
+    runs: Vec<Run>,
+    node: Side,
+    left: Side,
+    right: Side,
+    /// Each class's weight left and right of the cut; stale for classes not in the node.
+    class_weights: Vec<[u32; 2]>,
+}
+
+impl<M: Measure> ClassObjective<M> {
+    pub(super) fn new(measure: M, classes: usize) -> Self {
+        let (none, class_weights) = (Side::default(), vec![[0; 2]; classes]);
+        Self { measure, runs: Vec::new(), node: none, left: none, right: none, class_weights }
+    }
+
+    /// Puts the cut where each run, given with its index, has `on_left` of its weight.
+    #[inline(always)]
+    fn place(&mut self, mut on_left: impl FnMut(usize, &Run) -> u32) {
+        let mut sides = [Side::default(); 2];
+        for (index, run) in self.runs.iter().enumerate() {
+            let left = on_left(index, run);
+            let weights = [left, run.weight - left];
+            self.class_weights[run.class] = weights;
+            for (side, weight) in sides.iter_mut().zip(weights) {
+                side.weight += weight;
+                side.terms += self.measure.term(weight);
+            }
+        }
+        [self.left, self.right] = sides;
+    }
+}
+
+impl<M: Measure> Objective for ClassObjective<M> {
+    type Target = u32;
+    type Cell = Count;
+
+    #[inline]
+    fn open(&mut self, samples: &[Sample<u32>]) -> Totals {
+        self.runs.clear();
+        self.node = Side::default();
+        let mut start = 0;
+        while let Some(first) = samples.get(start) {
+            let (mut end, mut weight) = (start, 0);
+            for sample in samples[start..].iter().take_while(|next| next.target == first.target) {
+                (end, weight) = (end + 1, weight + sample.weight);
+            }
+            self.runs.push(Run { class: first.target as usize, weight, positions: start..end });
+            self.node.weight += weight;
+            self.node.terms += self.measure.term(weight);
+            start = end;
+        }
+        let (weight, terms) = (f64::from(self.node.weight), 2.0 * (self.runs.len() + 1) as f64);
+        let class_weights = self.runs.iter().map(|run| run.weight);
+        Totals {
+            weight,
+            impurity: self.measure.impurity(self.node.weight, self.node.terms, class_weights),
+            slack: 2.0 * terms * (M::TERM_ERROR + 32.0 * f64::EPSILON * weight),
+        }
+    }
+
+    fn no_leaves(&self) -> Leaves {
+        Leaves::of_classes()
+    }
+
+    fn push_leaf(&self, rows: usize, leaves: &mut Leaves) {
+        leaves.push_classes(rows, self.runs.iter().map(|run| (run.class as u32, run.weight)));
+    }
+
+    fn cells_per_bucket(&self) -> usize {
+        self.runs.len()
+    }
+
+    #[inline(always)]
+    fn tally(&self, samples: &[Sample<u32>], keys: &[u32], histogram: &mut Histogram<Count>) {
+        let Histogram { grid, cells, counts, before, after } = histogram;
+        let (grid, measure) = (*grid, self.measure);
+        for (run, cells) in self.runs.iter().zip(cells.chunks_exact_mut(grid.buckets + 1)) {
+            let buckets = &mut cells[1..];
+            let positions = run.positions.clone();
+            for (sample, &key) in samples[positions.clone()].iter().zip(&keys[positions]) {
+                buckets[grid.bucket(key)] += Count::one(sample.weight);
+            }
+            accumulate(buckets);
+            let edges = counts.iter_mut().zip(before.iter_mut().zip(after.iter_mut()));
+            for (&cell, (count, (before, after))) in cells.iter().zip(edges) {
+                *count += cell;
+                *before += measure.term(cell.weight()) as f64;
+                *after += measure.term(run.weight - cell.weight()) as f64;
+            }
+        }
+        for (count, (before, after)) in counts.iter().zip(before.iter_mut().zip(after)) {
+            *before = measure.cost(count.weight(), *before);
+            *after = measure.cost(self.node.weight - count.weight(), *after);
+        }
+    }
+
+    #[inline(always)]
+    fn rewind(&mut self) {
+        for run in &self.runs {
+            self.class_weights[run.class] = [0, run.weight];
+        }
+        (self.left, self.right) = (Side::default(), self.node);
+    }
+
+    #[inline]
+    fn seek(&mut self, histogram: &Histogram<Count>, edge: usize) {
+        let edges = histogram.grid.buckets + 1;
+        self.place(|index, _| histogram.cells[index * edges + edge].weight());
+    }
+
+    #[inline(always)]
+    fn divide(&mut self, samples: &[Sample<u32>], keys: &[u32], limit: u32) -> usize {
+        let mut rows = 0;
+        self.place(
+            #[inline(always)]
+            |_, Run { positions, .. }| {
+                let mut weight = 0;
+                for (sample, &key) in
+                    samples[positions.clone()].iter().zip(&keys[positions.clone()])
+                {
+                    rows += u32::from(key <= limit);
+                    weight += u32::from(key <= limit) * sample.weight;
+                }
+                weight
+            },
+        );
+        rows as usize
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, samples: &[Sample<u32>], position: usize) {
+        let Sample { weight, target, .. } = samples[position];
+        let [left, right] = &mut self.class_weights[target as usize];
+        self.left.terms += self.measure.term(*left + weight) - self.measure.term(*left);
+        self.right.terms += self.measure.term(*right - weight) - self.measure.term(*right);
+        (*left, *right) = (*left + weight, *right - weight);
+        self.left.weight += weight;
+        self.right.weight -= weight;
+    }
+
+    #[inline(always)]
+    fn cost(&self) -> f64 {
+        let cost = |side: Side| self.measure.cost(side.weight, side.terms as f64);
+        cost(self.left) + cost(self.right)
+    }
+
+    #[inline(always)]
+    fn merit(&self) -> f64 {
+        let cost = |side: Side, index: usize| {
+            let class_weights = self.runs.iter().map(|run| self.class_weights[run.class][index]);
+            f64::from(side.weight) * self.measure.impurity(side.weight, side.terms, class_weights)
+        };
+        -cost(self.right, 1) - cost(self.left, 0)
+    }
+}

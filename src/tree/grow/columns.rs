@@ -1,0 +1,147 @@
+//! The training features by column, as integers that sort like their `f32` values.
+
+use ndarray::ArrayView2;
+use rayon::prelude::*;
+
+use super::Sample;
+use super::sort::{Entry, Sorter};
+use crate::estimator::input;
+
+/// Values closer than this, in `f32` arithmetic, are never told apart.
+const RESOLUTION: f32 = 1e-7;
+/// Columns transposed together: one cache line of `f64`.
+const GROUP: usize = 8;
+/// Tables with fewer values than this are prepared on the calling thread.
+const PARALLEL_VALUES: usize = 1 << 16;
+
+/// Whether a threshold may fall between two values.
+pub(super) fn apart(low: f32, high: f32) -> bool {
+    high > low + RESOLUTION
+}
+
+/// An integer that sorts as `value` does, with the two zeros equal.
+pub(super) fn key_of(value: f32) -> u32 {
+    let bits = (value + 0.0).to_bits();
+    bits ^ ((bits as i32 >> 31) as u32 | 1 << 31)
+}
+
+/// The inverse of [`key_of`].
+pub(super) fn value_of(key: u32) -> f32 {
+    f32::from_bits(key ^ ((!key as i32 >> 31) as u32 | 1 << 31))
+}
+
+/// One key per value, column after column. Keys are [`key_of`] the values until they are ranked.
+pub(super) struct Columns {
+    keys: Vec<u32>,
+    rows: usize,
+}
+
+impl Columns {
+    pub(super) fn new(features: ArrayView2<'_, f64>) -> Self {
+        let (values, (rows, width)) = (input::flat(features), features.dim());
+        let transpose = |(group, keys): (usize, &mut [u32])| {
+            let columns = keys.len() / rows;
+            for (row, values) in values.chunks_exact(width).enumerate() {
+                for (column, &value) in values[group * GROUP..][..columns].iter().enumerate() {
+                    keys[column * rows + row] = key_of(value as f32);
+                }
+            }
+        };
+        let mut keys = vec![0; values.len()];
+        if keys.len() < PARALLEL_VALUES {
+            keys.chunks_mut(GROUP * rows).enumerate().for_each(transpose);
+        } else {
+            keys.par_chunks_mut(GROUP * rows).enumerate().for_each(transpose);
+        }
+        Self { keys, rows }
+    }
+
+    /// Replaces each key by its rank among the column's distinct values, and returns those.
+    pub(super) fn rank(&mut self) -> Vec<Levels> {
+        let rank = |(sorter, entries): &mut _, keys: &mut [u32]| Levels::new(keys, sorter, entries);
+        if self.keys.len() < PARALLEL_VALUES {
+            let mut scratch = Default::default();
+            self.keys.chunks_mut(self.rows).map(|keys| rank(&mut scratch, keys)).collect()
+        } else {
+            self.keys.par_chunks_mut(self.rows).map_init(Default::default, rank).collect()
+        }
+    }
+
+    pub(super) fn width(&self) -> usize {
+        self.keys.len() / self.rows
+    }
+
+    #[inline]
+    pub(super) fn column(&self, feature: usize) -> &[u32] {
+        &self.keys[feature * self.rows..][..self.rows]
+    }
+
+    /// Copies the samples' keys for one feature into `keys`, and returns the lowest and highest.
+    #[inline]
+    pub(super) fn gather<T>(
+        &self,
+        feature: usize,
+        samples: &[Sample<T>],
+        keys: &mut [u32],
+    ) -> (u32, u32) {
+        let column = self.column(feature);
+        let (mut low, mut high) = (u32::MAX, 0);
+        for (key, sample) in keys.iter_mut().zip(samples) {
+            *key = column[sample.row as usize];
+            (low, high) = (low.min(*key), high.max(*key));
+        }
+        (low, high)
+    }
+}
+
+/// A column's distinct values, by rank.
+pub(super) struct Levels {
+    values: Vec<f32>,
+    /// Ranks further from each other than this are certainly [`apart`].
+    blur: u32,
+}
+
+impl Levels {
+    fn new(keys: &mut [u32], sorter: &mut Sorter, entries: &mut Vec<Entry>) -> Self {
+        entries.clear();
+        entries.extend(keys.iter().enumerate().map(|(row, &key)| Entry::new(key, row)));
+        sorter.sort(entries, 0, u32::MAX);
+
+        let mut values = Vec::new();
+        let (mut blur, mut close_run) = (0, 0);
+        for equal in entries.chunk_by(|a, b| a.key() == b.key()) {
+            let value = value_of(equal[0].key());
+            let is_close = values.last().is_some_and(|&previous| !apart(previous, value));
+            close_run = if is_close { close_run + 1 } else { 0 };
+            blur = blur.max(close_run);
+            equal.iter().for_each(|entry| keys[entry.position()] = values.len() as u32);
+            values.push(value);
+        }
+        values.shrink_to_fit();
+        Self { values, blur }
+    }
+
+    /// Whether a threshold may fall between two ranks. It seldom has to look at their values.
+    #[inline]
+    pub(super) fn apart(&self, low: u32, high: u32) -> bool {
+        high - low > self.blur
+            || (high > low && apart(self.values[low as usize], self.values[high as usize]))
+    }
+
+    pub(super) fn midpoint(&self, low: u32, high: u32) -> f64 {
+        f64::from(self.values[low as usize]) / 2.0 + f64::from(self.values[high as usize]) / 2.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keys_sort_like_values_and_give_them_back() {
+        let values = [f32::MIN, -1.5, -1e-45, 0.0, 1e-45, 1.0, 1.0000001, f32::MAX];
+        assert!(values.map(key_of).is_sorted_by(|a, b| a < b));
+        assert_eq!(values.map(key_of).map(value_of), values);
+        assert_eq!(key_of(-0.0), key_of(0.0));
+    }
+}

@@ -1,0 +1,103 @@
+//! A tree's random choices. Their order decides ties, so it is scikit-learn's, draw for draw.
+
+use crate::random::RandomState;
+
+/// Seeds lie below this, and it is the largest value of [`Xorshift::next`].
+const LARGEST: u32 = (1 << 31) - 1;
+
+/// The seed that a generator hands to the next one down: forest to tree, tree to splitter.
+pub(crate) fn next_seed(random: &mut RandomState) -> u32 {
+    random.below(LARGEST as usize) as u32
+}
+
+/// How often each of `rows` rows comes up in as many draws.
+pub(crate) fn bootstrap(seed: u32, rows: usize) -> Vec<u32> {
+    let (mut random, mut weights) = (RandomState::new(seed), vec![0; rows]);
+    for _ in 0..rows {
+        weights[random.below(rows)] += 1;
+    }
+    weights
+}
+
+/// Marsaglia's 32-bit xorshift generator.
+pub(super) struct Xorshift(u32);
+
+impl Xorshift {
+    pub(super) fn new(seed: u32) -> Self {
+        Self(next_seed(&mut RandomState::new(seed)).max(1))
+    }
+
+    #[inline]
+    fn next(&mut self) -> u32 {
+        self.0 ^= self.0 << 13;
+        self.0 ^= self.0 >> 17;
+        self.0 ^= self.0 << 5;
+        self.0 & LARGEST
+    }
+
+    /// A threshold from `low` up to, but not including, `high`.
+    #[inline]
+    pub(super) fn threshold(&mut self, low: f32, high: f32) -> f64 {
+        let (low, high) = (f64::from(low), f64::from(high));
+        let threshold = low + (high - low) * f64::from(self.next()) / f64::from(LARGEST);
+        if threshold < high { threshold } else { low }
+    }
+}
+
+/// What a node found when it looked at a feature.
+#[derive(PartialEq)]
+pub(super) enum Feature {
+    Constant,
+    Varied,
+}
+
+/// Deals features to one node after another, without replacement within a node.
+pub(super) struct FeatureDeck {
+    random: Xorshift,
+    max_features: usize,
+    /// All features. Each node shuffles on from where the last one stopped.
+    order: Vec<u32>,
+    /// Features found constant on the way from the root, in the order of finding.
+    constants: Vec<u32>,
+}
+
+impl FeatureDeck {
+    pub(super) fn new(width: usize, max_features: usize, seed: u32) -> Self {
+        let order = (0..width as u32).collect();
+        Self { random: Xorshift::new(seed), max_features, order, constants: Vec::new() }
+    }
+
+    /// Calls `examine` on features until `max_features` are drawn and one of them varies, or none
+    /// are left. The first `known` constants use up draws, but are not examined again.
+    /// Returns the number of constants that the node's children know.
+    #[inline]
+    pub(super) fn deal(
+        &mut self,
+        known: usize,
+        mut examine: impl FnMut(usize, &mut Xorshift) -> Feature,
+    ) -> usize {
+        // The deck reads: known and drawn | known | newly found constant | undrawn | varied.
+        let order = &mut self.order[..];
+        let (mut met, mut found, mut top, mut draws) = (0, 0, order.len(), 0);
+        while top > known + found && (draws < self.max_features || draws <= met + found) {
+            draws += 1;
+            let pick = met + (self.random.next() % (top - found - met) as u32) as usize;
+            if pick < known {
+                order.swap(met, pick);
+                met += 1;
+            } else if examine(order[pick + found] as usize, &mut self.random) == Feature::Constant {
+                order.swap(pick + found, known + found);
+                found += 1;
+            } else {
+                top -= 1;
+                order.swap(pick + found, top);
+            }
+        }
+        self.constants.truncate(known);
+        if known + found > 0 {
+            order[..known].copy_from_slice(&self.constants);
+            self.constants.extend(&order[known..known + found]);
+        }
+        known + found
+    }
+}
