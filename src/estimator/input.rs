@@ -13,6 +13,9 @@ use crate::{Error, Result};
 /// Row-major `f64`, with at least one row and one column.
 pub(crate) type Matrix<'a> = CowArray<'a, f64, Ix2>;
 
+/// Past this, squared distances could overflow, and all rows would seem equally far apart.
+pub(crate) const SQUARABLE: f64 = 1e150;
+
 /// Values scanned by one task; smaller inputs stay on the calling thread.
 const SCAN_BLOCK: usize = 1 << 18;
 
@@ -44,6 +47,21 @@ pub(crate) fn unsupervised<F: Float, D: Data<Elem = F>, T>(
 ) -> Result<Matrix<'_>> {
     refuse_weights(dataset)?;
     features(dataset.records.view())
+}
+
+/// As [`features`], for estimators that measure distances.
+pub(crate) fn squarable<F: Float>(records: ArrayView2<'_, F>) -> Result<Matrix<'_>> {
+    let matrix = unscanned(records)?;
+    require_squarable(matrix.view())?;
+    Ok(matrix)
+}
+
+/// As [`unsupervised`], for estimators that measure distances.
+pub(crate) fn measurable<F: Float, D: Data<Elem = F>, T>(
+    dataset: &DatasetBase<ArrayBase<D, Ix2>, T>,
+) -> Result<Matrix<'_>> {
+    refuse_weights(dataset)?;
+    squarable(dataset.records.view())
 }
 
 /// The features of a data set, and its labels as indices into the sorted classes.
@@ -105,22 +123,29 @@ pub(crate) fn finite_values<F: Float>(name: &str, values: ArrayView1<'_, F>) -> 
 }
 
 pub(crate) fn require_finite(matrix: ArrayView2<'_, f64>) -> Result<()> {
+    require_within(matrix, f64::MAX, "finite")
+}
+
+pub(crate) fn require_squarable(matrix: ArrayView2<'_, f64>) -> Result<()> {
+    require_within(matrix, SQUARABLE, "finite and within ±1e150")
+}
+
+fn require_within(matrix: ArrayView2<'_, f64>, limit: f64, allowed: &str) -> Result<()> {
     let values = flat(matrix);
+    let within = |value: &f64| value.abs() <= limit;
     // No early exit within a block, so that the scan is vectorised.
-    let finite = |block: &[f64]| block.iter().fold(true, |all, value| all & value.is_finite());
-    let all_finite = match values.len() <= SCAN_BLOCK {
-        true => finite(values),
-        false => values.par_chunks(SCAN_BLOCK).all(finite),
+    let block_within = |block: &[f64]| block.iter().fold(true, |all, value| all & within(value));
+    let all_within = match values.len() <= SCAN_BLOCK {
+        true => block_within(values),
+        false => values.par_chunks(SCAN_BLOCK).all(block_within),
     };
-    if all_finite {
+    if all_within {
         return Ok(());
     }
-    let at = values.iter().take_while(|value| value.is_finite()).count();
-    let (row, column) = (at / matrix.ncols(), at % matrix.ncols());
-    let message = format!(
-        "the features hold {} at row {row}, column {column}, but must be finite",
-        values[at]
-    );
+    let at = values.iter().take_while(|value| within(value)).count();
+    let (value, row, column) = (values[at], at / matrix.ncols(), at % matrix.ncols());
+    let message =
+        format!("the features hold {value:?} at row {row}, column {column}, but must be {allowed}");
     Err(Error::data(message).in_column(column))
 }
 

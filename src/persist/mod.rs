@@ -3,7 +3,6 @@
 pub(crate) mod atomic;
 mod envelope;
 
-use std::io::Write;
 use std::path::Path;
 
 use serde::Serialize;

@@ -1,0 +1,68 @@
+//! Picks the instruction set at run time, so that one portable binary is fast everywhere.
+
+use pulp::Arch;
+
+/// Compiles `$body` for AVX-512, AVX2, NEON and plain instructions, and runs the best that the
+/// processor has. Only code that is inlined into the body is compiled that way, so whatever it
+/// calls in a hot loop, closures included, is marked `#[inline(always)]`.
+macro_rules! vectorised {
+    (|$simd:ident| $body:expr) => {
+        match $crate::kernels::dispatch::instruction_set() {
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            pulp::Arch::V4($simd) => pulp::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || $body,
+            ),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            pulp::Arch::V3($simd) => pulp::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || $body,
+            ),
+            #[cfg(target_arch = "aarch64")]
+            pulp::Arch::Neon($simd) => pulp::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || $body,
+            ),
+            _ => {
+                let $simd = pulp::Scalar::new();
+                pulp::Simd::vectorize(
+                    $simd,
+                    #[inline(always)]
+                    || $body,
+                )
+            }
+        }
+    };
+}
+
+pub(crate) use vectorised;
+
+#[inline]
+pub(crate) fn instruction_set() -> Arch {
+    #[cfg(test)]
+    if let Some(forced) = FORCED.get() {
+        return forced;
+    }
+    Arch::new()
+}
+
+#[cfg(test)]
+thread_local!(static FORCED: std::cell::Cell<Option<Arch>> = const { std::cell::Cell::new(None) });
+
+/// Runs `test` on the portable fallback and on each instruction set that this processor has.
+#[cfg(test)]
+pub(crate) fn on_every_instruction_set(test: impl Fn() + Sync) {
+    let sets = [
+        Some(Arch::Scalar),
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        pulp::x86::V3::try_new().map(Arch::V3),
+        Some(Arch::new()),
+    ];
+    for set in sets.into_iter().flatten() {
+        let pool = rayon::ThreadPoolBuilder::new().start_handler(move |_| FORCED.set(Some(set)));
+        pool.build().unwrap().install(&test);
+    }
+}
