@@ -1,1 +1,21 @@
-//! Nearest neighbours.
+//! Nearest neighbours: the query itself, and a classifier and a regressor built on it.
+//!
+//! Every search is exact, in any Minkowski metric. Among rows at the same distance, the earlier
+//! row is the nearer.
+
+mod classifier;
+mod index;
+mod kd_tree;
+mod metric;
+mod params;
+mod query;
+mod regressor;
+mod shortlist;
+
+pub use classifier::KnnClassifier;
+pub use params::{
+    KnnClassifierParams, KnnClassifierValidParams, KnnRegressorParams, KnnRegressorValidParams,
+    NearestNeighborsParams, NearestNeighborsValidParams, Weights,
+};
+pub use query::{NearestNeighbors, Neighbors};
+pub use regressor::KnnRegressor;

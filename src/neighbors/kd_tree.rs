@@ -1,0 +1,200 @@
+//! A k-d tree whose leaves are panels, for rows of few columns.
+
+use ndarray::ArrayView2;
+use pulp::Simd;
+
+use super::metric::Metric;
+use super::shortlist::{Neighbor, Shortlist};
+use crate::kernels::panels::{LANES, Panels};
+use crate::kernels::screen::Norm;
+use crate::kernels::term::{AbsoluteDifference, SquaredDifference};
+use crate::kernels::{distance, parallel, scan};
+
+/// Nodes are in preorder, and each splits its panels in half, so no links are stored.
+#[derive(Clone, Debug)]
+pub(super) struct KdTree {
+    nodes: Vec<Node>,
+    /// For each node and column, the least and the greatest value.
+    boxes: Vec<[f64; 2]>,
+    leaves: Panels,
+    /// The row in each lane of `leaves`.
+    rows: Vec<usize>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Node {
+    column: usize,
+    /// The greatest value of `column` on the left.
+    threshold: f64,
+    /// Among many equal rows, this rules out the nodes that hold only later ones.
+    earliest_row: usize,
+}
+
+/// A node and the run of panels under it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Subtree {
+    node: usize,
+    first_panel: usize,
+    panels: usize,
+}
+
+impl Subtree {
+    #[inline(always)]
+    fn children(self) -> [Self; 2] {
+        let Self { node, first_panel, panels } = self;
+        let half = panels / 2;
+        [
+            Self { node: node + 1, first_panel, panels: half },
+            Self { node: node + 2 * half, first_panel: first_panel + half, panels: panels - half },
+        ]
+    }
+}
+
+impl KdTree {
+    /// A search visits ever more leaves as columns are added; past this, screening all is faster.
+    pub(super) fn suits(rows: usize, width: usize) -> bool {
+        width <= 12 && rows >= LANES * 3usize.pow(width as u32)
+    }
+
+    pub(super) fn new(matrix: ArrayView2<'_, f64>) -> Self {
+        let count = 2 * matrix.nrows().div_ceil(LANES) - 1;
+        let mut nodes = vec![Node::default(); count];
+        let mut boxes = vec![[f64::INFINITY, f64::NEG_INFINITY]; count * matrix.ncols()];
+        let mut keys: Vec<u128> = (0..matrix.nrows() as u128).collect();
+        grow(matrix, &mut keys, &mut nodes, &mut boxes);
+        let rows: Vec<usize> = keys.into_iter().map(row_of).collect();
+        Self { nodes, boxes, leaves: Panels::select(matrix, &rows), rows }
+    }
+
+    /// The leaf in whose cell `query` lies. Queries in this order share their cache lines.
+    pub(super) fn home(&self, query: &[f64]) -> usize {
+        self.descend(self.root(), query, |_| ())
+    }
+
+    #[inline(always)]
+    fn root(&self) -> Subtree {
+        Subtree { node: 0, first_panel: 0, panels: self.leaves.count() }
+    }
+
+    /// Goes down to the panel nearest `query`, handing over each subtree that it passes by.
+    #[inline(always)]
+    fn descend(&self, mut at: Subtree, query: &[f64], mut pass: impl FnMut(Subtree)) -> usize {
+        while at.panels > 1 {
+            let (node, children) = (&self.nodes[at.node], at.children());
+            let side = usize::from(query[node.column] > node.threshold);
+            pass(children[1 - side]);
+            at = children[side];
+        }
+        at.first_panel
+    }
+
+    /// Fills `shortlist`. `matrix` holds the rows that the tree was built on.
+    #[inline(always)]
+    pub(super) fn search<S: Simd>(
+        &self,
+        simd: S,
+        matrix: ArrayView2<'_, f64>,
+        metric: Metric,
+        query: &[f64],
+        shortlist: &mut Shortlist,
+        pending: &mut Vec<Subtree>,
+    ) {
+        pending.push(self.root());
+        while let Some(subtree) = pending.pop() {
+            let farthest = shortlist.farthest();
+            let reach = Neighbor { distance: metric.reach(farthest.distance), ..farthest };
+            if !self.best_case(subtree.node, metric.norm(), query).is_nearer_than(reach) {
+                continue;
+            }
+            let panel = self.descend(
+                subtree,
+                query,
+                #[inline(always)]
+                |far| pending.push(far),
+            );
+            let sums = match metric.norm() {
+                Norm::Manhattan => self.leaves.measure_one(simd, AbsoluteDifference, panel, query),
+                _ => self.leaves.measure_one(simd, SquaredDifference, panel, query),
+            };
+            let rows = &self.rows[self.leaves.rows_of(panel)];
+            let near = scan::lanes_where::<LANES>(
+                #[inline(always)]
+                |lane| sums[lane] <= reach.distance,
+            );
+            for lane in near {
+                let Some(&row) = rows.get(lane) else { break };
+                let distance = match metric {
+                    Metric::Other { .. } => metric.rank(query, distance::row(matrix, row)),
+                    _ => sums[lane],
+                };
+                shortlist.offer(Neighbor { distance, row });
+            }
+        }
+    }
+
+    /// No row under `node` is nearer than this. It is summed as a row's distance is, so that
+    /// rounding cannot lift it above one.
+    #[inline(always)]
+    fn best_case(&self, node: usize, norm: Norm, query: &[f64]) -> Neighbor {
+        let mut distance = 0.0;
+        for (&value, &[least, greatest]) in query.iter().zip(&self.boxes[node * query.len()..]) {
+            let inside = if value < least { least } else { value };
+            let gap = value - if inside > greatest { greatest } else { inside };
+            distance += if norm == Norm::Manhattan { gap.abs() } else { gap * gap };
+        }
+        Neighbor { distance, row: self.nodes[node].earliest_row }
+    }
+}
+
+/// A row under a value, packed so that integer order is by value and then by row.
+fn key(value: f64, row: usize) -> u128 {
+    let bits = value.to_bits();
+    let ordered = if value.is_sign_negative() { !bits } else { bits | 1 << 63 };
+    u128::from(ordered) << 64 | row as u128
+}
+
+fn row_of(key: u128) -> usize {
+    key as u64 as usize
+}
+
+/// Builds the subtree over the rows of `keys`, and leaves those in the order of its lanes.
+fn grow(
+    matrix: ArrayView2<'_, f64>,
+    keys: &mut [u128],
+    nodes: &mut [Node],
+    boxes: &mut [[f64; 2]],
+) {
+    let width = matrix.ncols();
+    let (node, nodes) = nodes.split_first_mut().expect("a subtree has a root");
+    let (ranges, boxes) = boxes.split_at_mut(width);
+    node.earliest_row = usize::MAX;
+    for row in keys.iter().copied().map(row_of) {
+        node.earliest_row = node.earliest_row.min(row);
+        for ([least, greatest], &value) in ranges.iter_mut().zip(distance::row(matrix, row)) {
+            *least = if value < *least { value } else { *least };
+            *greatest = if value > *greatest { value } else { *greatest };
+        }
+    }
+    let half = keys.len().div_ceil(LANES) / 2;
+    if half == 0 {
+        return;
+    }
+
+    let spread = |column: &usize| ranges[*column][1] - ranges[*column][0];
+    node.column = (0..width).max_by(|a, b| spread(a).total_cmp(&spread(b))).unwrap_or(0);
+    let values = matrix.column(node.column);
+    keys.iter_mut().for_each(|slot| *slot = key(values[row_of(*slot)], row_of(*slot)));
+    node.threshold = values[row_of(*keys.select_nth_unstable(half * LANES - 1).1)];
+
+    let in_parallel = parallel::worth_threads(keys.len() * 256);
+    let (keys, nodes) = (keys.split_at_mut(half * LANES), nodes.split_at_mut(2 * half - 1));
+    let boxes = boxes.split_at_mut((2 * half - 1) * width);
+    let mut left = || grow(matrix, keys.0, nodes.0, boxes.0);
+    let mut right = || grow(matrix, keys.1, nodes.1, boxes.1);
+    if in_parallel {
+        rayon::join(left, right);
+    } else {
+        left();
+        right();
+    }
+}

@@ -1,0 +1,100 @@
+//! The neighbour query on its own.
+
+use linfa::DatasetBase;
+use linfa::traits::Fit;
+use ndarray::{Array2, ArrayBase, ArrayView2, Data, Ix2};
+use serde::{Deserialize, Serialize};
+
+use super::index::Index;
+use super::{NearestNeighborsParams, NearestNeighborsValidParams};
+use crate::estimator::input;
+use crate::{Error, Float, Persist, Result};
+
+/// Finds the training rows that lie nearest to each query.
+///
+/// Fitting stores the `n` rows of `d` features. With few features it builds a k-d tree, and a
+/// query takes about O(log n); otherwise a query takes O(n·d).
+///
+/// ```
+/// use mlshop::{ndarray::array, neighbors::NearestNeighbors, prelude::*};
+///
+/// let rows = DatasetBase::from(array![[0.0], [1.0], [9.0]]);
+/// let index = NearestNeighbors::params().n_neighbors(2).fit(&rows)?;
+/// let found = index.kneighbors(&array![[8.0]])?;
+/// assert_eq!(found.indices(), array![[2, 1]]);
+/// assert_eq!(found.distances(), array![[1.0, 7.0]]);
+/// # Ok::<(), mlshop::Error>(())
+/// ```
+///
+/// # Errors
+/// `fit` fails if a parameter is out of range, there are fewer rows than `n_neighbors`, or a
+/// feature is not within ±1e150.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct NearestNeighbors {
+    index: Index,
+}
+
+/// The neighbours of some queries: a row per query, nearest first.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Neighbors {
+    indices: Array2<usize>,
+    distances: Array2<f64>,
+}
+
+impl Neighbors {
+    /// Which training rows they are.
+    pub fn indices(&self) -> ArrayView2<'_, usize> {
+        self.indices.view()
+    }
+
+    /// How far away they are.
+    pub fn distances(&self) -> ArrayView2<'_, f64> {
+        self.distances.view()
+    }
+}
+
+impl NearestNeighbors {
+    /// The default parameters: 5 neighbours by Euclidean distance.
+    pub fn params() -> NearestNeighborsParams {
+        NearestNeighborsParams::default()
+    }
+
+    /// The number of columns that it was fitted on.
+    pub fn n_features(&self) -> usize {
+        self.index.n_features()
+    }
+
+    /// The neighbours of each query. A training row is among its own, at distance 0.
+    ///
+    /// # Errors
+    /// If there are no queries, their width is wrong, or a value is not within ±1e150.
+    pub fn kneighbors<F: Float>(
+        &self,
+        queries: &ArrayBase<impl Data<Elem = F>, Ix2>,
+    ) -> Result<Neighbors> {
+        self.neighbors(input::queries(queries.view(), self.n_features())?.view())
+    }
+
+    fn neighbors(&self, queries: ArrayView2<'_, f64>) -> Result<Neighbors> {
+        let found = self.index.answer(queries, self.index.n_neighbors(), &|neighbors, pairs| {
+            for (pair, neighbor) in pairs.iter_mut().zip(neighbors) {
+                *pair = (neighbor.row, neighbor.distance);
+            }
+        })?;
+        Ok(Neighbors { indices: found.map(|pair| pair.0), distances: found.map(|pair| pair.1) })
+    }
+}
+
+impl<F: Float, D: Data<Elem = F>, T> Fit<ArrayBase<D, Ix2>, T, Error>
+    for NearestNeighborsValidParams
+{
+    type Object = NearestNeighbors;
+
+    fn fit(&self, dataset: &DatasetBase<ArrayBase<D, Ix2>, T>) -> Result<NearestNeighbors> {
+        Ok(NearestNeighbors { index: self.index(input::unsupervised(dataset)?)? })
+    }
+}
+
+impl Persist for NearestNeighbors {
+    const KIND: &'static str = "nearest-neighbors";
+}
