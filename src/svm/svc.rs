@@ -1,0 +1,161 @@
+//! The support vector classifier.
+
+use linfa::DatasetBase;
+use linfa::dataset::AsSingleTargets;
+use linfa::traits::Fit;
+use ndarray::{Array2, ArrayBase, ArrayView2, Data, Ix2};
+use serde::{Deserialize, Serialize};
+
+use super::machines::{Machines, pairs};
+use super::{SvcParams, SvcValidParams};
+use crate::estimator::glue::classifier;
+use crate::estimator::input;
+use crate::persist::{Consistency, checked_serde, ensure_classes};
+use crate::{Error, Float, Label, Result, Warning};
+
+/// Separates classes by the widest margin, in the space that a [`Kernel`](super::Kernel) sets.
+///
+/// With more than two classes there is one machine for each pair and a vote, which the first
+/// class wins on a tie. Scale the features first: on raw values the solver can be very slow.
+///
+/// Fitting takes between O(n²·d) and O(n³) time for `n` rows of `d` features, and its memory is
+/// the rows plus `cache_size`. A prediction costs O(d) for each support vector. The steps and the
+/// support vectors are those of scikit-learn with `shrinking=False`.
+///
+/// ```
+/// use mlshop::svm::{Kernel, Svc};
+/// use mlshop::{ndarray::array, prelude::*};
+///
+/// let train = Dataset::new(array![[-2.0], [-1.0], [1.0], [2.0]], array![0, 0, 1, 1]);
+/// let model = Svc::params().kernel(Kernel::Linear).c(10.0).fit(&train)?;
+/// assert_eq!(model.support(), [1, 2]);
+/// assert_eq!(model.try_predict(&array![[0.5]])?, array![1]);
+/// # Ok::<(), mlshop::Error>(())
+/// ```
+///
+/// # Errors
+/// `fit` fails if a parameter is out of range, there is only one class or over 1,000, a feature is
+/// not within ±1e150, or the kernel's values overflow `f32`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(remote = "Self")]
+pub struct Svc<L = usize> {
+    classes: Vec<L>,
+    machines: Machines,
+}
+
+impl Svc {
+    /// The default parameters: the RBF kernel, with `C` = 1 and `gamma` scaled to the data.
+    pub fn params() -> SvcParams {
+        SvcParams::default()
+    }
+}
+
+impl<L: Label> Svc<L> {
+    /// The number of columns that it was fitted on.
+    pub fn n_features(&self) -> usize {
+        self.machines.support_vectors.ncols()
+    }
+
+    /// The labels seen in training, sorted.
+    pub fn classes(&self) -> &[L] {
+        &self.classes
+    }
+
+    /// The training rows that hold up the margin, grouped by class.
+    pub fn support_vectors(&self) -> ArrayView2<'_, f64> {
+        self.machines.support_vectors.view()
+    }
+
+    /// The index of each support vector among the training rows.
+    pub fn support(&self) -> &[usize] {
+        &self.machines.support
+    }
+
+    /// The number of support vectors in each class.
+    pub fn n_support(&self) -> &[usize] {
+        &self.machines.n_support
+    }
+
+    /// The solver's steps for each pair of classes: (0, 1), (0, 2), ..., (1, 2), ...
+    pub fn n_iter(&self) -> &[usize] {
+        &self.machines.steps
+    }
+
+    /// [`Warning::NotConverged`], if the solver stopped at `max_iter`.
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.machines
+            .stopped_at
+            .map(|iterations| Warning::NotConverged { iterations })
+            .into_iter()
+            .collect()
+    }
+
+    /// How firmly each row is classified.
+    ///
+    /// With two classes there is one column, positive for the second class. With more there is
+    /// one per class, as with scikit-learn's `decision_function_shape="ovr"`: the class's votes,
+    /// moved by less than a third according to its summed decision values.
+    ///
+    /// # Errors
+    /// As [`try_predict`](crate::TryPredict::try_predict).
+    pub fn decision_function<F: Float>(
+        &self,
+        records: &ArrayBase<impl Data<Elem = F>, Ix2>,
+    ) -> Result<Array2<f64>> {
+        decisions(&self.machines, input::queries(records.view(), self.n_features())?.view())
+    }
+
+    fn class_indices(&self, queries: ArrayView2<'_, f64>) -> Result<Vec<usize>> {
+        winners(&self.machines, queries)
+    }
+
+    fn check(&self) -> Consistency {
+        ensure_classes(&self.classes)?;
+        self.machines.check(self.classes.len())
+    }
+}
+
+fn winners(machines: &Machines, queries: ArrayView2<'_, f64>) -> Result<Vec<usize>> {
+    let classes = machines.n_support.len();
+    let winners = machines.answer(queries, 1, &|values, winner| {
+        let mut votes = vec![0; classes];
+        for ((first, second), &value) in pairs(classes).zip(values) {
+            votes[if value > 0.0 { first } else { second }] += 1;
+        }
+        winner[0] = (0..classes).rev().max_by_key(|&class| votes[class]).unwrap_or(0);
+    })?;
+    Ok(winners.into_raw_vec_and_offset().0)
+}
+
+fn decisions(machines: &Machines, queries: ArrayView2<'_, f64>) -> Result<Array2<f64>> {
+    let classes = machines.n_support.len();
+    if classes == 2 {
+        return machines.answer(queries, 1, &|values, decision| decision[0] = -values[0]);
+    }
+    machines.answer(queries, classes, &|values, votes: &mut [f64]| {
+        let mut margins = vec![0.0; classes];
+        for ((first, second), &value) in pairs(classes).zip(values) {
+            votes[if value >= 0.0 { first } else { second }] += 1.0;
+            margins[first] += value;
+            margins[second] -= value;
+        }
+        for (votes, margin) in votes.iter_mut().zip(margins) {
+            *votes += margin / (3.0 * (margin.abs() + 1.0));
+        }
+    })
+}
+
+impl<F: Float, D: Data<Elem = F>, L: Label, T: AsSingleTargets<Elem = L>>
+    Fit<ArrayBase<D, Ix2>, T, Error> for SvcValidParams
+{
+    type Object = Svc<L>;
+
+    fn fit(&self, dataset: &DatasetBase<ArrayBase<D, Ix2>, T>) -> Result<Svc<L>> {
+        let (rows, classes) = input::labelled(dataset)?;
+        let machines = Machines::fit(self, rows.view(), &classes.indices, classes.sorted.len())?;
+        Ok(Svc { classes: classes.sorted, machines })
+    }
+}
+
+classifier!(Svc);
+checked_serde!(Svc<L> as "svc");
