@@ -1,0 +1,124 @@
+//! Lloyd's steps, from one start.
+
+use ndarray::{Array2, ArrayView2};
+
+use super::KMeans;
+use super::assign::{Move, UNASSIGNED, assign};
+use super::sums::ClusterSums;
+use crate::cluster::centres::Clusters;
+use crate::estimator::input::flat;
+use crate::kernels::screen::{Norm, Screen};
+use crate::kernels::{distance, parallel, vectorised};
+
+/// Rows in one task, and in one partial sum.
+const BLOCK: usize = 4096;
+
+/// What all starts share.
+pub(super) struct Lloyd<'a> {
+    rows: ArrayView2<'a, f64>,
+    screen: Screen,
+    max_iter: usize,
+    settled_shift: f64,
+}
+
+impl<'a> Lloyd<'a> {
+    pub(super) fn new(rows: ArrayView2<'a, f64>, max_iter: usize, tol: f64) -> Self {
+        let settled_shift = if tol > 0.0 { tol * mean_variance(rows) } else { 0.0 };
+        Self { rows, screen: Screen::new(rows, Norm::SquaredEuclidean), max_iter, settled_shift }
+    }
+
+    pub(super) fn run(&self, mut centres: Array2<f64>) -> KMeans {
+        let mut labels = vec![UNASSIGNED; self.rows.nrows()];
+        let mut sums = ClusterSums::new(centres.nrows(), centres.ncols());
+        let mut n_iter = 0;
+        loop {
+            n_iter += 1;
+            let moves = assign(self.rows, &self.screen, centres.view(), &mut labels);
+            sums.transfer(moves.iter().flatten().map(|&Move { row, from }| {
+                (distance::row(self.rows, row), (from != UNASSIGNED).then_some(from), labels[row])
+            }));
+            let next = self.means(&sums, centres.view(), &labels);
+            let shift = distance::squared(flat(next.view()), flat(centres.view()));
+            centres = next;
+            if moves.iter().all(Vec::is_empty) {
+                break;
+            }
+            if shift <= self.settled_shift || n_iter == self.max_iter {
+                assign(self.rows, &self.screen, centres.view(), &mut labels);
+                break;
+            }
+        }
+        let inertia = self.gaps(centres.view(), &labels).iter().sum();
+        KMeans {
+            clusters: Clusters { centres, labels: labels.into() },
+            inertia,
+            n_iter,
+            too_few_rows: None,
+        }
+    }
+
+    /// The next centres. Empty clusters take the rows that lie farthest from their own centres;
+    /// if every row is on its centre, they copy the largest cluster.
+    fn means(
+        &self,
+        sums: &ClusterSums,
+        centres: ArrayView2<'_, f64>,
+        labels: &[usize],
+    ) -> Array2<f64> {
+        let mut sums = sums.clone();
+        let clusters = 0..centres.nrows();
+        let empty: Vec<usize> =
+            clusters.clone().filter(|&cluster| sums.sizes[cluster] == 0).collect();
+        if !empty.is_empty() {
+            let gaps = self.gaps(centres, labels);
+            let mut by_gap: Vec<usize> = (0..gaps.len()).collect();
+            by_gap.sort_by(|&a, &b| gaps[a].total_cmp(&gaps[b]));
+            if gaps.iter().any(|&gap| gap > 0.0) {
+                sums.transfer(by_gap.into_iter().rev().zip(empty).map(|(row, cluster)| {
+                    (distance::row(self.rows, row), Some(labels[row]), cluster)
+                }));
+            }
+        }
+        let largest = clusters.rev().max_by_key(|&cluster| sums.sizes[cluster]).unwrap_or(0);
+        Array2::from_shape_fn(centres.dim(), |(cluster, column)| {
+            sums.mean(if sums.sizes[cluster] > 0 { cluster } else { largest }, column)
+        })
+    }
+
+    /// Each row's squared distance from its centre.
+    fn gaps(&self, centres: ArrayView2<'_, f64>, labels: &[usize]) -> Vec<f64> {
+        let mut gaps = vec![0.0; labels.len()];
+        parallel::fill_blocks(&mut gaps, BLOCK, 8 * self.rows.len(), &|first, gaps| {
+            for (gap, row) in gaps.iter_mut().zip(first..) {
+                *gap = distance::squared(
+                    distance::row(self.rows, row),
+                    distance::row(centres, labels[row]),
+                );
+            }
+        });
+        gaps
+    }
+}
+
+/// In one pass, measured from the first row so that data far from the origin keeps its digits.
+fn mean_variance(rows: ArrayView2<'_, f64>) -> f64 {
+    let (values, (count, width)) = (flat(rows), rows.dim());
+    let blocks = parallel::map_blocks(count, BLOCK, 4 * values.len(), &|block| {
+        let (mut sums, mut squares) = (vec![0.0; width], vec![0.0; width]);
+        vectorised!(
+            |_simd| for row in values[block.start * width..block.end * width].chunks(width) {
+                for (((sum, square), value), origin) in
+                    sums.iter_mut().zip(&mut squares).zip(row).zip(values)
+                {
+                    *sum += value - origin;
+                    *square += (value - origin) * (value - origin);
+                }
+            }
+        );
+        [sums, squares]
+    });
+    let mean = |moment: usize, column: usize| {
+        blocks.iter().map(|block| block[moment][column]).sum::<f64>() / count as f64
+    };
+    (0..width).map(|column| mean(1, column) - mean(0, column).powi(2)).sum::<f64>() / width as f64
+}

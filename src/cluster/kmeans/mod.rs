@@ -1,0 +1,152 @@
+//! k-means.
+
+mod assign;
+mod lloyd;
+mod params;
+mod seeding;
+mod sums;
+
+use linfa::DatasetBase;
+use linfa::traits::Fit;
+use ndarray::{ArrayBase, ArrayView1, ArrayView2, Data, Ix2};
+use serde::{Deserialize, Serialize};
+
+use self::lloyd::Lloyd;
+pub use self::params::{Init, KMeansParams, KMeansValidParams};
+use super::centres::{Clusters, by_coordinates};
+use crate::estimator::glue::clusterer;
+use crate::estimator::input::{self, flat};
+use crate::estimator::require;
+use crate::kernels::parallel;
+use crate::persist::{Consistency, checked_serde, ensure_finite};
+use crate::{Error, Float, Result, Warning};
+
+/// Splits rows into `n_clusters` groups, each around its mean, by Lloyd's algorithm.
+///
+/// A step costs O(n·k·d) for `n` rows of `d` features and `k` clusters. Where a row is equally
+/// near two centres, or two starts end equally well, rounding decides, and scikit-learn may decide
+/// otherwise; that is common only on tables of small whole numbers.
+///
+/// ```
+/// use mlshop::{cluster::KMeans, ndarray::array, prelude::*};
+///
+/// let rows = DatasetBase::from(array![[0.0], [1.0], [10.0], [11.0]]);
+/// let model = KMeans::params().n_clusters(2).random_state(7).fit(&rows)?;
+/// assert_eq!(model.inertia(), 1.0);
+/// assert_eq!(model.try_predict(&array![[9.0]])?[0], model.labels()[3]);
+/// # Ok::<(), mlshop::Error>(())
+/// ```
+///
+/// # Errors
+/// `fit` fails if a parameter is out of range, there are fewer rows than clusters, given centres
+/// have the wrong shape, or a feature is not within ±1e150.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(remote = "Self")]
+pub struct KMeans {
+    clusters: Clusters,
+    inertia: f64,
+    n_iter: usize,
+    /// The number of different rows, if it is below that of the clusters.
+    too_few_rows: Option<usize>,
+}
+
+impl KMeans {
+    /// The default parameters: 8 clusters, from one k-means++ start.
+    pub fn params() -> KMeansParams {
+        KMeansParams::default()
+    }
+
+    /// The number of columns that it was fitted on.
+    pub fn n_features(&self) -> usize {
+        self.clusters.centres.ncols()
+    }
+
+    /// The number of clusters.
+    pub fn n_clusters(&self) -> usize {
+        self.clusters.centres.nrows()
+    }
+
+    /// A row per cluster.
+    pub fn cluster_centers(&self) -> ArrayView2<'_, f64> {
+        self.clusters.centres.view()
+    }
+
+    /// The cluster of each training row.
+    pub fn labels(&self) -> ArrayView1<'_, usize> {
+        self.clusters.labels.view()
+    }
+
+    /// The summed squared distances from the training rows to their centres.
+    pub fn inertia(&self) -> f64 {
+        self.inertia
+    }
+
+    /// The steps that the winning start took.
+    pub fn n_iter(&self) -> usize {
+        self.n_iter
+    }
+
+    /// [`Warning::FewDistinctRows`], if there were fewer different rows than clusters.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let warning = |distinct| Warning::FewDistinctRows { distinct, clusters: self.n_clusters() };
+        self.too_few_rows.map(warning).into_iter().collect()
+    }
+
+    fn cluster_indices(&self, rows: ArrayView2<'_, f64>) -> Result<Vec<usize>> {
+        self.clusters.assign(rows)
+    }
+
+    fn check(&self) -> Consistency {
+        self.clusters.check()?;
+        ensure_finite([&self.inertia])
+    }
+}
+
+impl<F: Float, D: Data<Elem = F>, T> Fit<ArrayBase<D, Ix2>, T, Error> for KMeansValidParams {
+    type Object = KMeans;
+
+    fn fit(&self, dataset: &DatasetBase<ArrayBase<D, Ix2>, T>) -> Result<KMeans> {
+        best_of_starts(self, input::measurable(dataset)?.view())
+    }
+}
+
+clusterer!(KMeans);
+checked_serde!(KMeans as "k-means");
+
+fn best_of_starts(params: &KMeansValidParams, rows: ArrayView2<'_, f64>) -> Result<KMeans> {
+    /// Starts that run side by side, each holding its own labels.
+    const AT_ONCE: usize = 16;
+
+    require::at_most_rows("n_clusters", params.n_clusters, rows.nrows())?;
+    let starts = seeding::starts(params, rows)?;
+    let lloyd = Lloyd::new(rows, params.max_iter, params.tol);
+    let cost = starts.len() * rows.len() * params.n_clusters;
+    let runs = starts.chunks(AT_ONCE).flat_map(|starts| {
+        parallel::map_blocks(starts.len(), 1, cost, &|at| lloyd.run(starts[at.start].clone()))
+    });
+    // A lower inertia for the same groups is only rounding, and must not renumber them.
+    let better = |best: KMeans, run: KMeans| {
+        if run.inertia < best.inertia && !same_groups(&run, &best) { run } else { best }
+    };
+    let mut best = runs.reduce(better).expect("there is at least one start");
+
+    let mut used = vec![false; params.n_clusters];
+    best.labels().iter().for_each(|&label| used[label] = true);
+    if used.contains(&false) {
+        best.too_few_rows = Some(distinct_rows(rows)).filter(|&count| count < params.n_clusters);
+    }
+    Ok(best)
+}
+
+/// Whether each of the clusters of `a` lies within one of `b`.
+fn same_groups(a: &KMeans, b: &KMeans) -> bool {
+    let mut counterpart = vec![None; a.n_clusters()];
+    a.labels().iter().zip(b.labels()).all(|(&a, &b)| *counterpart[a].get_or_insert(b) == b)
+}
+
+fn distinct_rows(rows: ArrayView2<'_, f64>) -> usize {
+    let mut sorted: Vec<&[f64]> = flat(rows).chunks(rows.ncols()).collect();
+    sorted.sort_unstable_by(|a, b| by_coordinates(a, b));
+    sorted.dedup();
+    sorted.len()
+}

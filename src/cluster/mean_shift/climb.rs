@@ -1,0 +1,134 @@
+//! Moves a window from every row to the peak above it.
+//!
+//! Windows that hold the same rows move to exactly the same place, and share their path from
+//! there. So all windows step together, and those that have met are merged.
+
+use ndarray::ArrayView2;
+
+use crate::cluster::centres::by_coordinates;
+use crate::estimator::input::flat;
+use crate::kernels::panels::{LANES, Panels};
+use crate::kernels::term::SquaredDifference;
+use crate::kernels::{distance, parallel, vectorised};
+
+/// Windows that share one pass over the rows.
+const BLOCK: usize = 8;
+
+/// Where a window is, and how many rows were averaged to put it there.
+pub(super) struct Mode {
+    pub(super) place: Vec<f64>,
+    pub(super) rows: usize,
+}
+
+pub(super) fn modes(
+    rows: ArrayView2<'_, f64>,
+    panels: &Panels,
+    bandwidth: f64,
+    max_iter: usize,
+) -> Vec<Mode> {
+    let start = |row: &[f64]| Mode { place: row.to_vec(), rows: 1 };
+    let mut moving: Vec<Mode> = flat(rows).chunks(rows.ncols()).map(start).collect();
+    let mut resting = Vec::new();
+    for steps_taken in 0..=max_iter {
+        moving.sort_by(|a, b| by_coordinates(&a.place, &b.place));
+        moving.dedup_by(|a, b| a.place == b.place);
+        let shifted =
+            parallel::map_blocks(moving.len(), BLOCK, moving.len() * rows.len(), &|block| {
+                shift(panels, &moving[block], bandwidth)
+            });
+        for (old, new) in std::mem::take(&mut moving).into_iter().zip(shifted.into_iter().flatten())
+        {
+            if new.rows == 0 {
+                // Only rounding can carry a mean out of a window, and only out of a tiny one.
+                resting.push(old);
+            } else if distance::squared(&old.place, &new.place).sqrt() <= 1e-3 * bandwidth
+                || steps_taken == max_iter
+            {
+                resting.push(new);
+            } else {
+                moving.push(new);
+            }
+        }
+        if moving.is_empty() {
+            break;
+        }
+    }
+    resting
+}
+
+/// The mean of the rows within `bandwidth` of each window.
+fn shift(panels: &Panels, windows: &[Mode], bandwidth: f64) -> Vec<Mode> {
+    let (width, reach) = (panels.width(), bandwidth * bandwidth);
+    let places: Vec<f64> = windows.iter().flat_map(|window| &window.place).copied().collect();
+    // Each lane keeps its own sums, one per column and then a count.
+    let mut sums = vec![[0.0; LANES]; windows.len() * (width + 1)];
+    vectorised!(|simd| for panel in 0..panels.count() {
+        let lanes = panels.rows_of(panel).len();
+        panels.measure(
+            simd,
+            SquaredDifference,
+            panel,
+            &places,
+            #[inline(always)]
+            |window, gaps| {
+                let (mut inside, mut any) = ([0.0; LANES], false);
+                for lane in 0..LANES {
+                    let is_inside = (gaps[lane] <= reach) & (lane < lanes);
+                    inside[lane] = if is_inside { 1.0 } else { 0.0 };
+                    any |= is_inside;
+                }
+                if any {
+                    let sums = &mut sums[window * (width + 1)..][..=width];
+                    for (sums, column) in sums.iter_mut().zip(panels.columns(panel)) {
+                        add_products(sums, inside, column.0);
+                    }
+                    add_products(&mut sums[width], inside, inside);
+                }
+            },
+        );
+    });
+    let mode = |sums: &[[f64; LANES]]| {
+        let count: f64 = sums[width].iter().sum();
+        let place = sums[..width].iter().map(|lanes| lanes.iter().sum::<f64>() / count).collect();
+        Mode { place, rows: count as usize }
+    };
+    sums.chunks(width + 1).map(mode).collect()
+}
+
+#[inline(always)]
+fn add_products(sums: &mut [f64; LANES], a: [f64; LANES], b: [f64; LANES]) {
+    for lane in 0..LANES {
+        sums[lane] += a[lane] * b[lane];
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::Axis;
+
+    use super::*;
+    use crate::kernels::awkward_tables;
+    use crate::kernels::dispatch::on_every_instruction_set;
+
+    #[test]
+    fn a_shift_is_the_mean_of_the_rows_in_the_window() {
+        // Whole numbers, whose sums are exact in any order.
+        let [table, ..] = awkward_tables(3, 150, 4);
+        let (rows, panels) = (table.view(), Panels::new(table.view()));
+        let window = |row| Mode { place: distance::row(rows, row).to_vec(), rows: 1 };
+        let windows: Vec<Mode> = (0..7).map(window).collect();
+        on_every_instruction_set(|| {
+            for (window, found) in windows.iter().zip(shift(&panels, &windows, 2.0)) {
+                let near = |&row: &usize| {
+                    distance::squared(&window.place, distance::row(rows, row)) <= 4.0
+                };
+                let inside: Vec<usize> = (0..150).filter(near).collect();
+                assert_eq!(found.rows, inside.len());
+                assert_eq!(
+                    found.place,
+                    rows.select(Axis(0), &inside).mean_axis(Axis(0)).unwrap().to_vec()
+                );
+            }
+        });
+    }
+}

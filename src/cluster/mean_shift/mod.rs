@@ -1,0 +1,166 @@
+//! Mean shift.
+
+mod bandwidth;
+mod climb;
+
+use linfa::DatasetBase;
+use linfa::traits::Fit;
+use ndarray::{Array2, ArrayBase, ArrayView1, ArrayView2, Data, Ix2};
+use serde::{Deserialize, Serialize};
+
+pub use self::bandwidth::estimate_bandwidth;
+use self::climb::Mode;
+use super::centres::{Clusters, by_coordinates};
+use crate::estimator::glue::{clusterer, param_guard};
+use crate::estimator::input::{self, flat};
+use crate::estimator::require;
+use crate::kernels::distance;
+use crate::kernels::panels::Panels;
+use crate::persist::{Consistency, checked_serde, ensure};
+use crate::{Error, Float, Result};
+
+/// Finds the peaks of the data's density, and so the number of clusters too.
+///
+/// From every row, a window of radius `bandwidth` moves to the mean of the rows in it until it
+/// comes to rest (Comaniciu and Meer, 2002). Resting places within a bandwidth of a fuller one are
+/// dropped, and each row joins the nearest that remains. Cluster 0 has the fullest window.
+///
+/// A step costs up to O(n²·d) for `n` rows of `d` features; the memory is linear in `n`.
+///
+/// ```
+/// use mlshop::{cluster::MeanShift, ndarray::array, prelude::*};
+///
+/// let rows = DatasetBase::from(array![[0.0], [1.0], [2.0], [10.0], [11.0]]);
+/// let model = MeanShift::params().bandwidth(3.0).fit(&rows)?;
+/// assert_eq!(model.cluster_centers(), array![[1.0], [10.5]]);
+/// assert_eq!(model.labels(), array![0, 0, 0, 1, 1]);
+/// # Ok::<(), mlshop::Error>(())
+/// ```
+///
+/// # Errors
+/// `fit` fails if the bandwidth is not above 0, or a feature is not within ±1e150.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(remote = "Self")]
+pub struct MeanShift {
+    clusters: Clusters,
+    bandwidth: f64,
+}
+
+/// The parameters of [`MeanShift`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct MeanShiftParams(MeanShiftValidParams);
+
+/// [`MeanShiftParams`] that have passed their checks.
+#[derive(Clone, Debug, PartialEq)]
+pub struct MeanShiftValidParams {
+    bandwidth: Option<f64>,
+    max_iter: usize,
+}
+
+impl Default for MeanShiftParams {
+    fn default() -> Self {
+        Self(MeanShiftValidParams { bandwidth: None, max_iter: 300 })
+    }
+}
+
+impl MeanShiftParams {
+    /// The window's radius, above 0. The default, `None`, is [`estimate_bandwidth`] at 0.3.
+    #[must_use]
+    pub fn bandwidth(mut self, bandwidth: impl Into<Option<f64>>) -> Self {
+        self.0.bandwidth = bandwidth.into();
+        self
+    }
+
+    /// The most steps that a window takes after its first. Default: 300.
+    #[must_use]
+    pub fn max_iter(mut self, max_iter: usize) -> Self {
+        self.0.max_iter = max_iter;
+        self
+    }
+}
+
+impl MeanShiftValidParams {
+    fn validate(&self) -> Result<()> {
+        self.bandwidth.map_or(Ok(()), |bandwidth| require::positive("bandwidth", bandwidth))
+    }
+
+    fn cluster(&self, rows: ArrayView2<'_, f64>) -> MeanShift {
+        let panels = Panels::new(rows);
+        let bandwidth = self.bandwidth.unwrap_or_else(|| bandwidth::estimate(rows, &panels, 0.3));
+        let modes = climb::modes(rows, &panels, bandwidth, self.max_iter);
+        let centres = strongest(modes, rows.ncols(), bandwidth);
+        let labels = distance::nearest(flat(rows), &Panels::new(centres.view())).into();
+        MeanShift { clusters: Clusters { centres, labels }, bandwidth }
+    }
+}
+
+/// The modes, fullest first, without those that lie within `bandwidth` of one that is kept.
+fn strongest(mut modes: Vec<Mode>, width: usize, bandwidth: f64) -> Array2<f64> {
+    modes.sort_by(|a, b| b.rows.cmp(&a.rows).then_with(|| by_coordinates(&b.place, &a.place)));
+    let panels = Panels::from_fn(modes.len(), width, |mode, column| modes[mode].place[column]);
+    let (mut covered, mut kept, mut scratch) = (vec![false; modes.len()], Vec::new(), Vec::new());
+    for (at, mode) in modes.iter().enumerate() {
+        if covered[at] {
+            continue;
+        }
+        kept.extend_from_slice(&mode.place);
+        let gaps = distance::squared_from(&mode.place, &panels, at, &mut scratch);
+        for (covered, gap) in covered[at..].iter_mut().zip(gaps) {
+            *covered |= *gap <= bandwidth * bandwidth;
+        }
+    }
+    Array2::from_shape_vec((kept.len() / width, width), kept).expect("whole rows were kept")
+}
+
+impl MeanShift {
+    /// The default parameters: a bandwidth estimated from the data.
+    pub fn params() -> MeanShiftParams {
+        MeanShiftParams::default()
+    }
+
+    /// The number of columns that it was fitted on.
+    pub fn n_features(&self) -> usize {
+        self.clusters.centres.ncols()
+    }
+
+    /// The number of peaks that it found.
+    pub fn n_clusters(&self) -> usize {
+        self.clusters.centres.nrows()
+    }
+
+    /// A row per cluster.
+    pub fn cluster_centers(&self) -> ArrayView2<'_, f64> {
+        self.clusters.centres.view()
+    }
+
+    /// The cluster of each training row.
+    pub fn labels(&self) -> ArrayView1<'_, usize> {
+        self.clusters.labels.view()
+    }
+
+    /// The bandwidth that was given or estimated.
+    pub fn bandwidth(&self) -> f64 {
+        self.bandwidth
+    }
+
+    fn cluster_indices(&self, rows: ArrayView2<'_, f64>) -> Result<Vec<usize>> {
+        self.clusters.assign(rows)
+    }
+
+    fn check(&self) -> Consistency {
+        self.clusters.check()?;
+        ensure(self.bandwidth.is_finite() && self.bandwidth >= 0.0, "its bandwidth is out of range")
+    }
+}
+
+impl<F: Float, D: Data<Elem = F>, T> Fit<ArrayBase<D, Ix2>, T, Error> for MeanShiftValidParams {
+    type Object = MeanShift;
+
+    fn fit(&self, dataset: &DatasetBase<ArrayBase<D, Ix2>, T>) -> Result<MeanShift> {
+        Ok(self.cluster(input::measurable(dataset)?.view()))
+    }
+}
+
+param_guard!(MeanShiftParams => MeanShiftValidParams);
+clusterer!(MeanShift);
+checked_serde!(MeanShift as "mean-shift");
