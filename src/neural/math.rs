@@ -45,7 +45,7 @@ impl DerefMut for Buffer {
 /// Compiles plain loops once per instruction set, and runs the best form for this processor.
 macro_rules! vectorized {
     ($body:expr) => {
-        pulp::Arch::new().dispatch(
+        $crate::neural::math::dispatch(
             #[inline(always)]
             move || $body,
         )
@@ -53,6 +53,13 @@ macro_rules! vectorized {
 }
 
 pub(super) use vectorized;
+
+/// The `FnOnce` bound matters: without it, pulp calls the closure through a shim that is not
+/// inlined, and the loops are compiled for the baseline instruction set only.
+#[inline(always)]
+pub(super) fn dispatch<T>(loops: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(loops)
+}
 
 /// `values` as rows of `width`.
 pub(super) fn matrix(values: &[f32], width: usize) -> MatRef<'_, f32> {
@@ -79,6 +86,19 @@ pub(super) fn add_product(target: MatMut<'_, f32>, left: MatRef<'_, f32>, right:
 #[inline(always)]
 pub(super) fn add(target: &mut [f32], values: &[f32]) {
     target.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+}
+
+/// `target += factor · values`
+#[inline(always)]
+pub(super) fn add_scaled(target: &mut [f32], factor: f32, values: &[f32]) {
+    target.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
+}
+
+/// Writes the columns of `values`, whose rows have `width`, one after the other into `target`.
+pub(super) fn transpose(target: &mut [f32], values: &[f32], width: usize) {
+    for (index, column) in target.chunks_exact_mut(values.len() / width).enumerate() {
+        column.iter_mut().zip(values.chunks_exact(width)).for_each(|(to, row)| *to = row[index]);
+    }
 }
 
 /// Adds `row` to each of `rows`.

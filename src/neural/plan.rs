@@ -37,7 +37,7 @@ pub(super) struct Plan {
     pub(super) summary: Summary,
     pub(super) weight_count: usize,
     /// The values that a row takes up: the input, the outputs and the scratch space.
-    pub(super) row_values: usize,
+    row_values: usize,
 }
 
 impl Plan {

@@ -2,7 +2,7 @@
 
 use super::layers::{Backward, Forward, Noise};
 use super::math::Buffer;
-use super::plan::Plan;
+use super::plan::{Plan, Stage};
 
 /// Rows go through the layers in blocks of about this many values, so that a block stays in cache
 /// and memory does not grow with the batch.
@@ -46,7 +46,11 @@ impl<'a> Workspace<'a> {
 
     /// The size of the blocks into which `rows` rows are cut.
     pub(super) fn capacity(plan: &Plan, rows: usize) -> usize {
-        let most = (BLOCK_VALUES / plan.row_values).max(1);
+        let growth = |stage: &Stage| {
+            stage.output_len + stage.operation.scratch(2) - stage.operation.scratch(1)
+        };
+        let per_row = plan.input_len() + plan.stages.iter().map(growth).sum::<usize>();
+        let most = (BLOCK_VALUES / per_row).max(1);
         rows.div_ceil(rows.div_ceil(most))
     }
 

@@ -8,8 +8,8 @@ use faer::Mat;
 use super::{Backward, Forward, Operation, glorot_uniform};
 use crate::neural::activation::{logistic, tanh};
 use crate::neural::math::{
-    add, add_product, add_rows, add_to_rows, flush, matrix, matrix_mut, set_product, vectorized,
-    volume,
+    add, add_product, add_rows, add_to_rows, flush, matrix, matrix_mut, set_product, transpose,
+    vectorized, volume,
 };
 use crate::random::RandomState;
 
@@ -39,6 +39,8 @@ struct Memory<'a> {
     /// By row: what passes from step to step. Forwards these are values, backwards gradients.
     state: &'a mut [f32],
     cell: &'a mut [f32],
+    /// The recurrent kernel, by columns.
+    transposed: &'a mut [f32],
 }
 
 impl Lstm {
@@ -58,10 +60,10 @@ impl Lstm {
         let (earlier_states, rest) = rest.split_at_mut(all_steps);
         let (earlier_cells, rest) = rest.split_at_mut(all_steps);
         let (squashed_cells, rest) = rest.split_at_mut(all_steps);
-        let carried = &mut rest[..2 * per_step];
+        let [carried, transposed, _] = three_mut(rest, [2 * per_step, self.units * self.width()]);
         carried.fill(0.0);
         let (state, cell) = carried.split_at_mut(per_step);
-        Memory { gates, earlier_states, earlier_cells, squashed_cells, state, cell }
+        Memory { gates, earlier_states, earlier_cells, squashed_cells, state, cell, transposed }
     }
 
     /// Where the state of this row and step lies in the output, if it is part of it.
@@ -148,7 +150,8 @@ impl Operation for Lstm {
     }
 
     fn scratch(&self, rows: usize) -> usize {
-        volume(&[rows, self.units, (GATES + 3) * self.steps + 2])
+        let per_unit = volume(&[rows, (GATES + 3) * self.steps + 2]).saturating_add(self.width());
+        volume(&[self.units, per_unit])
     }
 
     fn forward(&self, Forward { weights, input, output, scratch, .. }: Forward<'_>) {
@@ -170,12 +173,17 @@ impl Operation for Lstm {
         let (units, width) = (self.units, self.width());
         let [kernel, recurrent, _] = three(pass.weights, self.kernel_lens());
         let mut memory = self.memory(pass.input, pass.scratch);
+        // faer would otherwise copy the kernel into this order at every step.
+        transpose(memory.transposed, recurrent, width);
         let (carried, output_gradient) = (&mut memory, &*pass.output_gradient);
         vectorized!(for step in (0..self.steps).rev() {
             self.retreat(step, carried, output_gradient);
             let slopes = matrix(carried.gates, self.steps * width).subcols(step * width, width);
-            let recurrent = matrix(recurrent, width).transpose();
-            set_product(matrix_mut(carried.state, units), slopes, recurrent);
+            set_product(
+                matrix_mut(carried.state, units),
+                slopes,
+                matrix(carried.transposed, units),
+            );
         });
 
         let slopes = matrix(memory.gates, width);

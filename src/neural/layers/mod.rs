@@ -7,6 +7,7 @@ mod dense;
 mod dropout;
 mod lstm;
 mod pooling;
+mod sparse;
 
 use std::fmt::Debug;
 use std::sync::Arc;

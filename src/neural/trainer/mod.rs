@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::adam::Adam;
 use super::layers::Noise;
 use super::loss::{Tally, Truth};
-use super::math::{Buffer, add, first_not_finite, squared_norm, vectorized, volume};
+use super::math::{Buffer, add, add_scaled, first_not_finite, squared_norm, vectorized, volume};
 use super::plan::{MAX_WEIGHTS, Plan};
 use super::workspace::Workspace;
 use crate::{Error, Result};
@@ -173,10 +173,8 @@ impl<'a> Trainer<'a> {
         let mut squares = 0.0;
         for range in &self.penalised {
             let weights = &self.weights[range.clone()];
-            let pairs = self.shards[0].gradient[range.clone()].iter_mut().zip(weights);
-            vectorized!(for (slope, weight) in pairs {
-                *slope += pull * weight;
-            });
+            let slopes = &mut self.shards[0].gradient[range.clone()];
+            vectorized!(add_scaled(slopes, pull, weights));
             squares += squared_norm(weights);
         }
         self.objective.l2 * squares / 2.0
