@@ -1,0 +1,71 @@
+"""Seeded inputs that tests/common/data.rs repeats draw for draw.
+
+A case stores its recipe and scikit-learn's answers, never the data itself.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import TypedDict
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Case = dict[str, object]
+
+TEXTURES = ("smooth", "whole", "awkward")
+
+
+class Recipe(TypedDict):
+    """Rows in overlapping blobs, one per class; the Rust twin describes the textures."""
+
+    seed: int
+    rows: int
+    columns: int
+    classes: int
+    texture: str
+
+
+@dataclass
+class Sample:
+    features: Floats
+    labels: Integers
+    values: Floats
+
+
+def bell(random: np.random.RandomState, rows: int, columns: int) -> Floats:
+    """Bell-shaped values with mean 0 and variance 1."""
+    draws = random.random_sample((rows, columns, 3))
+    return (draws[..., 0] + draws[..., 1] + draws[..., 2] - 1.5) * 2.0
+
+
+def recipes(shapes: Iterable[tuple[int, int, int]], seed: int = 0) -> Iterator[Recipe]:
+    """Each (rows, columns, classes) in each texture, with seeds rising from `seed`."""
+    for rows, columns, classes in shapes:
+        for texture in TEXTURES:
+            yield Recipe(
+                seed=seed, rows=rows, columns=columns, classes=classes, texture=texture
+            )
+            seed += 1
+
+
+def make(recipe: Recipe) -> Sample:
+    rows, columns, texture = recipe["rows"], recipe["columns"], recipe["texture"]
+    random = np.random.RandomState(recipe["seed"])
+    centres = bell(random, recipe["classes"], columns) * 1.5
+    labels = random.randint(recipe["classes"], size=rows).astype(np.int64)
+    features = bell(random, rows, columns) + centres[labels]
+    if texture == "whole":
+        features = np.floor(features)
+    if texture == "awkward":
+        features[rows - rows // 4 :] = features[: rows // 4]
+        if columns > 1:
+            features[:, 1] = 0.1
+        if columns > 2:
+            features[:, -1] = features[:, 0]
+    slopes = bell(random, 1, columns)[0]
+    values = bell(random, rows, 1)[:, 0]
+    for column, slope in zip(features.T, slopes, strict=True):
+        values += column * slope
+    return Sample(features, labels, np.floor(values) if texture == "whole" else values)
