@@ -2,10 +2,10 @@
 
 use mlshop::Result;
 use mlshop::games::{ConnectFour, Game, History, Player, Search, Status, Value};
-use mlshop::report::{Report, Table};
+use mlshop::report::Report;
 use mlshop::shell::{Activity, Options};
 
-use super::dialogue::{self, Board, Dialogue, Voice};
+use super::dialogue::{self, Dialogue, Voice};
 
 pub const ACTIVITY: Activity = Activity::new("1.04", "Connect Four against negamax", run);
 
@@ -39,27 +39,27 @@ fn run(options: &Options, report: &mut Report) -> Result<()> {
 
 fn play_itself(negamax: &Search<ConnectFour>, report: &mut Report) -> Result<History<ConnectFour>> {
     let mut game = History::<ConnectFour>::default();
-    let mut log = Table::new(["Move", "Player", "Column", "What the search sees"])
-        .caption("With nobody to play against, it takes both sides:");
     let mut blind_moves = 0;
     while !game.position().status().is_over() {
-        let mark = ConnectFour::letter(game.position().turn()).to_string();
         let reply = negamax.best_move(game.position())?;
         game.play(reply.choice)?;
-        let blind = matches!(reply.value, Value::Unknown { .. });
-        blind_moves += usize::from(blind);
-        let seen = if blind { "no end".into() } else { dialogue::in_words(reply.value) };
-        log.row([game.moves().len().into(), mark.into(), reply.choice.into(), seen.into()]);
+        blind_moves += usize::from(matches!(reply.value, Value::Unknown { .. }));
+    }
+
+    report.paragraph("With nobody to play against, it takes both sides, and plays these columns:");
+    for (first_move, player) in [Player::First, Player::Second].into_iter().enumerate() {
+        let columns = game.moves().iter().skip(first_move).step_by(2).map(usize::to_string);
+        report.fact(ConnectFour::mark(player), columns.collect::<Vec<_>>().join(" "));
     }
 
     let ending = match game.position().status() {
-        Status::Won(winner) => format!("{} wins", ConnectFour::letter(winner)),
+        Status::Won(winner) => format!("{} wins", ConnectFour::mark(winner)),
         _ => "It is a draw".into(),
     };
-    report.table(log).preformatted(dialogue::plain_board(&game)).paragraph(format!(
-        "{ending} after {} moves. For {blind_moves} of them the search saw no end to the game, and \
-         could only avoid the moves that lose soon. `mlshop play connect-four` has a scoring that \
-         tells such positions apart.",
+    report.preformatted(dialogue::plain_board(&game)).paragraph(format!(
+        "{ending} after {} moves. For {blind_moves} of them the search saw no end to the game, so \
+         it took the most central column that did not lose. `mlshop play connect-four` has a \
+         scoring that tells such positions apart.",
         game.moves().len(),
     ));
     Ok(game)

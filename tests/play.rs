@@ -115,17 +115,17 @@ fn the_seed_decides_among_equal_moves() {
 
 #[test]
 fn a_bad_call_is_explained() {
-    for (arguments, status, message) in [
-        ("connect-four --moves 4,8", 1, "--moves: move 2: there is no column 8"),
-        ("connect-four --moves 1,1,1,1,1,1,1 --analyse", 1, "move 7: column 1 is full"),
-        ("tic-tac-toe --moves 1,x", 1, "move 2: \"x\" is not a move"),
-        ("tic-tac-toe --moves 1,4,2,5,3,6", 1, "move 6: the game is over"),
-        ("tic-tac-toe --opponent strong", 2, "random, defending, unbeaten and perfect"),
-        ("connect-four --opponent random", 2, "workshop and strong"),
-        ("connect-four --depth 0", 2, "--depth"),
-        ("connect-four --seconds nan", 2, "above 0"),
+    for (arguments, message) in [
+        ("connect-four --moves 4,8", "--moves: move 2: there is no column 8"),
+        ("connect-four --moves 1,1,1,1,1,1,1 --analyse", "move 7: column 1 is full"),
+        ("tic-tac-toe --moves 1,x", "move 2: \"x\" is not a move"),
+        ("tic-tac-toe --moves 1,4,2,5,3,6", "move 6: the game is over"),
+        ("tic-tac-toe --opponent strong", "random, defending, unbeaten and perfect"),
+        ("connect-four --opponent random", "workshop and strong"),
+        ("connect-four --depth 0", "--depth"),
+        ("connect-four --seconds nan", "above 0"),
     ] {
-        let outcome = Sandbox::new().run(&format!("play {arguments}")).fails(status, message);
+        let outcome = Sandbox::new().run(&format!("play {arguments}")).fails(2, message);
         assert_eq!(outcome.stdout, "");
     }
 }
@@ -175,9 +175,9 @@ fn an_absurd_depth_ends_with_the_game_or_says_how_far_it_got() {
 }
 
 #[test]
-#[ignore = "searches a hundred million positions"]
+#[ignore = "searches fifty million positions"]
 fn an_absurd_depth_stops_at_the_position_limit() {
-    play("connect-four --analyse --depth 1000", "").fails(0, "stops at 100,000,000 positions");
+    play("connect-four --analyse --depth 1000", "").fails(0, "stops at 50,000,000 positions");
 }
 
 #[test]

@@ -142,14 +142,14 @@ fn help<G: Board>() -> String {
     format!("Type a number from 1 to {}, or hint, undo or quit.", G::HIGHEST_MOVE)
 }
 
-/// What a move does, to follow "it".
+/// What a move does, such as "wins in 3 moves". The count includes both sides' moves.
 pub fn in_words(value: Value) -> String {
     match value {
         Value::Win { plies: 1 } => "wins at once".into(),
         Value::Win { plies } => format!("wins in {plies} moves"),
         Value::Loss { plies } => format!("loses in {plies} moves"),
         Value::Draw => "draws".into(),
-        Value::Unknown { estimate } => format!("is undecided, estimate {estimate:+}"),
+        Value::Unknown { estimate } => format!("undecided, estimate {estimate:+}"),
     }
 }
 

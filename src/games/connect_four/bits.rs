@@ -36,6 +36,12 @@ pub(super) fn playable(taken: u64) -> u64 {
     (taken + BOTTOM_ROW) & BOARD
 }
 
+/// The cells that have one of `cells` somewhere beneath them.
+#[inline]
+pub(super) fn above(cells: u64) -> u64 {
+    (1..ROWS).fold(0, |found, _| (found | cells) << 1 & BOARD)
+}
+
 /// The first cell of each run of four in the direction `step`.
 #[inline]
 pub(super) fn line_starts(cells: u64, step: usize) -> u64 {
@@ -72,6 +78,14 @@ pub(super) fn completions(discs: u64) -> u64 {
 mod tests {
     use super::*;
     use crate::random::RandomState;
+
+    #[test]
+    fn above_stays_in_its_column() {
+        assert_eq!(
+            above(cell(1, 1) | cell(2, 6) | cell(7, 5)),
+            column(1) - cell(1, 1) + cell(7, 6)
+        );
+    }
 
     #[test]
     fn completions_match_a_walk_over_all_lines() {

@@ -26,11 +26,11 @@ pub fn report<G: Board>(game: &History<G>, analysis: &Analysis<usize>) -> Report
         Status::Won(winner) => report.paragraph(format!("{} has won.", G::letter(winner))),
         Status::Ongoing => {
             let mover = G::letter(position.turn());
-            let mut table = Table::new(["Move", "Value", ""]).caption(format!(
+            let mut table = Table::new(["Move", "Value", "Best"]).caption(format!(
                 "{mover} to play, at depth {depth}. Counts include both sides' moves."
             ));
             for (choice, value) in values {
-                let remark = if best.contains(&choice) { "best" } else { "" };
+                let remark = if best.contains(&choice) { "yes" } else { "" };
                 let name = format!("{} {choice}", G::MOVE);
                 table.row([name.into(), in_words(value).into(), Cell::from(remark).strong(true)]);
             }

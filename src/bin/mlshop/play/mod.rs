@@ -136,7 +136,7 @@ fn play<G: Board>(
     opponent: &mut dyn FnMut(&G) -> Result<usize>,
 ) -> Result<()> {
     let start = args.moves.as_deref().unwrap_or_default().parse::<History<G>>();
-    let start = start.map_err(|error| error.context("--moves"))?;
+    let start = start.map_err(|error| shell::wrong_call(format!("--moves: {error}")))?;
     if args.analyse {
         return shell.print(analysis::report(&start, &adviser.analyse(start.position())?));
     }

@@ -7,7 +7,7 @@ use mlshop::shell::{self, Phase, Progress, Shell, grouped};
 use super::Args;
 
 /// A few seconds' work. Counting positions instead of time keeps the answer the same in every run.
-const POSITION_LIMIT: u64 = 100_000_000;
+const POSITION_LIMIT: u64 = 50_000_000;
 
 #[derive(Clone)]
 pub struct Thinker<'a, G> {
