@@ -1,9 +1,47 @@
-//! Reading tables.
+//! Tables, read from files as people save them.
+//!
+//! Reading has two steps. A [`Reader`] finds the compression, encoding, separator and header, and
+//! gives a [`Sheet`]: named columns of cells as they were written. A sheet gives a [`Table`], whose
+//! columns are numbers, text, booleans or dates. Whatever a step guessed or left out is in its
+//! [`Note`]s, and what cannot be guessed safely is an error. `docs/input-files.md` has the rules.
+//!
+//! ```
+//! use mlshop::table::Reader;
+//!
+//! let sheet = Reader::new().parse("Homes\n\ntown;price\nKöln;1.250,5 €\nBonn;n/a\n")?;
+//! let table = sheet.table()?;
+//! let price = table.column("Price")?;
+//! assert_eq!(price.numbers().unwrap()[0], 1250.5);
+//! assert_eq!(price.n_missing(), 1);
+//!
+//! // Later rows are read as the first ones were: here the point separates thousands.
+//! let later = Reader::new().parse("price;floor\n2.000;3\n")?;
+//! let later = later.table_as([("price", price.kind())])?;
+//! assert_eq!(later.columns()[0].numbers().unwrap(), [2000.0]);
+//! # Ok::<(), mlshop::Error>(())
+//! ```
 
+mod column;
 mod dataset;
+mod date;
+mod file;
 mod frame;
+mod kind;
 pub(crate) mod names;
-#[allow(dead_code)]
+mod note;
+mod number;
+mod reader;
+mod sheet;
 mod spelling;
+mod typed;
+mod typing;
+mod writer;
 
+pub use column::{Categories, Column, Unusable, Values};
 pub use dataset::ToDataset;
+pub use kind::{ColumnKind, ColumnType, DateOrder};
+pub use note::Note;
+pub use reader::Reader;
+pub use sheet::Sheet;
+pub use typed::Table;
+pub use writer::CsvWriter;

@@ -1,41 +1,56 @@
 //! Finding a column by the name that a user typed, and showing users' text in messages.
 
+use std::collections::HashMap;
+
 use super::spelling;
 use crate::{Error, ErrorKind, Result};
 
 /// The index of the name that is `wanted`, or else of the only one that differs from it just in
 /// case, spaces or underscores.
 pub(crate) fn find<S: AsRef<str>>(names: &[S], wanted: &str) -> Result<usize> {
-    let names: Vec<&str> = names.iter().map(AsRef::as_ref).collect();
-    if let Some(index) = names.iter().position(|&name| name == wanted) {
-        return Ok(index);
-    }
-    let key = |name: &str| spelling::fold(&spelling::tidy(name)).replace('_', " ");
-    let (keys, wanted_key): (Vec<_>, _) =
-        (names.iter().map(|name| key(name)).collect(), key(wanted));
-    let alike: Vec<usize> = (0..names.len()).filter(|&index| keys[index] == wanted_key).collect();
-    let advice = match alike[..] {
-        [index] => return Ok(index),
-        [] => match closest(&keys, &wanted_key) {
-            Some(index) => format!("did you mean {}?", quoted(names[index])),
-            None => format!("the columns are {}", list(&names, 12)),
-        },
-        _ => format!("it could be any of {}", list(alike.iter().map(|&index| names[index]), 12)),
-    };
-    Err(Error::new(
-        ErrorKind::Parameter,
-        format!("there is no column {}; {advice}", quoted(wanted)),
-    ))
+    let exact = names.iter().position(|name| name.as_ref() == wanted);
+    exact.or_else(|| Index::new(names).get(wanted)).ok_or_else(|| {
+        let advice = match closest(names, &key(wanted)) {
+            Some(name) => format!("did you mean {}?", quoted(name)),
+            None => format!("the columns are {}", list(names, 12)),
+        };
+        Error::new(ErrorKind::Parameter, format!("there is no column {}; {advice}", quoted(wanted)))
+    })
 }
 
-fn closest(keys: &[String], wanted: &str) -> Option<usize> {
+/// [`find`] for many names.
+pub(super) struct Index<'a> {
+    exact: HashMap<&'a str, usize>,
+    /// `None` for a key that several names share.
+    alike: HashMap<String, Option<usize>>,
+}
+
+impl<'a> Index<'a> {
+    pub fn new<S: AsRef<str>>(names: &'a [S]) -> Self {
+        let (mut exact, mut alike) = (HashMap::new(), HashMap::new());
+        for (at, name) in names.iter().map(AsRef::as_ref).enumerate() {
+            exact.insert(name, at);
+            alike.entry(key(name)).and_modify(|shared| *shared = None).or_insert(Some(at));
+        }
+        Self { exact, alike }
+    }
+
+    pub fn get(&self, wanted: &str) -> Option<usize> {
+        self.exact.get(wanted).copied().or_else(|| *self.alike.get(&key(wanted))?)
+    }
+}
+
+pub(super) fn key(name: &str) -> String {
+    spelling::fold(&spelling::tidy(name).replace('_', " "))
+}
+
+fn closest<'a, S: AsRef<str>>(names: &'a [S], wanted: &str) -> Option<&'a str> {
     let allowed = wanted.chars().count().div_ceil(3).min(4);
-    let plausible = |key: &str| key.len().abs_diff(wanted.len()) <= 16 && key.len() <= 256;
-    (keys.iter().enumerate())
-        .filter(|(_, key)| plausible(key))
-        .map(|(index, key)| (strsim::osa_distance(key, wanted), index))
-        .min()
-        .and_then(|(distance, index)| (distance <= allowed).then_some(index))
+    (names.iter().map(AsRef::as_ref))
+        .filter(|name| name.len().abs_diff(wanted.len()) <= 16 && name.len() <= 256)
+        .map(|name| (strsim::osa_distance(&key(name), wanted), name))
+        .min_by_key(|&(distance, _)| distance)
+        .and_then(|(distance, name)| (distance <= allowed).then_some(name))
 }
 
 /// `text` in quotation marks, shortened, and with nothing in it that a terminal would act on.
@@ -59,4 +74,9 @@ pub(crate) fn list<S: AsRef<str>>(items: impl IntoIterator<Item = S>, most: usiz
 /// For example "1 row" or "3 rows".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// For example `column "a"` or `columns "a", "b"`.
+pub(crate) fn columns<S: AsRef<str>>(names: &[S]) -> String {
+    format!("column{} {}", if names.len() == 1 { "" } else { "s" }, list(names, 8))
 }

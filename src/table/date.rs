@@ -1,0 +1,229 @@
+//! Reading one cell as a date or a time, without knowing yet which country wrote it.
+
+use jiff::civil::Date;
+use jiff::{SignedDuration, Timestamp};
+
+use super::spelling;
+
+const SECONDS_A_DAY: f64 = 86_400.0;
+const EPOCH: Date = Date::constant(1970, 1, 1);
+
+/// A cell's value in days since 1970-01-01.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Reading {
+    /// The spelling allows one meaning.
+    Fixed(f64),
+    /// Day and month are numbers in front of the year. At least one order gives a real date.
+    Regional { day_first: Option<f64>, month_first: Option<f64> },
+    /// A time of day alone, as a fraction of a day.
+    Clock(f64),
+}
+
+/// The date or time in a trimmed cell.
+pub(super) fn read(cell: &str) -> Option<Reading> {
+    if cell.len() > 64 || !cell.contains(|c: char| c.is_ascii_digit()) {
+        return None;
+    }
+    let cell = spelling::tidy(cell).to_lowercase();
+    let Some(colon) = cell.find(':') else { return calendar(&cell, 0.0) };
+    let day = cell[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
+    let time = seconds(&cell[day.len()..])? / SECONDS_A_DAY;
+    if day.is_empty() {
+        return Some(Reading::Clock(time));
+    }
+    let day = day.strip_suffix(['t', ' '])?;
+    calendar(day.strip_suffix(" at").unwrap_or(day).trim_end_matches([' ', ',']), time)
+}
+
+/// `20240131`, which is a date only where a date is expected.
+pub(super) fn read_compact(cell: &str) -> Option<Reading> {
+    let digits: i16 = cell.get(4..).filter(|_| cell.len() == 8)?.parse().ok()?;
+    days(cell.get(..4)?.parse().ok()?, digits / 100, digits % 100).map(Reading::Fixed)
+}
+
+/// ISO 8601, to the second.
+pub(super) fn format(days: f64, clock: bool) -> String {
+    let seconds = (days * SECONDS_A_DAY).round() as i64;
+    let Ok(moment) = Timestamp::from_second(seconds) else { return days.to_string() };
+    let pattern = match seconds % 86_400 {
+        _ if clock => "%H:%M:%S",
+        0 => "%Y-%m-%d",
+        _ => "%Y-%m-%dT%H:%M:%S",
+    };
+    moment.strftime(pattern).to_string()
+}
+
+fn days(year: i16, month: i16, day: i16) -> Option<f64> {
+    let date = Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()?;
+    let elapsed: SignedDuration = date.duration_since(EPOCH);
+    (year >= 1000).then_some(elapsed.as_secs_f64() / SECONDS_A_DAY)
+}
+
+/// A number of at most `most` digits.
+fn digits(text: &str, most: usize) -> Option<i16> {
+    let plain = text.len() <= most && text.bytes().all(|byte| byte.is_ascii_digit());
+    text.parse().ok().filter(|_| plain)
+}
+
+/// Two digits stand for 1969 to 2068, as in POSIX.
+fn year(text: &str) -> Option<i16> {
+    match (text.len(), digits(text, 4)?) {
+        (4, year) => Some(year),
+        (2, year) => Some(year + if year < 69 { 2000 } else { 1900 }),
+        _ => None,
+    }
+}
+
+fn calendar(text: &str, time: f64) -> Option<Reading> {
+    let is_gap =
+        |c| matches!(c, '-' | '/' | '.' | ' ' | ',' | '年' | '月' | '日' | '년' | '월' | '일');
+    let mut parts: Vec<&str> =
+        text.split(is_gap).filter(|part| !matches!(*part, "" | "de" | "of")).collect();
+    if parts.len() == 4 && is_weekday(parts[0]) {
+        parts.remove(0);
+    }
+    let at = |year, month, day| Some(days(year, month, day)? + time);
+    let Some(named) = parts.iter().position(|part| month(part).is_some()) else {
+        return numeric(text, &parts, at);
+    };
+    let month = month(parts.remove(named))?;
+    let day = |text: &str| {
+        let bare = ["st", "nd", "rd", "th", "er"].iter().find_map(|end| text.strip_suffix(end));
+        digits(bare.unwrap_or(text), 2)
+    };
+    let value = match parts[..] {
+        [y] if y.len() == 4 => at(year(y)?, month, 1),
+        [y, d] if y.len() == 4 => at(year(y)?, month, day(d)?),
+        [d, y] => at(year(y)?, month, day(d)?),
+        _ => None,
+    };
+    value.map(Reading::Fixed)
+}
+
+fn numeric(
+    text: &str,
+    parts: &[&str],
+    at: impl Fn(i16, i16, i16) -> Option<f64>,
+) -> Option<Reading> {
+    let gap = text.chars().find(|c| !c.is_ascii_digit()).filter(|gap| !matches!(gap, ' ' | ','))?;
+    if !text.starts_with(|c: char| c.is_ascii_digit())
+        || gap.is_ascii() && text.matches(gap).count() < parts.len().saturating_sub(1)
+    {
+        return None;
+    }
+    let value = match *parts {
+        [y, m, d] if y.len() == 4 => at(year(y)?, digits(m, 2)?, digits(d, 2)?),
+        [y, m] if y.len() == 4 && m.len() == 2 && gap != '.' => at(year(y)?, digits(m, 2)?, 1),
+        [m, y] if y.len() == 4 && m.len() == 2 && gap == '/' => at(year(y)?, digits(m, 2)?, 1),
+        // 1.2.10 is a version, not a date.
+        [d, m, y] if gap == '.' && y.len() == 2 && d.len() + m.len() < 4 => None,
+        // Wherever dates have points, the day comes first.
+        [d, m, y] if gap == '.' => at(year(y)?, digits(m, 2)?, digits(d, 2)?),
+        [a, b, y] => {
+            let (a, b, y) = (digits(a, 2)?, digits(b, 2)?, year(y)?);
+            let (day_first, month_first) = (at(y, b, a), at(y, a, b));
+            return day_first.or(month_first).map(|_| Reading::Regional { day_first, month_first });
+        }
+        _ => None,
+    };
+    value.map(Reading::Fixed)
+}
+
+/// The month that a word names or abbreviates, if there is just one.
+fn month(word: &str) -> Option<i16> {
+    const NAMES: [&str; 12] = [
+        "january januar jänner janvier enero gennaio januari janeiro",
+        "february februar février febrero febbraio februari fevereiro",
+        "march märz mrz mars marzo maart mrt março",
+        "april avril abril aprile",
+        "may mai mayo maggio mei maio",
+        "june juni juin junio giugno junho",
+        "july juli juillet julio luglio julho",
+        "august août agosto augustus",
+        "september septembre septiembre settembre setembro",
+        "october oktober octobre octubre ottobre outubro",
+        "november novembre noviembre novembro",
+        "december dezember décembre diciembre dicembre dezembro",
+    ];
+    if word.len() < 3 || !word.starts_with(char::is_alphabetic) {
+        return None;
+    }
+    let mut months =
+        (1..).zip(NAMES).filter(|(_, names)| names.split(' ').any(|name| name.starts_with(word)));
+    months.next().filter(|_| months.next().is_none()).map(|(month, _)| month)
+}
+
+fn is_weekday(word: &str) -> bool {
+    let names = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+    word.len() >= 3 && names.iter().any(|name| name.starts_with(word))
+}
+
+/// The seconds after midnight of `14:05`, `2:05:09.5 pm` or `14:05:09+01:00`; in UTC if it has a zone.
+fn seconds(text: &str) -> Option<f64> {
+    let end = text.find(|c: char| !c.is_ascii_digit() && !matches!(c, ':' | '.' | ','));
+    let (clock, rest) = text.split_at(end.unwrap_or(text.len()));
+    let mut fields = clock.splitn(3, ':');
+    let mut hour = digits(fields.next()?, 2)?;
+    let minute = digits(fields.next().filter(|minute| minute.len() == 2)?, 2)?;
+    let second: f64 = fields.next().unwrap_or("0").replace(',', ".").parse().ok()?;
+
+    let mut zone = rest.trim_start();
+    for (word, shift) in [("am", 0), ("a.m.", 0), ("pm", 12), ("p.m.", 12)] {
+        if let Some(rest) = zone.strip_prefix(word).filter(|_| hour <= 12) {
+            (hour, zone) = (hour % 12 + shift, rest.trim_start());
+        }
+    }
+    let minutes = f64::from(hour * 60 + minute - offset(zone)?);
+    (hour < 24 && minute < 60 && second < 61.0).then_some(minutes * 60.0 + second)
+}
+
+/// The minutes by which a zone is ahead of UTC.
+fn offset(zone: &str) -> Option<i16> {
+    let zone = ["z", "utc", "gmt"].iter().find_map(|name| zone.strip_prefix(name)).unwrap_or(zone);
+    let Some(size) = zone.strip_prefix(['+', '-']) else { return zone.is_empty().then_some(0) };
+    let (hours, minutes) = match size.split_once(':') {
+        Some(fields) => fields,
+        None if size.len() == 4 => size.split_at_checked(2)?,
+        None => (size, "0"),
+    };
+    let minutes = digits(hours, 2).filter(|&hours| hours < 24)? * 60 + digits(minutes, 2)?;
+    Some(if zone.starts_with('-') { -minutes } else { minutes })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// 2024-01-31: 54 years, 13 of them leap years, and 30 days.
+    const DAY: f64 = (54 * 365 + 13 + 30) as f64;
+
+    #[test]
+    fn spellings_of_one_day() {
+        let cells = "2024-01-31|2024/1/31|31.01.2024|31.01.24|31. 1. 2024|31 Jan 2024|31-Jan-24|\
+                     January 31st, 2024|Wed, 31 Jan 2024 00:00:00 GMT|31 de enero de 2024|\
+                     31 janv. 2024|2024年1月31日|2024-01-31T01:30:00+01:30|2024-01-31 12:00 AM";
+        for cell in cells.split('|') {
+            assert_eq!(read(cell), Some(Reading::Fixed(DAY)), "{cell}");
+        }
+        assert_eq!(read_compact("20240131"), Some(Reading::Fixed(DAY)));
+        assert_eq!(format(DAY, false), "2024-01-31");
+    }
+
+    #[test]
+    fn times_are_fractions_and_orders_stay_open() {
+        let regional = |day_first, month_first| Some(Reading::Regional { day_first, month_first });
+        assert_eq!(read("1/31/2024 6:00 PM"), regional(None, Some(DAY + 0.75)));
+        assert_eq!(read("01/02/2024"), regional(Some(DAY + 1.0), Some(DAY - 29.0)));
+        assert_eq!(read("06:00"), Some(Reading::Clock(0.25)));
+        assert_eq!(format(DAY + 0.75, false), "2024-01-31T18:00:00");
+    }
+
+    #[test]
+    fn near_misses_are_not_dates() {
+        let cells = "2024|2023-02-29|13/13/2024|1.2.10|1-2|May|5 mar|25:00|16:9|1 2 2024|1,2,24|\
+                     2024-01-31 noon|2024-01-31T10:00 CET|192.168.1.1|1-2/2024|2024.10|1 jui 2024";
+        for cell in cells.split('|') {
+            assert_eq!(read(cell), None, "{cell}");
+        }
+    }
+}

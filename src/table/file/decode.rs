@@ -1,0 +1,124 @@
+//! From bytes to text.
+
+use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::records::line_breaks;
+use super::source::{MAX_BYTES, too_large};
+use crate::table::Note;
+use crate::table::names::quoted;
+use crate::{Error, Result};
+
+/// The text of `bytes`. A byte-order mark outranks the `label`, which outranks detection.
+pub(super) fn text(
+    mut bytes: Vec<u8>,
+    label: Option<&str>,
+    notes: &mut Vec<Note>,
+) -> Result<String> {
+    let given = label.map(by_label).transpose()?;
+    let marked = Encoding::for_bom(&bytes);
+    bytes.drain(..marked.map_or(0, |(_, length)| length));
+    let mut text = match marked.map(|(encoding, _)| encoding).or(given) {
+        Some(encoding) if encoding != UTF_8 || given.is_some() => strictly(&bytes, encoding)?,
+        _ => match utf16(&bytes) {
+            Some(encoding) => {
+                notes.push(Note(format!("the text is read as {}", encoding.name())));
+                strictly(&bytes, encoding)?
+            }
+            None => String::from_utf8(bytes).unwrap_or_else(|bad| legacy(bad.as_bytes(), notes)),
+        },
+    };
+    // The end-of-file mark of DOS.
+    text.truncate(text.trim_end_matches('\x1a').len());
+    if text.len() >= MAX_BYTES { Err(too_large()) } else { Ok(text) }
+}
+
+/// UTF-16 shows by its mark, or else by the zero half of each ASCII character.
+pub(super) fn utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    if let Some((encoding, 2)) = Encoding::for_bom(bytes) {
+        return Some(encoding);
+    }
+    let (pairs, _) = bytes[..bytes.len().min(1024)].as_chunks::<2>();
+    let mostly_ascii = |half: usize| {
+        let is_ascii =
+            |pair: &&[u8; 2]| pair[1 - half] == 0 && matches!(pair[half], 9..=13 | 32..=126);
+        pairs.iter().filter(is_ascii).count() * 2 > pairs.len()
+    };
+    [UTF_16LE, UTF_16BE]
+        .into_iter()
+        .enumerate()
+        .find(|&(half, _)| mostly_ascii(half))
+        .map(|found| found.1)
+}
+
+fn by_label(label: &str) -> Result<&'static Encoding> {
+    // Python's names, where they are not the web's.
+    let usual = match label.to_ascii_lowercase().replace('_', "-").as_str() {
+        "latin-1" | "ansi" => "windows-1252".to_owned(),
+        "utf-8-sig" => "utf-8".to_owned(),
+        "utf16" | "utf-16-le" => "utf-16le".to_owned(),
+        "utf-16-be" => "utf-16be".to_owned(),
+        "cp932" => "shift_jis".to_owned(),
+        "cp936" => "gbk".to_owned(),
+        "cp949" => "euc-kr".to_owned(),
+        "mac-roman" | "macroman" => "macintosh".to_owned(),
+        other => other.to_owned(),
+    };
+    let find = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
+    find(label).or_else(|| find(&usual)).ok_or_else(|| {
+        let allowed = "a name such as utf-8, utf-16le, windows-1251 or shift_jis";
+        Error::parameter("encoding", quoted(label), allowed)
+    })
+}
+
+fn strictly(bytes: &[u8], encoding: &'static Encoding) -> Result<String> {
+    let mut decoder = encoding.new_decoder_without_bom_handling();
+    let (mut text, mut rest) = (String::new(), bytes);
+    loop {
+        text.reserve(rest.len() / 2 + 16);
+        let (outcome, read) = decoder.decode_to_string_without_replacement(rest, &mut text, true);
+        match outcome {
+            DecoderResult::InputEmpty => return Ok(text),
+            DecoderResult::OutputFull => rest = &rest[read..],
+            DecoderResult::Malformed(..) => {
+                return Err(Error::data(format!(
+                    "line {} is not valid {}; the file is cut off, or needs another --encoding",
+                    line_breaks(&text) + 1,
+                    encoding.name()
+                )));
+            }
+        }
+    }
+}
+
+/// Text that is not UTF-8: either Windows-1252, or UTF-8 with some Windows-1252 pasted in.
+fn legacy(bytes: &[u8], notes: &mut Vec<Note>) -> String {
+    let western = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let (mut sound, mut stray) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        sound += chunk.valid().bytes().filter(|&byte| byte >= 0xc0).count();
+        stray += chunk.invalid().len();
+    }
+    // Western text almost never forms a UTF-8 character by chance.
+    let mixed = sound * 20 >= stray;
+    let text: String = if mixed {
+        bytes
+            .utf8_chunks()
+            .flat_map(|chunk| [chunk.valid().into(), western(chunk.invalid())])
+            .collect()
+    } else {
+        western(bytes).into_owned()
+    };
+
+    let before = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+    let is_letter = |byte: &&u8| byte.is_ascii_alphabetic() || !byte.is_ascii();
+    let start = before.trim_end_matches(|c: char| c.is_ascii_alphabetic()).len();
+    let word = &bytes[start..][..bytes[start..].iter().take_while(is_letter).count()];
+    notes.push(Note(format!(
+        "{} not UTF-8, and is read as Windows-1252, which gives {} on line {}; if that is wrong, \
+         name the --encoding",
+        if mixed { "some of the text is" } else { "the text is" },
+        quoted(&western(word)),
+        line_breaks(before) + 1,
+    )));
+    text
+}

@@ -1,0 +1,203 @@
+//! Finding where records and cells end, in CSV that need not be tidy.
+//!
+//! Lines may end in LF, CRLF or CR. Spaces may surround a quoted cell, and a quote anywhere else
+//! is an ordinary character.
+
+use std::borrow::Cow;
+
+use memchr::{memchr, memchr_iter, memchr2, memchr3};
+
+use crate::table::spelling::trim;
+use crate::{Error, Result};
+
+pub(super) const MAX_ROW_BYTES: usize = 16 << 20;
+pub(super) const MAX_COLUMNS: usize = 100_000;
+
+/// One line, or several if a quoted cell spans them.
+#[derive(Clone, Copy)]
+pub(super) struct Record<'a> {
+    /// Without its line end.
+    pub raw: &'a str,
+    pub start: usize,
+    pub line: usize,
+    /// The number of cells.
+    pub width: usize,
+    /// The number of cells up to the last that holds something.
+    pub filled: usize,
+}
+
+impl Record<'_> {
+    /// Whether the cells of `raw` are simply what lies between its delimiters.
+    pub fn is_plain(raw: &str, delimiter: u8) -> bool {
+        delimiter != b' ' && memchr(b'"', raw.as_bytes()).is_none()
+    }
+
+    /// A line with nothing on it, or the code fence around a table copied from Markdown.
+    pub fn is_blank(&self) -> bool {
+        self.filled == 0 || self.filled == 1 && self.raw.starts_with("```")
+    }
+}
+
+/// The records of a text. It ends at the first error.
+#[derive(Clone)]
+pub(super) struct Records<'a> {
+    text: &'a str,
+    delimiter: u8,
+    at: usize,
+    line: usize,
+}
+
+impl<'a> Records<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { text, delimiter: b',', at: 0, line: 1 }
+    }
+
+    pub fn delimiter(&self) -> u8 {
+        self.delimiter
+    }
+
+    pub fn split_at(&self, delimiter: u8) -> Self {
+        Self { delimiter, ..*self }
+    }
+
+    /// The records from `record` on.
+    pub fn from(&self, record: &Record<'_>) -> Self {
+        Self { at: record.start, line: record.line, ..*self }
+    }
+
+    fn record(&self) -> Result<Record<'a>> {
+        let (rest, line) = (&self.text[self.at..], self.line);
+        let stop = memchr3(b'\n', b'\r', b'"', rest.as_bytes()).unwrap_or(rest.len());
+        let (length, width, filled) = if self.delimiter == b' ' || rest[stop..].starts_with('"') {
+            self.measure_by_cell(rest)?
+        } else {
+            let count = |text: &str| memchr_iter(self.delimiter, text.as_bytes()).count();
+            let is_padding =
+                |c: char| c == char::from(self.delimiter) || c.is_whitespace() || c == '\0';
+            let (used, width) =
+                (rest[..stop].trim_end_matches(is_padding), count(&rest[..stop]) + 1);
+            let unused = if used.is_empty() { width } else { count(&rest[used.len()..stop]) };
+            (stop, width, width - unused)
+        };
+        if length > MAX_ROW_BYTES {
+            let limit = MAX_ROW_BYTES >> 20;
+            return Err(Error::limit(format!(
+                "line {line} is longer than the limit of {limit} MiB"
+            )));
+        }
+        if width > MAX_COLUMNS {
+            let message =
+                format!("line {line} has {width} cells, past the limit of {MAX_COLUMNS} columns");
+            return Err(Error::limit(message));
+        }
+        Ok(Record { raw: &rest[..length], start: self.at, line, width, filled })
+    }
+
+    /// The length, width and filled width of the record at the start of `text`.
+    fn measure_by_cell(&self, text: &str) -> Result<(usize, usize, usize)> {
+        let (mut at, mut width, mut filled) = (0, 0, 0);
+        loop {
+            let Some(cell) = first_cell(&text[at..], self.delimiter) else {
+                return Err(Error::data(format!(
+                    "the quotation mark that opens cell {} on line {} is never closed; close it, \
+                     or take it out",
+                    width + 1,
+                    self.line + line_breaks(&text[..at])
+                )));
+            };
+            width += 1;
+            filled = if cell.content.is_empty() { filled } else { width };
+            at += cell.length;
+            if cell.is_last {
+                return Ok((at, width, filled));
+            }
+        }
+    }
+}
+
+impl<'a> Iterator for Records<'a> {
+    type Item = Result<Record<'a>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.at >= self.text.len() {
+            return None;
+        }
+        let record = self.record();
+        match &record {
+            Ok(Record { raw, .. }) => {
+                self.at += raw.len();
+                self.at += if self.text[self.at..].starts_with("\r\n") { 2 } else { 1 };
+                self.line += 1 + line_breaks(raw);
+            }
+            Err(_) => self.at = self.text.len(),
+        }
+        Some(record)
+    }
+}
+
+/// The trimmed, unquoted cells of a record's text.
+pub(super) fn cells(raw: &str, delimiter: u8) -> impl Iterator<Item = Cow<'_, str>> {
+    let mut rest = Some(raw);
+    std::iter::from_fn(move || {
+        let cell = first_cell(rest?, delimiter)?;
+        rest = rest.filter(|_| !cell.is_last).map(|rest| &rest[cell.length..]);
+        Some(if cell.has_escapes {
+            cell.content.replace("\"\"", "\"").into()
+        } else {
+            cell.content.into()
+        })
+    })
+}
+
+pub(super) fn line_breaks(text: &str) -> usize {
+    let bytes = text.as_bytes();
+    memchr::memchr2_iter(b'\n', b'\r', bytes)
+        .filter(|&at| !bytes[at..].starts_with(b"\r\n"))
+        .count()
+}
+
+struct Cell<'a> {
+    content: &'a str,
+    has_escapes: bool,
+    /// The bytes up to the next cell, or to the line end.
+    length: usize,
+    is_last: bool,
+}
+
+/// `None` if the cell opens a quote that its line does not close and no later line closes properly.
+fn first_cell(text: &str, delimiter: u8) -> Option<Cell<'_>> {
+    let bytes = text.as_bytes();
+    let skip_spaces = |at: usize| {
+        let is_space = |&&byte: &&u8| byte == b' ' || byte == b'\t' && delimiter != b'\t';
+        at + bytes[at..].iter().take_while(is_space).count()
+    };
+    // The cell that has this content, if nothing but spaces lies between `end` and its delimiter.
+    let ending = |content, has_escapes, end: usize| {
+        let next = skip_spaces(end);
+        let (length, is_last) = match bytes.get(next) {
+            None | Some(b'\n' | b'\r') => (next, true),
+            Some(&byte) if byte == delimiter => (next + 1, false),
+            Some(_) if delimiter == b' ' && next > end => (next, false),
+            Some(_) => return None,
+        };
+        Some(Cell { content: trim(content), has_escapes, length, is_last })
+    };
+
+    let start = skip_spaces(0);
+    if bytes.get(start) == Some(&b'"') {
+        let (mut close, mut has_escapes) = (start + 1, false);
+        loop {
+            close += memchr(b'"', &bytes[close..])?;
+            if bytes.get(close + 1) != Some(&b'"') {
+                break;
+            }
+            (close, has_escapes) = (close + 2, true);
+        }
+        let quoted = ending(&text[start + 1..close], has_escapes, close + 1);
+        if quoted.is_some() || memchr2(b'\n', b'\r', &bytes[start..close]).is_some() {
+            return quoted;
+        }
+    }
+    let end = memchr3(delimiter, b'\n', b'\r', &bytes[start..]).map_or(text.len(), |at| start + at);
+    ending(&text[start..end], false, end)
+}

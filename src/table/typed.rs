@@ -1,0 +1,113 @@
+//! A table of typed columns.
+
+use std::sync::Arc;
+
+use polars::prelude::{self as pl, DataFrame};
+
+use super::{Column, ColumnType, Note, Reader, names};
+use crate::{Error, Result};
+
+/// Typed columns of equal length, with at least one row. A [`Sheet`](super::Sheet) makes one.
+#[derive(Clone, Debug)]
+pub struct Table {
+    pub(super) columns: Vec<Column>,
+    pub(super) origin: Origin,
+    pub(super) notes: Vec<Note>,
+}
+
+impl Table {
+    /// The columns of a data frame. Its strings are typed as the cells of a file are.
+    ///
+    /// # Errors
+    /// As [`Reader::frame`] and [`Sheet::table`](super::Sheet::table).
+    pub fn from_frame(frame: &DataFrame) -> Result<Self> {
+        Reader::new().frame(frame)?.table()
+    }
+
+    /// The number of rows.
+    pub fn n_rows(&self) -> usize {
+        self.origin.n_rows
+    }
+
+    /// The columns, in the order in which they were asked for.
+    pub fn columns(&self) -> &[Column] {
+        &self.columns
+    }
+
+    /// The columns, without a copy.
+    pub fn into_columns(self) -> Vec<Column> {
+        self.columns
+    }
+
+    /// The index of the column that a user means by `name`.
+    ///
+    /// # Errors
+    /// As [`Sheet::find`](super::Sheet::find).
+    pub fn find(&self, name: &str) -> Result<usize> {
+        let known: Vec<&str> = self.columns.iter().map(Column::name).collect();
+        names::find(&known, name).map_err(|error| self.origin.blame(error))
+    }
+
+    /// The column that a user means by `name`.
+    ///
+    /// # Errors
+    /// As [`Sheet::find`](super::Sheet::find).
+    pub fn column(&self, name: &str) -> Result<&Column> {
+        Ok(&self.columns[self.find(name)?])
+    }
+
+    /// Where a row came from, for a message: "line 12" of the file as it was saved, or "row 10" of
+    /// a data frame.
+    pub fn place(&self, row: usize) -> String {
+        self.origin.place(row)
+    }
+
+    /// What was guessed or changed in typing the columns. The sheet has notes of its own.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+
+    /// The table as a data frame, with nulls for missing values and dates as numbers of days.
+    ///
+    /// # Errors
+    /// If a column was asked for twice.
+    pub fn to_frame(&self) -> Result<DataFrame> {
+        let columns = self.columns.iter().map(|column| {
+            let (name, rows) = (column.name().into(), 0..self.n_rows());
+            let Some(numbers) = column.numbers() else {
+                return pl::Column::new(name, rows.map(|row| column.text(row)).collect::<Vec<_>>());
+            };
+            let present = numbers.iter().map(|&value| (!value.is_nan()).then_some(value));
+            if column.column_type() == ColumnType::Boolean {
+                let truths: Vec<_> = present.map(|value| Some(value? == 1.0)).collect();
+                return pl::Column::new(name, truths);
+            }
+            pl::Column::new(name, present.collect::<Vec<_>>())
+        });
+        DataFrame::new(self.n_rows(), columns.collect())
+            .map_err(|cause| Error::data(cause.to_string()))
+    }
+}
+
+/// Where the rows of a table came from.
+#[derive(Clone, Debug)]
+pub(super) struct Origin {
+    /// The file's name, if there is a file.
+    pub name: Option<String>,
+    pub n_rows: usize,
+    /// The line on which each row starts; empty for a data frame.
+    pub lines: Arc<[u32]>,
+}
+
+impl Origin {
+    pub fn place(&self, row: usize) -> String {
+        self.lines.get(row).map_or_else(|| format!("row {row}"), |line| format!("line {line}"))
+    }
+
+    pub fn blame(&self, error: Error) -> Error {
+        match &self.name {
+            Some(name) => error.context(name),
+            None => error,
+        }
+    }
+}

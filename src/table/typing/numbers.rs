@@ -1,0 +1,217 @@
+//! A column of numbers, and its decimal mark.
+
+use std::collections::BTreeMap;
+
+use super::remarks::Topic;
+use super::{Dictionary, Job};
+use crate::Result;
+use crate::table::kind::Kind;
+use crate::table::names::quoted;
+use crate::table::number::{self, Form, Mark, Number};
+use crate::table::{ColumnKind, ColumnType, Values, spelling};
+
+#[derive(Default)]
+pub(super) struct Numbers {
+    values: Vec<f64>,
+    /// The rows to make room for, once the column has shown a first number.
+    capacity: usize,
+    /// The decimal mark, once it is known.
+    mark: Option<Mark>,
+    grouped: bool,
+    /// The rows such as `1,234` that wait for it, each with the mark that it has.
+    open: Vec<(u32, Mark)>,
+    /// The unit of the numbers so far: empty for none, and `None` before the first.
+    unit: Option<String>,
+    /// The ways in which missing values were spelled.
+    gaps: Vec<String>,
+}
+
+impl Numbers {
+    pub fn new(mark: Option<Mark>, capacity: usize) -> Self {
+        Self { mark, capacity, ..Self::default() }
+    }
+
+    pub fn exactly(values: Vec<f64>) -> Self {
+        Self { values, ..Self::default() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.values.is_empty()
+    }
+
+    pub fn mark(&self) -> Option<Mark> {
+        self.mark
+    }
+
+    /// Adds a trimmed cell, if it is missing or a number in the style of those before it.
+    #[inline]
+    pub fn push(&mut self, cell: &str) -> bool {
+        match number::read(cell) {
+            Some(number) => return self.push_number(number),
+            None if spelling::is_missing(cell) => self.values.push(f64::NAN),
+            None => return false,
+        }
+        if !cell.is_empty() && self.gaps.len() < 8 && !self.gaps.iter().any(|gap| gap == cell) {
+            self.gaps.push(cell.to_owned());
+        }
+        true
+    }
+
+    #[inline]
+    fn push_number(&mut self, Number { mut value, form, unit }: Number<'_>) -> bool {
+        match &self.unit {
+            Some(known) if known.len() == unit.len() && (unit.is_empty() || known == unit) => {}
+            Some(known) if !units_agree(known, unit) => return false,
+            Some(_) if unit.is_empty() => {}
+            _ => {
+                self.values.reserve_exact(self.capacity.saturating_sub(self.values.len()));
+                self.unit = Some(unit.to_owned());
+            }
+        }
+        match (form, self.mark) {
+            (Form::Whole, _) => {}
+            (Form::Decimal(mark) | Form::Grouped(mark), known) => {
+                if known == Some(mark.other()) {
+                    return false;
+                }
+                self.mark = Some(mark);
+                self.grouped |= matches!(form, Form::Grouped(_));
+            }
+            (Form::Open(mark), Some(known)) if mark == known => value /= 1000.0,
+            (Form::Open(_), Some(_)) => self.grouped = true,
+            (Form::Open(mark), None) => self.open.push((self.values.len() as u32, mark)),
+        }
+        self.values.push(value);
+        true
+    }
+
+    /// The column as numbers in its commonest style, if that is what it holds.
+    pub fn among(cells: &Dictionary, job: &mut Job<'_>) -> Result<Option<Self>> {
+        let readings: Vec<_> =
+            cells.spellings().map(|(cell, count)| (cell, number::read(cell), count)).collect();
+        let (mut units, mut point_lead) = (BTreeMap::new(), 0);
+        for (number, count) in
+            readings.iter().filter_map(|&(_, number, count)| Some((number?, count as i64)))
+        {
+            *units.entry(number.unit).or_insert(0) += count;
+            point_lead += match number.form.decimal_mark() {
+                Some(Mark::Point) => count,
+                Some(Mark::Comma) => -count,
+                None => 0,
+            };
+        }
+        let unit =
+            units.into_iter().rev().max_by_key(|&(_, count)| count).map_or("", |(unit, _)| unit);
+        let given = job.sheet.options.decimal_mark()?;
+        let mark = given.unwrap_or(if point_lead < 0 { Mark::Comma } else { Mark::Point });
+        // Of several currencies beside bare numbers, none is the column's.
+        let mut currencies = readings
+            .iter()
+            .filter_map(|reading| Some(reading.1?.unit))
+            .filter(|unit| number::is_currency(unit));
+        let sole = currencies
+            .next()
+            .filter(|first| unit.is_empty() && currencies.all(|other| other == *first));
+        let unit = sole.unwrap_or(unit);
+        let fits = |number: Number<'_>| {
+            (number.unit == unit || number.unit.is_empty() && number::is_currency(unit))
+                && number.form.decimal_mark() != Some(mark.other())
+        };
+        let fit: Vec<bool> = readings.iter().map(|reading| reading.1.is_some_and(fits)).collect();
+        if !cells.admits(ColumnType::Number, &fit, job)? {
+            return Ok(None);
+        }
+        let mut numbers = Self::new(given, cells.codes.len());
+        for &code in &cells.codes {
+            let cell = readings[code as usize].0;
+            if !((fit[code as usize] || spelling::is_missing(cell)) && numbers.push(cell)) {
+                numbers.values.push(f64::NAN);
+            }
+        }
+        Ok(Some(numbers))
+    }
+
+    /// Settles the open rows. `elsewhere` is the decimal mark of the file's other columns.
+    pub fn finish(
+        mut self,
+        elsewhere: Option<Mark>,
+        delimiter: u8,
+        job: &mut Job<'_>,
+    ) -> Result<(Kind, Values)> {
+        let unit = self.unit.take().unwrap_or_default();
+        let mut known = self.mark.or(elsewhere);
+        if let Some(ColumnKind(Kind::Number { decimal, grouped, unit: trained, .. })) =
+            job.request.trained
+        {
+            if !unit.is_empty() && !trained.is_empty() && unit != *trained {
+                let row = self.values.iter().position(|value| !value.is_nan()).unwrap_or(0);
+                let complaint = format!(
+                    "is not in {}, as the column was in training; convert it",
+                    quoted(trained)
+                );
+                return Err(job.fault(row, &complaint));
+            }
+            // A mark that training never met in this column is news, not a thousands separator.
+            let explains = |mark: &Mark| *grouped || self.open.iter().all(|open| open.1 == *mark);
+            known = known.or(decimal.filter(explains));
+        }
+        let mark = match (known, self.open.first()) {
+            (None, Some(&(row, found))) => Some(self.guess(row as usize, found, delimiter, job)?),
+            _ => known,
+        };
+        for &(row, found) in &self.open {
+            if Some(found) == mark {
+                self.values[row as usize] /= 1000.0;
+            } else {
+                self.grouped = true;
+            }
+        }
+
+        if job.sheet.options.decimal.is_none() && (self.mark.is_some() || !self.open.is_empty()) {
+            let style = match (mark, self.grouped) {
+                (Some(Mark::Comma), false) => Some("read with a decimal comma"),
+                (Some(Mark::Comma), true) => Some("read with points between thousands"),
+                (_, true) => Some("read with commas between thousands"),
+                (_, false) => None,
+            };
+            if let Some(style) = style {
+                job.remarks.add(Topic::Marks, format!("{style}; --decimal overrules this"));
+            }
+        }
+        if !unit.is_empty() {
+            job.remarks
+                .add(Topic::Units, format!("read as numbers, without the {}", quoted(&unit)));
+        }
+        job.remarks.gaps = self.gaps;
+        let lenient = job.request.is_lenient();
+        Ok((
+            Kind::Number { decimal: mark, grouped: self.grouped, unit, lenient },
+            Values::Numbers(self.values),
+        ))
+    }
+
+    /// The decimal mark when nothing but the delimiter speaks for one.
+    fn guess(&self, row: usize, found: Mark, delimiter: u8, job: &mut Job<'_>) -> Result<Mark> {
+        match (delimiter, found) {
+            (b',', _) => Ok(Mark::Point),
+            (b';', _) | (_, Mark::Comma) => {
+                let (whole, decimal) = (self.values[row], self.values[row] / 1000.0);
+                let (same, other) = if found == Mark::Comma { (',', '.') } else { ('.', ',') };
+                Err(job.fault(row, &format!(
+                    "could be {decimal} or {whole}, and nothing else in the file tells which; pass \
+                     --decimal '{same}' for the first or --decimal '{other}' for the second"
+                )))
+            }
+            (_, Mark::Point) => {
+                let remark =
+                    "read with a decimal point; if it separates thousands, pass --decimal ','";
+                job.remarks.add(Topic::Marks, remark.to_owned());
+                Ok(Mark::Point)
+            }
+        }
+    }
+}
+
+fn units_agree(a: &str, b: &str) -> bool {
+    a.is_empty() && number::is_currency(b) || b.is_empty() && number::is_currency(a)
+}
