@@ -4,3 +4,8 @@
 mod common;
 
 mod conformance;
+mod linear;
+mod linear_hard_cases;
+mod metrics;
+mod model_selection;
+mod preprocessing;
