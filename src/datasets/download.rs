@@ -45,6 +45,7 @@ impl Network {
     }
 
     fn agent(&self) -> Agent {
+        #[allow(deprecated, reason = "what is fetched is public, and is checked by its digest")]
         let ring = Arc::new(rustls::crypto::ring::default_provider());
         Agent::config_builder()
             .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(ring).build())

@@ -1,0 +1,144 @@
+//! `mlshop describe`.
+
+mod summary;
+
+use mlshop::Result;
+use mlshop::plot::{Bars, Picture};
+use mlshop::report::{self, Cell, Report};
+use mlshop::shell::{Out, Progress, Shell, grouped};
+use mlshop::table::{Column, ColumnType, Table};
+use rayon::prelude::*;
+
+use self::summary::Summary;
+use crate::input::{self, Input};
+
+const EXAMPLES: &str = "\
+Examples:
+  mlshop describe @car
+  mlshop describe houses.csv --out pictures";
+
+/// The columns that get a picture, and the values that a picture of categories shows.
+const MAX_PICTURES: usize = 50;
+const MAX_BARS: usize = 20;
+/// The most characters of a category in the text.
+const MAX_LABEL: usize = 24;
+/// Smaller tables are summarised on one thread.
+const PARALLEL_CELLS: usize = 1 << 17;
+
+/// Summarise the columns of a table
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    out: Out,
+}
+
+pub fn run(args: Args, shell: &Shell) -> Result<()> {
+    let sheet = args.input.sheet(shell)?;
+    let table = input::table(shell, move || sheet.table())?;
+    let summaries = summarise(&table);
+
+    let mut report = Report::new(args.input.file.display().to_string());
+    report.fact("Rows", grouped(table.n_rows())).fact("Columns", grouped(summaries.len()));
+    report.field("rows", table.n_rows()).field("columns", &summaries);
+    add_tables(&mut report, &summaries);
+    for column in table.columns() {
+        if let Some(reason) = column.unusable() {
+            report.paragraph(format!("Models leave out {:?}: {reason}.", column.name()));
+        }
+    }
+    if args.out.folder().is_some() {
+        add_pictures(&mut report, &summaries);
+    }
+    shell.present(report, &args.out)
+}
+
+fn summarise(table: &Table) -> Vec<Summary<'_>> {
+    let columns = table.columns();
+    if table.n_rows() * columns.len() < PARALLEL_CELLS {
+        return columns.iter().map(Summary::of).collect();
+    }
+    let _progress = Progress::spinner("Summarising");
+    columns.par_iter().map(Summary::of).collect()
+}
+
+/// One table for numbers and dates, and one for text and booleans.
+fn add_tables(report: &mut Report, summaries: &[Summary<'_>]) {
+    let table = |more: &[&str]| {
+        report::Table::new(["Column", "Type", "Missing", "Distinct"].iter().chain(more).copied())
+    };
+    let (mut measured, mut counted) = (None, None);
+    for summary in summaries {
+        let Summary { column, missing, distinct, mean, std, min, median, max, .. } = *summary;
+        let mut row: Vec<Cell> = vec![
+            column.name().into(),
+            column.column_type().to_string().into(),
+            missing.into(),
+            distinct.into(),
+        ];
+        if is_counted(column) {
+            let counts = summary.counts.iter().take(summary::COMMONEST);
+            let counts =
+                counts.map(|(value, rows)| format!("{} ({})", short(value), grouped(*rows)));
+            row.push(counts.collect::<Vec<_>>().join(", ").into());
+            counted.get_or_insert_with(|| table(&["Commonest"])).row(row);
+            continue;
+        }
+        if column.column_type() == ColumnType::Date {
+            let date =
+                |days: Option<f64>| days.map(|days| Cell::number(column.kind().format(days)));
+            row.extend([None, None, min, median, max].map(date).map(Cell::from));
+        } else {
+            row.extend([mean, std, min, median, max].map(Cell::from));
+        }
+        measured.get_or_insert_with(|| table(&["Mean", "Std", "Min", "Median", "Max"])).row(row);
+    }
+    for table in [measured, counted].into_iter().flatten() {
+        report.table(table);
+    }
+}
+
+fn add_pictures(report: &mut Report, summaries: &[Summary<'_>]) {
+    let mut usable = summaries.iter().filter(|summary| summary.column.unusable().is_none());
+    for summary in usable.by_ref().take(MAX_PICTURES) {
+        report.picture(summary.column.name(), picture(summary));
+    }
+    if usable.next().is_some() {
+        report.paragraph(format!("Only the first {MAX_PICTURES} columns have a picture."));
+    }
+}
+
+fn picture(summary: &Summary<'_>) -> Picture {
+    let column = summary.column;
+    let name = column.name();
+    if is_counted(column) {
+        let shown = &summary.counts[..summary.counts.len().min(MAX_BARS)];
+        let title = match summary.distinct {
+            ..=MAX_BARS => name.to_owned(),
+            distinct => format!("{name}: the {MAX_BARS} commonest of {}", grouped(distinct)),
+        };
+        let bars = Bars::new("", shown.iter().map(|count| count.1 as f64));
+        return Picture::horizontal_bars(title, shown.iter().map(|count| &*count.0), [bars])
+            .axes("Rows", "");
+    }
+    let values =
+        column.numbers().unwrap_or_default().iter().copied().filter(|value| !value.is_nan());
+    match summary.min.filter(|_| column.column_type() == ColumnType::Date) {
+        Some(first) => Picture::histogram(name, values.map(|days| days - first))
+            .axes(format!("Days since {}", column.kind().format(first)), "Rows"),
+        None => Picture::histogram(name, values).axes(name, "Rows"),
+    }
+}
+
+fn is_counted(column: &Column) -> bool {
+    matches!(column.column_type(), ColumnType::Text | ColumnType::Boolean)
+}
+
+fn short(value: &str) -> String {
+    match value.char_indices().nth(MAX_LABEL) {
+        Some((end, _)) => format!("{}…", &value[..end]),
+        None => value.to_owned(),
+    }
+}
