@@ -1,0 +1,96 @@
+"""Times one workload on scikit-learn, Intel's extension or fastcluster.
+
+It is called as `python_engines.py ENGINE FOLDER`, like its twin in benches/workloads.
+"""
+
+import importlib
+import json
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+# The work that is timed, and how the answer is drawn from its result.
+Plan = tuple[Callable[[], Any], Callable[[Any], Any]]
+
+
+def plan(engine: str, folder: Path) -> Plan:
+    job = json.loads((folder / "job.json").read_text())
+    params = job["params"]
+    x = np.fromfile(folder / "features.f64", "<f8").reshape(-1, job["columns"])
+    queries = np.fromfile(folder / "queries.f64", "<f8").reshape(-1, job["columns"])
+    values = np.fromfile(folder / "targets.f64", "<f8")
+    y = values.astype(np.int64)
+
+    def load(module: str, name: str) -> Any:
+        package = "sklearnex" if engine == "intel" else "sklearn"
+        return getattr(importlib.import_module(f"{package}.{module}"), name)
+
+    def classifier(module: str, name: str, **more: int) -> Plan:
+        model = load(module, name)(random_state=0, **params, **more)
+        return lambda: model.fit(x, y), lambda fitted: fitted.predict(queries)
+
+    def clusterer(name: str, **more: Any) -> Plan:
+        model = load("cluster", name)(**params, **more)
+        return lambda: model.fit(x), lambda fitted: fitted.labels_
+
+    match job["method"]:
+        case "least_squares":
+            linear = load("linear_model", "LinearRegression")()
+            return lambda: linear.fit(x, values), lambda fitted: fitted.coef_
+        case "neighbors":
+            voters = load("neighbors", "KNeighborsClassifier")(n_jobs=-1, **params)
+            return lambda: voters.fit(x, y).predict(queries), lambda labels: labels
+        case "svc":
+            return classifier("svm", "SVC")
+        case "tree":
+            return classifier("tree", "DecisionTreeClassifier")
+        case "forest":
+            return classifier("ensemble", "RandomForestClassifier", n_jobs=-1)
+        case "extra_trees":
+            return classifier("ensemble", "ExtraTreesClassifier", n_jobs=-1)
+        case "k_means" if "max_iter" in params:
+            return clusterer("KMeans", init=x[: params["n_clusters"]], tol=0)
+        case "k_means":
+            return clusterer("KMeans", random_state=0)
+        case "mean_shift":
+            return clusterer("MeanShift", n_jobs=-1)
+        case "ward" if engine == "fastcluster":
+            from fastcluster import linkage_vector
+            from scipy.cluster.hierarchy import fcluster
+
+            return (
+                lambda: linkage_vector(x, "ward"),
+                lambda merges: fcluster(merges, params["n_clusters"], "maxclust"),
+            )
+        case "ward":
+            return clusterer("AgglomerativeClustering")
+        case "silhouette":
+            silhouette = load("metrics", "silhouette_score")
+            return lambda: silhouette(x, y), lambda score: [score]
+    raise ValueError(f"unknown method {job['method']}")
+
+
+def peak_megabytes() -> float | None:
+    status = Path("/proc/self/status")
+    lines = status.read_text().splitlines() if status.exists() else []
+    peaks = (int(line.split()[1]) for line in lines if line.startswith("VmHWM:"))
+    return next((kibibytes * 1024 / 1e6 for kibibytes in peaks), None)
+
+
+def main(engine: str, folder: Path) -> None:
+    work, answer = plan(engine, folder)
+    times: list[float] = []
+    while len(times) < 3:
+        start = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - start)
+    np.asarray(answer(result), "<f8").tofile(folder / f"{engine}.f64")
+    print(json.dumps({"seconds": min(times), "peak_mb": peak_megabytes()}))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], Path(sys.argv[2]))

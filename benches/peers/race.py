@@ -1,0 +1,163 @@
+"""Runs each engine in a process of its own, checks the answers, and makes the tables."""
+
+import json
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from workloads import MAIN, MEMORY, OTHER_DATA, Floats, Workload
+
+# A peer that needs longer is stopped. scikit-learn, the reference, is never stopped.
+PEER_SECONDS = 45
+PEERS = {"intel": "Intel", "fastcluster": "fastcluster", "linfa": "stock linfa"}
+
+
+@dataclass
+class Run:
+    seconds: float
+    peak_mb: float | None
+    answer: Floats
+
+    @property
+    def time(self) -> str:
+        milliseconds = float(f"{self.seconds * 1000:.3g}")
+        return (
+            f"{milliseconds:g} ms" if milliseconds < 1000 else f"{self.seconds:.3g} s"
+        )
+
+    @property
+    def memory(self) -> str:
+        return "unknown" if self.peak_mb is None else f"{self.peak_mb:.0f} MB"
+
+
+def times(ratio: float) -> str:
+    return f"{ratio:.1f}×" if ratio < 20 else f"{ratio:.0f}×"
+
+
+def agree(a: Floats, b: Floats) -> bool:
+    return a.shape == b.shape and bool(np.allclose(a, b, rtol=1e-8, atol=1e-8))
+
+
+def same_groups(a: Floats, b: Floats) -> bool:
+    return len(set(zip(a, b, strict=True))) == len(set(a)) == len(set(b))
+
+
+def table(header: list[str], rows: list[list[str]]) -> str:
+    rule = ["---"] + ["--:"] * (len(header) - 1)
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in [header, rule, *rows])
+
+
+def build_runner(root: Path) -> str:
+    build = ["cargo", "bench", "--no-run", "--bench", "workloads"]
+    build += ["--message-format=json-render-diagnostics"]
+    log = subprocess.run(build, cwd=root, check=True, stdout=subprocess.PIPE).stdout
+    built = (json.loads(line) for line in log.splitlines())
+    ours = (one for one in built if one.get("target", {}).get("name") == "workloads")
+    return str(next(ours)["executable"])
+
+
+class Race:
+    """Each of `main`, `growth`, `memory` and `other` gives one table of the docs."""
+
+    def __init__(self, root: Path, work: Path, intel: Path | None, seed: int) -> None:
+        runner = build_runner(root)
+        script = str(Path(__file__).with_name("python_engines.py"))
+        self.commands = {"mlshop": [runner], "linfa": [runner]}
+        self.commands |= {
+            name: [sys.executable, script] for name in ("sklearn", "fastcluster")
+        }
+        if intel:
+            self.commands["intel"] = [str(intel), script]
+        self.folder, self.seed = work / "data", seed
+        # These would hold NumPy to an older, slower instruction set.
+        self.environment = {
+            name: value
+            for name, value in os.environ.items()
+            if name not in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")
+        }
+
+    def run(self, engine: str, timeout: float | None = None) -> Run:
+        output = subprocess.run(
+            [*self.commands[engine], engine, str(self.folder)],
+            env=self.environment,
+            stdout=subprocess.PIPE,
+            timeout=timeout,
+            check=True,
+        ).stdout
+        answer = np.fromfile(self.folder / f"{engine}.f64", "<f8")
+        return Run(**json.loads(output), answer=answer)
+
+    def alone(self, workload: Workload) -> Run:
+        print(workload.title, file=sys.stderr)
+        workload.write(self.folder, self.seed)
+        return self.run("mlshop")
+
+    def against_reference(self, workload: Workload) -> tuple[Run, Run]:
+        ours, reference = self.alone(workload), self.run("sklearn")
+        if not agree(ours.answer, reference.answer):
+            sys.exit(f"{workload.title}: mlshop's answer is not scikit-learn's")
+        return ours, reference
+
+    def peer_cell(self, peer: str, workload: Workload, ours: Run) -> str:
+        if peer not in workload.peers:
+            return ""
+        if peer not in self.commands:
+            return "not installed"
+        try:
+            theirs = self.run(peer, PEER_SECONDS)
+        except subprocess.TimeoutExpired:
+            return f"over {PEER_SECONDS} s"
+        except subprocess.CalledProcessError:
+            return "fails"
+        same = same_groups if peer == "fastcluster" else agree
+        mark = "" if same(theirs.answer, ours.answer) else " ≠"
+        return times(theirs.seconds / ours.seconds) + mark
+
+    def main(self) -> str:
+        rows = []
+        for workload in MAIN:
+            ours, reference = self.against_reference(workload)
+            ratio = reference.seconds / ours.seconds
+            missed = " (missed)" if ratio < (workload.target or 0) else ""
+            rows.append(
+                [workload.title, ours.time, ours.memory, reference.time]
+                + [f"**{times(ratio)}**", f"{workload.target}×{missed}"]
+                + [self.peer_cell(peer, workload, ours) for peer in PEERS]
+            )
+        header = [
+            "Workload",
+            "mlshop",
+            "Peak memory",
+            "scikit-learn",
+            "Faster by",
+            "Aim",
+        ]
+        return table(header + list(PEERS.values()), rows)
+
+    def growth(self) -> str:
+        rows = []
+        for workload in MAIN:
+            small, reference = self.against_reference(workload.tenth())
+            full = self.alone(workload)
+            growth = times(full.seconds / small.seconds)
+            memory = f"{small.memory} → {full.memory}"
+            ratio = times(reference.seconds / small.seconds)
+            rows.append([workload.tenth().title, small.time, ratio, growth, memory])
+        header = ["A tenth of the rows", "mlshop", "Faster than scikit-learn by"]
+        return table([*header, "Time grows by", "Peak memory grows"], rows)
+
+    def memory(self) -> str:
+        runs = [(workload.title, self.alone(workload)) for workload in MEMORY]
+        rows = [[title, run.time, run.memory] for title, run in runs]
+        return table(["Workload", "mlshop", "Peak memory"], rows)
+
+    def other(self) -> str:
+        rows = []
+        for workload in OTHER_DATA:
+            ours, reference = self.against_reference(workload)
+            ratio = times(reference.seconds / ours.seconds)
+            rows.append([workload.title, ours.time, reference.time, ratio])
+        return table(["Workload", "mlshop", "scikit-learn", "Faster by"], rows)

@@ -1,0 +1,137 @@
+"""The workloads: what is run, on which data, and against which peers."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.datasets import make_blobs, make_classification, make_regression
+
+Floats = NDArray[np.float64]
+# Makes features and targets from a number of rows, a number of columns and a seed.
+Maker = Callable[[int, int, int], tuple[Floats, Floats]]
+
+
+def classes(count: int = 2) -> Maker:
+    def make(rows: int, columns: int, seed: int) -> tuple[Floats, Floats]:
+        features, labels = make_classification(
+            rows,
+            columns,
+            n_informative=(columns + 1) // 2,
+            n_redundant=0,
+            n_classes=count,
+            random_state=seed,
+        )
+        return features, labels
+
+    return make
+
+
+def blobs(count: int) -> Maker:
+    def make(rows: int, columns: int, seed: int) -> tuple[Floats, Floats]:
+        features, labels = make_blobs(
+            rows, columns, centers=count, cluster_std=3.0, random_state=seed
+        )
+        return features, labels
+
+    return make
+
+
+def plane(rows: int, columns: int, seed: int) -> tuple[Floats, Floats]:
+    features, values = make_regression(rows, columns, noise=1.0, random_state=seed)
+    return features, values
+
+
+def few_valued(rows: int, columns: int, seed: int) -> tuple[Floats, Floats]:
+    features, labels = classes()(rows, columns, seed)
+    return features.round(), labels
+
+
+def in_order(rows: int, columns: int, seed: int) -> tuple[Floats, Floats]:
+    """Sorted by a first column that outweighs the rest, as a time stamp does."""
+    features, labels = classes()(rows, columns, seed)
+    features[:, 0] *= 100
+    order = features[:, 0].argsort()
+    return features[order], labels[order]
+
+
+@dataclass(frozen=True)
+class Workload:
+    label: str
+    method: str
+    make: Maker
+    rows: int
+    columns: int
+    # The aim, as a multiple of scikit-learn's speed.
+    target: float | None = None
+    params: dict[str, float] = field(default_factory=dict)
+    peers: tuple[str, ...] = ()
+    # Further rows to predict. Only for the neighbours is that part of the time.
+    queries: int = 2000
+
+    @property
+    def title(self) -> str:
+        title = f"{self.label}, {self.rows:,} × {self.columns}"
+        return title + (
+            f", {self.queries:,} queries" if self.method == "neighbors" else ""
+        )
+
+    def tenth(self) -> "Workload":
+        return replace(self, rows=self.rows // 10, queries=self.queries // 10)
+
+    def write(self, folder: Path, seed: int) -> None:
+        features, targets = self.make(self.rows + self.queries, self.columns, seed)
+        folder.mkdir(parents=True, exist_ok=True)
+        features[: self.rows].astype("<f8").tofile(folder / "features.f64")
+        features[self.rows :].astype("<f8").tofile(folder / "queries.f64")
+        targets[: self.rows].astype("<f8").tofile(folder / "targets.f64")
+        job = {"method": self.method, "columns": self.columns, "params": self.params}
+        (folder / "job.json").write_text(json.dumps(job))
+
+
+INTEL, BOTH = ("intel",), ("intel", "linfa")
+TEN: dict[str, float] = {"n_neighbors": 10}
+STEPS: dict[str, float] = {"n_clusters": 64, "max_iter": 30}
+EIGHT: dict[str, float] = {"n_clusters": 8}
+TWO = classes()
+
+# fmt: off
+MAIN = [
+    Workload("Least squares", "least_squares", plane, 200_000, 100, 14, {}, BOTH),
+    Workload("10-NN", "neighbors", TWO, 50_000, 32, 2, TEN, INTEL, 5000),
+    Workload("10-NN, p = 1", "neighbors", TWO, 50_000, 32, 5, TEN | {"p": 1}, INTEL, 5000),
+    Workload("10-NN", "neighbors", TWO, 200_000, 3, 4, TEN, INTEL, 100_000),
+    Workload("RBF SVC", "svc", TWO, 10_000, 20, 3, {"gamma": 0.02}, BOTH),
+    Workload("Tree", "tree", TWO, 50_000, 20, 8, {}, ("linfa",)),
+    Workload("Forest of 100", "forest", TWO, 50_000, 20, 6, {}, INTEL),
+    Workload("100 extra trees", "extra_trees", TWO, 50_000, 20, 2.5, {}, INTEL),
+    Workload("k-means, k = 64, 30 steps", "k_means", blobs(16), 200_000, 32, 2, STEPS, BOTH),
+    Workload("Mean shift", "mean_shift", blobs(8), 3000, 8, 50),
+    Workload("Ward", "ward", blobs(8), 15_000, 16, 15, EIGHT, ("fastcluster",)),
+    Workload("Silhouette", "silhouette", blobs(8), 15_000, 16, 5, {}, ("linfa",)),
+]
+
+OTHER_DATA = [
+    Workload("Least squares, wide", "least_squares", plane, 5000, 1000),
+    Workload("10-NN, wide", "neighbors", TWO, 10_000, 500, params=TEN),
+    Workload("10-NN, sorted", "neighbors", in_order, 50_000, 32, params=TEN),
+    Workload("10-NN, ten classes", "neighbors", classes(10), 100_000, 10, params=TEN),
+    Workload("RBF SVC, ten classes", "svc", classes(10), 10_000, 20),
+    Workload("RBF SVC, wide", "svc", TWO, 4000, 500),
+    Workload("Tree, few-valued", "tree", few_valued, 50_000, 20),
+    Workload("Tree, sorted", "tree", in_order, 50_000, 20),
+    Workload("Forest, ten classes", "forest", classes(10), 20_000, 20),
+    Workload("Forest, wide", "forest", TWO, 5000, 500),
+    Workload("Forest, small", "forest", few_valued, 1500, 6),
+    Workload("k-means++, k = 8", "k_means", blobs(16), 1_000_000, 4, params=EIGHT),
+    Workload("k-means++, k = 8, small", "k_means", blobs(16), 800, 52, params=EIGHT),
+    Workload("Ward, small", "ward", blobs(8), 4000, 11, params=EIGHT),
+]
+
+MEMORY = [
+    Workload("Ward", "ward", blobs(8), 100_000, 16, params=EIGHT),
+    Workload("RBF SVC", "svc", TWO, 50_000, 20, params={"gamma": 0.02}),
+]
+# fmt: on

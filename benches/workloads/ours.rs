@@ -1,0 +1,55 @@
+//! The workloads on mlshop.
+
+use mlshop::cluster::{Agglomerative, Init, KMeans, MeanShift};
+use mlshop::ensemble::{ExtraTreesClassifier, RandomForestClassifier};
+use mlshop::linear::LinearRegression;
+use mlshop::metrics::silhouette;
+use mlshop::neighbors::KnnClassifier;
+use mlshop::prelude::*;
+use mlshop::svm::{Gamma, Svc};
+use mlshop::tree::DecisionTreeClassifier;
+use ndarray::{Array1, Array2};
+
+use crate::job::{Job, Result, as_numbers, timed};
+
+pub fn run(job: &Job) -> Result<(f64, Vec<f64>)> {
+    let data = job.labelled();
+    match job.method.as_str() {
+        "least_squares" => {
+            timed(|| LinearRegression::params().fit(&job.valued()), |model| model.coefficients().to_vec())
+        }
+        "neighbors" => {
+            let params = KnnClassifier::params().n_neighbors(job.count("n_neighbors")?);
+            let params = params.p(job.number("p").unwrap_or(2.0));
+            timed(|| params.fit(&data)?.try_predict(&job.queries), |labels| as_numbers(&labels))
+        }
+        "svc" => {
+            let params = Svc::params().gamma(job.number("gamma").map_or(Gamma::Scale, Gamma::Value));
+            timed(|| params.fit(&data), predictions(job))
+        }
+        "tree" => timed(|| DecisionTreeClassifier::params().fit(&data), predictions(job)),
+        "forest" => timed(|| RandomForestClassifier::params().fit(&data), predictions(job)),
+        "extra_trees" => timed(|| ExtraTreesClassifier::params().fit(&data), predictions(job)),
+        "k_means" => {
+            let mut params = KMeans::params().n_clusters(job.count("n_clusters")?);
+            if let Ok(steps) = job.count("max_iter") {
+                params = params.init(Init::Centers(job.first_centres()?.to_owned())).max_iter(steps).tol(0.0);
+            }
+            timed(|| params.fit(&data), |model| as_numbers(model.labels()))
+        }
+        "mean_shift" => timed(|| MeanShift::params().fit(&data), |model| as_numbers(model.labels())),
+        "ward" => {
+            let params = Agglomerative::params().n_clusters(job.count("n_clusters")?);
+            timed(|| params.fit(&data), |model| as_numbers(model.labels()))
+        }
+        "silhouette" => timed(|| silhouette(&job.features, &job.labels), |score| vec![score]),
+        other => Err(format!("unknown method {other:?}").into()),
+    }
+}
+
+fn predictions<M>(job: &Job) -> impl FnOnce(M) -> Vec<f64>
+where
+    M: for<'a> Predict<&'a Array2<f64>, Array1<usize>>,
+{
+    |model| as_numbers(&model.predict(&job.queries))
+}
