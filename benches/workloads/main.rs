@@ -15,7 +15,7 @@ use std::path::Path;
 use job::Job;
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let arguments: Vec<String> = std::env::args().skip(1).filter(|arg| arg != "--bench").collect();
     let [engine, folder] = &arguments[..] else {
         println!("The workloads are run by benches/peers/compare.py.");
         return Ok(());

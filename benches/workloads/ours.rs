@@ -15,16 +15,18 @@ use crate::job::{Job, Result, as_numbers, timed};
 pub fn run(job: &Job) -> Result<(f64, Vec<f64>)> {
     let data = job.labelled();
     match job.method.as_str() {
-        "least_squares" => {
-            timed(|| LinearRegression::params().fit(&job.valued()), |model| model.coefficients().to_vec())
-        }
+        "least_squares" => timed(
+            || LinearRegression::params().fit(&job.valued()),
+            |model| model.coefficients().to_vec(),
+        ),
         "neighbors" => {
             let params = KnnClassifier::params().n_neighbors(job.count("n_neighbors")?);
             let params = params.p(job.number("p").unwrap_or(2.0));
             timed(|| params.fit(&data)?.try_predict(&job.queries), |labels| as_numbers(&labels))
         }
         "svc" => {
-            let params = Svc::params().gamma(job.number("gamma").map_or(Gamma::Scale, Gamma::Value));
+            let params =
+                Svc::params().gamma(job.number("gamma").map_or(Gamma::Scale, Gamma::Value));
             timed(|| params.fit(&data), predictions(job))
         }
         "tree" => timed(|| DecisionTreeClassifier::params().fit(&data), predictions(job)),
@@ -33,11 +35,16 @@ pub fn run(job: &Job) -> Result<(f64, Vec<f64>)> {
         "k_means" => {
             let mut params = KMeans::params().n_clusters(job.count("n_clusters")?);
             if let Ok(steps) = job.count("max_iter") {
-                params = params.init(Init::Centers(job.first_centres()?.to_owned())).max_iter(steps).tol(0.0);
+                params = params
+                    .init(Init::Centers(job.first_centres()?.to_owned()))
+                    .max_iter(steps)
+                    .tol(0.0);
             }
             timed(|| params.fit(&data), |model| as_numbers(model.labels()))
         }
-        "mean_shift" => timed(|| MeanShift::params().fit(&data), |model| as_numbers(model.labels())),
+        "mean_shift" => {
+            timed(|| MeanShift::params().fit(&data), |model| as_numbers(model.labels()))
+        }
         "ward" => {
             let params = Agglomerative::params().n_clusters(job.count("n_clusters")?);
             timed(|| params.fit(&data), |model| as_numbers(model.labels()))
