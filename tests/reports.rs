@@ -58,6 +58,7 @@ fn a_preview_gives_the_shape_and_fits_the_page() {
     report.values("Labels", 0..2000);
     let text = report.to_text();
     assert!(text.contains("Features (2,000 × 500)") && text.contains("… (2,000 in all)"));
+    assert!(text.contains(" 499\n"), "the last column is shown");
     assert!(text.lines().count() < 20 && text.lines().all(|line| line.chars().count() <= 80));
 }
 

@@ -17,6 +17,7 @@
 
 mod html;
 mod preview;
+mod scores;
 mod table;
 pub(crate) mod text;
 
@@ -107,7 +108,7 @@ impl Report {
         self.fact(name, preview::of_values(values.into_iter().map(Into::into)))
     }
 
-    /// Shows a matrix's shape and its top left corner. Without `columns` they are numbered.
+    /// Shows a matrix's shape and its first rows. Without `columns` they are numbered.
     pub fn matrix<T: Clone + Into<Cell>>(
         &mut self,
         name: &str,

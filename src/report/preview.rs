@@ -22,7 +22,7 @@ pub fn of_values(values: impl ExactSizeIterator<Item = Cell>) -> String {
     format!("{text}({} in all)", grouped(count))
 }
 
-/// The first rows, and as many columns as fit on the page.
+/// The first rows, less the middle columns if they do not all fit on the page.
 pub fn of_matrix(
     name: &str,
     names: &[String],
@@ -30,27 +30,33 @@ pub fn of_matrix(
     cell: &dyn Fn(usize, usize) -> Cell,
 ) -> Table {
     let shown_rows = 0..rows.min(ROWS);
-    let mut header = Vec::new();
-    let mut width = 0;
-    for column in 0..columns {
-        let title = names.get(column).cloned().unwrap_or_else(|| column.to_string());
+    let title = |column: usize| names.get(column).cloned().unwrap_or_else(|| column.to_string());
+    let width = |column: usize| {
         let cells = shown_rows.clone().map(|row| cell(row, column).text.width());
-        width += cells.fold(title.width(), usize::max) + 2;
-        if column > 0 && width + 3 > PAGE_WIDTH {
-            break;
-        }
-        header.push(title);
-    }
-    let shown_columns = 0..header.len();
-    let more = (header.len() < columns).then_some("…");
-    let mut table = Table::new(header.iter().map(String::as_str).chain(more)).caption(format!(
-        "{name} ({} × {})",
-        grouped(rows),
-        grouped(columns)
-    ));
+        cells.fold(title(column).width(), usize::max) + 2
+    };
+    let shown = fitting_columns(columns, &width);
+
+    let mut table = Table::new(shown.iter().map(|column| column.map_or("…".into(), title)))
+        .caption(format!("{name} ({} × {})", grouped(rows), grouped(columns)));
     for row in shown_rows {
-        let cells = shown_columns.clone().map(|column| cell(row, column));
-        table.row(cells.chain(more.map(Cell::from)));
+        table.row(shown.iter().map(|column| column.map_or("…".into(), |column| cell(row, column))));
     }
     table
+}
+
+/// Columns from both ends, two of the first for each of the last, with `None` for the gap.
+fn fitting_columns(columns: usize, width: &dyn Fn(usize) -> usize) -> Vec<Option<usize>> {
+    let (mut head, mut tail) = (0, columns);
+    let mut used = "  …".width();
+    for turn in 0..columns {
+        let from_the_end = turn % 3 == 1;
+        used += width(if from_the_end { tail - 1 } else { head });
+        if turn > 0 && used > PAGE_WIDTH {
+            break;
+        }
+        if from_the_end { tail -= 1 } else { head += 1 }
+    }
+    let gap = (head < tail).then_some(None);
+    (0..head).map(Some).chain(gap).chain((tail..columns).map(Some)).collect()
 }

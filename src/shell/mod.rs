@@ -24,7 +24,7 @@ use crate::{Error, ErrorKind, Result};
 pub use activity::{Activity, ActivityArgs, Engine, Options};
 pub use console::{note, print, warn, with_stdout};
 pub use files::Out;
-pub use progress::Progress;
+pub use progress::{Progress, store};
 pub use timings::Phase;
 
 const MAX_THREADS: u64 = 1024;

@@ -1,14 +1,15 @@
 //! Progress bars, which appear only on a terminal and only once work has lasted a second.
 
 use std::io::{self, IsTerminal};
-use std::sync::LazyLock;
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::{LazyLock, OnceLock};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::printable;
+use crate::datasets::Store;
 
 const PATIENCE: Duration = Duration::from_secs(1);
 const TICK: Duration = Duration::from_millis(120);
@@ -71,6 +72,16 @@ impl Drop for Progress {
             let _ = painter.join();
         }
     }
+}
+
+/// Where the data sets are, with a bar for a download. The bar goes when the store is dropped.
+pub fn store() -> Store {
+    let bar = OnceLock::new();
+    Store::from_env().on_progress(move |download| {
+        let bar = bar.get_or_init(|| Progress::bytes("", 0));
+        bar.describe(download.file);
+        bar.set(download.received, download.total.unwrap_or(download.received));
+    })
 }
 
 fn paint_until_dropped(bar: ProgressBar) -> (Sender<()>, JoinHandle<()>) {

@@ -137,6 +137,7 @@ pub fn has_data(set: &str) -> bool {
     assert!(env::var_os("MLSHOP_REQUIRE_DATA").is_none_or(|value| value != "1"), "{reason}");
     // Written directly, since the test runner hides what `eprintln!` says in a passing test.
     let test = std::thread::current();
-    writeln!(io::stderr(), "SKIPPED {}: {reason}", test.name().unwrap_or("a test")).unwrap();
+    let line = format!("SKIPPED {}: {reason}\n", test.name().unwrap_or("a test"));
+    io::stderr().write_all(line.as_bytes()).unwrap();
     false
 }

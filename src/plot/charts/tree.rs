@@ -2,7 +2,9 @@
 
 use crate::plot::font::{SMALL, STRONG};
 use crate::plot::scene::{Anchor, Area, INNER_WIDTH, MARGIN, Scene};
+use crate::plot::wording::{brief, grouped};
 use crate::plot::{strings, style};
+use crate::tree::{Node, Tree};
 
 const MAX_LEVELS: usize = 4;
 const MAX_LINES: usize = 4;
@@ -23,6 +25,43 @@ impl TreeNode {
     /// A box with up to four lines of text, of which the first stands out.
     pub fn new(lines: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { lines: strings(lines.into_iter().take(MAX_LINES)), class: None, children: None }
+    }
+
+    /// The top of a fitted tree. Features and classes that the lists do not name are numbered.
+    pub fn of(tree: &Tree, features: &[String], classes: &[String]) -> Self {
+        // One more level than is drawn, so that the picture knows where the tree goes on.
+        Self::of_node(tree.root(), features, classes, MAX_LEVELS)
+    }
+
+    fn of_node(
+        node: Node<'_>,
+        features: &[String],
+        classes: &[String],
+        levels_below: usize,
+    ) -> Self {
+        let name = |names: &[String], kind: &str, index: usize| {
+            names.get(index).cloned().unwrap_or_else(|| format!("{kind} {index}"))
+        };
+        let value = node.value();
+        let outcome = match node.class() {
+            Some(class) => {
+                format!("{:.0}% {}", 100.0 * value[class], name(classes, "class", class))
+            }
+            None => format!("mean {}", brief(value[0])),
+        };
+        let rows = format!(
+            "{} row{}",
+            grouped(node.n_samples()),
+            if node.n_samples() == 1 { "" } else { "s" }
+        );
+        let Some(split) = node.split().filter(|_| levels_below > 0) else {
+            return Self { class: node.class(), ..Self::new([outcome, rows]) };
+        };
+        let test =
+            format!("{} ≤ {}", name(features, "feature", split.feature), brief(split.threshold));
+        let child = |child| Self::of_node(child, features, classes, levels_below - 1);
+        Self { class: node.class(), ..Self::new([test, rows, outcome]) }
+            .children(child(split.left), child(split.right))
     }
 
     /// Tints the box in the colour of the class with this index.

@@ -1,0 +1,43 @@
+//! Tables of a classifier's scores.
+
+use super::{Cell, Table};
+use crate::metrics::{ClassScores, ClassificationReport, ConfusionMatrix};
+
+impl Table {
+    /// Precision, recall, F1 and support by class, then the accuracy and the two averages.
+    /// `name` says what to call a class.
+    pub fn classification_report<L>(
+        scores: &ClassificationReport<L>,
+        name: impl Fn(&L) -> String,
+    ) -> Self {
+        let score = |value| Cell::fixed(value, 2);
+        let row = |name: String, ClassScores { precision, recall, f1, support }| {
+            [name.into(), score(precision), score(recall), score(f1), support.into()]
+        };
+        let mut table = Self::new(["Class", "Precision", "Recall", "F1", "Support"]);
+        for (class, &scores) in scores.classes().iter().zip(scores.per_class()) {
+            table.row(row(name(class), scores));
+        }
+        let (accuracy, rows) = (score(scores.accuracy()), scores.macro_avg().support.into());
+        table.row(["accuracy".into(), Cell::blank(), Cell::blank(), accuracy, rows]);
+        table.row(row("macro average".into(), scores.macro_avg()));
+        table.row(row("weighted average".into(), scores.weighted_avg()));
+        table
+    }
+
+    /// The counts, with the true class by row and the predicted class by column. `name` says what
+    /// to call a class.
+    pub fn confusion_matrix<L>(matrix: &ConfusionMatrix<L>, name: impl Fn(&L) -> String) -> Self {
+        let names: Vec<String> = matrix.classes().iter().map(name).collect();
+        let mut table =
+            Self::new(["True class"].into_iter().chain(names.iter().map(String::as_str)))
+                .caption("Confusion matrix, with a column for each predicted class");
+        for (row, counts) in matrix.counts().rows().into_iter().enumerate() {
+            let cell = |(column, count)| Cell::from(count).strong(column == row);
+            table.row(
+                [Cell::from(&names[row])].into_iter().chain(counts.iter().enumerate().map(cell)),
+            );
+        }
+        table
+    }
+}
