@@ -1,7 +1,7 @@
 //! Reading one cell as a date or a time, without knowing yet which country wrote it.
 
+use jiff::Timestamp;
 use jiff::civil::Date;
-use jiff::{SignedDuration, Timestamp};
 
 use super::spelling;
 
@@ -35,10 +35,17 @@ pub(super) fn read(cell: &str) -> Option<Reading> {
     calendar(day.strip_suffix(" at").unwrap_or(day).trim_end_matches([' ', ',']), time)
 }
 
-/// `20240131`, which is a date only where a date is expected.
-pub(super) fn read_compact(cell: &str) -> Option<Reading> {
-    let digits: i16 = cell.get(4..).filter(|_| cell.len() == 8)?.parse().ok()?;
-    days(cell.get(..4)?.parse().ok()?, digits / 100, digits % 100).map(Reading::Fixed)
+/// `20240131`, or a spreadsheet's day number such as `45322`: dates only where one is expected.
+pub(super) fn read_number(cell: &str) -> Option<Reading> {
+    /// The spreadsheet number of 1970-01-01.
+    const SERIAL_EPOCH: f64 = 25_569.0;
+    let value: f64 = cell.replace(',', ".").parse().ok()?;
+    if (10_000.0..100_000.0).contains(&value) {
+        return Some(Reading::Fixed(value - SERIAL_EPOCH));
+    }
+    let (year, rest) = cell.split_at_checked(4).filter(|_| cell.len() == 8)?;
+    let month_and_day = digits(rest, 4)?;
+    days(digits(year, 4)?, month_and_day / 100, month_and_day % 100).map(Reading::Fixed)
 }
 
 /// ISO 8601, to the second.
@@ -55,7 +62,7 @@ pub(super) fn format(days: f64, clock: bool) -> String {
 
 fn days(year: i16, month: i16, day: i16) -> Option<f64> {
     let date = Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()?;
-    let elapsed: SignedDuration = date.duration_since(EPOCH);
+    let elapsed = date.duration_since(EPOCH);
     (year >= 1000).then_some(elapsed.as_secs_f64() / SECONDS_A_DAY)
 }
 
@@ -205,7 +212,7 @@ mod tests {
         for cell in cells.split('|') {
             assert_eq!(read(cell), Some(Reading::Fixed(DAY)), "{cell}");
         }
-        assert_eq!(read_compact("20240131"), Some(Reading::Fixed(DAY)));
+        assert_eq!(["20240131", "45322"].map(read_number), [Some(Reading::Fixed(DAY)); 2]);
         assert_eq!(format(DAY, false), "2024-01-31");
     }
 

@@ -40,8 +40,9 @@ impl<'a> Index<'a> {
     }
 }
 
+/// NumPy writes a header as a comment, which is no part of the first name.
 pub(super) fn key(name: &str) -> String {
-    spelling::fold(&spelling::tidy(name).replace('_', " "))
+    spelling::fold(&spelling::tidy(name.trim_start_matches("# ")).replace('_', " "))
 }
 
 fn closest<'a, S: AsRef<str>>(names: &'a [S], wanted: &str) -> Option<&'a str> {

@@ -35,10 +35,23 @@ pub(super) fn tidy(cell: &str) -> Cow<'_, str> {
     tidied.into()
 }
 
-/// What is left of tidy text when case, full-width forms and repeated spaces are ignored.
+/// What is left of tidy text when case, typography and repeated spaces are ignored.
 pub(super) fn fold(text: &str) -> String {
+    let plain = |c| match c {
+        '‘' | '’' => '\'',
+        '“' | '”' | '„' => '"',
+        '–' | '—' | '‑' => '-',
+        c => narrow(c),
+    };
     let words: Vec<&str> = text.split_whitespace().collect();
-    words.join(" ").chars().map(narrow).flat_map(char::to_lowercase).collect()
+    // By way of capitals, so that ß meets SS.
+    words
+        .join(" ")
+        .chars()
+        .map(plain)
+        .flat_map(char::to_uppercase)
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 /// The key under which spellings of one category meet. Case is meaning in a value of one or two
@@ -62,12 +75,13 @@ pub(super) fn narrow(c: char) -> char {
 
 /// Whether a trimmed cell stands for "no value" in a column that is not text.
 pub(super) fn is_missing(cell: &str) -> bool {
-    const SPELLINGS: &[&str] = &[
-        "", "?", "-", "--", "–", "—", ".", "..", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "nat",
-        "null", "(null)", "\\n", "none", "nil", "missing", "#n/a", "#nv", "#div/0!", "#value!",
-        "#ref!", "#name?", "#num!", "#null!",
+    const SPELLINGS: [&[&str]; 4] = [
+        &["", "?", "-", "--", "–", "—", ".", ".."],
+        &["na", "n/a", "n.a.", "<na>", "nan", "-nan", "nat"],
+        &["null", "(null)", "\\n", "none", "nil", "missing"],
+        &["#n/a", "#nv", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"],
     ];
-    SPELLINGS.iter().any(|spelling| spelling.eq_ignore_ascii_case(cell))
+    SPELLINGS.into_iter().flatten().any(|spelling| spelling.eq_ignore_ascii_case(cell))
 }
 
 /// `true` or `false`, in the languages that spreadsheets most often write them in.

@@ -38,7 +38,7 @@ enum Action {
 }
 
 pub fn run(args: Args, shell: &Shell) -> Result<()> {
-    let store = Store::from_env();
+    let store = shell::store();
     match args.action {
         Action::List => shell.print(list(&store)),
         Action::Fetch { names } => shell.print(shell.time(Phase::Read, || fetch(&names, &store))?),

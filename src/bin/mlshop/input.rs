@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use mlshop::Result;
-use mlshop::datasets::Store;
 use mlshop::shell::{self, Phase, Progress, Shell};
 use mlshop::table::{ColumnType, DateOrder, Reader, Sheet, Table};
 
@@ -53,7 +52,7 @@ impl Input {
     /// Reads the file, protects it from being written over, and prints its notes.
     pub fn sheet(&self, shell: &Shell) -> Result<Sheet> {
         shell.protect(&self.file);
-        let sheet = reading(shell, || self.reader().load(&self.file, &Store::from_env()))?;
+        let sheet = reading(shell, || self.reader().load(&self.file, &shell::store()))?;
         sheet.notes().iter().for_each(shell::note);
         Ok(sheet)
     }

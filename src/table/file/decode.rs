@@ -24,7 +24,7 @@ pub(super) fn text(
                 notes.push(Note(format!("the text is read as {}", encoding.name())));
                 strictly(&bytes, encoding)?
             }
-            None => String::from_utf8(bytes).unwrap_or_else(|bad| legacy(bad.as_bytes(), notes)),
+            None => String::from_utf8(bytes).or_else(|bad| legacy(bad.as_bytes(), notes))?,
         },
     };
     // The end-of-file mark of DOS.
@@ -91,34 +91,44 @@ fn strictly(bytes: &[u8], encoding: &'static Encoding) -> Result<String> {
 }
 
 /// Text that is not UTF-8: either Windows-1252, or UTF-8 with some Windows-1252 pasted in.
-fn legacy(bytes: &[u8], notes: &mut Vec<Note>) -> String {
-    let western = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
-    let (mut sound, mut stray) = (0, 0);
-    for chunk in bytes.utf8_chunks() {
-        sound += chunk.valid().bytes().filter(|&byte| byte >= 0xc0).count();
-        stray += chunk.invalid().len();
-    }
-    // Western text almost never forms a UTF-8 character by chance.
-    let mixed = sound * 20 >= stray;
-    let text: String = if mixed {
-        bytes
-            .utf8_chunks()
-            .flat_map(|chunk| [chunk.valid().into(), western(chunk.invalid())])
-            .collect()
-    } else {
-        western(bytes).into_owned()
-    };
-
+fn legacy(bytes: &[u8], notes: &mut Vec<Note>) -> Result<String> {
     let before = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+    let line = line_breaks(before) + 1;
+
+    // Western accents come one or two at a time, and almost never form UTF-8 by chance. Other
+    // scripts come in long runs, or use bytes that Windows-1252 has little use for.
+    let (mut sound, mut stray, mut foreign) = (0_usize, 0, 0);
+    for run in bytes.split(u8::is_ascii).filter(|run| !run.is_empty()) {
+        if str::from_utf8(run).is_ok() {
+            sound += 1;
+            continue;
+        }
+        let is_long = run.len() >= 4 && run.iter().any(|&byte| byte != run[0]);
+        stray += 1;
+        foreign += usize::from(is_long || run.iter().any(|byte| matches!(byte, 0x81..=0x83)));
+    }
+    if foreign * 3 > stray && sound < stray {
+        return Err(Error::data(format!(
+            "line {line} is not UTF-8, nor Western European text; save the file as UTF-8, or name \
+             its --encoding, such as windows-1251, gbk, shift_jis or euc-kr"
+        )));
+    }
+
+    let western = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let decode = |bytes| -> String {
+        if sound * 20 < stray {
+            return western(bytes).into_owned();
+        }
+        let chunks = bytes.utf8_chunks();
+        chunks.flat_map(|chunk| [chunk.valid().into(), western(chunk.invalid())]).collect()
+    };
+    let start = before.trim_end_matches(char::is_alphabetic).len();
     let is_letter = |byte: &&u8| byte.is_ascii_alphabetic() || !byte.is_ascii();
-    let start = before.trim_end_matches(|c: char| c.is_ascii_alphabetic()).len();
     let word = &bytes[start..][..bytes[start..].iter().take_while(is_letter).count()];
     notes.push(Note(format!(
-        "{} not UTF-8, and is read as Windows-1252, which gives {} on line {}; if that is wrong, \
-         name the --encoding",
-        if mixed { "some of the text is" } else { "the text is" },
-        quoted(&western(word)),
-        line_breaks(before) + 1,
+        "text that is not UTF-8 is read as Windows-1252, which gives {} on line {line}; if that is \
+         wrong, name the --encoding",
+        quoted(&decode(word)),
     )));
-    text
+    Ok(decode(bytes))
 }

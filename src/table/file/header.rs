@@ -195,6 +195,12 @@ pub(super) fn is_header(lines: &[Line<'_>], notes: &mut Vec<Note>) -> bool {
 /// Whether the second of the lines gives the units of the columns that the first one names.
 pub(super) fn has_units(lines: &[Line<'_>]) -> bool {
     let [header, units, _, ..] = lines else { return false };
+    // Dashes stand for "no unit", and underline a header in Markdown.
+    let is_rule = |cell: &Cow<'_, str>| cell.chars().all(|c| matches!(c, '-' | ':'));
+    let has_signs = || lines[2..].iter().any(|line| line.cells.iter().any(|cell| cell == "+"));
+    if header.record.filled > 1 && units.cells.iter().all(is_rule) && !has_signs() {
+        return true;
+    }
     let contrast = Contrast::of(&lines[1..]);
     let only_labels = contrast.labels == units.count(Class::Text) && header.record.filled > 1;
     contrast.is_all_labels()

@@ -12,6 +12,8 @@ use crate::{Error, Result};
 /// Detection looks at this many lines, or at fewer if they pass `SAMPLE_BYTES`.
 const SAMPLE_LINES: usize = 100;
 const SAMPLE_BYTES: usize = 1 << 18;
+/// It gives up after this many, blank ones included.
+const MAX_SAMPLED_RECORDS: usize = 100_000;
 
 pub(super) struct Layout<'a> {
     /// The header, or else the first row.
@@ -37,7 +39,10 @@ impl<'a> Layout<'a> {
         let (lines, fault) = sample(&records);
         fault.map_or(Ok(()), Err)?;
         if lines.is_empty() {
-            return Err(Error::data("the file is empty"));
+            return Err(match records.clone().nth(MAX_SAMPLED_RECORDS) {
+                None => Error::data("the file is empty"),
+                Some(_) => Error::limit(format!("the first {MAX_SAMPLED_RECORDS} lines are empty")),
+            });
         }
 
         let (titles, lines) = lines.split_at(header::titles(&lines, usual_width(&lines).0));
@@ -62,16 +67,8 @@ impl<'a> Layout<'a> {
 
     /// A distinct name for each of `width` columns.
     pub fn names(&self, width: usize) -> Result<Vec<String>> {
-        let raw = self.first.raw;
-        // NumPy writes its header as a comment.
-        let is_comment =
-            |rest: &&str| self.body.delimiter() != b' ' && rest.starts_with(char::is_alphabetic);
-        let raw = raw
-            .strip_prefix("# ")
-            .filter(is_comment)
-            .filter(|rest| !rest.starts_with("of "))
-            .unwrap_or(raw);
-        let mut cells = records::cells(raw, self.body.delimiter()).filter(|_| self.has_header);
+        let mut cells =
+            records::cells(self.first.raw, self.body.delimiter()).filter(|_| self.has_header);
         let (mut names, mut seen) = (Vec::new(), HashMap::new());
         for position in 1..=width {
             let name = match cells.next().filter(|cell| !cell.is_empty()) {
@@ -126,10 +123,12 @@ fn guess_delimiter(records: &Records<'_>, notes: &mut Vec<Note>) -> u8 {
     const CANDIDATES: [(u8, &str); 4] =
         [(b',', "commas"), (b'|', "bars"), (b';', "semicolons"), (b'\t', "tabs")];
     let support = |delimiter| {
-        let (lines, _) = sample(&records.split_at(delimiter));
+        let (lines, fault) = sample(&records.split_at(delimiter));
         let (width, count) = usual_width(&lines);
         let is_cut = |line: &Line<'_>| line.record.width == width;
-        let plausible = lines.first()?.record.width > 1
+        // A fault on the first line is to be reported, not hidden in a table of one column.
+        let Some(first) = lines.first() else { return fault.map(|_| 0) };
+        let plausible = first.record.width > 1
             || count * 2 > lines.len()
             || count >= 2 && lines.last().is_some_and(is_cut);
         (width > 1 && plausible).then_some(count)
@@ -187,7 +186,7 @@ fn usual_width(lines: &[Line<'_>]) -> (usize, usize) {
 /// The first lines that are not blank, and the fault that ended them early, if one did.
 fn sample<'a>(records: &Records<'a>) -> (Vec<Line<'a>>, Option<Error>) {
     let (mut lines, mut bytes, mut after_gap) = (Vec::new(), 0, false);
-    for record in records.clone() {
+    for record in records.clone().take(MAX_SAMPLED_RECORDS) {
         let record = match record {
             Ok(record) => record,
             Err(fault) => return (lines, Some(fault)),

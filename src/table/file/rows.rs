@@ -77,7 +77,7 @@ pub(super) fn index(layout: &Layout<'_>, notes: &mut Vec<Note>) -> Result<Rows> 
         table.lines.pop();
     }
     notes.extend(empty.note("of empty cells"));
-    notes.extend(repeats.note("that the header is repeated in"));
+    notes.extend(repeats.note("with the header again"));
     Ok(table)
 }
 
@@ -102,20 +102,10 @@ fn misfit(record: &Record<'_>, layout: &Layout<'_>) -> Error {
 
 /// Whether `last` starts with a word such as "Total" that no other row has in that column.
 fn is_total(last: &Record<'_>, layout: &Layout<'_>) -> bool {
-    const WORDS: &[&str] = &[
-        "total",
-        "totals",
-        "grand total",
-        "sum",
-        "summe",
-        "gesamt",
-        "gesamtergebnis",
-        "totale",
-        "totaal",
-        "total général",
-        "итого",
-        "合计",
-        "合計",
+    const WORDS: [&[&str]; 3] = [
+        &["total", "totals", "grand total", "sum", "total général"],
+        &["summe", "gesamt", "gesamtergebnis", "totale", "totaal"],
+        &["итого", "合计", "合計"],
     ];
     let cells = |raw| records::cells(raw, layout.body.delimiter());
     let Some((column, word)) = cells(last.raw).enumerate().find(|(_, cell)| !cell.is_empty())
@@ -128,7 +118,7 @@ fn is_total(last: &Record<'_>, layout: &Layout<'_>) -> bool {
             .is_some_and(|cell| cell == word)
     };
     last.width > 1
-        && WORDS.contains(&word.to_lowercase().trim_end_matches(':'))
+        && WORDS.concat().contains(&word.to_lowercase().trim_end_matches(':'))
         && layout.body.clone().flatten().filter(has_word).nth(1).is_none()
 }
 

@@ -19,8 +19,7 @@ impl Dates {
     /// The column as dates, if that is what it holds.
     pub fn among(cells: &Dictionary, job: &mut Job<'_>) -> Result<Option<Self>> {
         let expected = job.request.column_type().is_some();
-        let read =
-            |cell| date::read(cell).or_else(|| date::read_compact(cell).filter(|_| expected));
+        let read = |cell| date::read(cell).or_else(|| date::read_number(cell).filter(|_| expected));
         let mut readings: Vec<_> = cells.spellings().map(|(cell, _)| read(cell)).collect();
         let count = |test: fn(&Reading) -> bool| {
             readings.iter().flatten().filter(|reading| test(reading)).count()

@@ -169,34 +169,18 @@ fn unusable(column: &Column, index: usize, n_rows: usize) -> Option<Unusable> {
     }
 }
 
-/// No name, or one such as `id`, `PassengerId`, `row_number` or `Unnamed: 0`.
+/// No name, or one such as `id`, `PassengerId`, `row_number` or `Unnamed: 0`, but not `week_number`.
 fn is_counter_name(name: &str, index: usize) -> bool {
-    const WORDS: &[&str] = &[
-        "id",
-        "idx",
-        "index",
-        "key",
-        "no",
-        "nr",
-        "num",
-        "number",
-        "row",
-        "rowid",
-        "rownames",
-        "rownum",
-        "rownumber",
-        "serial",
-        "sno",
-        "unnamed",
-    ];
+    const IDS: &str = "id idx index key rowid rownames rownum rownumber unnamed";
+    const COUNTERS: &str = "case line no nr num number obs record row s serial sl sno sr";
+    let is_in = |list: &str, word: &str| list.split(' ').any(|known| known == word);
     let key = names::key(name);
-    let mut words = key.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty());
-    let (first, last) = (words.next(), words.next_back());
+    let words: Vec<_> =
+        key.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty()).collect();
+    let camel_stem = name.strip_suffix("Id").or(name.strip_suffix("ID"));
     name == format!("column_{}", index + 1)
         || matches!(name, "" | "#" | "№")
-        || ["Id", "ID"].iter().any(|end| {
-            name.strip_suffix(end).is_some_and(|rest| rest.ends_with(char::is_lowercase))
-        })
-        || first == Some("id")
-        || last.or(first).is_some_and(|word| WORDS.contains(&word))
+        || camel_stem.is_some_and(|stem| stem.ends_with(char::is_lowercase))
+        || words.iter().any(|word| is_in(IDS, word))
+        || key.len() > 1 && !words.is_empty() && words.iter().all(|word| is_in(COUNTERS, word))
 }

@@ -22,6 +22,8 @@ pub(super) struct Numbers {
     open: Vec<(u32, Mark)>,
     /// The unit of the numbers so far: empty for none, and `None` before the first.
     unit: Option<String>,
+    /// Whether a whole number has leading zeros, as postal codes do.
+    padded: bool,
     /// The ways in which missing values were spelled.
     gaps: Vec<String>,
 }
@@ -47,7 +49,13 @@ impl Numbers {
     #[inline]
     pub fn push(&mut self, cell: &str) -> bool {
         match number::read(cell) {
-            Some(number) => return self.push_number(number),
+            Some(number) => {
+                self.padded |= number.form == Form::Whole
+                    && cell.len() > 2
+                    && cell.starts_with('0')
+                    && number.unit.is_empty();
+                return self.push_number(number);
+            }
             None if spelling::is_missing(cell) => self.values.push(f64::NAN),
             None => return false,
         }
@@ -181,6 +189,12 @@ impl Numbers {
         if !unit.is_empty() {
             job.remarks
                 .add(Topic::Units, format!("read as numbers, without the {}", quoted(&unit)));
+        }
+        if self.padded && job.request.column_type().is_none() {
+            let flag = job.request.flag(ColumnType::Text);
+            let remark =
+                format!("read as numbers despite leading zeros; if they are codes, pass {flag}");
+            job.remarks.add(Topic::Units, remark);
         }
         job.remarks.gaps = self.gaps;
         let lenient = job.request.is_lenient();

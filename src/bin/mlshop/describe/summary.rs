@@ -60,7 +60,10 @@ impl<'a> Summary<'a> {
         sorted.sort_unstable_by(f64::total_cmp);
         let (Some(&min), Some(&max)) = (sorted.first(), sorted.last()) else { return };
         let (n, runs) = (sorted.len(), || sorted.chunk_by(|a, b| a == b));
-        let median = sorted[(n - 1) / 2].midpoint(sorted[n / 2]);
+        let median = match self.column.column_type() {
+            ColumnType::Number => sorted[(n - 1) / 2].midpoint(sorted[n / 2]),
+            _ => sorted[(n - 1) / 2],
+        };
 
         // Sums are taken around the median, so that a constant column is exact, and in units of
         // a power of two near the largest value, so that none overflows.
