@@ -1,7 +1,8 @@
 //! Sends rows down trees, and averages what the leaves say.
 //!
-//! One row's way down is a chain of dependent loads and unpredictable branches. So a block of rows
-//! descends together, a level at a time and without branches, and the chains overlap.
+//! One row's way down one tree is a chain of dependent loads and unpredictable branches. So many
+//! rows descend together (or one row in many trees), a level at a time and without branches, and
+//! the chains overlap.
 
 use std::ops::Range;
 
@@ -12,12 +13,12 @@ use super::Tree;
 use super::structure::Link;
 use crate::estimator::input;
 
-/// Fewer rows than this go down one by one.
+/// Up to this many rows go down all trees at once, rather than all at once down each tree.
 const FEW_ROWS: usize = 4;
-/// The most rows that descend together.
-const BLOCK_ROWS: usize = 1024;
-/// The most features and outputs in a block, so that it stays in the second-level cache.
-const BLOCK_VALUES: usize = 1 << 16;
+/// The rows that descend together; their features stay in the first-level cache.
+const WALKERS: usize = 256;
+/// The features and outputs in a block. A tree is fetched from memory once per block.
+const BLOCK_VALUES: usize = 1 << 19;
 /// With fewer rows × trees than this, prediction stays on the calling thread.
 const PARALLEL_WORK: usize = 1 << 14;
 
@@ -44,44 +45,72 @@ pub(crate) enum Voters<'a> {
     Only(&'a [RowSet]),
 }
 
-/// A row of a block, and the node that it has reached.
-#[derive(Clone, Copy, Default)]
+/// A row or a tree, and the node that it has reached.
+#[derive(Clone, Copy)]
 struct Walker {
-    row: u32,
+    id: u32,
     at: Link,
 }
 
-/// Takes the `rows` of a block down a tree, and notes each one's leaf in `reached`.
-fn descend(tree: &Tree, block: &[f32], rows: &[u32], walkers: &mut [Walker], reached: &mut [Link]) {
-    let (root, forks, width) = (tree.shape.root, &tree.shape.forks[..], tree.n_features);
-    let step = |row: u32, at: Link| {
-        let fork = &forks[at.index()];
-        fork.child(block[row as usize * width + fork.feature as usize])
-    };
-    if rows.len() < FEW_ROWS || root.is_leaf() {
-        for &row in rows {
-            let mut at = root;
-            while !at.is_leaf() {
-                at = step(row, at);
+/// Buffers for taking many walkers down at once.
+struct Descent {
+    walkers: Vec<Walker>,
+    /// The leaf that each walker came to, by its id.
+    reached: Vec<Link>,
+}
+
+impl Descent {
+    fn new(ids: usize) -> Self {
+        Self { walkers: Vec::new(), reached: vec![Link::default(); ids] }
+    }
+
+    /// Moves each walker on by `step` until it is at a leaf. None may start at one.
+    #[inline]
+    fn run(&mut self, starts: impl Iterator<Item = Walker>, step: impl Fn(usize, Link) -> Link) {
+        self.walkers.clear();
+        self.walkers.extend(starts);
+        let (mut walkers, reached) = (&mut self.walkers[..], &mut self.reached[..]);
+        while !walkers.is_empty() {
+            let mut kept = 0;
+            for index in 0..walkers.len() {
+                let Walker { id, at } = walkers[index];
+                let at = step(id as usize, at);
+                reached[id as usize] = at;
+                walkers[kept] = Walker { id, at };
+                kept += usize::from(!at.is_leaf());
             }
-            reached[row as usize] = at;
+            walkers = &mut walkers[..kept];
         }
-        return;
     }
-    let mut walkers = &mut walkers[..rows.len()];
-    for (walker, &row) in walkers.iter_mut().zip(rows) {
-        *walker = Walker { row, at: root };
+}
+
+/// Adds all trees' outputs for one row to `sums`.
+fn add_row(trees: &[Tree], row: &[f32], sums: &mut [f64]) {
+    let mut descent = Descent::new(trees.len());
+    let roots = trees.iter().zip(0..).map(|(tree, id)| Walker { id, at: tree.shape.root });
+    descent.run(roots.filter(|walker| !walker.at.is_leaf()), |tree, at| {
+        trees[tree].shape.step(at, |feature| row[feature])
+    });
+    for (tree, leaf) in trees.iter().zip(descent.reached) {
+        // A tree that is a single leaf has kept the default link, whose index is 0 too.
+        tree.leaves.add_prediction(leaf.index(), sums);
     }
-    while !walkers.is_empty() {
-        let mut kept = 0;
-        for index in 0..walkers.len() {
-            let Walker { row, at } = walkers[index];
-            let at = step(row, at);
-            reached[row as usize] = at;
-            walkers[kept] = Walker { row, at };
-            kept += usize::from(!at.is_leaf());
+}
+
+/// Adds one tree's outputs for some `rows` of a block to those rows of `sums`.
+fn add_tree(tree: &Tree, block: &[f32], rows: &[u32], descent: &mut Descent, sums: &mut [f64]) {
+    let (shape, width, outputs) = (&tree.shape, tree.n_features, tree.task.outputs());
+    if shape.root.is_leaf() {
+        descent.reached.fill(shape.root);
+    } else {
+        for rows in rows.chunks(WALKERS) {
+            let roots = rows.iter().map(|&id| Walker { id, at: shape.root });
+            descent.run(roots, |row, at| shape.step(at, |feature| block[row * width + feature]));
         }
-        walkers = &mut walkers[..kept];
+    }
+    for row in rows.iter().map(|&row| row as usize) {
+        let sums = &mut sums[row * outputs..][..outputs];
+        tree.leaves.add_prediction(descent.reached[row].index(), sums);
     }
 }
 
@@ -95,19 +124,26 @@ fn block_means(
     let (len, width, outputs) = (range.len(), features.ncols(), trees[0].task.outputs());
     let values = &input::flat(features)[range.start * width..range.end * width];
     let block: Vec<f32> = values.iter().map(|&value| value as f32).collect();
-    let (mut walkers, mut reached) = (vec![Walker::default(); len], vec![Link::default(); len]);
-    let (mut sums, mut votes) = (vec![0.0; len * outputs], vec![0u32; len]);
-    let mut rows: Vec<u32> = (0..len as u32).collect();
-    for (number, tree) in trees.iter().enumerate() {
-        if let Voters::Only(sets) = voters {
-            rows.clear();
-            let is_member = |&row: &u32| sets[number].contains(range.start + row as usize);
-            rows.extend((0..len as u32).filter(is_member));
+    let (mut sums, mut votes) = (vec![0.0; len * outputs], vec![trees.len() as u32; len]);
+    match voters {
+        Voters::All if len <= FEW_ROWS => {
+            for (row, sums) in block.chunks_exact(width).zip(sums.chunks_exact_mut(outputs)) {
+                add_row(trees, row, sums);
+            }
         }
-        descend(tree, &block, &rows, &mut walkers, &mut reached);
-        for row in rows.iter().map(|&row| row as usize) {
-            tree.leaves.add_prediction(reached[row].index(), &mut sums[row * outputs..][..outputs]);
-            votes[row] += 1;
+        Voters::All => {
+            let (rows, mut descent) = (Vec::from_iter(0..len as u32), Descent::new(len));
+            trees.iter().for_each(|tree| add_tree(tree, &block, &rows, &mut descent, &mut sums));
+        }
+        Voters::Only(sets) => {
+            let mut descent = Descent::new(len);
+            votes.fill(0);
+            for (tree, set) in trees.iter().zip(sets) {
+                let is_member = |&row: &u32| set.contains(range.start + row as usize);
+                let rows: Vec<u32> = (0..len as u32).filter(is_member).collect();
+                rows.iter().for_each(|&row| votes[row as usize] += 1);
+                add_tree(tree, &block, &rows, &mut descent, &mut sums);
+            }
         }
     }
     for (sums, votes) in sums.chunks_exact_mut(outputs).zip(votes).filter(|(_, votes)| *votes > 1) {
@@ -128,7 +164,7 @@ pub(super) fn average<T: Copy + Default + Send>(
     let (rows, outputs) = (features.nrows(), trees[0].task.outputs());
     let is_parallel = rows > FEW_ROWS && rows.saturating_mul(trees.len()) >= PARALLEL_WORK;
     let tasks = if is_parallel { rayon::current_num_threads() } else { 1 };
-    let block_rows = (BLOCK_VALUES / (features.ncols() + outputs)).clamp(16, BLOCK_ROWS);
+    let block_rows = (BLOCK_VALUES / (features.ncols() + outputs)).max(16);
     let block_rows = block_rows.min(rows.div_ceil(tasks));
     let predict_block = |(index, results): (usize, &mut [T])| {
         let first = index * block_rows;

@@ -6,7 +6,9 @@ use crate::persist::{Consistency, ensure, ensure_finite};
 #[inline]
 pub(super) fn round_down(threshold: f64) -> f32 {
     let nearest = threshold as f32;
-    std::hint::select_unpredictable(f64::from(nearest) > threshold, nearest.next_down(), nearest)
+    // One step down is one less in the bits of a positive number, and one more in a negative's.
+    let step = i32::from(f64::from(nearest) > threshold) * (nearest.to_bits() as i32 >> 31 | 1);
+    f32::from_bits(nearest.to_bits().wrapping_sub(step as u32))
 }
 
 /// Refers to a split or to a leaf. Each kind is numbered from 0, depth first.
@@ -35,14 +37,6 @@ pub(super) struct Fork {
     pub(super) children: [Link; 2],
 }
 
-impl Fork {
-    /// The child for a row that has `value` in this split's feature.
-    #[inline]
-    pub(super) fn child(&self, value: f32) -> Link {
-        self.children[usize::from(value > self.limit)]
-    }
-}
-
 /// A full binary tree. It is flat, so that nothing recurses, not even `drop`.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Shape {
@@ -55,6 +49,13 @@ pub(crate) struct Shape {
 impl Shape {
     pub(super) fn n_leaves(&self) -> usize {
         self.forks.len() + 1
+    }
+
+    /// The child of the split `at` for a row whose features `value` looks up.
+    #[inline]
+    pub(super) fn step(&self, at: Link, value: impl Fn(usize) -> f32) -> Link {
+        let fork = &self.forks[at.0 as usize];
+        fork.children[usize::from(value(fork.feature as usize) > fork.limit)]
     }
 
     /// Rebuilds a shape from each node's feature (none for a leaf) and each split's threshold.

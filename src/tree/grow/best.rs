@@ -7,9 +7,10 @@ use std::ops::RangeInclusive;
 
 use pulp::Arch;
 
-use super::columns::{Columns, Levels};
+use super::columns::Levels;
 use super::draw::{Feature, Xorshift};
 use super::histogram::{Grid, Histogram, lowest};
+use super::lanes::{LANES, extremes, vectorised};
 use super::objective::Objective;
 use super::sort::{Entry, Sorter};
 use super::{Cut, Site, Splitter};
@@ -85,7 +86,7 @@ impl Contest<'_> {
     }
 
     /// Tries the edges of a histogram that has one rank to a bucket.
-    fn sweep_edges<O: Objective>(&mut self, site: &mut Site<'_, O>, survey: &Survey<O::Cell>) {
+    fn sweep_edges<O: Objective>(&mut self, site: &mut Site<'_, O>, survey: &Survey<O::Sums>) {
         let (histogram, grid) = (&survey.histogram, survey.histogram.grid);
         let mut occupied = 0;
         for edge in 1..grid.buckets {
@@ -103,7 +104,7 @@ impl Contest<'_> {
 
     /// Lowers the bar to the histogram's best edge, and returns a floor for the feature's cuts.
     #[inline(always)]
-    fn appraise<O: Objective>(&mut self, site: &Site<'_, O>, survey: &Survey<O::Cell>) -> f64 {
+    fn appraise<O: Objective>(&mut self, site: &Site<'_, O>, survey: &Survey<O::Sums>) -> f64 {
         let (histogram, grid) = (&survey.histogram, survey.histogram.grid);
         let cost = histogram.lowest_cost(&site.allowed);
         if cost + site.totals.slack < self.bar {
@@ -117,26 +118,25 @@ impl Contest<'_> {
                 self.bar = cost + site.totals.slack;
             }
         }
-        if grid.is_exact() { cost } else { lowest(histogram.floors()) }
+        if grid.is_exact() { cost } else { lowest(histogram.floors.iter().copied()) }
     }
 }
 
 /// A feature that waits, as a histogram, until all others have had their say on the bar.
 #[derive(Default)]
-struct Survey<Cell> {
+struct Survey<Sums> {
     drawn: Drawn,
-    histogram: Histogram<Cell>,
+    histogram: Histogram<Sums>,
     /// No cut of this feature costs less.
     floor: f64,
 }
 
 pub(super) struct BestSplitter<'a, O: Objective> {
     arch: Arch,
-    columns: &'a Columns,
     contest: Contest<'a>,
     turn: usize,
     /// The first `waiting` belong to the current node; the rest are kept for their buffers.
-    surveys: Vec<Survey<O::Cell>>,
+    surveys: Vec<Survey<O::Sums>>,
     waiting: usize,
     ranks: Vec<u32>,
     entries: Vec<Entry>,
@@ -145,15 +145,14 @@ pub(super) struct BestSplitter<'a, O: Objective> {
 }
 
 impl<'a, O: Objective> BestSplitter<'a, O> {
-    pub(super) fn new(columns: &'a Columns, levels: &'a [Levels], rows: usize) -> Self {
+    pub(super) fn new(levels: &'a [Levels], rows: usize) -> Self {
         Self {
             arch: Arch::new(),
-            columns,
             contest: Contest { levels, bar: f64::INFINITY, best: None },
             turn: 0,
             surveys: Vec::new(),
             waiting: 0,
-            ranks: vec![0; rows],
+            ranks: vec![0; rows + LANES],
             entries: vec![Entry::default(); rows + 1],
             is_open: Vec::new(),
             sorter: Sorter::default(),
@@ -166,12 +165,14 @@ impl<'a, O: Objective> BestSplitter<'a, O> {
         }
         let survey = &mut self.surveys[self.waiting];
         survey.drawn = drawn;
-        self.arch.dispatch(
+        vectorised(
+            self.arch,
             #[inline(always)]
             || {
                 let ranks = &self.ranks[..site.samples.len()];
-                survey.histogram.blank(grid, site.objective.cells_per_bucket());
+                survey.histogram.set_grid(grid);
                 site.objective.tally(site.samples, ranks, &mut survey.histogram);
+                survey.histogram.lay_floors();
                 survey.floor = self.contest.appraise(site, survey);
             },
         );
@@ -180,12 +181,22 @@ impl<'a, O: Objective> BestSplitter<'a, O> {
 
     /// Sorts and sweeps the buckets of a survey that might hold a cut within the bar.
     fn sweep_buckets(&mut self, site: &mut Site<'_, O>, index: usize) {
-        let Survey { drawn, ref histogram, .. } = self.surveys[index];
+        let Survey { drawn, ref mut histogram, .. } = self.surveys[index];
         let (grid, bar) = (histogram.grid, self.contest.bar);
-        self.is_open.clear();
-        self.is_open.extend(histogram.floors().map(|floor| floor <= bar));
+        vectorised(
+            self.arch,
+            #[inline(always)]
+            || {
+                site.objective.raise_floors(histogram);
+                self.is_open.clear();
+                self.is_open.extend(histogram.floors.iter().map(|&floor| floor <= bar));
+            },
+        );
+        if !self.is_open.contains(&true) {
+            return;
+        }
 
-        let (column, is_open) = (self.columns.column(drawn.feature), &self.is_open[..]);
+        let (column, is_open) = (site.columns.column(drawn.feature), &self.is_open[..]);
         let (entries, mut kept) = (&mut self.entries[..], 0);
         for (position, sample) in site.samples.iter().enumerate() {
             let rank = column[sample.row as usize];
@@ -227,7 +238,12 @@ impl<O: Objective> Splitter<O> for BestSplitter<'_, O> {
     #[inline]
     fn examine(&mut self, site: &mut Site<'_, O>, feature: usize, _: &mut Xorshift) -> Feature {
         let rows = site.samples.len();
-        let (low, high) = self.columns.gather(feature, site.samples, &mut self.ranks);
+        site.columns.gather(feature, site.samples, &mut self.ranks);
+        let (low, high) = vectorised(
+            self.arch,
+            #[inline(always)]
+            || extremes(&mut self.ranks, rows),
+        );
         if !self.contest.levels[feature].apart(low, high) {
             return Feature::Constant;
         }

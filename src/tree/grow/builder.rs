@@ -23,27 +23,36 @@ struct Pending {
     depth: usize,
     known_constants: usize,
     parent: Option<usize>,
+    /// How many excerpts lie between the table and the columns that its samples refer to.
+    excerpts: usize,
 }
 
 pub(super) struct Builder<'a, O, S> {
     pub(super) settings: &'a Settings,
-    pub(super) columns: &'a Columns,
+    pub(super) table: &'a Columns,
     pub(super) objective: O,
     pub(super) splitter: S,
 }
 
 impl<O: Objective, S: Splitter<O>> Builder<'_, O, S> {
     pub(super) fn grow(mut self, mut samples: Vec<Sample<O::Target>>, seed: u32) -> Grown {
-        let width = self.columns.width();
-        let mut deck = FeatureDeck::new(width, self.settings.max_features.of(width), seed);
+        let width = self.table.width();
+        let max_features = self.settings.max_features.of(width);
+        let mut deck = FeatureDeck::new(width, max_features, seed);
+        let mut tables = Tables { whole: self.table, excerpts: Vec::new() };
         let (mut shape, mut leaves) = (ShapeBuilder::default(), self.objective.no_leaves());
         // Per split, its feature and its own cost less that of its children.
         let mut gains: Vec<(usize, f64)> = Vec::new();
         let mut spare = vec![Sample::default(); samples.len()];
         let root_weight = samples.iter().map(|sample| sample.weight).sum::<u32>().into();
 
-        let root =
-            Pending { positions: 0..samples.len(), depth: 0, known_constants: 0, parent: None };
+        let root = Pending {
+            positions: 0..samples.len(),
+            depth: 0,
+            known_constants: 0,
+            parent: None,
+            excerpts: 0,
+        };
         let mut stack = vec![root];
         while let Some(mut node) = stack.pop() {
             let samples = &mut samples[node.positions.clone()];
@@ -51,14 +60,28 @@ impl<O: Objective, S: Splitter<O>> Builder<'_, O, S> {
             if let Some(parent) = node.parent {
                 gains[parent].1 -= totals.cost();
             }
-            let cut = self.search(samples, totals, &mut node, &mut deck);
-            let Some(cut) = cut.filter(|cut| !self.loses(samples, totals, cut, root_weight)) else {
+            let mut cut = None;
+            if self.may_split(samples.len(), totals, node.depth) {
+                if tables.get(node.excerpts).is_too_sparse_for(samples.len(), max_features) {
+                    tables.excerpt(node.excerpts, samples);
+                    node.excerpts += 1;
+                }
+                let least = self.settings.min_samples_leaf;
+                let (columns, allowed) = (tables.get(node.excerpts), least..=samples.len() - least);
+                let mut site =
+                    Site { objective: &mut self.objective, columns, samples, totals, allowed };
+                node.known_constants = deck.deal(node.known_constants, |feature, random| {
+                    self.splitter.examine(&mut site, feature, random)
+                });
+                cut = self.splitter.choose(&mut site).filter(|cut| !loses(site, cut, root_weight));
+            }
+            let Some(cut) = cut else {
                 shape.push_leaf();
                 self.objective.push_leaf(samples.len(), &mut leaves);
                 continue;
             };
             let Range { start, end } = node.positions;
-            let column = self.columns.column(cut.feature);
+            let column = tables.get(node.excerpts).column(cut.feature);
             let middle = start + partition(samples, column, cut.limit, &mut spare);
             for positions in [middle..end, start..middle] {
                 let (depth, parent) = (node.depth + 1, Some(gains.len()));
@@ -71,49 +94,49 @@ impl<O: Objective, S: Splitter<O>> Builder<'_, O, S> {
         Grown { shape: shape.finish(), leaves, importances: importances(&gains, width) }
     }
 
-    /// The cut for the open node, unless it is to be a leaf. Updates its known constants.
-    fn search(
-        &mut self,
-        samples: &[Sample<O::Target>],
-        totals: Totals,
-        node: &mut Pending,
-        deck: &mut FeatureDeck,
-    ) -> Option<Cut> {
-        let Settings { max_depth, min_samples_split, min_samples_leaf, .. } = *self.settings;
-        if totals.impurity <= f64::EPSILON
-            || samples.len() < min_samples_split
-            || samples.len() / 2 < min_samples_leaf
-            || max_depth == Some(node.depth)
-        {
-            return None;
-        }
-        let allowed = min_samples_leaf..=samples.len() - min_samples_leaf;
-        let mut site = Site { objective: &mut self.objective, samples, totals, allowed };
-        node.known_constants = deck.deal(node.known_constants, |feature, random| {
-            self.splitter.examine(&mut site, feature, random)
-        });
-        self.splitter.choose(&mut site)
+    fn may_split(&self, rows: usize, totals: Totals, depth: usize) -> bool {
+        totals.impurity > f64::EPSILON
+            && rows >= self.settings.min_samples_split
+            && rows / 2 >= self.settings.min_samples_leaf
+            && self.settings.max_depth != Some(depth)
+    }
+}
+
+/// The whole table, an excerpt of it, an excerpt of that, and so on down to the current node.
+struct Tables<'a> {
+    whole: &'a Columns,
+    excerpts: Vec<Columns>,
+}
+
+impl Tables<'_> {
+    fn get(&self, level: usize) -> &Columns {
+        self.excerpts[..level].last().unwrap_or(self.whole)
     }
 
-    /// Whether rounding makes a cut that gains next to nothing come out as a loss.
-    fn loses(
-        &mut self,
-        samples: &[Sample<O::Target>],
-        node: Totals,
-        cut: &Cut,
-        root_weight: f64,
-    ) -> bool {
-        if cut.cost + node.slack < node.cost() {
-            return false;
+    /// Makes the samples' rows of the table at `level` the table at the next.
+    fn excerpt<T>(&mut self, level: usize, samples: &mut [Sample<T>]) {
+        if level == self.excerpts.len() {
+            self.excerpts.push(Columns::default());
         }
-        let column = self.columns.column(cut.feature);
-        let (left, right): (Vec<_>, Vec<_>) =
-            samples.iter().partition(|sample| column[sample.row as usize] <= cut.limit);
-        let [left, right, _] = [&left, &right, samples].map(|side| self.objective.open(side));
-        let share = |side: Totals| side.weight / node.weight * side.impurity;
-        let gain = node.weight / root_weight * (node.impurity - share(right) - share(left));
-        gain + f64::EPSILON < 0.0
+        let (sources, rest) = self.excerpts.split_at_mut(level);
+        rest[0].excerpt(sources.last().unwrap_or(self.whole), samples);
     }
+}
+
+/// Whether rounding makes a cut that gains next to nothing come out as a loss.
+fn loses<O: Objective>(site: Site<'_, O>, cut: &Cut, root_weight: f64) -> bool {
+    let Site { objective, columns, samples, totals: node, .. } = site;
+    if cut.cost + node.slack < node.cost() {
+        return false;
+    }
+    let column = columns.column(cut.feature);
+    let (left, right): (Vec<_>, Vec<_>) =
+        samples.iter().partition(|sample| column[sample.row as usize] <= cut.limit);
+    // The node comes last, so that it is open again afterwards.
+    let [left, right, _] = [&left, &right, samples].map(|side| objective.open(side));
+    let share = |side: Totals| side.weight / node.weight * side.impurity;
+    let gain = node.weight / root_weight * (node.impurity - share(right) - share(left));
+    gain + f64::EPSILON < 0.0
 }
 
 /// Moves the samples whose key is at most `limit` to the front, and returns their number.

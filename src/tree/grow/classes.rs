@@ -5,7 +5,8 @@
 use std::ops::Range;
 
 use super::Sample;
-use super::histogram::{Count, Histogram, accumulate};
+use super::histogram::{Count, Histogram, accumulate, zeroed};
+use super::lanes::count_up_to;
 use super::objective::{Objective, Totals};
 use crate::tree::Criterion;
 use crate::tree::leaves::Leaves;
@@ -93,6 +94,15 @@ struct Side {
     terms: i64,
 }
 
+/// Sums at each edge of a histogram.
+#[derive(Default)]
+pub(super) struct ClassSums {
+    /// For one run after another, its samples before each edge.
+    cells: Vec<Count>,
+    terms_before: Vec<f64>,
+    terms_after: Vec<f64>,
+}
+
 #[derive(Clone)]
 pub(super) struct ClassObjective<M> {
     measure: M,
@@ -129,7 +139,7 @@ impl<M: Measure> ClassObjective<M> {
 
 impl<M: Measure> Objective for ClassObjective<M> {
     type Target = u32;
-    type Cell = Count;
+    type Sums = ClassSums;
 
     #[inline]
     fn open(&mut self, samples: &[Sample<u32>]) -> Totals {
@@ -137,10 +147,11 @@ impl<M: Measure> Objective for ClassObjective<M> {
         self.node = Side::default();
         let mut start = 0;
         while let Some(first) = samples.get(start) {
-            let (mut end, mut weight) = (start, 0);
-            for sample in samples[start..].iter().take_while(|next| next.target == first.target) {
-                (end, weight) = (end + 1, weight + sample.weight);
+            let mut end = samples.len();
+            if samples[end - 1].target != first.target {
+                end = start + samples[start..].partition_point(|next| next.target == first.target);
             }
+            let weight = samples[start..end].iter().map(|sample| sample.weight).sum();
             self.runs.push(Run { class: first.target as usize, weight, positions: start..end });
             self.node.weight += weight;
             self.node.terms += self.measure.term(weight);
@@ -168,26 +179,56 @@ impl<M: Measure> Objective for ClassObjective<M> {
     }
 
     #[inline(always)]
-    fn tally(&self, samples: &[Sample<u32>], keys: &[u32], histogram: &mut Histogram<Count>) {
-        let Histogram { grid, cells, counts, before, after } = histogram;
-        let (grid, measure) = (*grid, self.measure);
-        for (run, cells) in self.runs.iter().zip(cells.chunks_exact_mut(grid.buckets + 1)) {
-            let buckets = &mut cells[1..];
-            let positions = run.positions.clone();
+    fn tally(&self, samples: &[Sample<u32>], keys: &[u32], histogram: &mut Histogram<ClassSums>) {
+        let Histogram { grid, sums, counts, before, after, .. } = histogram;
+        let (grid, edges, measure) = (*grid, grid.buckets + 1, self.measure);
+        let cells = zeroed(&mut sums.cells, edges * self.runs.len());
+        let terms_before = zeroed(&mut sums.terms_before, edges);
+        let terms_after = zeroed(&mut sums.terms_after, edges);
+        let counts = zeroed(counts, edges);
+        for (run, cells) in self.runs.iter().zip(cells.chunks_exact_mut(edges)) {
+            let (buckets, positions) = (&mut cells[1..], run.positions.clone());
             for (sample, &key) in samples[positions.clone()].iter().zip(&keys[positions]) {
                 buckets[grid.bucket(key)] += Count::one(sample.weight);
             }
             accumulate(buckets);
-            let edges = counts.iter_mut().zip(before.iter_mut().zip(after.iter_mut()));
-            for (&cell, (count, (before, after))) in cells.iter().zip(edges) {
-                *count += cell;
-                *before += measure.term(cell.weight()) as f64;
-                *after += measure.term(run.weight - cell.weight()) as f64;
+            for edge in 0..edges {
+                counts[edge] += cells[edge];
+                terms_before[edge] += measure.term(cells[edge].weight()) as f64;
+                terms_after[edge] += measure.term(run.weight - cells[edge].weight()) as f64;
             }
         }
-        for (count, (before, after)) in counts.iter().zip(before.iter_mut().zip(after)) {
-            *before = measure.cost(count.weight(), *before);
-            *after = measure.cost(self.node.weight - count.weight(), *after);
+        let (before, after, total) = (&mut before[..edges], &mut after[..edges], self.node.weight);
+        for edge in 0..edges {
+            before[edge] = measure.cost(counts[edge].weight(), terms_before[edge]);
+            after[edge] = measure.cost(total - counts[edge].weight(), terms_after[edge]);
+        }
+    }
+
+    /// Cost is concave in the class weights. So a sample adds at least as much to a side as it
+    /// would on average if its whole bucket were of its class and joined that side. Each class is
+    /// charged for the side where that is less.
+    #[inline(always)]
+    fn raise_floors(&self, histogram: &mut Histogram<ClassSums>) {
+        let Histogram { grid, sums, counts, before, after, floors } = histogram;
+        let (buckets, measure, total) = (grid.buckets, self.measure, self.node.weight);
+        let (starts, ends) = (&counts[..buckets], &counts[1..][..buckets]);
+        let (before, terms_before) = (&before[..buckets], &sums.terms_before[..buckets]);
+        let (after, terms_after) = (&after[1..][..buckets], &sums.terms_after[1..][..buckets]);
+        let floors = &mut floors[..buckets];
+        for (run, cells) in self.runs.iter().zip(sums.cells.chunks_exact(buckets + 1)) {
+            let (own_starts, own_ends) = (&cells[..buckets], &cells[1..][..buckets]);
+            for at in 0..buckets {
+                let (start, end) = (starts[at].weight(), ends[at].weight());
+                let (own_start, own_end) = (own_starts[at].weight(), own_ends[at].weight());
+                let grown = |own| (measure.term(own + (end - start)) - measure.term(own)) as f64;
+                let left = measure.cost(end, terms_before[at] + grown(own_start)) - before[at];
+                let right = measure
+                    .cost(total - start, terms_after[at] + grown(run.weight - own_end))
+                    - after[at];
+                let share = f64::from(own_end - own_start) / f64::from((end - start).max(1));
+                floors[at] += share * if left < right { left } else { right };
+            }
         }
     }
 
@@ -200,9 +241,9 @@ impl<M: Measure> Objective for ClassObjective<M> {
     }
 
     #[inline]
-    fn seek(&mut self, histogram: &Histogram<Count>, edge: usize) {
+    fn seek(&mut self, histogram: &Histogram<ClassSums>, edge: usize) {
         let edges = histogram.grid.buckets + 1;
-        self.place(|index, _| histogram.cells[index * edges + edge].weight());
+        self.place(|index, _| histogram.sums.cells[index * edges + edge].weight());
     }
 
     #[inline(always)]
@@ -210,18 +251,17 @@ impl<M: Measure> Objective for ClassObjective<M> {
         let mut rows = 0;
         self.place(
             #[inline(always)]
-            |_, Run { positions, .. }| {
-                let mut weight = 0;
-                for (sample, &key) in
-                    samples[positions.clone()].iter().zip(&keys[positions.clone()])
-                {
-                    rows += u32::from(key <= limit);
-                    weight += u32::from(key <= limit) * sample.weight;
+            |_, run| {
+                let count = count_up_to(limit, keys, run.positions.clone());
+                rows += count as usize;
+                if run.weight as usize == run.positions.len() {
+                    return count;
                 }
-                weight
+                let pairs = samples[run.positions.clone()].iter().zip(&keys[run.positions.start..]);
+                pairs.map(|(sample, &key)| u32::from(key <= limit) * sample.weight).sum()
             },
         );
-        rows as usize
+        rows
     }
 
     #[inline(always)]

@@ -13,6 +13,12 @@ const RESOLUTION: f32 = 1e-7;
 const GROUP: usize = 8;
 /// Tables with fewer values than this are prepared on the calling thread.
 const PARALLEL_VALUES: usize = 1 << 16;
+/// A table of this many keys stays in the second-level cache.
+const CACHED_KEYS: usize = 1 << 17;
+/// An excerpt is at least this many times shorter than its source.
+const SPARSE: usize = 8;
+/// An excerpt pays if each of its keys can be expected to be read this often.
+const REREADS: usize = 2;
 
 /// Whether a threshold may fall between two values.
 pub(super) fn apart(low: f32, high: f32) -> bool {
@@ -31,6 +37,7 @@ pub(super) fn value_of(key: u32) -> f32 {
 }
 
 /// One key per value, column after column. Keys are [`key_of`] the values until they are ranked.
+#[derive(Default)]
 pub(super) struct Columns {
     keys: Vec<u32>,
     rows: usize,
@@ -67,6 +74,25 @@ impl Columns {
         }
     }
 
+    /// Becomes a copy of just the samples' rows of `source`, and renumbers the samples to match.
+    pub(super) fn excerpt<T>(&mut self, source: &Self, samples: &mut [Sample<T>]) {
+        self.rows = samples.len();
+        self.keys.resize(self.rows * source.width(), 0);
+        for (feature, keys) in self.keys.chunks_exact_mut(self.rows).enumerate() {
+            source.gather(feature, samples, keys);
+        }
+        samples.iter_mut().zip(0..).for_each(|(sample, row)| sample.row = row);
+    }
+
+    /// Whether a node of so many rows, trying so many features, had better grow on an excerpt.
+    /// Its rows would otherwise lie so far apart that each key it reads is a cache miss.
+    pub(super) fn is_too_sparse_for(&self, rows: usize, max_features: usize) -> bool {
+        self.keys.len() > CACHED_KEYS && rows * SPARSE <= self.rows && {
+            let levels_below = rows.ilog2() as usize;
+            max_features * levels_below >= REREADS * self.width()
+        }
+    }
+
     pub(super) fn width(&self) -> usize {
         self.keys.len() / self.rows
     }
@@ -76,21 +102,18 @@ impl Columns {
         &self.keys[feature * self.rows..][..self.rows]
     }
 
-    /// Copies the samples' keys for one feature into `keys`, and returns the lowest and highest.
+    /// Copies the samples' keys for one feature to the front of `keys`.
     #[inline]
-    pub(super) fn gather<T>(
-        &self,
-        feature: usize,
-        samples: &[Sample<T>],
-        keys: &mut [u32],
-    ) -> (u32, u32) {
+    pub(super) fn gather<T>(&self, feature: usize, samples: &[Sample<T>], keys: &mut [u32]) {
         let column = self.column(feature);
-        let (mut low, mut high) = (u32::MAX, 0);
-        for (key, sample) in keys.iter_mut().zip(samples) {
-            *key = column[sample.row as usize];
-            (low, high) = (low.min(*key), high.max(*key));
+        let key = |sample: &Sample<T>| column[sample.row as usize];
+        // This is the hottest loop of all, and its bounds checks keep it from being unrolled.
+        let (sample_groups, other_samples) = samples.as_chunks::<4>();
+        let (key_groups, other_keys) = keys[..samples.len()].as_chunks_mut::<4>();
+        for (keys, [a, b, c, d]) in key_groups.iter_mut().zip(sample_groups) {
+            *keys = [key(a), key(b), key(c), key(d)];
         }
-        (low, high)
+        other_keys.iter_mut().zip(other_samples).for_each(|(place, sample)| *place = key(sample));
     }
 }
 

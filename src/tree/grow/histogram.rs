@@ -39,30 +39,28 @@ impl Grid {
 
 /// Sums at each edge of a grid. Bucket `b` lies between the edges `b` and `b + 1`.
 #[derive(Default)]
-pub(super) struct Histogram<Cell> {
+pub(super) struct Histogram<Sums> {
     pub(super) grid: Grid,
     /// The objective's own sums over the samples before each edge.
-    pub(super) cells: Vec<Cell>,
+    pub(super) sums: Sums,
     /// The samples before each edge.
     pub(super) counts: Vec<Count>,
     /// The cost of the samples before each edge.
     pub(super) before: Vec<f64>,
     /// The cost of the samples after each edge.
     pub(super) after: Vec<f64>,
+    /// For each bucket, a cost that no cut within it or on its edges goes below.
+    pub(super) floors: Vec<f64>,
 }
 
-impl<Cell: Copy + Default> Histogram<Cell> {
+impl<Sums> Histogram<Sums> {
+    /// Sets the grid. What the edges hold is left over from earlier use.
     #[inline(always)]
-    pub(super) fn blank(&mut self, grid: Grid, cells_per_bucket: usize) {
-        fn zero<T: Copy + Default>(values: &mut Vec<T>, len: usize) {
-            values.clear();
-            values.resize(len, T::default());
-        }
+    pub(super) fn set_grid(&mut self, grid: Grid) {
         self.grid = grid;
-        zero(&mut self.cells, (grid.buckets + 1) * cells_per_bucket);
-        zero(&mut self.counts, grid.buckets + 1);
-        zero(&mut self.before, grid.buckets + 1);
-        zero(&mut self.after, grid.buckets + 1);
+        self.counts.resize(grid.buckets + 1, Count::default());
+        self.before.resize(grid.buckets + 1, 0.0);
+        self.after.resize(grid.buckets + 1, 0.0);
     }
 
     #[inline(always)]
@@ -87,10 +85,11 @@ impl<Cell: Copy + Default> Histogram<Cell> {
         }))
     }
 
-    /// For each bucket, a cost that no cut within it or on its edges goes below.
+    /// Sets each floor to the cost of the samples outside its bucket.
     #[inline(always)]
-    pub(super) fn floors(&self) -> impl Iterator<Item = f64> {
-        self.before.iter().zip(&self.after[1..]).map(|(before, after)| before + after)
+    pub(super) fn lay_floors(&mut self) {
+        self.floors.clear();
+        self.floors.extend(self.before.iter().zip(&self.after[1..]).map(|(a, b)| a + b));
     }
 }
 
@@ -128,6 +127,13 @@ impl std::ops::AddAssign for Count {
     fn add_assign(&mut self, other: Self) {
         self.0 += other.0;
     }
+}
+
+#[inline(always)]
+pub(super) fn zeroed<T: Copy + Default>(values: &mut Vec<T>, len: usize) -> &mut [T] {
+    values.clear();
+    values.resize(len, T::default());
+    values
 }
 
 /// Turns each cell into the sum of itself and those before it.

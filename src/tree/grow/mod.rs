@@ -10,6 +10,7 @@ mod classes;
 mod columns;
 mod draw;
 mod histogram;
+mod lanes;
 mod objective;
 mod random;
 mod sort;
@@ -55,6 +56,7 @@ struct Sample<T> {
 /// The node that a splitter is working on.
 struct Site<'a, O: Objective> {
     objective: &'a mut O,
+    columns: &'a Columns,
     samples: &'a [Sample<O::Target>],
     totals: Totals,
     /// How many samples a cut may leave on its left.
@@ -123,16 +125,15 @@ fn grow<O: Objective>(
 ) -> Vec<Grown> {
     let mut columns = Columns::new(features);
     let levels = (settings.thresholds == Thresholds::Best).then(|| columns.rank());
-    let columns = &columns;
     let grow_one = |&seed: &u32| {
         let samples = if settings.bootstrap { resample(samples, seed) } else { samples.to_vec() };
         let objective = objective.clone();
         if let Some(levels) = &levels {
-            let splitter = BestSplitter::new(columns, levels, samples.len());
-            Builder { settings, columns, objective, splitter }.grow(samples, seed)
+            let splitter = BestSplitter::new(levels, samples.len());
+            Builder { settings, table: &columns, objective, splitter }.grow(samples, seed)
         } else {
-            let splitter = RandomSplitter::new(columns, samples.len());
-            Builder { settings, columns, objective, splitter }.grow(samples, seed)
+            let splitter = RandomSplitter::new(samples.len());
+            Builder { settings, table: &columns, objective, splitter }.grow(samples, seed)
         }
     };
     let work_per_tree = samples.len() * settings.max_features.of(columns.width());

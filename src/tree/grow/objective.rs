@@ -26,8 +26,8 @@ impl Totals {
 /// rounds it, and decides among the rest. Neither depends on the order in which rows were added.
 pub(super) trait Objective: Clone + Sync {
     type Target: Copy + Default + Sync;
-    /// What a histogram adds up.
-    type Cell: Copy + Default;
+    /// What it keeps in a histogram.
+    type Sums: Default;
 
     /// Makes `samples` the current node; the other methods take the same samples.
     fn open(&mut self, samples: &[Sample<Self::Target>]) -> Totals;
@@ -40,21 +40,26 @@ pub(super) trait Objective: Clone + Sync {
     /// The cells that each bucket of a histogram takes.
     fn cells_per_bucket(&self) -> usize;
 
-    /// Fills a blank histogram from the samples' keys.
+    /// Fills a histogram, whose grid is set, from the samples' keys.
     fn tally(
         &self,
         samples: &[Sample<Self::Target>],
         keys: &[u32],
-        histogram: &mut Histogram<Self::Cell>,
+        histogram: &mut Histogram<Self::Sums>,
     );
+
+    /// Raises the histogram's floors, if it can; worth it only for a feature that may yet win.
+    #[inline(always)]
+    fn raise_floors(&self, _: &mut Histogram<Self::Sums>) {}
 
     /// Puts the cut before all samples.
     fn rewind(&mut self);
 
     /// Puts the cut at an edge of the histogram.
-    fn seek(&mut self, histogram: &Histogram<Self::Cell>, edge: usize);
+    fn seek(&mut self, histogram: &Histogram<Self::Sums>, edge: usize);
 
     /// Puts the cut just above `limit`, and returns the number of samples on its left.
+    /// `keys` has a vector's length to spare.
     fn divide(&mut self, samples: &[Sample<Self::Target>], keys: &[u32], limit: u32) -> usize;
 
     /// Moves one sample from the right of the cut to the left.

@@ -2,6 +2,8 @@
 
 use pulp::Arch;
 
+use super::lanes::vectorised;
+
 /// The most entries that are sorted by comparing all pairs.
 const FEW: usize = 64;
 /// Bits that tell [`FEW`] entries apart.
@@ -46,7 +48,8 @@ impl Sorter {
         if entries.len() > FEW || bits + FEW_BITS >= u32::BITS {
             return self.radix_sort(entries, low, bits);
         }
-        self.arch.dispatch(
+        vectorised(
+            self.arch,
             #[inline(always)]
             || match entries.len() {
                 0..=8 => pairwise_sort::<8>(entries, low),

@@ -1,7 +1,7 @@
 //! The objective of regressors: squared error.
 
 use super::Sample;
-use super::histogram::{Count, Histogram, accumulate};
+use super::histogram::{Count, Histogram, accumulate, zeroed};
 use super::objective::{Objective, Totals};
 use crate::tree::leaves::Leaves;
 
@@ -71,7 +71,7 @@ impl ValueObjective {
 
 impl Objective for ValueObjective {
     type Target = f64;
-    type Cell = Moments;
+    type Sums = Vec<Moments>;
 
     #[inline]
     fn open(&mut self, samples: &[Sample<f64>]) -> Totals {
@@ -118,8 +118,9 @@ impl Objective for ValueObjective {
     }
 
     #[inline(always)]
-    fn tally(&self, _: &[Sample<f64>], keys: &[u32], histogram: &mut Histogram<Moments>) {
-        let Histogram { grid, cells, counts, before, after } = histogram;
+    fn tally(&self, _: &[Sample<f64>], keys: &[u32], histogram: &mut Histogram<Vec<Moments>>) {
+        let Histogram { grid, sums, counts, before, after, .. } = histogram;
+        let cells = zeroed(sums, grid.buckets + 1);
         let (grid, node, buckets) = (*grid, self.node, &mut cells[1..]);
         for (&moments, &key) in self.moments.iter().zip(keys) {
             buckets[grid.bucket(key)] += moments;
@@ -140,8 +141,8 @@ impl Objective for ValueObjective {
     }
 
     #[inline]
-    fn seek(&mut self, histogram: &Histogram<Moments>, edge: usize) {
-        let left = histogram.cells[edge];
+    fn seek(&mut self, histogram: &Histogram<Vec<Moments>>, edge: usize) {
+        let left = histogram.sums[edge];
         (self.left_sum, self.left_weight) = (left.sum, left.count.weight());
     }
 
