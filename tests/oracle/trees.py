@@ -1,0 +1,149 @@
+"""Trees and forests, node for node.
+
+Tables are recipes, which tests/trees/tables.rs follows too, and each model's nodes are kept as a
+checksum. That lets a small fixture cover nodes of thousands of rows.
+"""
+
+import struct
+import warnings
+import zlib
+from itertools import product
+from typing import Any
+
+import numpy as np
+from common import Case, Floats
+from sklearn import ensemble, tree
+
+QUERIES = 3
+
+# Rows, and a letter per column; see `cell`.
+SHAPES = [
+    (2, "uf"),
+    (9, "u"),
+    (40, "ufcd"),
+    (150, "ffffff"),
+    (150, "nnunc"),
+    (120, "ucfdznswm" * 5),
+    (400, "ccfcbcbcfc"),
+    (700, "uuuuuuuu"),
+    (900, "smzdwn"),
+    (3000, "uzmfn"),
+]
+
+SETTINGS: list[dict[str, Any]] = [
+    {},
+    {"max_depth": 3},
+    {"min_samples_leaf": 7},
+    {"min_samples_split": 25, "max_features": "log2"},
+    {"max_features": 1},
+    {"max_features": 0.6, "min_samples_leaf": 2},
+    {"max_features": "sqrt", "max_depth": 8},
+    {"max_features": None, "min_samples_leaf": 40},
+    {"max_features": 50},
+]
+
+MODELS = {
+    "tree": (tree.DecisionTreeClassifier, tree.DecisionTreeRegressor),
+    "forest": (ensemble.RandomForestClassifier, ensemble.RandomForestRegressor),
+    "extra": (ensemble.ExtraTreesClassifier, ensemble.ExtraTreesRegressor),
+}
+
+
+def cell(kind: str, draw: float, row: int, previous: float) -> float:
+    """One value of a column of the given kind."""
+    return {
+        "u": draw - 0.5,  # uniform
+        "b": float(int(draw * 2)),  # binary
+        "f": float(int(draw * 4)),  # few values
+        "m": float(int(draw * 300)),  # many values, repeated
+        "c": 2.5,  # constant
+        "d": previous,  # a duplicate of the column before
+        "n": int(draw * 40) ** 2 * 3e-9,  # nearly equal values, some too close to split
+        "s": float(row // 3),  # sorted
+        "w": (draw - 0.5) * draw * 6e38,  # as wide as f32
+        "z": max(draw - 0.8, 0.0),  # mostly zero
+    }[kind]
+
+
+def table(seed: int, rows: int, columns: str) -> tuple[Floats, Floats]:
+    """Features, and a noisy signal between 0 and 1 that depends on the first three."""
+    random = np.random.RandomState(seed)
+    features, signal = np.zeros((rows, len(columns))), np.zeros(rows)
+    for row in range(rows):
+        draws = random.random_sample(len(columns) + 3)
+        for column, kind in enumerate(columns):
+            previous = features[row, column - 1]
+            features[row, column] = cell(kind, draws[column], row, previous)
+        signal[row] = 0.4 * draws[0] + 0.5 * draws[1] * draws[2] + 0.1 * draws[-1]
+    return features, signal
+
+
+def checksum(trees: list[Any]) -> int:
+    """CRC-32 of each node's rows and each split's feature and threshold."""
+    data = bytearray()
+    for nodes in trees:
+        for rows, feature, threshold in zip(
+            nodes.n_node_samples, nodes.feature, nodes.threshold, strict=True
+        ):
+            data += struct.pack("<I", rows)
+            if feature >= 0:
+                data += struct.pack("<Id", feature, threshold)
+    return zlib.crc32(data)
+
+
+def short(values: Any) -> list[float]:
+    return [float(f"{value:.11g}") for value in np.nan_to_num(np.ravel(values))]
+
+
+def case(seed: int, shape: tuple[int, str], kind: str, criterion: str) -> Case:
+    """One fitted model. The seed also picks the parameters and the number of classes."""
+    rows, columns = shape
+    pick = np.random.RandomState(seed).randint
+    is_regression = criterion == "squared_error"
+    params = {"random_state": seed, **SETTINGS[pick(len(SETTINGS))]}
+    levels = [50, 1000][pick(2)] if is_regression else [2, 2, 3, 10, 150][pick(5)]
+    if kind != "tree":
+        bootstrap = bool(pick(4)) == (kind == "forest")
+        params |= {"n_estimators": 3, "bootstrap": bootstrap}
+        params |= {"oob_score": bootstrap}
+    features, signal = table(seed, rows + QUERIES, columns)
+    targets = np.floor(signal * levels)
+    model = MODELS[kind][is_regression](criterion=criterion, **params)
+    model.fit(features[:rows], targets[:rows])
+
+    trees = [each.tree_ for each in getattr(model, "estimators_", [model])]
+    predict = model.predict if is_regression else model.predict_proba
+    return {
+        "kind": kind,
+        "rows": rows,
+        "columns": columns,
+        "levels": levels,
+        "params": {"criterion": criterion, **params},
+        "nodes": sum(nodes.node_count for nodes in trees),
+        "depth": max(nodes.max_depth for nodes in trees),
+        "checksum": checksum(trees),
+        "impurity": short(sum(nodes.impurity.sum() for nodes in trees))[0],
+        "importances": short(model.feature_importances_[:6]),
+        "predictions": short(model.predict(features[rows:])),
+        "outputs": short(predict(features[rows:]).reshape(QUERIES, -1)[:, :2]),
+        "oob_score": getattr(model, "oob_score_", None),
+    }
+
+
+def scores(seed: int) -> list[float]:
+    """The held-out R² of both forests on fractional targets."""
+    features, signal = table(seed, 1000, "umfzn")
+    models = [MODELS[kind][1](50, random_state=seed) for kind in ("forest", "extra")]
+    fitted = [model.fit(features[:500], signal[:500]) for model in models]
+    return short([model.score(features[500:], signal[500:]) for model in fitted])
+
+
+def fixture() -> Case:
+    # Forests of three trees leave rows without an out-of-bag vote, and that is tested too.
+    warnings.simplefilter("ignore")
+    criteria = ["gini", "entropy", "squared_error"]
+    plans = product(range(3), SHAPES, MODELS, criteria)
+    return {
+        "cases": [case(seed, *plan[1:]) for seed, plan in enumerate(plans)],
+        "scores": [scores(seed) for seed in range(4)],
+    }

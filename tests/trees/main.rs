@@ -1,0 +1,21 @@
+//! Decision trees, random forests and extra trees.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod export;
+mod hard_cases;
+mod naive;
+mod oracle;
+mod properties;
+mod tables;
+
+use common::conformance::{classifier, regressor};
+use mlshop::ensemble::*;
+use mlshop::tree::*;
+
+classifier!(tree_classifier, DecisionTreeClassifier::params());
+regressor!(tree_regressor, DecisionTreeRegressor::params());
+classifier!(forest_classifier, RandomForestClassifier::params().n_estimators(5).oob_score(true));
+regressor!(forest_regressor, RandomForestRegressor::params().n_estimators(5).max_depth(5));
+classifier!(extra_classifier, ExtraTreesClassifier::params().n_estimators(5));
+regressor!(extra_regressor, ExtraTreesRegressor::params().n_estimators(5).max_depth(5));

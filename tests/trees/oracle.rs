@@ -1,0 +1,166 @@
+//! All six estimators against scikit-learn, node for node.
+
+use mlshop::ensemble::*;
+use mlshop::ndarray::{Array1, Array2, Axis, s};
+use mlshop::prelude::*;
+use mlshop::tree::*;
+use serde::Deserialize;
+use serde_json::Value;
+
+use crate::common::{assert_all_close, assert_close, fixture};
+use crate::tables::{classes, table};
+
+const QUERIES: usize = 3;
+
+#[derive(Deserialize)]
+struct Fixture {
+    cases: Vec<Case>,
+    scores: Vec<[f64; 2]>,
+}
+
+#[derive(Debug, Deserialize)]
+struct Case {
+    kind: String,
+    rows: usize,
+    columns: String,
+    levels: usize,
+    params: Value,
+    nodes: usize,
+    depth: usize,
+    checksum: u32,
+    impurity: f64,
+    importances: Vec<f64>,
+    predictions: Vec<f64>,
+    outputs: Vec<f64>,
+    oob_score: Option<f64>,
+}
+
+/// What a fitted model of any kind has to show.
+struct Found {
+    trees: Vec<Tree>,
+    oob_score: Option<f64>,
+    importances: Array1<f64>,
+    predictions: Array1<f64>,
+    outputs: Array2<f64>,
+}
+
+fn max_features(value: &Value) -> MaxFeatures {
+    match (value.as_str(), value.as_u64(), value.as_f64()) {
+        (Some("sqrt"), ..) => MaxFeatures::Sqrt,
+        (Some("log2"), ..) => MaxFeatures::Log2,
+        (_, Some(count), _) => MaxFeatures::Count(count as usize),
+        (.., Some(share)) => MaxFeatures::Share(share),
+        _ => MaxFeatures::All,
+    }
+}
+
+fn parse<T: serde::de::DeserializeOwned>(value: &Value) -> T {
+    T::deserialize(value).unwrap()
+}
+
+fn fit(case: &Case) -> Found {
+    let (features, signal) =
+        table(parse(&case.params["random_state"]), case.rows + QUERIES, &case.columns);
+    let (train, queries) = features.view().split_at(Axis(0), case.rows);
+    let labels = classes(&signal, case.levels).slice_move(s![..case.rows]);
+    let values = DatasetBase::new(train, labels.mapv(|label| label as f64));
+    let labels = DatasetBase::new(train, labels);
+
+    /// Fits with those of the case's parameters that it sets, so that the defaults are tested too.
+    macro_rules! fitted {
+        ($model:ident on $data:ident with $($name:ident)*) => {{
+            let mut params = $model::params().max_depth(case.params["max_depth"].as_u64().map(|d| d as usize));
+            if let Some(value) = case.params.get("max_features") {
+                params = params.max_features(max_features(value));
+            }
+            fitted!(@set params: min_samples_split min_samples_leaf random_state $($name)*);
+            params.fit(&$data).unwrap()
+        }};
+        (@set $params:ident: $($name:ident)*) => {$(
+            if let Some(value) = case.params.get(stringify!($name)) {
+                $params = $params.$name(parse(value));
+            }
+        )*};
+    }
+    macro_rules! found {
+        (tree: $model:ident on $data:ident with $($name:ident)*) => {{
+            let model = fitted!($model on $data with $($name)*);
+            found!($data, model, vec![model.tree().clone()], None)
+        }};
+        (forest: $model:ident on $data:ident with $($name:ident)*) => {{
+            let model = fitted!($model on $data with n_estimators bootstrap oob_score $($name)*);
+            found!($data, model, model.trees().to_vec(), model.oob_score())
+        }};
+        ($data:ident, $model:ident, $trees:expr, $oob_score:expr) => {{
+            let (predictions, outputs) = found!(@predict $data, $model);
+            let importances = $model.feature_importances().to_owned();
+            Found { trees: $trees, oob_score: $oob_score, importances, predictions, outputs }
+        }};
+        (@predict labels, $model:ident) => {
+            ($model.predict(&queries).mapv(|label| label as f64), $model.predict_proba(&queries).unwrap())
+        };
+        (@predict values, $model:ident) => {
+            ($model.predict(&queries), $model.predict(&queries).insert_axis(Axis(1)))
+        };
+    }
+    match (case.kind.as_str(), case.params["criterion"] == "squared_error") {
+        ("tree", false) => found!(tree: DecisionTreeClassifier on labels with criterion),
+        ("tree", true) => found!(tree: DecisionTreeRegressor on values with),
+        ("forest", false) => found!(forest: RandomForestClassifier on labels with criterion),
+        ("forest", true) => found!(forest: RandomForestRegressor on values with),
+        (_, false) => found!(forest: ExtraTreesClassifier on labels with criterion),
+        (_, true) => found!(forest: ExtraTreesRegressor on values with),
+    }
+}
+
+fn checksum(trees: &[Tree]) -> u32 {
+    let mut hasher = crc32fast::Hasher::new();
+    for node in trees.iter().flat_map(Tree::nodes) {
+        hasher.update(&(node.n_samples() as u32).to_le_bytes());
+        if let Some(split) = node.split() {
+            hasher.update(&(split.feature as u32).to_le_bytes());
+            hasher.update(&split.threshold.to_le_bytes());
+        }
+    }
+    hasher.finalize()
+}
+
+#[test]
+fn every_model_equals_scikit_learns() {
+    let fixture: Fixture = fixture("trees");
+    assert!(fixture.cases.len() >= 270);
+    for case in &fixture.cases {
+        let Found { trees, oob_score, importances, predictions, outputs } = fit(case);
+        let nodes: usize = trees.iter().map(Tree::n_nodes).sum();
+        let depth = trees.iter().map(Tree::depth).max().unwrap();
+        assert_eq!(
+            (nodes, depth, checksum(&trees)),
+            (case.nodes, case.depth, case.checksum),
+            "{case:?}"
+        );
+
+        let impurity = trees.iter().flat_map(Tree::nodes).map(|node| node.impurity()).sum();
+        assert_close(impurity, case.impurity, 1e-9, case);
+        assert_all_close(importances.iter().take(6), &case.importances, 1e-9, case);
+        assert_all_close(predictions, &case.predictions, 1e-9, case);
+        let first_two = outputs.rows().into_iter().flat_map(|row| row.into_iter().take(2));
+        assert_all_close(first_two, &case.outputs, 1e-9, case);
+        assert_all_close(oob_score, case.oob_score, 1e-9, case);
+    }
+}
+
+/// With fractional targets, rounding settles scikit-learn's ties, so only scores can be compared.
+#[test]
+fn forests_on_fractional_targets_score_as_scikit_learns() {
+    let Fixture { scores, .. } = fixture("trees");
+    assert_eq!(scores.len(), 4);
+    for (seed, expected) in (0..).zip(scores) {
+        let (features, signal) = table(seed, 1000, "umfzn");
+        let (train, test) = Dataset::new(features, signal).split_with_ratio(0.5);
+        let forest = RandomForestRegressor::params().n_estimators(50).random_state(seed);
+        let extra = ExtraTreesRegressor::params().n_estimators(50).random_state(seed);
+        let found =
+            [forest.fit(&train).unwrap().score(&test), extra.fit(&train).unwrap().score(&test)];
+        assert_all_close(found.map(Result::unwrap), expected, 0.01, seed);
+    }
+}
