@@ -1,3 +1,39 @@
-//! Not written yet.
+//! From a table to a saved model, and from that to predictions.
+//!
+//! Run it with `cargo run --example csv_pipeline`. For a file of your own, use
+//! `Reader::new().open("houses.csv")`.
 
-fn main() {}
+use mlshop::datasets::Store;
+use mlshop::pipeline::{Pipeline, Recipe, Selection};
+use mlshop::table::Reader;
+use mlshop::{Persist, polars::df};
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let cars = Reader::new().load("@car", &Store::from_env())?;
+    let examples = Selection::target("class").read(&cars)?;
+
+    // Choose a depth on five folds, then fit to 80% of the rows and test on the rest.
+    let ranking = Recipe::new().model("tree").tune(&examples, &[("max_depth", vec![4, 8, 12])])?;
+    let training = ranking.results[0].recipe.train(&examples)?;
+    if let Some(test) = &training.test {
+        println!("{}", training.pipeline.params());
+        println!("accuracy on {} held-out rows: {:.3}", test.n_rows, test.scores.main().value);
+    }
+
+    let folder = tempfile::tempdir()?;
+    let file = folder.path().join("cars.model");
+    training.pipeline.save(&file)?;
+
+    // New rows can come from a data frame too. Columns go by name, and gaps are filled.
+    let new = df!(
+        "safety" => ["high", "low"],
+        "buying" => ["low", "vhigh"],
+        "maintenance" => [Some("low"), None],
+        "doors" => ["4", "2"],
+        "persons" => ["4", "2"],
+        "luggage_boot" => ["big", "small"],
+    )?;
+    let predictions = Pipeline::load(&file)?.predict(&Reader::new().frame(&new)?)?;
+    println!("predicted: {} and {}", predictions.text(0), predictions.text(1));
+    Ok(())
+}

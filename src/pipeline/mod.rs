@@ -1,1 +1,57 @@
-//! From a table to a model.
+//! From a table to a saved model: the logic of `mlshop train` and its sister commands.
+//!
+//! A [`Selection`] picks the target and the features of a [`Sheet`](crate::table::Sheet), which
+//! comes from a file or a data frame. A [`Recipe`] names a model, and trains, compares, tunes or
+//! clusters with it. The resulting [`Pipeline`] fills gaps, codes text and scales new rows as it
+//! did the training rows, and is saved as one file.
+//!
+//! ```
+//! use mlshop::Persist;
+//! use mlshop::pipeline::{Pipeline, Recipe, Selection};
+//! use mlshop::table::Reader;
+//!
+//! let pets = Reader::new().parse("kg,coat,kind\n30,fur,dog\n0.1,down,bird\n,fur,dog\n2,down,bird")?;
+//! let examples = Selection::target("kind").read(&pets)?;
+//! let pipeline = Recipe::new().model("tree").set("max_depth", 3).fit(&examples)?;
+//! let file = pipeline.to_bytes()?;
+//!
+//! let new = Reader::new().parse("coat,kg\nfur,25")?;
+//! assert_eq!(Pipeline::from_bytes(&file)?.predict(&new)?.text(0), "dog");
+//! # Ok::<(), mlshop::Error>(())
+//! ```
+//!
+//! `docs/command-line.md` lists the models and their parameters. Messages name the setters by
+//! their flags in the `mlshop` command, such as `--task`.
+
+mod catalogue;
+mod choices;
+mod clustering;
+mod estimator;
+mod examples;
+mod fitted;
+mod insight;
+mod params;
+mod predict;
+mod prepare;
+mod profile;
+mod ranking;
+mod recipe;
+mod scaler;
+mod scores;
+mod stock;
+mod target;
+mod train;
+
+pub use catalogue::models;
+pub use choices::{Engine, Scaling, Task};
+pub use clustering::Clustering;
+pub use examples::{Examples, Selection};
+pub use fitted::Pipeline;
+pub use insight::Input;
+pub use params::Params;
+pub use predict::Predictions;
+pub use profile::Typical;
+pub use ranking::{Ranking, Skipped, Trial};
+pub use recipe::{Event, Log, Recipe};
+pub use scores::{Evaluation, Measure, Scores};
+pub use train::Training;

@@ -1,13 +1,42 @@
 //! `mlshop evaluate`.
 
+use std::path::PathBuf;
+
 use mlshop::Result;
-use mlshop::shell::{self, Shell};
+use mlshop::shell::{Out, Progress, Shell};
 
-/// Score a saved model on labelled rows
+use super::{flags, output, views};
+use crate::input::Input;
+
+/// Score a saved model on a table that has the target column
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  mlshop evaluate car.model @car")]
-pub struct Args {}
+#[command(after_help = "Example:\n  mlshop evaluate houses.model sold-this-year.csv")]
+pub struct Args {
+    /// A file that --save wrote
+    model: PathBuf,
 
-pub fn run(_args: Args, _shell: &Shell) -> Result<()> {
-    Err(shell::wrong_call("not written yet"))
+    #[command(flatten)]
+    input: Input,
+
+    #[command(flatten)]
+    out: Out,
+}
+
+pub fn run(args: Args, shell: &Shell) -> Result<()> {
+    let pipeline = flags::load(&args.model, shell)?;
+    let sheet = args.input.sheet(shell)?;
+    let progress = Progress::spinner("Predicting");
+    let (evaluation, log) = pipeline.evaluate(&sheet)?;
+    drop(progress);
+    output::tell(&log, shell);
+
+    let mut report = views::model::introduce(&pipeline);
+    report.field("classes", &evaluation.classes);
+    for (name, value) in views::scores::json(&evaluation, &evaluation.scores) {
+        report.field(name, value);
+    }
+    report.field("baseline", views::scores::json(&evaluation, &evaluation.baseline));
+    views::scores::show(&mut report, "row", &evaluation, None, &args.out);
+    report.paragraph("These scores are fair only if the model was not trained on these rows.");
+    shell.present(report, &args.out)
 }

@@ -1,13 +1,76 @@
 //! `mlshop inspect`.
 
+use std::path::PathBuf;
+
 use mlshop::Result;
-use mlshop::shell::{self, Shell};
+use mlshop::pipeline::{Input, Task};
+use mlshop::report::{Report, Table};
+use mlshop::shell::{self, Out, Shell, grouped};
+use serde_json::json;
 
-/// Show what a saved model holds
+use super::{flags, views};
+
+const EXAMPLES: &str = "\
+Examples:
+  mlshop inspect houses.model
+  mlshop inspect tree.model --dot --depth 3 > tree.dot";
+
+/// Show what a saved model takes, how it was fitted and what it has learned
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  mlshop inspect car.model")]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// A file that --save wrote
+    model: PathBuf,
 
-pub fn run(_args: Args, _shell: &Shell) -> Result<()> {
-    Err(shell::wrong_call("not written yet"))
+    /// Show this many levels of a single tree
+    #[arg(long, value_name = "N", default_value_t = 4)]
+    depth: usize,
+
+    /// Print only a single tree, in Graphviz's DOT language
+    #[arg(long, conflicts_with_all = ["json", "out"])]
+    dot: bool,
+
+    #[command(flatten)]
+    out: Out,
+}
+
+pub fn run(args: Args, shell: &Shell) -> Result<()> {
+    let pipeline = flags::load(&args.model, shell)?;
+    let tree = pipeline.tree().map(|tree| tree.max_depth(args.depth));
+    if args.dot {
+        let tree =
+            tree.ok_or_else(|| shell::wrong_call("--dot needs a model saved from --model tree"))?;
+        return shell::print(tree.to_dot()?);
+    }
+
+    let mut report = views::model::introduce(&pipeline);
+    report.fact("Fitted on", views::counted(pipeline.n_rows(), "row"));
+    report.field("rows", pipeline.n_rows());
+    match pipeline.task() {
+        Task::Classification => report.fact("Classes", views::listed(&pipeline.classes())),
+        Task::Clustering => report.fact("Clusters", grouped(pipeline.classes().len())),
+        _ => &mut report,
+    };
+    columns(&mut report, &pipeline.inputs());
+    views::model::explain(&mut report, &pipeline, usize::MAX);
+    if let Some(tree) = tree {
+        report.heading("The tree").preformatted(tree.to_text()?);
+        if pipeline.inputs().iter().any(|input| !input.categories.is_empty()) {
+            report.paragraph("A text column's categories are numbered from 0, in the order above.");
+        }
+    }
+    shell.present(report, &args.out)
+}
+
+fn columns(report: &mut Report, inputs: &[Input]) {
+    let mut table = Table::new(["Column", "Type", "If missing", "Categories"]);
+    let mut fields = Vec::new();
+    for Input { name, column_type, categories, fill, .. } in inputs {
+        let column_type = column_type.to_string();
+        table.row([name, &column_type, fill, &views::listed(categories)].map(Into::into));
+        fields.push(
+            json!({ "name": name, "type": column_type, "fill": fill, "categories": categories }),
+        );
+    }
+    report.heading("The columns that it takes").table(table).field("columns", fields);
 }

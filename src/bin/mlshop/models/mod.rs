@@ -3,10 +3,13 @@
 mod cluster;
 mod compare;
 mod evaluate;
+mod flags;
 mod inspect;
+mod output;
 mod predict;
 mod train;
 mod tune;
+mod views;
 
 use mlshop::Result;
 use mlshop::shell::Shell;

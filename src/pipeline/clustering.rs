@@ -1,0 +1,227 @@
+//! Grouping the rows of a table, and choosing the number of groups.
+
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, CowArray, Ix2};
+
+use super::catalogue::{CLUSTERINGS, Configured, Group, Grouping};
+use super::choices::{Engine, Scaling, Task};
+use super::examples::{Examples, Goal};
+use super::fitted::Pipeline;
+use super::params::Params;
+use super::recipe::{Event, Log, Recipe, timed};
+use crate::cluster::{Agglomerative, Merge};
+use crate::metrics::{self, AverageMethod};
+use crate::preprocessing::Pca;
+use crate::random::RandomState;
+use crate::{Error, ErrorKind, Result};
+
+/// The numbers of clusters that are tried when none is given.
+const COUNTS: std::ops::RangeInclusive<usize> = 2..=10;
+/// The silhouette takes quadratic time, so it is of a sample above this many rows.
+const SILHOUETTE_ROWS: usize = 20_000;
+const MAP_ROWS: usize = 5_000;
+
+/// What [`Recipe::cluster`] gives.
+#[derive(Clone, Debug)]
+pub struct Clustering<'a> {
+    /// The model's name.
+    pub model: &'static str,
+    /// The engine that was asked for.
+    pub engine: Engine,
+    /// Its parameters, with the number of clusters that was chosen.
+    pub params: Params,
+    /// The scaling that was applied.
+    pub scaling: Scaling,
+    /// Each row's cluster, or `None` for the rows that DBSCAN calls noise.
+    pub labels: Vec<Option<usize>>,
+    /// The number of rows in each cluster.
+    pub sizes: Vec<usize>,
+    /// The model's own figure: `inertia`, `bandwidth` or the mean `log_likelihood`.
+    pub figure: Option<(&'static str, f64)>,
+    /// If the number of clusters was left open, each number tried with its silhouette.
+    pub tried: Vec<(usize, f64)>,
+    /// What labels new rows. Agglomerative clustering and DBSCAN have nothing that can.
+    pub pipeline: Option<Pipeline>,
+    /// Notes, warnings and the time taken.
+    pub log: Log,
+    pub(super) examples: &'a Examples,
+    hierarchy: Option<Agglomerative>,
+    matrix: Array2<f64>,
+    seed: u32,
+}
+
+impl Recipe {
+    /// Whether [`cluster`](Self::cluster) will give a [`Pipeline`] that can label new rows.
+    ///
+    /// # Errors
+    /// If the model or a parameter is not that of a clustering.
+    pub fn labels_new_rows(&self) -> Result<bool> {
+        Ok(self.configure(CLUSTERINGS, Task::Clustering)?.plan.labels_new_rows)
+    }
+
+    /// Groups the examples. If the model takes a number of clusters and none is set, it tries 2 to
+    /// 10 and keeps the one with the highest silhouette.
+    ///
+    /// # Errors
+    /// As [`fit`](Self::fit), and if the examples were selected for predicting a target.
+    pub fn cluster<'a>(&self, examples: &'a Examples) -> Result<Clustering<'a>> {
+        if examples.task() != Task::Clustering {
+            let message = format!("the examples were selected for {}", examples.task());
+            return Err(Error::new(ErrorKind::Parameter, message));
+        }
+        let model = self.configure(CLUSTERINGS, Task::Clustering)?;
+        let (columns, mut log) = (examples.columns(), Log::default());
+        let (preparation, matrix) = self.prepare(&model, &columns, &examples.rows)?;
+        let mut tried = Vec::new();
+        let (model, grouping) = match model.plan.open_count {
+            Some(name) => self.choose_count(name, matrix.view(), &mut tried, &mut log),
+            None => timed(&mut log.fit, || (model.plan.fit)(matrix.view())).map(|it| (model, it)),
+        }
+        .map_err(|error| preparation.blame(error, &columns, &examples.rows))?;
+
+        let Grouping { labels, estimator, hierarchy, figure } = grouping;
+        let scaling = preparation.scaler.scaling();
+        let pipeline = estimator.map(|estimator| {
+            log.warnings.extend(estimator.doubts().iter().map(ToString::to_string));
+            let (params, engine, n_rows) = (model.params.clone(), self.engine, labels.len());
+            let model = model.name.into();
+            Pipeline { model, engine, params, n_rows, target: None, preparation, estimator }
+        });
+        let found = labels.iter().flatten().max().map_or(0, |last| last + 1);
+        let mut sizes = vec![0; pipeline.as_ref().map_or(found, |it| it.classes().len())];
+        labels.iter().flatten().for_each(|&cluster| sizes[cluster] += 1);
+        if sizes.is_empty() {
+            log.warnings.push("every row is noise; raise `eps`, or lower `min_samples`".into());
+        }
+        Ok(Clustering {
+            model: model.name,
+            engine: self.engine,
+            params: model.params,
+            scaling,
+            labels,
+            sizes,
+            figure,
+            tried,
+            pipeline,
+            log,
+            examples,
+            hierarchy,
+            matrix,
+            seed: self.seed,
+        })
+    }
+
+    fn choose_count(
+        &self,
+        name: &str,
+        rows: ArrayView2<'_, f64>,
+        tried: &mut Vec<(usize, f64)>,
+        log: &mut Log,
+    ) -> Result<(Configured<Group>, Grouping)> {
+        let counts: Vec<usize> = COUNTS.filter(|&count| count < rows.nrows()).collect();
+        let (mut best, mut highest, mut failure) = (None::<(_, Grouping)>, f64::MIN, None);
+        for (done, &count) in counts.iter().enumerate() {
+            self.tell(Event::Progress { done, total: counts.len() });
+            let model = self.clone().set(name, count).configure(CLUSTERINGS, Task::Clustering)?;
+            let hierarchy = best.as_ref().and_then(|(_, best)| best.hierarchy.as_ref());
+            let grouping = match timed(&mut log.fit, || regroup(&model, rows, hierarchy, count)) {
+                Ok(grouping) => grouping,
+                Err(error) => {
+                    log.notes.push(format!("{count} clusters could not be tried: {error}"));
+                    failure.get_or_insert(error);
+                    continue;
+                }
+            };
+            let score = timed(&mut log.score, || silhouette(rows, &grouping.labels, self.seed));
+            tried.push((count, score));
+            if score > highest {
+                (best, highest) = (Some((model, grouping)), score);
+            }
+        }
+        best.ok_or_else(|| {
+            failure.filter(|_| tried.is_empty()).unwrap_or(Error::data(format!(
+                "there are too few different rows to choose a number of clusters; set `{name}`"
+            )))
+        })
+    }
+}
+
+/// Fits the model, or cuts the tree of an earlier fit anew.
+fn regroup(
+    model: &Configured<Group>,
+    rows: ArrayView2<'_, f64>,
+    hierarchy: Option<&Agglomerative>,
+    count: usize,
+) -> Result<Grouping> {
+    let Some(hierarchy) = hierarchy else { return (model.plan.fit)(rows) };
+    let labels = hierarchy.cut(count)?.into_iter().map(Some).collect();
+    Ok(Grouping { labels, hierarchy: Some(hierarchy.clone()), ..Grouping::default() })
+}
+
+/// The rows that are not noise, or a seeded sample of `most` of them, with their clusters.
+fn members<'a>(
+    rows: ArrayView2<'a, f64>,
+    labels: &[Option<usize>],
+    most: usize,
+    seed: u32,
+) -> (CowArray<'a, f64, Ix2>, Array1<usize>) {
+    let mut kept: Vec<usize> = (0..labels.len()).filter(|&row| labels[row].is_some()).collect();
+    if kept.len() > most {
+        RandomState::new(seed).shuffle(&mut kept);
+        kept.truncate(most);
+    }
+    let clusters = kept.iter().filter_map(|&row| labels[row]).collect();
+    let is_all = kept.len() == labels.len();
+    (if is_all { rows.into() } else { rows.select(Axis(0), &kept).into() }, clusters)
+}
+
+/// NaN where it is undefined: with one cluster, or as many as rows.
+fn silhouette(rows: ArrayView2<'_, f64>, labels: &[Option<usize>], seed: u32) -> f64 {
+    let (rows, clusters) = members(rows, labels, SILHOUETTE_ROWS, seed);
+    metrics::silhouette(&rows, &clusters).unwrap_or(f64::NAN)
+}
+
+impl Clustering<'_> {
+    /// The `silhouette`, `calinski_harabasz` and `davies_bouldin` scores on the scaled rows, noise
+    /// left out. With known labels, also `adjusted_rand`, `adjusted_mutual_info`, `v_measure` and
+    /// `fowlkes_mallows`, for which noise is one more cluster. An undefined score is NaN.
+    pub fn scores(&self) -> Vec<(&'static str, f64)> {
+        let (rows, clusters) = members(self.matrix.view(), &self.labels, usize::MAX, self.seed);
+        let mut scores = vec![
+            ("silhouette", Ok(silhouette(self.matrix.view(), &self.labels, self.seed))),
+            ("calinski_harabasz", metrics::calinski_harabasz(&rows, &clusters)),
+            ("davies_bouldin", metrics::davies_bouldin(&rows, &clusters)),
+        ];
+        if let Goal::Group { known: Some(known) } = &self.examples.goal {
+            let pairs = known.iter().zip(&self.labels).filter(|(known, _)| **known != usize::MAX);
+            let (known, found): (Vec<usize>, Vec<usize>) =
+                pairs.map(|(&known, found)| (known, found.unwrap_or(usize::MAX))).unzip();
+            let (known, found) = (&ArrayView1::from(&known), &ArrayView1::from(&found));
+            let average = AverageMethod::default();
+            scores.extend([
+                ("adjusted_rand", metrics::adjusted_rand(known, found)),
+                ("adjusted_mutual_info", metrics::adjusted_mutual_info(known, found, average)),
+                ("v_measure", metrics::v_measure(known, found)),
+                ("fowlkes_mallows", metrics::fowlkes_mallows(known, found)),
+            ]);
+        }
+        scores.into_iter().map(|(name, score)| (name, score.unwrap_or(f64::NAN))).collect()
+    }
+
+    /// The size of the seeded sample on which silhouettes are taken, if there are too many rows.
+    pub fn silhouette_sample(&self) -> Option<usize> {
+        (self.sizes.iter().sum::<usize>() > SILHOUETTE_ROWS).then_some(SILHOUETTE_ROWS)
+    }
+
+    /// For agglomerative clustering, the whole tree.
+    pub fn merges(&self) -> Option<&[Merge]> {
+        self.hierarchy.as_ref().map(Agglomerative::merges)
+    }
+
+    /// Each scaled row's place along the first two principal components, for a picture. It is
+    /// `None` if the rows do not have two.
+    pub fn map(&self) -> Option<Array2<f64>> {
+        let (sample, _) =
+            members(self.matrix.view(), &vec![Some(0); self.labels.len()], MAP_ROWS, 0);
+        Pca::params().n_components(2).fit(&sample).ok()?.try_transform(&self.matrix).ok()
+    }
+}

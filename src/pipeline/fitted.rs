@@ -1,0 +1,94 @@
+//! The fitted pipeline, which is also the content of a model file.
+
+use serde::{Deserialize, Serialize};
+
+use super::choices::{Engine, Scaling, Task};
+use super::estimator::{Estimator, Range};
+use super::params::Params;
+use super::prepare::Preparation;
+use super::target::{Outcome, Target};
+use crate::persist::{Consistency, checked_serde, ensure};
+use crate::table::ColumnType;
+
+/// A fitted model, with the columns that it takes and the preparation that it needs.
+///
+/// A [`Recipe`](super::Recipe) makes one, and [`Persist`](crate::Persist) saves and loads it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(remote = "Self")]
+pub struct Pipeline {
+    pub(super) model: String,
+    pub(super) engine: Engine,
+    pub(super) params: Params,
+    pub(super) n_rows: usize,
+    pub(super) target: Option<Target>,
+    pub(super) preparation: Preparation,
+    pub(super) estimator: Estimator,
+}
+
+checked_serde!(Pipeline as "pipeline");
+
+impl Pipeline {
+    /// What it is for.
+    pub fn task(&self) -> Task {
+        self.target.as_ref().map_or(Task::Clustering, Target::task)
+    }
+
+    /// The model's name, such as `forest`.
+    pub fn model(&self) -> &str {
+        &self.model
+    }
+
+    /// The engine that was asked for.
+    pub fn engine(&self) -> Engine {
+        self.engine
+    }
+
+    /// The model's parameters, defaults included.
+    pub fn params(&self) -> &Params {
+        &self.params
+    }
+
+    /// The scaling that was applied, which is never [`Scaling::Auto`].
+    pub fn scaling(&self) -> Scaling {
+        self.preparation.scaler.scaling()
+    }
+
+    /// The number of rows that it was fitted on.
+    pub fn n_rows(&self) -> usize {
+        self.n_rows
+    }
+
+    /// The name of the column that it predicts, unless it is a clustering.
+    pub fn target(&self) -> Option<&str> {
+        self.target.as_ref().map(|target| target.name.as_str())
+    }
+
+    /// What that column holds.
+    pub fn target_type(&self) -> Option<ColumnType> {
+        self.target.as_ref().map(|target| target.kind.column_type())
+    }
+
+    /// The classes, or the clusters' numbers. They are sorted: as numbers if all are numbers, and
+    /// otherwise as text. There are none in regression.
+    pub fn classes(&self) -> Vec<String> {
+        match (&self.target, self.estimator.range()) {
+            (None, Range::Clusters(count)) => (0..count).map(|it| it.to_string()).collect(),
+            (target, _) => target.as_ref().map_or(Vec::new(), |target| target.classes().to_vec()),
+        }
+    }
+
+    fn check(&self) -> Consistency {
+        self.preparation.check()?;
+        self.target.as_ref().map_or(Ok(()), Target::check)?;
+        let is_as_wide = self.estimator.width() == self.preparation.width();
+        ensure(is_as_wide, "its estimator does not match its columns")?;
+        let fits = match (self.target.as_ref().map(|it| &it.outcome), self.estimator.range()) {
+            (Some(Outcome::Classes { names, .. }), Range::Classes(met)) => {
+                met.iter().all(|&class| class < names.len())
+            }
+            (Some(Outcome::Values { .. }), Range::Values) | (None, Range::Clusters(_)) => true,
+            _ => false,
+        };
+        ensure(fits, "its estimator does not match its target")
+    }
+}

@@ -1,0 +1,83 @@
+//! What a fitted pipeline can tell about itself, in terms of the user's columns.
+
+use super::estimator::Range;
+use super::fitted::Pipeline;
+use super::prepare::{Encoding, Feature};
+use crate::table::ColumnType;
+use crate::tree::Export;
+
+/// A column that a [`Pipeline`] takes.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Input {
+    /// Its name.
+    pub name: String,
+    /// What it holds.
+    pub column_type: ColumnType,
+    /// For text, the categories of the training rows, sorted.
+    pub categories: Vec<String>,
+    /// What stands in for a missing value: the training rows' median or commonest category.
+    pub fill: String,
+}
+
+impl Pipeline {
+    /// The columns that new rows must have, in any order.
+    pub fn inputs(&self) -> Vec<Input> {
+        let input = |feature: &Feature| Input {
+            name: feature.name.clone(),
+            column_type: feature.kind.column_type(),
+            categories: feature.categories().to_vec(),
+            fill: match feature.encoding {
+                Encoding::Number { fill } => feature.kind.format(fill),
+                Encoding::Codes { fill, .. } | Encoding::OneHot { fill, .. } => {
+                    feature.categories().get(fill).cloned().unwrap_or_default()
+                }
+            },
+        };
+        self.preparation.columns.iter().map(input).collect()
+    }
+
+    /// For trees and forests, each column's share of the fall in impurity.
+    pub fn importances(&self) -> Option<Vec<(&str, f64)>> {
+        let columns = self.preparation.columns.iter();
+        let mut sums: Vec<(&str, f64)> = columns.map(|column| (&*column.name, 0.0)).collect();
+        for (owner, share) in self.preparation.owners().zip(self.estimator.importances()?) {
+            sums[owner].1 += share;
+        }
+        Some(sums)
+    }
+
+    /// If the prediction is a plain weighted sum: the coefficients in the columns' own units, and
+    /// the intercept. A category's is named `column=category`.
+    pub fn coefficients(&self) -> Option<(Vec<(String, f64)>, f64)> {
+        let (scaled, mut intercept) = self.estimator.plane()?;
+        let unscaled = scaled.iter().enumerate().map(|(feature, coefficient)| {
+            let (origin, unit) = self.preparation.scaler.line(feature);
+            intercept -= coefficient / unit * origin;
+            coefficient / unit
+        });
+        let named = self.feature_names().into_iter().zip(unscaled).collect();
+        Some((named, intercept))
+    }
+
+    /// A single decision tree, ready to be written out with the names of the columns and classes.
+    ///
+    /// Its thresholds are on the prepared features: a text column's is a place among its
+    /// [categories](Input::categories), counting from 0.
+    pub fn tree(&self) -> Option<Export<'_>> {
+        let export = self.estimator.single_tree()?.export().feature_names(self.feature_names());
+        let Range::Classes(met) = self.estimator.range() else { return Some(export) };
+        let classes = self.classes();
+        Some(export.class_names(met.iter().map(|&class| &classes[class])))
+    }
+
+    fn feature_names(&self) -> Vec<String> {
+        let names = |feature: &Feature| match &feature.encoding {
+            Encoding::OneHot { categories, .. } => {
+                categories.iter().map(|category| format!("{}={category}", feature.name)).collect()
+            }
+            _ => vec![feature.name.clone()],
+        };
+        self.preparation.columns.iter().flat_map(names).collect()
+    }
+}

@@ -1,0 +1,61 @@
+//! What is typical of each cluster, in the columns' own units.
+
+use super::clustering::Clustering;
+use super::stock::first_largest;
+use crate::table::{Categories, Column, ColumnType, Values};
+
+/// What stands for a column among some rows.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Typical {
+    /// The mean of a column of numbers.
+    Mean(f64),
+    /// The mean of a column of dates.
+    Date(String),
+    /// The commonest value of a column of text or booleans, and its share of the values.
+    Commonest(String, f64),
+    /// None of the rows has a value.
+    Missing,
+}
+
+impl Clustering<'_> {
+    /// For each feature column: its name, what is typical of each cluster, and last what is typical
+    /// of all rows. Missing values play no part.
+    pub fn profiles(&self) -> Vec<(&str, Vec<Typical>)> {
+        let mut groups = vec![Vec::new(); self.sizes.len()];
+        for (row, label) in self.labels.iter().enumerate() {
+            label.iter().for_each(|&cluster| groups[cluster].push(row));
+        }
+        groups.push(self.examples.rows.clone());
+        let profile = |column| groups.iter().map(|rows| typical(column, rows)).collect();
+        self.examples.features().map(|column| (column.name(), profile(column))).collect()
+    }
+}
+
+fn typical(column: &Column, rows: &[usize]) -> Typical {
+    let numbers = match column.values() {
+        Values::Numbers(numbers) => numbers,
+        Values::Categories(text) => return commonest(text, rows),
+    };
+    let present = rows.iter().map(|&row| numbers[row]).filter(|value| !value.is_nan());
+    let (count, sum) = present.fold((0.0, 0.0), |(count, sum), value| (count + 1.0, sum + value));
+    let mean: f64 = sum / count;
+    match column.column_type() {
+        _ if count == 0.0 => Typical::Missing,
+        ColumnType::Boolean => Typical::Commonest(column.kind().format(mean), mean.max(1.0 - mean)),
+        ColumnType::Date if rows.iter().any(|&row| numbers[row].fract().abs() > 0.0) => {
+            Typical::Date(column.kind().format(mean))
+        }
+        ColumnType::Date => Typical::Date(column.kind().format(mean.round())),
+        _ => Typical::Mean(mean),
+    }
+}
+
+fn commonest(text: &Categories, rows: &[usize]) -> Typical {
+    let counts = super::prepare::category_counts(text, rows);
+    let (top, total) = (first_largest(&counts), counts.iter().sum::<usize>());
+    match total {
+        0 => Typical::Missing,
+        _ => Typical::Commonest(text.names()[top].clone(), counts[top] as f64 / total as f64),
+    }
+}

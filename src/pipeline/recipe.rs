@@ -1,0 +1,199 @@
+//! Which model to fit and how, and what fitting has to say on the way.
+
+use std::fmt::{self, Debug, Display};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use ndarray::Array2;
+
+use super::catalogue::{self, Configured, Context, Model};
+use super::choices::{Engine, Scaling, Task};
+use super::prepare::{Columns, Preparation};
+use crate::Result;
+use crate::table::names::quoted;
+
+/// A column of more categories than this makes one-hot models slow and rarely better.
+const MANY_CATEGORIES: usize = 200;
+
+/// A model by name, with its parameters, its scaling and its seed.
+///
+/// Nothing is checked until it is used: by [`fit`](Self::fit), [`train`](Self::train),
+/// [`compare`](Self::compare), [`tune`](Self::tune) or [`cluster`](Self::cluster).
+#[derive(Clone)]
+#[must_use]
+pub struct Recipe {
+    pub(super) model: Option<String>,
+    pub(super) settings: Vec<(String, String)>,
+    scaling: Scaling,
+    pub(super) engine: Engine,
+    pub(super) seed: u32,
+    pub(super) test_size: f64,
+    pub(super) stratify: bool,
+    pub(super) folds: usize,
+    pub(super) listener: Option<Arc<dyn Fn(Event) + Send + Sync>>,
+}
+
+/// What a recipe says while it works.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Event {
+    /// The work that is about to start will be slow, for this reason.
+    Slow(String),
+    /// So many of the fits are done.
+    Progress {
+        /// The fits that have ended.
+        done: usize,
+        /// All the fits.
+        total: usize,
+    },
+}
+
+/// What comes with a result: remarks for the user, and where the time went.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Log {
+    /// What was guessed or left out.
+    pub notes: Vec<String>,
+    /// Doubts about the result.
+    pub warnings: Vec<String>,
+    /// The time spent typing columns.
+    pub read: Duration,
+    /// The time spent in the estimators' fits.
+    pub fit: Duration,
+    /// The time that the estimators took over held-out or new rows.
+    pub predict: Duration,
+    /// The time spent scoring clusters.
+    pub score: Duration,
+}
+
+/// Does the work, and adds its time to `total`.
+pub(super) fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {
+    let start = Instant::now();
+    let result = work();
+    *total += start.elapsed();
+    result
+}
+
+impl Default for Recipe {
+    fn default() -> Self {
+        Self {
+            model: None,
+            settings: Vec::new(),
+            scaling: Scaling::Auto,
+            engine: Engine::Mlshop,
+            seed: 0,
+            test_size: 0.2,
+            stratify: false,
+            folds: 5,
+            listener: None,
+        }
+    }
+}
+
+impl Recipe {
+    /// A forest, or k-means for clustering, with its default parameters and the seed 0.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The model, by one of the names that [`models`](super::models) lists.
+    pub fn model(self, name: impl Into<String>) -> Self {
+        Self { model: Some(name.into()), ..self }
+    }
+
+    /// A parameter, in scikit-learn's spelling: `.set("C", 10)`, `.set("max_depth", "none")`.
+    pub fn set(mut self, name: impl Into<String>, value: impl Display) -> Self {
+        self.settings.push((name.into(), value.to_string()));
+        self
+    }
+
+    /// Default: [`Scaling::Auto`].
+    pub fn scaling(self, scaling: Scaling) -> Self {
+        Self { scaling, ..self }
+    }
+
+    /// Default: [`Engine::Mlshop`].
+    pub fn engine(self, engine: Engine) -> Self {
+        Self { engine, ..self }
+    }
+
+    /// The seed of the split, the folds and the model.
+    pub fn seed(self, seed: u32) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The share of the rows that [`train`](Self::train) holds out, or 0 for none. Default: 0.2.
+    pub fn test_size(self, test_size: f64) -> Self {
+        Self { test_size, ..self }
+    }
+
+    /// Whether [`train`](Self::train) holds out the same share of each class. Default: `false`.
+    pub fn stratify(self, stratify: bool) -> Self {
+        Self { stratify, ..self }
+    }
+
+    /// The number of folds in [`compare`](Self::compare) and [`tune`](Self::tune). Default: 5.
+    pub fn folds(self, folds: usize) -> Self {
+        Self { folds, ..self }
+    }
+
+    /// Calls `listener`, on any thread, with what there is to say during long work.
+    pub fn on_event(self, listener: impl Fn(Event) + Send + Sync + 'static) -> Self {
+        Self { listener: Some(Arc::new(listener)), ..self }
+    }
+
+    pub(super) fn tell(&self, event: Event) {
+        self.listener.iter().for_each(|listener| listener(event.clone()));
+    }
+
+    pub(super) fn context(&self, task: Task) -> Context {
+        Context { task, engine: self.engine, seed: self.seed }
+    }
+
+    pub(super) fn configure<Fit>(
+        &self,
+        among: &[Model<Fit>],
+        task: Task,
+    ) -> Result<Configured<Fit>> {
+        let default = if task == Task::Clustering { "kmeans" } else { "forest" };
+        let (name, context) = (self.model.as_deref().unwrap_or(default), self.context(task));
+        catalogue::find(among, name, context)?.with(&self.settings, context)
+    }
+
+    pub(super) fn scaling_for<Fit>(&self, model: &Configured<Fit>) -> Scaling {
+        match self.scaling {
+            Scaling::Auto if !model.plan.needs_scaling => Scaling::None,
+            scaling => scaling,
+        }
+    }
+
+    /// Learns a model's preparation from these rows, and returns it with their matrix.
+    pub(super) fn prepare<Fit>(
+        &self,
+        model: &Configured<Fit>,
+        columns: &Columns<'_>,
+        rows: &[usize],
+    ) -> Result<(Preparation, Array2<f64>)> {
+        let mut preparation = Preparation::learn(columns, rows, model.coding)?;
+        model.admit(rows.len(), preparation.width())?;
+        if rows.len() > model.plan.slow_above {
+            let (name, count) = (model.name, rows.len());
+            self.tell(Event::Slow(format!("{name} may take many minutes on {count} rows")));
+        }
+        for column in preparation.columns.iter().filter(|it| it.width() > MANY_CATEGORIES) {
+            let (name, count) = (quoted(&column.name), column.width());
+            self.tell(Event::Slow(format!(
+                "column {name} becomes {count} features, one per category; --drop leaves it out"
+            )));
+        }
+        let matrix = preparation.fit_scaler(columns, rows, self.scaling_for(model))?;
+        Ok((preparation, matrix))
+    }
+}
+
+impl Debug for Recipe {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Recipe").field("model", &self.model).field("settings", &self.settings))
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,200 @@
+//! Scores with their uncertainty, beside those of the trivial answer.
+
+use ndarray::{Array2, ArrayView1};
+
+use super::estimator::Answers;
+use super::target::{Outcome, Target};
+use crate::Result;
+use crate::metrics::{self, ClassScores};
+
+/// 95% of a normal distribution lies within this many standard deviations of its mean.
+const Z: f64 = 1.959_963_984_540_054;
+/// With fewer rows, the spread of the errors says too little for an interval.
+const FEWEST_FOR_INTERVAL: usize = 5;
+
+/// One score.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Measure {
+    /// `accuracy`, `r2`, `rmse` or `mae`.
+    pub name: &'static str,
+    /// NaN if it is undefined, as R² is for one row.
+    pub value: f64,
+    /// The 95% interval for the score on all rows like these: Wilson's for accuracy, and
+    /// otherwise an approximation from the spread of the errors.
+    pub interval: Option<(f64, f64)>,
+}
+
+/// How well some predictions match the truth.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Scores {
+    /// Accuracy; or R², RMSE and MAE.
+    pub measures: Vec<Measure>,
+    /// Counts, with the true class by row and the predicted one by column. Empty in regression.
+    pub confusion: Array2<usize>,
+    /// Precision, recall and F1 by class. Empty in regression.
+    pub per_class: Vec<ClassScores>,
+}
+
+impl Scores {
+    /// Accuracy or R², of which more is better.
+    pub fn main(&self) -> Measure {
+        self.measures[0]
+    }
+
+    fn new(truth: &Answers, predicted: &Answers, classes: usize) -> Result<Self> {
+        let mut confusion = Array2::zeros((classes, classes));
+        for (&truth, &predicted) in truth.indices().iter().zip(predicted.indices()) {
+            confusion[[truth, predicted]] += 1;
+        }
+        let measures = match truth {
+            Answers::Indices(truth) => vec![accuracy(confusion.diag().sum(), truth.len())],
+            Answers::Values(truth) => errors(truth, predicted.values())?,
+        };
+        let per_class = (0..classes).map(|class| class_scores(&confusion, class)).collect();
+        Ok(Self { measures, confusion, per_class })
+    }
+}
+
+/// Accuracy or R² alone.
+pub(super) fn main_score(truth: &Answers, predicted: &Answers) -> Result<f64> {
+    match truth {
+        Answers::Indices(truth) => {
+            metrics::accuracy(&ArrayView1::from(truth), &ArrayView1::from(predicted.indices()))
+        }
+        Answers::Values(truth) => {
+            metrics::r2(&ArrayView1::from(truth), &ArrayView1::from(predicted.values()))
+        }
+    }
+}
+
+fn class_scores(confusion: &Array2<usize>, class: usize) -> ClassScores {
+    let (support, claimed) = (confusion.row(class).sum(), confusion.column(class).sum());
+    let share = |whole: usize| confusion[[class, class]] as f64 / whole.max(1) as f64;
+    let f1 = 2.0 * share(support + claimed);
+    ClassScores { precision: share(claimed), recall: share(support), f1, support }
+}
+
+fn accuracy(right: usize, rows: usize) -> Measure {
+    let (value, rows) = (right as f64 / rows as f64, rows as f64);
+    let centre = (value * rows + Z * Z / 2.0) / (rows + Z * Z);
+    let reach = Z * (value * (1.0 - value) * rows + Z * Z / 4.0).sqrt() / (rows + Z * Z);
+    let interval = ((centre - reach).clamp(0.0, value), (centre + reach).clamp(value, 1.0));
+    Measure { name: "accuracy", value, interval: Some(interval) }
+}
+
+fn errors(truth: &[f64], predicted: &[f64]) -> Result<Vec<Measure>> {
+    let (truth, predicted) = (ArrayView1::from(truth), ArrayView1::from(predicted));
+    let r2 = if truth.len() > 1 { metrics::r2(&truth, &predicted)? } else { f64::NAN };
+    let (rmse, mae) = (metrics::rmse(&truth, &predicted)?, metrics::mae(&truth, &predicted)?);
+
+    let misses = (&truth - &predicted).mapv(f64::abs);
+    let squares = &misses * &misses;
+    let deviations = (&truth - truth.sum() / truth.len() as f64).mapv(|it| it * it);
+    let variance = deviations.sum() / truth.len() as f64;
+    // 1 − R² is a ratio of two means; to first order it varies as the mean of these.
+    let shares = (&squares - (1.0 - r2) * deviations) / variance;
+
+    let r2_interval = reach(shares.view()).map(|reach| (r2 - reach, (r2 + reach).min(1.0)));
+    let around = |mean: f64, reach: f64| ((mean - reach).max(0.0), mean + reach);
+    let squared = reach(squares.view()).map(|reach| around(rmse * rmse, reach));
+    Ok(vec![
+        Measure { name: "r2", value: r2, interval: r2_interval },
+        Measure { name: "rmse", value: rmse, interval: squared.map(|(a, b)| (a.sqrt(), b.sqrt())) },
+        Measure {
+            name: "mae",
+            value: mae,
+            interval: reach(misses.view()).map(|it| around(mae, it)),
+        },
+    ])
+}
+
+/// Half the width of the 95% interval for the mean of these values.
+fn reach(values: ArrayView1<'_, f64>) -> Option<f64> {
+    if values.len() < FEWEST_FOR_INTERVAL {
+        return None;
+    }
+    // The first terms of the series for Student's t.
+    let freedom = (values.len() - 1) as f64;
+    let t = Z + 2.372 / freedom + 2.823 / freedom.powi(2) + 2.556 / freedom.powi(3);
+    Some(t * values.std(1.0) / (values.len() as f64).sqrt()).filter(|reach| reach.is_finite())
+}
+
+/// A model's scores on some rows, and those of the trivial answer on the same rows.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// The number of rows that were scored.
+    pub n_rows: usize,
+    /// The pipeline's classes, followed by any that only these rows have.
+    pub classes: Vec<String>,
+    /// The model's scores.
+    pub scores: Scores,
+    /// The scores of always answering the training rows' commonest class, or their mean.
+    pub baseline: Scores,
+    /// That class, in classification.
+    pub baseline_class: Option<String>,
+    /// In regression, each row's true and predicted value.
+    pub pairs: Vec<(f64, f64)>,
+}
+
+impl Evaluation {
+    pub(super) fn new(
+        target: &Target,
+        classes: Vec<String>,
+        truth: &Answers,
+        predicted: &Answers,
+    ) -> Result<Self> {
+        let n_rows = truth.indices().len().max(truth.values().len());
+        Ok(Self {
+            n_rows,
+            scores: Scores::new(truth, predicted, classes.len())?,
+            baseline: Scores::new(truth, &target.trivial_answers(n_rows), classes.len())?,
+            baseline_class: match &target.outcome {
+                Outcome::Classes { names, commonest } => Some(names[*commonest].clone()),
+                Outcome::Values { .. } => None,
+            },
+            pairs: truth.values().iter().copied().zip(predicted.values().iter().copied()).collect(),
+            classes,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[track_caller]
+    fn assert_near(interval: Option<(f64, f64)>, expected: (f64, f64), tolerance: f64) {
+        let (low, high) = interval.unwrap();
+        assert!(
+            (low - expected.0).abs().max((high - expected.1).abs()) < tolerance,
+            "{low} {high}"
+        );
+    }
+
+    #[test]
+    fn intervals_match_scipy() {
+        // binomtest(k, n).proportion_ci(method="wilson")
+        assert_near(accuracy(8, 10).interval, (0.490162, 0.943318), 1e-6);
+        assert_near(accuracy(10, 10).interval, (0.722467, 1.0), 1e-6);
+        // The misses are 1 to 5: their mean is 3, its standard error √0.5, and t is 2.776445.
+        let measures = errors(&[1.0, 2.0, 3.0, 4.0, 5.0], &[0.0; 5]).unwrap();
+        assert_near(measures[2].interval, (1.036757, 4.963243), 0.01);
+    }
+
+    #[test]
+    fn the_interval_of_r2_covers_the_truth_about_19_times_in_20() {
+        let mut random = crate::random::RandomState::new(1);
+        // Signal and noise are equally wide, so a perfect model of the signal has R² = 0.5.
+        let covers = |_: &usize| {
+            let signal: Vec<f64> = (0..200).map(|_| random.unit()).collect();
+            let truth: Vec<f64> = signal.iter().map(|it| it + random.unit() - 0.5).collect();
+            let (low, high) = errors(&truth, &signal).unwrap()[0].interval.unwrap();
+            (low..=high).contains(&0.5)
+        };
+        let covered = (0..1000).filter(covers).count();
+        assert!((925..=975).contains(&covered), "{covered}");
+    }
+}

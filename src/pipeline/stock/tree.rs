@@ -1,0 +1,131 @@
+//! The decision tree of linfa-trees.
+
+use linfa::DatasetBase;
+use linfa::traits::Fit;
+use linfa_trees::{DecisionTree, SplitQuality, TreeNode};
+use ndarray::{ArrayView1, ArrayView2};
+use serde::{Deserialize, Serialize};
+
+use super::{failed, map_rows};
+use crate::Result;
+use crate::estimator::{input, require};
+use crate::persist::{Consistency, checked_serde, ensure, ensure_classes, ensure_finite};
+use crate::pipeline::estimator::{Answers, Fitted, Range};
+use crate::tree::Criterion;
+
+/// linfa grows by recursion, so a deeper tree could overflow the stack.
+const MAX_DEPTH: usize = 200;
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Node {
+    Leaf(usize),
+    /// Rows below the threshold go on to the next node, and the others to `right`.
+    Split {
+        feature: usize,
+        threshold: f64,
+        right: usize,
+    },
+}
+
+/// A tree as a list of nodes, depth first.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(remote = "Self")]
+pub(in crate::pipeline) struct PlainTree {
+    classes: Vec<usize>,
+    nodes: Vec<Node>,
+    importances: Vec<f64>,
+}
+
+checked_serde!(PlainTree);
+
+impl PlainTree {
+    fn copy(&mut self, node: &TreeNode<f64, usize>) {
+        let at = self.nodes.len();
+        self.nodes.push(Node::Leaf(node.prediction().unwrap_or(self.classes[0])));
+        if let (false, [Some(left), Some(right)]) = (node.is_leaf(), &node.children()[..]) {
+            self.copy(left);
+            let (feature, threshold, _) = node.split();
+            self.nodes[at] = Node::Split { feature, threshold, right: self.nodes.len() };
+            self.copy(right);
+        }
+    }
+
+    fn class(&self, row: &[f64]) -> usize {
+        let mut at = 0;
+        loop {
+            at = match self.nodes[at] {
+                Node::Leaf(class) => return class,
+                Node::Split { feature, threshold, .. } if row[feature] < threshold => at + 1,
+                Node::Split { right, .. } => right,
+            };
+        }
+    }
+
+    fn check(&self) -> Consistency {
+        ensure_classes(&self.classes)?;
+        ensure_finite(&self.importances)?;
+        let is_sound = |(at, node): (usize, &Node)| match *node {
+            Node::Leaf(class) => self.classes.binary_search(&class).is_ok(),
+            Node::Split { feature, right, .. } => {
+                feature < self.width() && at < right && right < self.nodes.len()
+            }
+        };
+        let all_sound = self.nodes.iter().enumerate().all(is_sound);
+        ensure(all_sound && !self.nodes.is_empty(), "its nodes do not form a tree")
+    }
+}
+
+impl Fitted for PlainTree {
+    fn width(&self) -> usize {
+        self.importances.len()
+    }
+
+    fn range(&self) -> Range<'_> {
+        Range::Classes(&self.classes)
+    }
+
+    fn answers(&self, rows: ArrayView2<'_, f64>) -> Result<Answers> {
+        map_rows(rows, 64, |row| self.class(row)).map(Answers::Indices)
+    }
+
+    fn importances(&self) -> Option<ArrayView1<'_, f64>> {
+        Some(self.importances[..].into())
+    }
+}
+
+pub(in crate::pipeline) struct TreeSettings {
+    pub criterion: Criterion,
+    pub max_depth: Option<usize>,
+    pub min_samples_split: usize,
+    pub min_samples_leaf: usize,
+}
+
+impl TreeSettings {
+    pub fn validate(&self) -> Result<()> {
+        require::at_least("max_depth", self.max_depth.unwrap_or(1), 1)?;
+        require::at_least("min_samples_split", self.min_samples_split, 2)?;
+        require::at_least("min_samples_leaf", self.min_samples_leaf, 1)
+    }
+
+    pub fn fit(&self, rows: ArrayView2<'_, f64>, labels: &[usize]) -> Result<PlainTree> {
+        input::require_squarable(rows)?;
+        let quality = match self.criterion {
+            Criterion::Gini => SplitQuality::Gini,
+            Criterion::Entropy => SplitQuality::Entropy,
+        };
+        let fitted = DecisionTree::params()
+            .split_quality(quality)
+            .max_depth(Some(self.max_depth.unwrap_or(MAX_DEPTH).min(MAX_DEPTH)))
+            .min_weight_split(self.min_samples_split as f32)
+            .min_weight_leaf(self.min_samples_leaf as f32)
+            .fit(&DatasetBase::new(rows, ArrayView1::from(labels)))
+            .map_err(failed)?;
+        // A tree with no split has 0 / 0 for each feature.
+        let importances = fitted.feature_importance().iter().map(|share| share.max(0.0)).collect();
+        let classes = input::Classes::of(labels.into()).sorted;
+        let mut tree = PlainTree { classes, nodes: Vec::new(), importances };
+        tree.copy(fitted.root_node());
+        Ok(tree)
+    }
+}
