@@ -8,7 +8,7 @@ use ndarray::ArrayView2;
 
 use super::dense;
 use crate::estimator::input;
-use crate::preprocessing::columns::{Column, normaliser, reduce_rows, task_rows};
+use crate::preprocessing::columns::{Column, normaliser, reduce_rows, task_rows, vectorised};
 
 /// Rows per block of a product. With 100 columns, a block stays within the second-level cache.
 const PRODUCT_BLOCK: usize = 256;
@@ -127,7 +127,7 @@ impl<'a> Design<'a> {
     }
 
     fn task_rows(&self, block_rows: usize) -> usize {
-        task_rows(self.width()).max(TASK_BLOCKS * block_rows)
+        task_rows(self.width()).max(TASK_BLOCKS * block_rows.max(self.width()))
     }
 
     fn for_each_block(
@@ -136,23 +136,23 @@ impl<'a> Design<'a> {
         block_rows: usize,
         visit: &mut dyn FnMut(MatRef<'_, f64>),
     ) {
-        let width = self.width();
-        let mut buffer = vec![0.0; block_rows.min(rows.len()) * width];
+        // A row of the design is a column of the buffer, where faer aligns it for vector loads.
+        let mut buffer = Mat::zeros(self.width(), block_rows.min(rows.len()));
         for first in rows.clone().step_by(block_rows) {
             let count = block_rows.min(rows.end - first);
-            let block = &mut buffer[..count * width];
-            pulp::Arch::new().dispatch(
+            vectorised(
                 #[inline(always)]
-                || self.fill(first, block),
+                || self.fill(first..first + count, &mut buffer),
             );
-            visit(MatRef::from_row_major_slice(block, count, width));
+            visit(buffer.subcols(0, count).transpose());
         }
     }
 
     #[inline(always)]
-    fn fill(&self, first: usize, block: &mut [f64]) {
+    fn fill(&self, rows: Range<usize>, buffer: &mut Mat<f64>) {
         let last = self.n_features;
-        for (row, framed) in (first..).zip(block.chunks_exact_mut(self.width())) {
+        for (place, row) in rows.enumerate() {
+            let framed = buffer.col_as_slice_mut(place);
             let values = &self.features[row * last..][..last];
             let frames = self.origins.iter().zip(&self.offsets).zip(&self.factors);
             for ((framed, value), ((origin, offset), factor)) in

@@ -23,8 +23,17 @@ impl Plane {
         ArrayView1::from(&self.coefficients)
     }
 
+    #[inline]
     pub(super) fn height(&self, point: &[f64]) -> f64 {
-        self.coefficients().dot(&ArrayView1::from(point)) + self.intercept
+        // Four sums, so that each addition need not wait for the one before.
+        let (slopes, last_slopes) = self.coefficients.as_chunks::<4>();
+        let (values, last_values) = point.as_chunks::<4>();
+        let sums = slopes.iter().zip(values).fold([0.0; 4], |sums, (slopes, values)| {
+            std::array::from_fn(|lane| sums[lane] + slopes[lane] * values[lane])
+        });
+        let rest: f64 =
+            last_slopes.iter().zip(last_values).map(|(slope, value)| slope * value).sum();
+        (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest + self.intercept
     }
 
     pub(super) fn heights(&self, rows: ArrayView2<'_, f64>) -> Result<Vec<f64>> {

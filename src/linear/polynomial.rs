@@ -96,10 +96,14 @@ impl PolynomialRegressionValidParams {
     fn learn(&self, rows: ArrayView2<'_, f64>, targets: &[f64]) -> Result<PolynomialRegression> {
         let terms = PolynomialFeatures::params().degree(self.degree).include_bias(false);
         let terms = terms.interaction_only(self.interaction_only).fit(rows)?;
+        // The solver's columns are terms, so its error must not point at one of the caller's.
+        let about_terms = |error: Error| match error.column() {
+            Some(_) => Error::new(error.kind(), format!("among the terms, {error}")),
+            None => error,
+        };
+        let expanded = terms.try_transform(rows)?;
         let (plane, rank) =
-            solver::fit(terms.try_transform(rows)?.view(), targets, true, self.alpha)
-                // The solver's columns are terms, so its error must not point at one of the caller's.
-                .map_err(|error| Error::new(error.kind(), format!("among the terms, {error}")))?;
+            solver::fit(expanded.view(), targets, true, self.alpha).map_err(about_terms)?;
         Ok(PolynomialRegression { terms, plane, rank: (self.alpha == 0.0).then_some(rank) })
     }
 }

@@ -65,7 +65,7 @@ pub(super) fn fit(
     for (&at, weight) in problem.live.iter().zip(weights).filter(|(_, weight)| *weight != 0.0) {
         coefficients[at] = weight * (frames[at].factor / target.factor);
         intercept -= coefficients[at] * (frames[at].origin + frames[at].offset);
-        let vanished = coefficients[at] == 0.0 && weight.abs() > f64::EPSILON.sqrt();
+        let vanished = !coefficients[at].is_normal() && weight.abs() > f64::EPSILON.sqrt();
         if vanished || !intercept.is_finite() {
             let message = format!(
                 "the coefficient of column {at} is beyond f64; rescale that column or the targets"

@@ -29,7 +29,7 @@ pub fn calinski_harabasz<F: Float>(
 
 /// The mean likeness of each cluster to the one most like it, where likeness is the sum of two
 /// clusters' radii over the distance between their centres. Lower is better. Clusters with the
-/// same centre are not compared.
+/// same centre are not compared. The time grows with the square of the number of clusters.
 ///
 /// ```
 /// use mlshop::{metrics::davies_bouldin, ndarray::array};

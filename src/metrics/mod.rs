@@ -5,7 +5,7 @@
 //! | predicted classes | [`accuracy`], [`confusion_matrix`], [`classification_report`] |
 //! | predicted numbers | [`r2`], [`rmse`], [`mae`] |
 //! | clusters against known classes | [`adjusted_rand`], [`adjusted_mutual_info`], [`v_measure`], [`fowlkes_mallows`] |
-//! | clusters by their shape alone | `silhouette`, [`calinski_harabasz`], [`davies_bouldin`] |
+//! | clusters by their shape alone | [`silhouette`](fn@silhouette), [`calinski_harabasz`], [`davies_bouldin`] |
 
 mod agreement;
 mod classification;
@@ -22,7 +22,7 @@ pub use classification::{ConfusionMatrix, accuracy, confusion_matrix};
 pub use dispersion::{calinski_harabasz, davies_bouldin};
 pub use regression::{mae, r2, rmse};
 pub use report::{ClassScores, ClassificationReport, classification_report};
-pub use silhouette::*;
+pub use silhouette::{silhouette, silhouette_samples};
 
 use crate::estimator::input;
 use crate::{Error, Result};

@@ -49,17 +49,18 @@ impl Partition {
     }
 }
 
-/// As ndarray's `select`, but always row-major and several times faster on short rows.
+/// As ndarray's `select`, but always row-major, which linfa's own splits need.
 fn take<A: Clone, I: RemoveAxis>(array: ArrayView<'_, A, I>, rows: &[usize]) -> Array<A, I> {
     let mut shape = array.raw_dim();
     shape[0] = rows.len();
     let mut values = Vec::with_capacity(shape.size());
-    for &row in rows {
-        let row = array.index_axis(Axis(0), row);
-        match row.as_slice() {
-            Some(row) => values.extend_from_slice(row),
-            None => values.extend(row.iter().cloned()),
+    let width: usize = array.shape()[1..].iter().product();
+    match array.as_slice() {
+        Some(all) if width == 1 => values.extend(rows.iter().map(|&row| all[row].clone())),
+        Some(all) => {
+            rows.iter().for_each(|row| values.extend_from_slice(&all[row * width..][..width]))
         }
+        None => values.extend(rows.iter().flat_map(|&row| array.index_axis(Axis(0), row)).cloned()),
     }
     Array::from_shape_vec(shape, values).expect("whole rows were copied")
 }

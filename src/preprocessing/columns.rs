@@ -10,6 +10,15 @@ use crate::{Error, Result};
 
 /// Values that one task works through; smaller inputs stay on the calling thread.
 const TASK_VALUES: usize = 1 << 17;
+/// The least number of values that one step of a scan takes.
+const SCAN_WIDTH: usize = 256;
+
+/// Compiles an `#[inline(always)]` closure for the widest vectors that the processor has. The
+/// `FnOnce` bound matters: a closure of another kind is called through a shim that is not inlined.
+#[inline(always)]
+pub(crate) fn vectorised<T>(loops: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(loops)
+}
 
 /// The rows of one task, when each has `width` values.
 pub(crate) fn task_rows(width: usize) -> usize {
@@ -56,22 +65,19 @@ impl Column {
     /// Summarises every column of a non-empty, row-major matrix, and checks that it is finite.
     pub(crate) fn all(rows: ArrayView2<'_, f64>) -> Result<Vec<Self>> {
         let (values, (count, width)) = (input::flat(rows), rows.dim());
-        let (origin, weight) = (&values[..width], normaliser(count as f64));
+        let weight = normaliser(count as f64);
+        // Short rows are scanned several at a time, as one long row that fills the vectors.
+        let origins = values[..width].repeat(SCAN_WIDTH.div_ceil(width).min(count));
         let work = |run: Range<usize>| {
             let run = &values[run.start * width..run.end * width];
-            pulp::Arch::new().dispatch(
+            let parts = vectorised(
                 #[inline(always)]
-                || Scan::of(run, origin, weight),
-            )
+                || scan(run, &origins, weight),
+            );
+            parts.chunks(width).map(<[Self]>::to_vec).reduce(merge).unwrap_or_default()
         };
-        let scan = reduce_rows(0..count, task_rows(width), &work, &Scan::merge);
-        let column = |at: usize| Self {
-            min: scan.min[at],
-            max: scan.max[at],
-            origin: origin[at],
-            offset: scan.sum[at] / (weight * count as f64),
-        };
-        let columns: Vec<Self> = (0..width).map(column).collect();
+        let mut columns = reduce_rows(0..count, task_rows(width), &work, &merge);
+        columns.iter_mut().for_each(|column| column.offset /= weight * count as f64);
         let sound = |column: &Self| column.offset.is_finite() && column.range().is_finite();
         if let Some(at) = columns.iter().position(|column| !sound(column)) {
             input::require_finite(rows)?;
@@ -112,35 +118,30 @@ fn too_far_apart(name: impl Display) -> Error {
     Error::data(format!("the values of {name} lie further apart than f64 can hold"))
 }
 
-struct Scan {
-    min: Vec<f64>,
-    max: Vec<f64>,
-    /// Of the differences from the origin, each weighted so that the sum cannot overflow.
-    sum: Vec<f64>,
+/// Summarises rows as long as `origins`, the last of which may be cut short. Each offset is still
+/// a sum, of terms weighted so that it cannot overflow.
+#[inline(always)]
+fn scan(values: &[f64], origins: &[f64], weight: f64) -> Vec<Column> {
+    let (mut min, mut max) = (origins.to_vec(), origins.to_vec());
+    let mut sum = vec![0.0; origins.len()];
+    for row in values.chunks(origins.len()) {
+        let totals = min.iter_mut().zip(&mut max).zip(&mut sum);
+        for (((min, max), sum), (&value, origin)) in totals.zip(row.iter().zip(origins)) {
+            *min = if value < *min { value } else { *min };
+            *max = if value > *max { value } else { *max };
+            *sum += (value - origin) * weight;
+        }
+    }
+    let column =
+        |at: usize| Column { min: min[at], max: max[at], origin: origins[at], offset: sum[at] };
+    (0..origins.len()).map(column).collect()
 }
 
-impl Scan {
-    #[inline(always)]
-    fn of(values: &[f64], origin: &[f64], weight: f64) -> Self {
-        let (mut min, mut max) = (origin.to_vec(), origin.to_vec());
-        let mut sum = vec![0.0; origin.len()];
-        for row in values.chunks_exact(origin.len()) {
-            let totals = min.iter_mut().zip(&mut max).zip(&mut sum);
-            for (((min, max), sum), (&value, origin)) in totals.zip(row.iter().zip(origin)) {
-                *min = if value < *min { value } else { *min };
-                *max = if value > *max { value } else { *max };
-                *sum += (value - origin) * weight;
-            }
-        }
-        Self { min, max, sum }
+fn merge(mut columns: Vec<Column>, others: Vec<Column>) -> Vec<Column> {
+    for (column, other) in columns.iter_mut().zip(others) {
+        column.min = column.min.min(other.min);
+        column.max = column.max.max(other.max);
+        column.offset += other.offset;
     }
-
-    fn merge(mut self, other: Self) -> Self {
-        for at in 0..self.sum.len() {
-            self.min[at] = self.min[at].min(other.min[at]);
-            self.max[at] = self.max[at].max(other.max[at]);
-            self.sum[at] += other.sum[at];
-        }
-        self
-    }
+    columns
 }

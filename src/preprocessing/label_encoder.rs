@@ -42,6 +42,14 @@ impl<L: Label> LabelEncoder<L> {
         Ok(Self { classes: Classes::of(labels.view()).sorted })
     }
 
+    /// Numbers the labels in one step.
+    ///
+    /// # Errors
+    /// If there are none.
+    pub fn fit_transform(labels: &ArrayBase<impl Data<Elem = L>, Ix1>) -> Result<Array1<usize>> {
+        Self::fit(labels)?.try_transform(labels)
+    }
+
     /// The distinct labels in sorted order. A label's code is its place here.
     pub fn classes(&self) -> &[L] {
         &self.classes

@@ -55,7 +55,7 @@ pub enum HandleUnknown {
 /// Turns each column of categories into one `f64` column per category, in sorted order, with a 1
 /// where the row has it. A data set's column `colour` becomes `colour_blue`, `colour_red` and so on.
 ///
-/// The result is dense: at most 10,000 columns and 500 million values. `n` rows of `d` columns
+/// The result is dense: at most 10,000 columns and 250 million values. `n` rows of `d` columns
 /// with up to `k` categories each are fitted in O(n·d·log k) time.
 ///
 /// ```

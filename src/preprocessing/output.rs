@@ -7,8 +7,8 @@ use super::columns::task_rows;
 use crate::estimator::input;
 use crate::{Error, Float, Result};
 
-/// The most values that a transform which adds columns will make: 4 GB of `f64`.
-const MAX_VALUES: usize = 500_000_000;
+/// The most values that a transform which adds columns will make: 2 GB of `f64`.
+const MAX_VALUES: usize = 250_000_000;
 
 pub(super) fn require_shape((rows, columns): (usize, usize), fitted: usize) -> Result<()> {
     input::require_width(columns, fitted)?;

@@ -18,7 +18,7 @@ const MAX_TERMS: usize = 100_000;
 /// `1`, `a`, `b`, `a^2`, `a b` and `b^2`, and a data set's columns are named so.
 ///
 /// `d` columns have (d + degree)! / (d! · degree!) terms, at one multiplication each. The limits
-/// are 100,000 terms and a result of 500 million values.
+/// are 100,000 terms and a result of 250 million values.
 ///
 /// ```
 /// use mlshop::{ndarray::array, preprocessing::PolynomialFeatures};

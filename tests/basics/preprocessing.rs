@@ -171,7 +171,7 @@ fn too_many_terms_are_refused_with_their_number() {
     assert_eq!(error.kind(), ErrorKind::Limit);
     assert_error(params().degree(usize::MAX).fit(&row), &["over 10^18"]);
     let tall = row.broadcast((1_000_000, 100)).unwrap();
-    assert_error(params().fit(&row).unwrap().try_transform(tall), &["5,151", "500,000,000"]);
+    assert_error(params().fit(&row).unwrap().try_transform(tall), &["5,151", "250,000,000"]);
 
     let subsets = params().degree(usize::MAX).interaction_only(true);
     assert_eq!(subsets.fit_transform(row.slice(s![.., ..5])).unwrap().ncols(), 32);
@@ -221,6 +221,7 @@ fn too_many_categories_are_refused() {
 fn the_label_encoder_names_what_it_does_not_know() {
     let encoder = LabelEncoder::fit(&array![7, -2, 7]).unwrap();
     assert_eq!(encoder.transform(&array![7, -2]), array![1, 0]);
+    assert_eq!(LabelEncoder::fit_transform(&array![true, false]).unwrap(), array![1, 0]);
     assert_eq!(LabelEncoder::from_bytes(&encoder.to_bytes().unwrap()).unwrap(), encoder);
     assert_error(encoder.try_transform(&array![7, 3]), &["3 at row 1"]);
     assert_error(encoder.inverse_transform(&array![2]), &["code 2", "2 classes"]);
