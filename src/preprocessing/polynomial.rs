@@ -90,9 +90,10 @@ impl PolynomialFeaturesValidParams {
         let (n_features, Self { degree, interaction_only, include_bias }) =
             (rows.ncols(), self.clone());
         let expansion = PolynomialFeatures { n_features, degree, interaction_only, include_bias };
-        if expansion.n_output_features() > MAX_TERMS {
+        if !expansion.is_within_limit() {
             return Err(Error::limit(format!(
-                "degree {degree} on {n_features} columns makes {} terms, but the limit is {}",
+                "degree {degree} on {n_features} columns makes {} terms with the constant, but \
+                 the limit is {}",
                 expansion.count_terms().map_or("over 10^18".into(), grouped),
                 grouped(MAX_TERMS as u128)
             )));
@@ -116,7 +117,8 @@ impl PolynomialFeatures {
 
     /// The number of columns that it makes.
     pub fn n_output_features(&self) -> usize {
-        self.count_terms().and_then(|count| count.try_into().ok()).unwrap_or(usize::MAX)
+        let terms = self.count_terms().expect("the limit is checked in fitting and in loading");
+        terms as usize - usize::from(!self.include_bias)
     }
 
     /// The names of the terms, such as `a^2 b`, given the names of the columns.
@@ -146,7 +148,11 @@ impl PolynomialFeatures {
         }
     }
 
-    /// The number of terms, unless it is far beyond 10^18.
+    fn is_within_limit(&self) -> bool {
+        self.count_terms().is_some_and(|terms| terms <= MAX_TERMS as u128)
+    }
+
+    /// The number of terms, the constant among them, unless it is far beyond 10^18.
     fn count_terms(&self) -> Option<u128> {
         let (columns, degree) = (self.n_features as u128, self.degree as u128);
         // Each pass turns one binomial coefficient into the next, which is a whole number too.
@@ -159,7 +165,7 @@ impl PolynomialFeatures {
             binomial = binomial.checked_mul(factor)? / k;
             sum = if self.interaction_only { sum.checked_add(binomial)? } else { binomial };
         }
-        Some(sum - u128::from(!self.include_bias))
+        Some(sum)
     }
 
     /// Where the columns themselves stand among the terms.
@@ -221,6 +227,9 @@ impl PolynomialFeatures {
 
     fn check(&self) -> Consistency {
         ensure(self.n_features > 0, "it has no columns")?;
-        ensure((1..=MAX_TERMS).contains(&self.n_output_features()), "it has no terms or too many")
+        ensure(
+            self.is_within_limit() && self.n_output_features() > 0,
+            "it has no terms or too many",
+        )
     }
 }

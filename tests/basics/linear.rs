@@ -210,4 +210,6 @@ fn parameters_are_checked() {
     }
     assert_error(PolynomialRegression::params().degree(0).fit(&data), &["`degree` is 0"]);
     assert_error(PolynomialRegression::params().degree(usize::MAX).fit(&data), &["limit"]);
+    let wide = Dataset::new(Array2::<f64>::ones((2, 100)), Array1::ones(2));
+    assert_error(PolynomialRegression::params().degree(10).fit(&wide), &["46,897,636,623,981"]);
 }
