@@ -19,6 +19,8 @@ pub const ACTIVITY: Activity =
 const TREE_SEED: u32 = 8;
 const OTHER_SEEDS: u32 = 100;
 
+const PICTURE_TITLE: &str = "The tree's first questions, on the coded values";
+
 fn run(options: &Options, report: &mut Report) -> Result<()> {
     let cars = Cars::prepare(options, report)?;
     report.heading("Decision tree");
@@ -46,7 +48,7 @@ fn with_mlshop(options: &Options, report: &mut Report, cars: &Cars) -> Result<()
     ));
 
     let top = TreeNode::of(model.tree(), &cars.features, &cars.classes);
-    report.picture("tree", Picture::tree("The tree's first questions, on the coded values", top));
+    report.picture("tree", Picture::tree(PICTURE_TITLE, top));
     Ok(())
 }
 
@@ -62,7 +64,7 @@ fn with_linfa(options: &Options, report: &mut Report, cars: &Cars) -> Result<()>
     cars.show_scores(report, "", &classification_report(&cars.test.targets, &predicted)?);
 
     let top = linfa_node(model.root_node(), cars);
-    report.picture("tree", Picture::tree("The tree's first questions, on the coded values", top));
+    report.picture("tree", Picture::tree(PICTURE_TITLE, top));
     Ok(())
 }
 

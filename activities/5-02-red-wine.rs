@@ -7,7 +7,7 @@ use mlshop::plot::{Picture, Series};
 use mlshop::prelude::*;
 use mlshop::preprocessing::{Pca, StandardScaler};
 use mlshop::report::{Cell, Report, Table};
-use mlshop::shell::{Activity, Options, Phase, grouped};
+use mlshop::shell::{Activity, Options, Phase};
 use mlshop::table::ToDataset;
 use mlshop::{Result, datasets};
 
@@ -102,7 +102,7 @@ fn sizes(labels: Labels, clusters: usize) -> Vec<usize> {
 fn show_clusters(report: &mut Report, key: &str, labels: Labels, clusters: usize) {
     let sizes = sizes(labels, clusters);
     report.fact("Clusters", clusters).figure(format!("{key}.clusters"), clusters);
-    report.fact("Sizes", sizes.iter().map(grouped).collect::<Vec<_>>().join("  "));
+    report.fact("Sizes", sizes.iter().map(usize::to_string).collect::<Vec<_>>().join(", "));
     report.values("Labels", labels);
     for (cluster, size) in sizes.iter().enumerate() {
         report.figure(format!("{key}.size.{cluster}"), size);

@@ -2,9 +2,12 @@
 #![cfg(feature = "plot")]
 
 use mlshop::ErrorKind;
+use mlshop::metrics::confusion_matrix;
 use mlshop::ndarray::{Array2, array};
-use mlshop::plot::{Bars, Picture, Series};
+use mlshop::plot::{Bars, Picture, Series, TreeNode};
+use mlshop::prelude::*;
 use mlshop::report::{Cell, Report, Table};
+use mlshop::tree::DecisionTreeClassifier;
 
 const HOSTILE: &str = "<script>&\u{1b}[31m\u{9b}\u{202e}\n\"";
 
@@ -60,6 +63,29 @@ fn a_preview_gives_the_shape_and_fits_the_page() {
     assert!(text.contains("Features (2,000 × 500)") && text.contains("… (2,000 in all)"));
     assert!(text.contains(" 499\n"), "the last column is shown");
     assert!(text.lines().count() < 20 && text.lines().all(|line| line.chars().count() <= 80));
+}
+
+#[test]
+fn a_confusion_matrix_numbers_classes_whose_names_do_not_fit() {
+    let matrix = confusion_matrix(&array![0, 0, 1], &array![0, 1, 1]).unwrap();
+    let text = |length: usize| {
+        let table =
+            Table::confusion_matrix(&matrix, |&class: &usize| ["a", "b"][class].repeat(length));
+        Report::new("").table(table).to_text()
+    };
+    assert!(text(1).contains("True class  a  b\n") && text(1).ends_with("b           0  1\n"));
+    assert!(text(40).contains("  #1  #2\n") && text(40).contains("  #2 bbb"));
+}
+
+#[test]
+fn a_fitted_tree_shows_its_questions_and_answers() {
+    let data = Dataset::new(array![[1.0], [2.0], [4.0]], array![0usize, 0, 1]);
+    let model = DecisionTreeClassifier::params().fit(&data).unwrap();
+    let top = TreeNode::of(model.tree(), &["legs".into()], &["bird".into()]);
+    let svg = Picture::tree("", top).to_svg().unwrap();
+    for text in ["legs ≤ 3", "3 rows", "67% bird", "100% class 1", "1 row"] {
+        assert!(svg.lines().any(|line| line == text), "{text}");
+    }
 }
 
 #[test]

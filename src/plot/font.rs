@@ -62,7 +62,7 @@ impl Font {
         widths.fold(0.0, f64::max).min(limit)
     }
 
-    /// The text in printable form, less its middle if it is too wide: names often differ at the end.
+    /// The text in printable form, less its middle if too wide: names often differ at the end.
     pub fn shortened(self, text: &str, room: f64) -> String {
         let whole = bounded(text);
         if self.width(&whole) <= room {

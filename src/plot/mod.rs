@@ -36,7 +36,10 @@ use charts::{bars, dendrogram, heat_map, histogram, images, points, tree};
 use frame::Titles;
 use scene::Scene;
 
-/// A chart as data, which can be drawn as SVG or PNG. It is 720 pixels wide, and as high as it needs.
+/// A chart as data, which can be drawn as SVG or PNG, 720 pixels wide and as high as it needs.
+///
+/// It shows at most 40 groups of points, 40 categories in 8 groups of bars, 36 rows and columns of
+/// a matrix, or 30 images, and says so if there are more.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Picture {
@@ -127,7 +130,8 @@ impl Picture {
     /// The merges `(first child, second child, height)` of a hierarchical clustering, lowest first.
     ///
     /// The n rows are nodes 0 to n − 1, and merge i makes node n + i. `labels` holds each row's
-    /// cluster: the clusters get their colours, and the cut that leaves them is drawn. It may be empty.
+    /// cluster: the clusters get their colours, and the cut that leaves them is drawn. With no
+    /// labels there is no cut.
     pub fn dendrogram(
         title: impl Into<String>,
         merges: impl IntoIterator<Item = (usize, usize, f64)>,
@@ -135,7 +139,7 @@ impl Picture {
     ) -> Self {
         let (merges, labels) = (merges.into_iter().collect(), labels.into_iter().collect());
         Self::new(title, Chart::Dendrogram { merges, labels })
-            .axes("Rows in each branch (# names a single row)", "Merge height")
+            .axes("Rows in each branch", "Merge height")
     }
 
     /// The top levels of a tree: the root and at most three more.
@@ -167,7 +171,7 @@ impl Picture {
 
     /// The picture as a PNG file, at twice its size to suit fine screens.
     ///
-    /// The built-in font has Latin, Greek and Cyrillic letters, but no East Asian ones: use SVG for those.
+    /// The built-in font has Latin, Greek and Cyrillic letters. For East Asian ones, use SVG.
     ///
     /// # Errors
     /// As [`to_svg`](Self::to_svg).
@@ -178,7 +182,8 @@ impl Picture {
     /// Writes the picture, whole or not at all, in the format that the name ends in.
     ///
     /// # Errors
-    /// As [`to_svg`](Self::to_svg), if the name ends in neither `.svg` nor `.png`, or if writing fails.
+    /// As [`to_svg`](Self::to_svg), if the name ends in neither `.svg` nor `.png`, or if writing
+    /// fails.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let bytes = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {

@@ -67,7 +67,7 @@ impl Scale {
         ((value / 2.0 - self.low / 2.0) / self.half_span()).clamp(0.0, 1.0)
     }
 
-    /// The least round number (1, 2 or 5 times a power of ten) that spans the range in `count` steps.
+    /// The least of 1, 2 or 5 times a power of ten that spans the range in `count` steps.
     pub fn step(self, count: usize) -> f64 {
         let least = self.half_span() / count as f64 * 2.0;
         let power = 10f64.powi(exponent(least));

@@ -11,7 +11,7 @@ pub const RULE: Colour = RGBColor(0x8c, 0x95, 0x9f);
 pub const GRID: Colour = RGBColor(0xe4, 0xe8, 0xec);
 pub const DEEP: Colour = RGBColor(0x00, 0x4a, 0x7c);
 
-/// Okabe and Ito's colours for colour-blind readers, with the yellow darkened and the black softened.
+/// Okabe and Ito's colours for colour-blind readers, with a darker yellow and a softer black.
 const PALETTE: [Colour; 8] = [
     RGBColor(0x00, 0x72, 0xb2),
     RGBColor(0xe6, 0x9f, 0x00),

@@ -9,6 +9,9 @@ use crate::plot::wording::printable;
 /// Has the browser hold the page to its promise of no scripts and no network.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
+/// A cell with more characters may wrap.
+const LONGEST_UNBROKEN: usize = 20;
+
 pub fn render(report: &Report) -> Result<String> {
     let blocks = report.blocks.iter().map(block).collect::<Result<Vec<_>>>()?;
     let page = html! {
@@ -39,7 +42,9 @@ fn block(block: &Block) -> Result<Markup> {
         Block::Paragraph(text) => html! { p { (printable(text)) } },
         Block::Lines(lines) => html! { pre { @for line in lines { (printable(line)) "\n" } } },
         Block::Facts(facts) => html! {
-            dl { @for (label, value) in facts { dt { (printable(label)) } dd { (printable(value)) } } }
+            dl {
+                @for (label, value) in facts { dt { (printable(label)) } dd { (printable(value)) } }
+            }
         },
         Block::Table(content) => table(content),
         Block::Link { text, folder } => html! {
@@ -51,19 +56,22 @@ fn block(block: &Block) -> Result<Markup> {
 
 fn table(table: &Table) -> Markup {
     let numeric = table.numeric_columns();
+    let is_long = |text: &str| text.chars().count() > LONGEST_UNBROKEN;
     html! {
         @if let Some(caption) = &table.caption { p.caption { (printable(caption)) } }
         div.scroll {
             table {
                 thead { tr {
                     @for (title, &numeric) in table.header.iter().zip(&numeric) {
-                        th.number[numeric] scope="col" { (printable(title)) }
+                        th.number[numeric].long[is_long(title)] scope="col" { (printable(title)) }
                     }
                 } }
                 tbody {
                     @for row in &table.rows { tr {
                         @for (cell, &numeric) in row.iter().zip(&numeric) {
-                            td.number[numeric].strong[cell.strong] { (printable(&cell.text)) }
+                            td.number[numeric].long[is_long(&cell.text)].strong[cell.strong] {
+                                (printable(&cell.text))
+                            }
                         }
                     } }
                 }

@@ -124,7 +124,8 @@ impl Report {
         self.push(Block::Picture { name: name.into(), picture: Box::new(picture) })
     }
 
-    /// Adds a link to the `report.html` in a folder beside this page.
+    /// Adds a link to the `report.html` in a folder beside this page, for an index of reports.
+    #[doc(hidden)]
     pub fn link(&mut self, text: impl Into<String>, folder: impl Into<String>) -> &mut Self {
         self.push(Block::Link { text: text.into(), folder: folder.into() })
     }

@@ -1,5 +1,10 @@
 //! Tables of a classifier's scores.
 
+use std::iter::once;
+
+use unicode_width::UnicodeWidthStr;
+
+use super::text::PAGE_WIDTH;
 use super::{Cell, Table};
 use crate::metrics::{ClassScores, ClassificationReport, ConfusionMatrix};
 
@@ -26,17 +31,24 @@ impl Table {
     }
 
     /// The counts, with the true class by row and the predicted class by column. `name` says what
-    /// to call a class.
+    /// to call a class. If the names are too wide for the header, the classes are numbered.
     pub fn confusion_matrix<L>(matrix: &ConfusionMatrix<L>, name: impl Fn(&L) -> String) -> Self {
-        let names: Vec<String> = matrix.classes().iter().map(name).collect();
-        let mut table =
-            Self::new(["True class"].into_iter().chain(names.iter().map(String::as_str)))
-                .caption("Confusion matrix, with a column for each predicted class");
+        let mut rows: Vec<String> = matrix.classes().iter().map(name).collect();
+        let mut columns = rows.clone();
+        let widths = || columns.iter().map(|name| name.width() + 2);
+        if widths().chain(widths().max()).sum::<usize>() > PAGE_WIDTH
+            && widths().any(|width| width > 6)
+        {
+            columns = (1..=rows.len()).map(|number| format!("#{number}")).collect();
+            rows =
+                columns.iter().zip(rows).map(|(number, name)| format!("{number} {name}")).collect();
+        }
+
+        let mut table = Self::new(once("True class".into()).chain(columns))
+            .caption("Confusion matrix, with a column for each predicted class");
         for (row, counts) in matrix.counts().rows().into_iter().enumerate() {
             let cell = |(column, count)| Cell::from(count).strong(column == row);
-            table.row(
-                [Cell::from(&names[row])].into_iter().chain(counts.iter().enumerate().map(cell)),
-            );
+            table.row(once(Cell::from(&rows[row])).chain(counts.iter().enumerate().map(cell)));
         }
         table
     }

@@ -1,4 +1,4 @@
-//! The text view. Adding a block or a line only appends to it, so a page can be printed as it grows.
+//! The text view. A new block or line only appends to it, so a page can be printed as it grows.
 
 use unicode_width::UnicodeWidthStr;
 
@@ -94,7 +94,9 @@ fn aligned_table(table: &Table, emphasis: Emphasis) -> Vec<String> {
         let cells = table.rows.iter().map(|row| &row[column].text);
         cells.chain([&table.header[column]]).map(|text| printable(text).width()).fold(0, usize::max)
     };
-    let widths: Vec<usize> = (0..table.header.len()).map(width).collect();
+    // One enormous cell spills over its column, and does not pad every other row to its width.
+    let widths: Vec<usize> =
+        (0..numeric.len()).map(|column| width(column).min(PAGE_WIDTH)).collect();
     let line = |cells: &mut dyn Iterator<Item = (&String, bool)>| {
         let aligned = cells.enumerate().map(|(column, (text, strong))| {
             let text = printable(text);

@@ -145,10 +145,7 @@ impl Activity {
 
     fn present(&self, options: &Options, folder: Option<&Path>) -> Result<()> {
         let report = self.report(options)?;
-        if let Some(folder) = folder {
-            options.shell.save(&report, folder)?;
-        }
-        options.shell.print_from(report, options.shown.load(Relaxed))
+        options.shell.present_from(report, options.shown.load(Relaxed), folder)
     }
 }
 

@@ -36,8 +36,8 @@ impl Shell {
         lock(&self.inputs).extend(fs::canonicalize(input).ok().filter(|path| path.is_file()));
     }
 
-    /// Fails if the path is an input, a folder or in no folder. Call it before long work, and before
-    /// writing by other means than [`Shell::write_file`].
+    /// Fails if the path is an input, a folder or in no folder. Call it before long work, and
+    /// before writing by other means than [`Shell::write_file`].
     pub fn check_output(&self, path: &Path) -> Result<()> {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
         let fault = if fs::canonicalize(path).is_ok_and(|path| lock(&self.inputs).contains(&path)) {
@@ -85,7 +85,7 @@ impl Shell {
     }
 }
 
-/// A file stem that is valid everywhere and stays in its folder, even for a name from a user's table.
+/// A file stem that is valid everywhere and stays in its folder, whatever the picture's name.
 fn unique_stem(name: &str, taken: &mut HashSet<String>) -> String {
     let words = name.split(|character: char| !character.is_ascii_alphanumeric());
     let mut stem = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("-");

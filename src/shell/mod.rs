@@ -1,8 +1,8 @@
 //! What the binaries share. Not part of the library's API.
 //!
-//! A command builds a [`Report`] and hands it to [`Shell::present`]. It never uses `println!`, which
-//! panics on a closed pipe: results go through [`print`] or [`with_stdout`], and all else through
-//! [`note`], [`warn`] and [`Progress`].
+//! A command builds a [`Report`] and hands it to [`Shell::present`]. It never uses `println!`,
+//! which panics on a closed pipe: results go through [`print()`] or [`with_stdout`], and all else
+//! through [`note`], [`warn()`] and [`Progress`].
 
 mod activity;
 mod console;
@@ -11,7 +11,7 @@ mod progress;
 mod timings;
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -83,23 +83,26 @@ impl Shell {
         self.globals.json
     }
 
-    /// Saves the report if `--out` was given, then prints it.
+    /// Prints the report, and saves it if `--out` was given.
     pub fn present(&self, report: Report, out: &Out) -> Result<()> {
-        if let Some(folder) = out.folder() {
-            self.save(&report, folder)?;
-        }
-        self.print(report)
+        self.present_from(report, 0, out.folder())
     }
 
     /// Prints the report as text or JSON, with the timings so far if they were asked for.
     pub fn print(&self, report: Report) -> Result<()> {
-        self.print_from(report, 0)
+        self.present_from(report, 0, None)
     }
 
-    /// As `print`, for a report of whose text `shown` bytes are printed already.
-    fn print_from(&self, mut report: Report, shown: usize) -> Result<()> {
+    /// For a report of whose text `shown` bytes are printed already. Printing and saving are both
+    /// tried, so that neither a closed pipe nor a full disk loses the result of long work.
+    fn present_from(&self, mut report: Report, shown: usize, folder: Option<&Path>) -> Result<()> {
+        let printed = self.print_from(&mut report, shown);
+        folder.map_or(Ok(()), |folder| self.save(&report, folder)).and(printed)
+    }
+
+    fn print_from(&self, report: &mut Report, shown: usize) -> Result<()> {
         if !self.json() {
-            print_text_from(&report, shown)?;
+            print_text_from(report, shown)?;
             self.note_timings();
             return Ok(());
         }

@@ -42,7 +42,7 @@ impl Sandbox {
         names
     }
 
-    /// A call of one of our binaries, such as `activity-3-01`, to be adjusted and then [`finish`]ed.
+    /// A call of a binary such as `activity-3-01`, to be adjusted and then [`finish`]ed.
     /// It finds downloadable data only through the `MLSHOP_DATA` of the test run.
     pub fn command(&self, binary: &str) -> Command {
         let file = format!("{binary}{}", env::consts::EXE_SUFFIX);
@@ -62,6 +62,12 @@ impl Sandbox {
     /// Runs `mlshop` with arguments that may hold spaces.
     pub fn run_args(&self, args: &[&str]) -> Outcome {
         finish(self.command("mlshop").args(args))
+    }
+
+    /// As [`run`](Self::run), into a pipe that nothing reads any more.
+    pub fn run_into_closed_pipe(&self, line: &str) -> Outcome {
+        let (_, writer) = io::pipe().unwrap();
+        finish(self.command("mlshop").args(line.split_whitespace()).stdout(writer))
     }
 
     /// As [`run`](Self::run), with `input` on standard input.
@@ -125,7 +131,7 @@ impl Outcome {
     }
 }
 
-/// Whether a downloadable set (`sales`, `mnist` or `fashion-mnist`) is in a folder of `MLSHOP_DATA`.
+/// Whether a set (`sales`, `mnist` or `fashion-mnist`) is in a folder of `MLSHOP_DATA`.
 /// If not, this says that the calling test is skipped, or fails it under `MLSHOP_REQUIRE_DATA=1`.
 pub fn has_data(set: &str) -> bool {
     let entry = if set == "sales" { "Sales_Transactions_Dataset_Weekly.csv" } else { set };

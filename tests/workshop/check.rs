@@ -1,7 +1,5 @@
 //! `mlshop check`.
 
-use std::process::Stdio;
-
 use crate::support::{Sandbox, finish, has_data};
 
 const RECORDED: &str = include_str!("../../activities/figures.csv");
@@ -50,12 +48,8 @@ fn a_figure_that_is_off_fails_the_check() {
 
 #[test]
 fn a_closed_pipe_does_not_hide_a_failed_check() {
-    let (reader, writer) = std::io::pipe().unwrap();
-    drop(reader);
-    let sandbox = with_one_figure_off();
-    let mut command = sandbox.command("mlshop");
-    command.args(["check", "3.01", "--figures", "off.csv"]).stdout(Stdio::from(writer));
-    finish(&mut command).fails(1, "the check failed");
+    let outcome = with_one_figure_off().run_into_closed_pipe("check 3.01 --figures off.csv");
+    outcome.fails(1, "the check failed");
 }
 
 #[test]

@@ -1,7 +1,5 @@
 //! What holds for every command.
 
-use std::process::Stdio;
-
 use crate::support::{Sandbox, finish};
 
 #[test]
@@ -22,12 +20,10 @@ fn a_wrong_call_ends_with_status_2_and_no_results() {
 fn a_closed_pipe_ends_quietly() {
     let sandbox = Sandbox::new();
     for line in ["list", "run 4.02", "run 4.02 --json", "check 4.02", "completions zsh"] {
-        let (reader, writer) = std::io::pipe().unwrap();
-        drop(reader);
-        let mut command = sandbox.command("mlshop");
-        let outcome = finish(command.args(line.split(' ')).stdout(Stdio::from(writer)));
-        assert_eq!(outcome.ok().stderr, "", "{line}");
+        assert_eq!(sandbox.run_into_closed_pipe(line).ok().stderr, "", "{line}");
     }
+    sandbox.run_into_closed_pipe("run 4.02 --out saved").ok();
+    assert!(sandbox.read("saved/report.html").contains("0.12676384"));
 }
 
 #[test]
@@ -92,9 +88,12 @@ fn every_listed_activity_has_a_binary_and_recorded_figures() {
 }
 
 #[test]
-fn a_folder_that_cannot_be_made_is_an_error_that_names_it() {
+fn a_folder_that_cannot_be_made_is_an_error_that_loses_nothing() {
     let sandbox = Sandbox::new();
     sandbox.write("taken", "mine");
-    sandbox.run("run 4.02 --out taken").fails(1, "cannot make the folder taken");
+    sandbox
+        .run("run 4.02 --out taken")
+        .fails(1, "cannot make the folder taken")
+        .prints("0.12676384");
     assert_eq!(sandbox.read("taken"), "mine");
 }

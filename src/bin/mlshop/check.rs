@@ -73,7 +73,7 @@ pub fn run(args: Args, shell: &Shell) -> Result<()> {
     };
 
     let mut tally = Tally::default();
-    // A reader that stops listening must not turn a failed check into a success, so the work goes on.
+    // A closed pipe must not turn a failed check into a success, so the work goes on.
     let mut printed = Ok(());
     let mut say = |text: String| {
         if printed.is_ok() && !shell.json() {

@@ -9,7 +9,7 @@ use crate::plot::style::{self, Colour};
 use crate::plot::wording::{brief, grouped};
 use crate::{Error, Result};
 
-const MAX_BRANCHES: usize = 24;
+const MAX_BRANCHES: usize = 20;
 
 /// The first child, the second child and the height.
 pub type Merge = (usize, usize, f64);
@@ -38,6 +38,9 @@ pub fn draw(scene: &mut Scene, titles: &Titles, merges: &[Merge], labels: &[usiz
     }
     let mut names = Vec::new();
     name_branches(&nodes, root, &mut names);
+    if names.iter().any(|name| name.starts_with('#')) {
+        scene.note("A branch of one row has that row's number, counted from #0.");
+    }
     let heights = Scale::from_zero(merges.iter().map(|merge| merge.2), 0.04);
     let frame =
         Frame::draw(scene, titles, Axis::Names(&names), Axis::Numbers(heights), USUAL_HEIGHT);

@@ -11,7 +11,7 @@ use crate::plot::wording::grouped;
 const MAX_LINE_POINTS: usize = 1500;
 const MAX_SCATTER_POINTS: usize = 3000;
 
-/// Up to this many points, a line marks every one.
+/// Up to this many points, a line marks every one, and a group has large markers.
 const FEW_POINTS: usize = 30;
 
 /// Named points: a line, or one group of a scatter plot.
@@ -69,12 +69,13 @@ pub fn scatter(scene: &mut Scene, titles: &Titles, series: &[Series], diagonal: 
 
     let total = xs().count();
     let share = MAX_SCATTER_POINTS as f64 / total as f64;
-    let (radius, opacity) = if total > 300 { (2.5, 0.7) } else { (3.75, 0.85) };
     // Small groups last, so that large ones do not bury them.
     let mut order: Vec<usize> = (0..groups.len()).collect();
     order.sort_by_key(|&group| Reverse(groups[group].len()));
     let mut shown = 0;
     for group in order {
+        let is_crowded = total > 300 && groups[group].len() > FEW_POINTS;
+        let (radius, opacity) = if is_crowded { (2.5, 0.7) } else { (3.75, 0.9) };
         for point in sample(&groups[group], share) {
             scene.mark(frame.place(point), group, radius, opacity);
             shown += 1;

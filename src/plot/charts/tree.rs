@@ -1,4 +1,4 @@
-//! The top levels of a decision tree. It grows from left to right, which leaves room for long names.
+//! The top levels of a decision tree. It grows to the right, to leave room for long names.
 
 use crate::plot::font::{SMALL, STRONG};
 use crate::plot::scene::{Anchor, Area, INNER_WIDTH, MARGIN, Scene};
