@@ -69,14 +69,13 @@ fn an_activity_with_no_linfa_form_is_an_error_alone_and_a_skip_in_a_group() {
 #[test]
 fn a_group_gets_folders_and_an_index() {
     let sandbox = Sandbox::new();
-    sandbox.run("run 4.01 5.02 --out new/pages").ok();
-    assert_eq!(sandbox.files("new/pages"), ["4.01", "5.02", "index.html"]);
+    sandbox.run("run 4 --out new/pages").ok();
+    assert_eq!(sandbox.files("new/pages"), ["4.01", "4.02", "index.html"]);
     assert_eq!(sandbox.files("new/pages/4.01"), ["report.html", "tree.svg"]);
-    assert!(sandbox.read("new/pages/index.html").contains(r#"href="./5.02/report.html""#));
+    assert!(sandbox.read("new/pages/index.html").contains(r#"href="./4.02/report.html""#));
 
-    let page = sandbox.read("new/pages/5.02/report.html");
-    assert!(page.contains(&sandbox.read("new/pages/5.02/dendrogram.svg")));
-    assert!(page.contains("leaves 7 clusters"));
+    let page = sandbox.read("new/pages/4.02/report.html");
+    assert!(page.contains(&sandbox.read("new/pages/4.02/importances.svg")));
     for outside in ["<script", "<link", "src=", "href=", "url("] {
         assert!(!page.contains(outside), "{outside}");
     }
