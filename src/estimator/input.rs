@@ -108,6 +108,7 @@ impl<L: Ord + Clone> Classes<L> {
 }
 
 /// The values of a [`Matrix`], row after row.
+#[inline(always)]
 pub(crate) fn flat(matrix: ArrayView2<'_, f64>) -> &[f64] {
     matrix.to_slice().expect("checked input is row-major")
 }

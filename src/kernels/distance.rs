@@ -28,6 +28,17 @@ pub(crate) fn row(matrix: ArrayView2<'_, f64>, index: usize) -> &[f64] {
     &flat(matrix)[index * matrix.ncols()..][..matrix.ncols()]
 }
 
+/// The chosen rows of a row-major matrix, one after another.
+pub(crate) fn gather(
+    matrix: ArrayView2<'_, f64>,
+    rows: impl IntoIterator<Item = usize>,
+) -> Vec<f64> {
+    let rows = rows.into_iter();
+    let mut values = Vec::with_capacity(rows.size_hint().0 * matrix.ncols());
+    rows.for_each(|index| values.extend_from_slice(row(matrix, index)));
+    values
+}
+
 /// Squared distances from `query` to the packed rows from `first` on. `out` is scratch space.
 pub(crate) fn squared_from<'a>(
     query: &[f64],

@@ -42,6 +42,26 @@ pub(crate) fn lanes_where<const W: usize>(test: impl Fn(usize) -> bool) -> LaneS
     LaneSet(set)
 }
 
+/// As [`lanes_where`] for values up to `limit`, and quicker when there usually are some.
+#[inline(always)]
+pub(crate) fn lanes_at_most<S: Simd>(simd: S, values: &[f64; LANES], limit: f64) -> LaneSet {
+    const BITS: [u64; LANES] = {
+        let (mut bits, mut lane) = ([0; LANES], 0);
+        while lane < LANES {
+            bits[lane] = 1 << lane;
+            lane += 1;
+        }
+        bits
+    };
+    let (limit, none) = (simd.splat_f64s(limit), simd.splat_u64s(0));
+    let mut sets = none;
+    for (&values, &bits) in S::as_simd_f64s(values).0.iter().zip(S::as_simd_u64s(&BITS).0) {
+        let within = simd.less_than_or_equal_f64s(values, limit);
+        sets = simd.or_u64s(sets, simd.select_u64s(within, bits, none));
+    }
+    LaneSet(bytemuck::cast_slice::<_, u64>(&[sets]).iter().fold(0, |all, set| all | set))
+}
+
 /// The largest of `values`, which hold no NaN and fill whole panels.
 #[inline(always)]
 pub(crate) fn max<S: Simd>(simd: S, values: &[f64]) -> f64 {

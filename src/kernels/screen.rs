@@ -66,7 +66,7 @@ impl Screen {
         screen.offsets = parallel::map_blocks(rows, LANES, values.len(), &|rows| {
             let mut sizes = [0.0; LANES];
             for column in screen.panels.columns(rows.start / LANES) {
-                sizes.iter_mut().zip(column.0).for_each(|(size, value)| *size += norm.size(value));
+                sizes.iter_mut().zip(column.0).for_each(|(size, value)| *size += norm.of(value));
             }
             sizes[rows.len()..].fill(f32::NAN);
             sizes.map(|size| screen.offset(size))
@@ -100,7 +100,7 @@ impl Screen {
                 probes.offsets.push(f32::NEG_INFINITY);
                 continue;
             }
-            probes.offsets.push(self.offset(probe.iter().map(|&x| self.norm.size(x)).sum()));
+            probes.offsets.push(self.offset(probe.iter().map(|&x| self.norm.of(x)).sum()));
             if self.norm == Norm::SquaredEuclidean {
                 probe.iter_mut().for_each(|value| *value *= -2.0);
             }
@@ -118,11 +118,17 @@ impl Screen {
         (scaled * (1.0 + 1e-6)) as f32
     }
 
-    /// How far a squared Euclidean distance can lie above its bound.
+    /// The most that each lane's squared Euclidean distance can be, given its bound.
+    ///
+    /// The gap is within 2 · `error` · (‖x‖² + ‖q‖²), and ‖q‖² is at most 2 ‖x‖² + 2 ‖x − q‖².
     #[inline(always)]
-    pub(crate) fn slack(&self, panel: usize, lane: usize, probes: &Probes, query: usize) -> f32 {
-        3.0 * self.error * (self.offsets[panel][lane].abs() + probes.offsets[query].abs())
-            - 4.0 * self.offset(0.0)
+    pub(crate) fn ceilings(&self, panel: usize, mut bounds: [f32; LANES]) -> [f32; LANES] {
+        let (offsets, underflow) = (self.offsets[panel], -4.0 * self.offset(0.0));
+        let growth = 1.0 / (1.0 - 5.0 * self.error).max(0.0);
+        for (bound, offset) in bounds.iter_mut().zip(offsets) {
+            *bound = (bound.abs() + 8.0 * self.error * offset.abs() + underflow) * growth;
+        }
+        bounds
     }
 
     /// Calls `visit` with each probe's index and its bounds against the rows of one panel.
@@ -134,7 +140,7 @@ impl Screen {
         probes: &Probes,
         mut visit: impl FnMut(usize, &[f32; LANES]),
     ) {
-        let offsets = &self.offsets[panel];
+        let offsets = S::as_simd_f32s(&self.offsets[panel]).0;
         macro_rules! bounds_by {
             ($term:expr) => {
                 self.panels.measure(
@@ -144,9 +150,12 @@ impl Screen {
                     &probes.values,
                     #[inline(always)]
                     |query, sums| {
-                        let (mut bounds, query_offset) = (*sums, probes.offsets[query]);
-                        for (bound, row_offset) in bounds.iter_mut().zip(offsets) {
-                            *bound += row_offset + query_offset;
+                        let (mut bounds, query_offset) =
+                            (*sums, simd.splat_f32s(probes.offsets[query]));
+                        for (at, bound) in S::as_mut_simd_f32s(&mut bounds).0.iter_mut().enumerate()
+                        {
+                            *bound =
+                                simd.add_f32s(*bound, simd.add_f32s(offsets[at], query_offset));
                         }
                         visit(query, &bounds);
                     },
@@ -187,8 +196,9 @@ impl Screen {
 }
 
 impl Norm {
+    /// What a gap in one column adds.
     #[inline(always)]
-    fn size(self, value: f32) -> f32 {
+    pub(crate) fn of<F: linfa::Float>(self, value: F) -> F {
         match self {
             Self::Manhattan => value.abs(),
             Self::SquaredEuclidean => value * value,
@@ -242,7 +252,7 @@ mod tests {
     use crate::kernels::{awkward_tables, distance};
 
     #[test]
-    fn the_exact_distance_lies_between_the_bound_and_its_slack() {
+    fn the_exact_distance_lies_between_the_bound_and_its_ceiling() {
         on_every_instruction_set(|| {
             for (width, norm) in [1, 7, 150]
                 .into_iter()
@@ -269,9 +279,8 @@ mod tests {
                         continue;
                     }
                     let exact = screen.limit(distance::squared(a, b));
-                    let ceiling = bounds[lane] + screen.slack(panel, lane, &probes, query);
                     assert!(bounds[lane] <= exact);
-                    assert!(ceiling.is_nan() || exact * (1.0 - 2e-6) <= ceiling);
+                    assert!(exact * (1.0 - 2e-6) <= screen.ceilings(panel, *bounds)[lane]);
                 }
             }));
         }

@@ -3,7 +3,7 @@
 use ndarray::{Array2, ArrayView2};
 use serde::{Deserialize, Serialize};
 
-use super::kd_tree::KdTree;
+use super::kd_tree::{KdTree, Pending};
 use super::metric::Metric;
 use super::shortlist::{Neighbor, Shortlist};
 use crate::estimator::{input, require};
@@ -121,11 +121,11 @@ impl Index {
         report: &mut dyn FnMut(&[Neighbor]),
     ) {
         let (rows, metric, width) = (self.rows.view(), self.metric(), self.n_features());
-        let queries: Vec<f64> =
-            chosen.iter().flat_map(|&query| distance::row(queries, query)).copied().collect();
+        let queries = distance::gather(queries, chosen.iter().copied());
         match &self.search {
             Search::Tree(tree) => {
-                let (mut shortlist, mut pending) = (Shortlist::new(self.n_neighbors), Vec::new());
+                let (mut shortlist, mut pending) =
+                    (Shortlist::new(self.n_neighbors), Pending::new());
                 vectorised!(|simd| for query in queries.chunks(width) {
                     shortlist.clear();
                     tree.search(simd, rows, metric, query, &mut shortlist, &mut pending);

@@ -32,21 +32,33 @@ struct Node {
 
 /// A node and the run of panels under it.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Subtree {
+struct Subtree {
     node: usize,
     first_panel: usize,
     panels: usize,
 }
 
+/// The subtrees that a search has yet to visit, each with the query's gap from its dividing plane.
+/// There is at most one per level.
+pub(super) struct Pending([(Subtree, f64); usize::BITS as usize]);
+
+impl Pending {
+    pub(super) fn new() -> Self {
+        Self([Default::default(); usize::BITS as usize])
+    }
+}
+
 impl Subtree {
     #[inline(always)]
-    fn children(self) -> [Self; 2] {
-        let Self { node, first_panel, panels } = self;
-        let half = panels / 2;
-        [
-            Self { node: node + 1, first_panel, panels: half },
-            Self { node: node + 2 * half, first_panel: first_panel + half, panels: panels - half },
-        ]
+    fn child(self, right: bool) -> Self {
+        let half = self.panels / 2;
+        // Arithmetic, because a branch on the side is as good as random.
+        let side = usize::from(right);
+        Self {
+            node: self.node + 1 + side * (2 * half - 1),
+            first_panel: self.first_panel + side * half,
+            panels: half + side * (self.panels % 2),
+        }
     }
 }
 
@@ -68,7 +80,7 @@ impl KdTree {
 
     /// The leaf in whose cell `query` lies. Queries in this order share their cache lines.
     pub(super) fn home(&self, query: &[f64]) -> usize {
-        self.descend(self.root(), query, |_| ())
+        self.descend(self.root(), query, |_, _| ())
     }
 
     #[inline(always)]
@@ -78,12 +90,12 @@ impl KdTree {
 
     /// Goes down to the panel nearest `query`, handing over each subtree that it passes by.
     #[inline(always)]
-    fn descend(&self, mut at: Subtree, query: &[f64], mut pass: impl FnMut(Subtree)) -> usize {
+    fn descend(&self, mut at: Subtree, query: &[f64], mut pass: impl FnMut(Subtree, f64)) -> usize {
         while at.panels > 1 {
-            let (node, children) = (&self.nodes[at.node], at.children());
-            let side = usize::from(query[node.column] > node.threshold);
-            pass(children[1 - side]);
-            at = children[side];
+            let node = &self.nodes[at.node];
+            let gap = query[node.column] - node.threshold;
+            pass(at.child(gap <= 0.0), gap);
+            at = at.child(gap > 0.0);
         }
         at.first_panel
     }
@@ -97,31 +109,34 @@ impl KdTree {
         metric: Metric,
         query: &[f64],
         shortlist: &mut Shortlist,
-        pending: &mut Vec<Subtree>,
+        Pending(pending): &mut Pending,
     ) {
-        pending.push(self.root());
-        while let Some(subtree) = pending.pop() {
-            let farthest = shortlist.farthest();
-            let reach = Neighbor { distance: metric.reach(farthest.distance), ..farthest };
-            if !self.best_case(subtree.node, metric.norm(), query).is_nearer_than(reach) {
+        let (norm, mut reach) = (metric.norm(), shortlist.farthest());
+        let mut waiting = 1;
+        pending[0] = (self.root(), 0.0);
+        while waiting > 0 {
+            waiting -= 1;
+            let (subtree, gap) = pending[waiting];
+            if norm.of(gap) > reach.distance
+                || !self.best_case(subtree.node, norm, query).is_nearer_than(reach)
+            {
                 continue;
             }
             let panel = self.descend(
                 subtree,
                 query,
                 #[inline(always)]
-                |far| pending.push(far),
+                |far, gap| {
+                    pending[waiting] = (far, gap);
+                    waiting += 1;
+                },
             );
-            let sums = match metric.norm() {
+            let sums = match norm {
                 Norm::Manhattan => self.leaves.measure_one(simd, AbsoluteDifference, panel, query),
                 _ => self.leaves.measure_one(simd, SquaredDifference, panel, query),
             };
             let rows = &self.rows[self.leaves.rows_of(panel)];
-            let near = scan::lanes_where::<LANES>(
-                #[inline(always)]
-                |lane| sums[lane] <= reach.distance,
-            );
-            for lane in near {
+            for lane in scan::lanes_at_most(simd, &sums, reach.distance) {
                 let Some(&row) = rows.get(lane) else { break };
                 let distance = match metric {
                     Metric::Other { .. } => metric.rank(query, distance::row(matrix, row)),
@@ -129,6 +144,8 @@ impl KdTree {
                 };
                 shortlist.offer(Neighbor { distance, row });
             }
+            reach = shortlist.farthest();
+            reach.distance = metric.reach(reach.distance);
         }
     }
 
@@ -139,8 +156,7 @@ impl KdTree {
         let mut distance = 0.0;
         for (&value, &[least, greatest]) in query.iter().zip(&self.boxes[node * query.len()..]) {
             let inside = if value < least { least } else { value };
-            let gap = value - if inside > greatest { greatest } else { inside };
-            distance += if norm == Norm::Manhattan { gap.abs() } else { gap * gap };
+            distance += norm.of(value - if inside > greatest { greatest } else { inside });
         }
         Neighbor { distance, row: self.nodes[node].earliest_row }
     }

@@ -12,9 +12,15 @@ pub(super) struct Neighbor {
 impl Neighbor {
     const NONE: Self = Self { distance: f64::INFINITY, row: usize::MAX };
 
+    /// Distances are not negative, so their bits order as they do: one comparison settles ties too.
+    #[inline(always)]
+    fn key(self) -> u128 {
+        u128::from(self.distance.to_bits()) << 64 | self.row as u128
+    }
+
     #[inline(always)]
     pub(super) fn is_nearer_than(self, other: Self) -> bool {
-        self.distance < other.distance || (self.distance == other.distance && self.row < other.row)
+        self.key() < other.key()
     }
 }
 
@@ -61,7 +67,7 @@ impl Shortlist {
         if self.0.len() <= SORTED {
             self.0.reverse();
         } else {
-            self.0.sort_unstable_by_key(|neighbor| (neighbor.distance.to_bits(), neighbor.row));
+            self.0.sort_unstable_by_key(|neighbor| neighbor.key());
         }
         for neighbor in &mut self.0 {
             neighbor.distance = metric.distance(neighbor.distance);

@@ -8,45 +8,53 @@ use crate::kernels::panels::Panels;
 use crate::kernels::screen::{LANES, Probes, Screen};
 use crate::kernels::{distance, parallel, scan, vectorised};
 
-/// Rows in one task.
-const BLOCK: usize = 32 * LANES;
+/// Panels in one task.
+const BLOCK: usize = 32;
 
 /// The label of a row before the first step.
-pub(super) const UNASSIGNED: usize = usize::MAX;
+pub(super) const UNASSIGNED: u32 = u32::MAX;
 
-/// A row that has a new label, and the one it had.
+/// A row that has left one cluster, or none, for another.
+#[derive(Clone, Copy)]
 pub(super) struct Move {
     pub(super) row: usize,
-    pub(super) from: usize,
+    pub(super) from: u32,
+    pub(super) to: u32,
 }
 
-/// Updates `labels`, and returns the changes in row order. `screen` holds the same `rows`.
+/// Updates `labels`, a panel of the screen's `rows` each, and returns the changes in row order.
 pub(super) fn assign(
     rows: ArrayView2<'_, f64>,
     screen: &Screen,
     centres: ArrayView2<'_, f64>,
-    labels: &mut [usize],
+    labels: &mut [[u32; LANES]],
 ) -> Vec<Vec<Move>> {
     let (probes, exact) = (screen.probes(flat(centres)), Panels::new(centres));
     let cost = rows.nrows() * (centres.len() + 64);
     parallel::fill_blocks(labels, BLOCK, cost, &|first, labels| {
-        let (mut found, mut doubtful) = (Vec::with_capacity(BLOCK), Vec::new());
-        let end = first + labels.len();
-        vectorised!(|simd| for panel in first / LANES..end.div_ceil(LANES) {
-            let (nearest, doubts) = screen_panel(simd, screen, panel, &probes);
-            doubtful.extend(doubts.map(|lane| panel * LANES + lane).filter(|&row| row < end));
-            found.extend(nearest.map(|centre| centre as usize));
+        let mut moves = Vec::new();
+        vectorised!(|simd| for (labels, panel) in labels.iter_mut().zip(first..) {
+            let start = panel * LANES;
+            let is_row = |lane: &usize| start + lane < rows.nrows();
+            let (mut nearest, doubtful) = screen_panel(simd, screen, panel, &probes);
+            let doubtful: Vec<usize> = doubtful.filter(is_row).collect();
+            if !doubtful.is_empty() {
+                let queries = distance::gather(rows, doubtful.iter().map(|lane| start + lane));
+                for (lane, centre) in doubtful.into_iter().zip(distance::nearest(&queries, &exact))
+                {
+                    nearest[lane] = centre as u32;
+                }
+            }
+            let changed = scan::lanes_where::<LANES>(
+                #[inline(always)]
+                |lane| nearest[lane] != labels[lane],
+            );
+            for lane in changed.filter(is_row) {
+                moves.push(Move { row: start + lane, from: labels[lane], to: nearest[lane] });
+            }
+            *labels = nearest;
         });
-        let queries: Vec<f64> =
-            doubtful.iter().flat_map(|&row| distance::row(rows, row)).copied().collect();
-        for (row, centre) in doubtful.into_iter().zip(distance::nearest(&queries, &exact)) {
-            found[row - first] = centre;
-        }
-        let changed =
-            labels.iter_mut().zip(found).zip(first..).filter(|((old, new), _)| **old != *new);
-        changed
-            .map(|((label, new), row)| Move { row, from: std::mem::replace(label, new) })
-            .collect()
+        moves
     })
 }
 
@@ -78,16 +86,12 @@ fn screen_panel<S: Simd>(
             }
         },
     );
-    let mut certain = [false; LANES];
-    for lane in 0..LANES {
-        certain[lane] =
-            second[lane] > lowest[lane] + screen.slack(panel, lane, probes, nearest[lane] as usize);
-    }
+    let ceilings = screen.ceilings(panel, lowest);
     (
         nearest,
         scan::lanes_where::<LANES>(
             #[inline(always)]
-            |lane| !certain[lane],
+            |lane| second[lane] <= ceilings[lane],
         ),
     )
 }
@@ -107,14 +111,11 @@ mod tests {
                     // The outlier, at row 200, is a far centre for the first rows.
                     let centres = table.slice(ndarray::s![200..200 + clusters, ..]);
                     for rows in [table.view(), table.slice(ndarray::s![..150, ..])] {
-                        let mut labels = vec![UNASSIGNED; rows.nrows()];
-                        assign(
-                            rows,
-                            &Screen::new(rows, Norm::SquaredEuclidean),
-                            centres,
-                            &mut labels,
-                        );
-                        assert_eq!(labels, distance::nearest(flat(rows), &Panels::new(centres)));
+                        let screen = Screen::new(rows, Norm::SquaredEuclidean);
+                        let mut labels = vec![[UNASSIGNED; LANES]; screen.panel_count()];
+                        let moves = assign(rows, &screen, centres, &mut labels).concat();
+                        let exact = distance::nearest(flat(rows), &Panels::new(centres));
+                        assert!(moves.iter().map(|moved| moved.to as usize).eq(exact));
                     }
                 }
             }

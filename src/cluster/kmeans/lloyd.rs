@@ -1,13 +1,15 @@
 //! Lloyd's steps, from one start.
 
+use std::borrow::Cow;
+
 use ndarray::{Array2, ArrayView2};
 
 use super::KMeans;
 use super::assign::{Move, UNASSIGNED, assign};
-use super::sums::ClusterSums;
+use super::sums::{ClusterSum, transfer};
 use crate::cluster::centres::Clusters;
 use crate::estimator::input::flat;
-use crate::kernels::screen::{Norm, Screen};
+use crate::kernels::screen::{LANES, Norm, Screen};
 use crate::kernels::{distance, parallel, vectorised};
 
 /// Rows in one task, and in one partial sum.
@@ -28,16 +30,14 @@ impl<'a> Lloyd<'a> {
     }
 
     pub(super) fn run(&self, mut centres: Array2<f64>) -> KMeans {
-        let mut labels = vec![UNASSIGNED; self.rows.nrows()];
-        let mut sums = ClusterSums::new(centres.nrows(), centres.ncols());
+        let mut labels = vec![[UNASSIGNED; LANES]; self.screen.panel_count()];
+        let mut sums = vec![ClusterSum::new(centres.ncols()); centres.nrows()];
         let mut n_iter = 0;
         loop {
             n_iter += 1;
             let moves = assign(self.rows, &self.screen, centres.view(), &mut labels);
-            sums.transfer(moves.iter().flatten().map(|&Move { row, from }| {
-                (distance::row(self.rows, row), (from != UNASSIGNED).then_some(from), labels[row])
-            }));
-            let next = self.means(&sums, centres.view(), &labels);
+            transfer(&mut sums, self.rows, &moves);
+            let next = self.means(&sums, centres.view(), labels.as_flattened());
             let shift = distance::squared(flat(next.view()), flat(centres.view()));
             centres = next;
             if moves.iter().all(Vec::is_empty) {
@@ -48,52 +48,46 @@ impl<'a> Lloyd<'a> {
                 break;
             }
         }
-        let inertia = self.gaps(centres.view(), &labels).iter().sum();
-        KMeans {
-            clusters: Clusters { centres, labels: labels.into() },
-            inertia,
-            n_iter,
-            too_few_rows: None,
-        }
+        let labels = &labels.as_flattened()[..self.rows.nrows()];
+        let inertia = self.gaps(centres.view(), labels).iter().sum();
+        let labels = labels.iter().map(|&label| label as usize).collect();
+        KMeans { clusters: Clusters { centres, labels }, inertia, n_iter, too_few_rows: None }
     }
 
     /// The next centres. Empty clusters take the rows that lie farthest from their own centres;
     /// if every row is on its centre, they copy the largest cluster.
     fn means(
         &self,
-        sums: &ClusterSums,
+        sums: &[ClusterSum],
         centres: ArrayView2<'_, f64>,
-        labels: &[usize],
+        labels: &[u32],
     ) -> Array2<f64> {
-        let mut sums = sums.clone();
-        let clusters = 0..centres.nrows();
+        let mut sums = Cow::Borrowed(sums);
         let empty: Vec<usize> =
-            clusters.clone().filter(|&cluster| sums.sizes[cluster] == 0).collect();
+            (0..sums.len()).filter(|&cluster| sums[cluster].size == 0).collect();
         if !empty.is_empty() {
             let gaps = self.gaps(centres, labels);
             let mut by_gap: Vec<usize> = (0..gaps.len()).collect();
             by_gap.sort_by(|&a, &b| gaps[a].total_cmp(&gaps[b]));
             if gaps.iter().any(|&gap| gap > 0.0) {
-                sums.transfer(by_gap.into_iter().rev().zip(empty).map(|(row, cluster)| {
-                    (distance::row(self.rows, row), Some(labels[row]), cluster)
-                }));
+                let lend = |(row, to)| Move { row, from: labels[row], to: to as u32 };
+                let loans = by_gap.into_iter().rev().zip(empty).map(lend).collect();
+                transfer(sums.to_mut(), self.rows, &[loans]);
             }
         }
-        let largest = clusters.rev().max_by_key(|&cluster| sums.sizes[cluster]).unwrap_or(0);
+        let largest = sums.iter().rev().max_by_key(|sum| sum.size).expect("there are clusters");
         Array2::from_shape_fn(centres.dim(), |(cluster, column)| {
-            sums.mean(if sums.sizes[cluster] > 0 { cluster } else { largest }, column)
+            if sums[cluster].size > 0 { &sums[cluster] } else { largest }.mean(column)
         })
     }
 
     /// Each row's squared distance from its centre.
-    fn gaps(&self, centres: ArrayView2<'_, f64>, labels: &[usize]) -> Vec<f64> {
-        let mut gaps = vec![0.0; labels.len()];
+    fn gaps(&self, centres: ArrayView2<'_, f64>, labels: &[u32]) -> Vec<f64> {
+        let mut gaps = vec![0.0; self.rows.nrows()];
         parallel::fill_blocks(&mut gaps, BLOCK, 8 * self.rows.len(), &|first, gaps| {
             for (gap, row) in gaps.iter_mut().zip(first..) {
-                *gap = distance::squared(
-                    distance::row(self.rows, row),
-                    distance::row(centres, labels[row]),
-                );
+                let centre = distance::row(centres, labels[row] as usize);
+                *gap = distance::squared(distance::row(self.rows, row), centre);
             }
         });
         gaps

@@ -82,8 +82,7 @@ fn spread_out(
     let (mut chosen, mut candidates) = (Vec::new(), vec![first]);
     let (mut trial_gaps, mut running) = (Vec::new(), Vec::new());
     loop {
-        let queries: Vec<f64> =
-            candidates.iter().flat_map(|&row| distance::row(rows, row)).copied().collect();
+        let queries = distance::gather(rows, candidates.iter().copied());
         let totals = try_centres(panels, &queries, &gaps, &mut trial_gaps);
         let best = (0..totals.len()).min_by(|&a, &b| totals[a].total_cmp(&totals[b])).unwrap_or(0);
         chosen.push(candidates[best]);

@@ -3,42 +3,49 @@
 //! After the first few steps hardly any rows move, so this is far less work than summing afresh.
 //! Each sum carries its own rounding error beside it, so a row that leaves takes all of itself away.
 
-use crate::kernels::vectorised;
+use ndarray::ArrayView2;
+
+use super::assign::Move;
+use crate::kernels::{distance, parallel, vectorised};
 
 #[derive(Clone)]
-pub(super) struct ClusterSums {
-    width: usize,
+pub(super) struct ClusterSum {
     sums: Vec<f64>,
     errors: Vec<f64>,
-    pub(super) sizes: Vec<usize>,
+    pub(super) size: usize,
 }
 
-impl ClusterSums {
-    pub(super) fn new(clusters: usize, width: usize) -> Self {
-        let zeros = vec![0.0; clusters * width];
-        Self { width, sums: zeros.clone(), errors: zeros, sizes: vec![0; clusters] }
-    }
-
-    /// Moves each row out of one cluster, if it was in any, and into another.
-    pub(super) fn transfer<'a>(
-        &mut self,
-        moves: impl Iterator<Item = (&'a [f64], Option<usize>, usize)>,
-    ) {
-        vectorised!(|_simd| for (row, from, to) in moves {
-            if let Some(from) = from {
-                self.sizes[from] -= 1;
-                self.add(from, row, -1.0);
+/// Applies the moves in order. The threads share out the clusters, which changes no sum.
+pub(super) fn transfer(
+    clusters: &mut [ClusterSum],
+    rows: ArrayView2<'_, f64>,
+    moves: &[Vec<Move>],
+) {
+    let cost = 32 * rows.ncols() * moves.iter().map(Vec::len).sum::<usize>();
+    let tasks = if parallel::worth_threads(cost) { rayon::current_num_threads() } else { 1 };
+    parallel::fill_blocks(clusters, clusters.len().div_ceil(tasks), cost, &|first, clusters| {
+        let place = |cluster: u32| (cluster as usize).wrapping_sub(first);
+        vectorised!(|_simd| for &Move { row, from, to } in moves.iter().flatten() {
+            if let Some(cluster) = clusters.get_mut(place(from)) {
+                cluster.size -= 1;
+                cluster.add(distance::row(rows, row), -1.0);
             }
-            self.sizes[to] += 1;
-            self.add(to, row, 1.0);
+            if let Some(cluster) = clusters.get_mut(place(to)) {
+                cluster.size += 1;
+                cluster.add(distance::row(rows, row), 1.0);
+            }
         });
+    });
+}
+
+impl ClusterSum {
+    pub(super) fn new(width: usize) -> Self {
+        Self { sums: vec![0.0; width], errors: vec![0.0; width], size: 0 }
     }
 
     #[inline(always)]
-    fn add(&mut self, cluster: usize, row: &[f64], sign: f64) {
-        let at = cluster * self.width;
-        for ((sum, error), value) in self.sums[at..].iter_mut().zip(&mut self.errors[at..]).zip(row)
-        {
+    fn add(&mut self, row: &[f64], sign: f64) {
+        for ((sum, error), value) in self.sums.iter_mut().zip(&mut self.errors).zip(row) {
             // Knuth's two-sum: what the addition rounds away is recovered exactly.
             let (old, term) = (*sum, sign * value);
             *sum = old + term;
@@ -47,24 +54,25 @@ impl ClusterSums {
         }
     }
 
-    /// One coordinate of the mean of a cluster that is not empty. Equal rows give their own value.
-    pub(super) fn mean(&self, cluster: usize, column: usize) -> f64 {
-        let (at, size) = (cluster * self.width + column, self.sizes[cluster] as f64);
-        let rough = (self.sums[at] + self.errors[at]) / size;
-        rough + (rough.mul_add(-size, self.sums[at]) + self.errors[at]) / size
+    /// One coordinate of the mean, if there are rows. Equal rows give their own value.
+    pub(super) fn mean(&self, column: usize) -> f64 {
+        let (sum, error, size) = (self.sums[column], self.errors[column], self.size as f64);
+        let rough = (sum + error) / size;
+        rough + (rough.mul_add(-size, sum) + error) / size
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use super::super::assign::UNASSIGNED;
     use super::*;
 
     #[test]
     fn a_huge_row_leaves_no_trace() {
-        let mut sums = ClusterSums::new(2, 1);
-        sums.transfer([(&[1e15][..], None, 0)].into_iter());
-        sums.transfer(std::iter::repeat_n((&[0.1][..], None, 0), 3));
-        sums.transfer([(&[1e15][..], Some(0), 1)].into_iter());
-        assert_eq!([sums.mean(0, 0), sums.mean(1, 0)], [0.1, 1e15]);
+        let rows = ndarray::array![[1e15], [0.1], [0.1], [0.1]];
+        let mut clusters = vec![ClusterSum::new(1); 2];
+        let arrivals = (0..4).map(|row| Move { row, from: UNASSIGNED, to: 0 }).collect();
+        transfer(&mut clusters, rows.view(), &[arrivals, vec![Move { row: 0, from: 0, to: 1 }]]);
+        assert_eq!([clusters[0].mean(0), clusters[1].mean(0)], [0.1, 1e15]);
     }
 }

@@ -4,6 +4,7 @@
 //! there. So all windows step together, and those that have met are merged.
 
 use ndarray::ArrayView2;
+use pulp::Simd;
 
 use crate::cluster::centres::by_coordinates;
 use crate::estimator::input::flat;
@@ -80,9 +81,9 @@ fn shift(panels: &Panels, windows: &[Mode], bandwidth: f64) -> Vec<Mode> {
                 if any {
                     let sums = &mut sums[window * (width + 1)..][..=width];
                     for (sums, column) in sums.iter_mut().zip(panels.columns(panel)) {
-                        add_products(sums, inside, column.0);
+                        add_products(simd, sums, &inside, &column.0);
                     }
-                    add_products(&mut sums[width], inside, inside);
+                    add_products(simd, &mut sums[width], &inside, &inside);
                 }
             },
         );
@@ -96,9 +97,11 @@ fn shift(panels: &Panels, windows: &[Mode], bandwidth: f64) -> Vec<Mode> {
 }
 
 #[inline(always)]
-fn add_products(sums: &mut [f64; LANES], a: [f64; LANES], b: [f64; LANES]) {
-    for lane in 0..LANES {
-        sums[lane] += a[lane] * b[lane];
+fn add_products<S: Simd>(simd: S, sums: &mut [f64; LANES], a: &[f64; LANES], b: &[f64; LANES]) {
+    let (a, b) = (S::as_simd_f64s(a).0, S::as_simd_f64s(b).0);
+    for (at, sum) in S::as_mut_simd_f64s(sums).0.iter_mut().enumerate() {
+        // One factor is 0 or 1, so fusing changes no bit.
+        *sum = simd.mul_add_e_f64s(a[at], b[at], *sum);
     }
 }
 
