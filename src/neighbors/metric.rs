@@ -45,7 +45,10 @@ impl Metric {
     #[inline(always)]
     pub(super) fn reach(self, rank: f64) -> f64 {
         match self {
-            Self::Other { stretch, .. } => (rank * stretch).powi(2),
+            Self::Other { stretch, .. } => {
+                std::hint::cold_path();
+                (rank * stretch).powi(2)
+            }
             _ => rank,
         }
     }

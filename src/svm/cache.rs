@@ -1,13 +1,15 @@
 //! Rows of the kernel matrix, computed on demand and kept while there is room.
 
+use std::collections::VecDeque;
+
 use ndarray::ArrayView2;
 
 use super::kernel::KernelFunction;
 use crate::kernels::panels::{LANES, Panels};
 use crate::kernels::{distance, parallel, vectorised};
 
-/// Panels of a kernel row that one task computes.
-const TASK: usize = 64;
+/// How many retired rows are kept in case they are wanted after all.
+const GRACE: usize = 64;
 
 /// The kernel matrix among some `members` of the training rows. Its rows fill whole panels.
 pub(super) struct KernelCache<'a> {
@@ -21,6 +23,11 @@ pub(super) struct KernelCache<'a> {
     slots: Vec<Slot>,
     slot_of: Vec<Option<usize>>,
     clock: u64,
+    /// Slots with their time of retirement, oldest first.
+    retired: VecDeque<(usize, u64)>,
+    was_retired: Vec<bool>,
+    /// Rows are computed forwards and backwards in turn, so each starts on panels that are cached.
+    backwards: bool,
 }
 
 struct Slot {
@@ -41,8 +48,20 @@ impl<'a> KernelCache<'a> {
         let row_bytes = panels.count() * size_of::<[f32; LANES]>();
         // A step needs two rows at once.
         let capacity = ((megabytes * 1e6) as usize / row_bytes).max(2);
-        let (slots, slot_of) = (Vec::new(), vec![None; members.len()]);
-        Self { kernel, matrix, members, panels, use_threads, capacity, slots, slot_of, clock: 0 }
+        Self {
+            kernel,
+            matrix,
+            members,
+            panels,
+            use_threads,
+            capacity,
+            slots: Vec::new(),
+            slot_of: vec![None; members.len()],
+            clock: 0,
+            retired: VecDeque::new(),
+            was_retired: vec![false; members.len()],
+            backwards: false,
+        }
     }
 
     pub(super) fn diagonal(&self) -> Vec<f64> {
@@ -59,6 +78,16 @@ impl<'a> KernelCache<'a> {
         members.map(|member| self.load(member)).map(|slot| self.slots[slot].values.as_flattened())
     }
 
+    /// Hints that a row will not be needed again. Reusing its memory is much cheaper than touching
+    /// new. The hint is taken once per row, so a wrong one costs little.
+    pub(super) fn retire(&mut self, member: usize) {
+        if let Some(slot) = self.slot_of[member]
+            && !std::mem::replace(&mut self.was_retired[member], true)
+        {
+            self.retired.push_back((slot, self.slots[slot].last_used));
+        }
+    }
+
     fn load(&mut self, member: usize) -> usize {
         let slot = self.slot_of[member].unwrap_or_else(|| self.compute(member));
         self.clock += 1;
@@ -71,14 +100,18 @@ impl<'a> KernelCache<'a> {
         (self.slot_of[member], self.slots[slot].member) = (Some(slot), member);
         let (kernel, panels) = (&self.kernel, &self.panels);
         let query = distance::row(self.matrix, self.members[member]);
-        // The threads are awake from the last step, so they pay off on less work than usual.
-        let cost = if self.use_threads { 8 * panels.rows() * (panels.width() + 16) } else { 0 };
-        parallel::fill_blocks(&mut self.slots[slot].values, TASK, cost, &|first, row| {
-            vectorised!(|simd| for (out, panel) in row.iter_mut().zip(first..) {
+        let cost = if self.use_threads { 2 * panels.rows() * (panels.width() + 16) } else { 0 };
+        let tasks = if parallel::worth_threads(cost) { rayon::current_num_threads() } else { 1 };
+        self.backwards = !self.backwards;
+        let (row, backwards) = (&mut self.slots[slot].values, self.backwards);
+        parallel::fill_blocks(row, panels.count().div_ceil(tasks), cost, &|first, row| {
+            vectorised!(|simd| for step in 0..row.len() {
+                let at = if backwards { row.len() - 1 - step } else { step };
+                let out = &mut row[at];
                 kernel.evaluate(
                     simd,
                     panels,
-                    panel,
+                    first + at,
                     query,
                     #[inline(always)]
                     |_, values| {
@@ -92,15 +125,25 @@ impl<'a> KernelCache<'a> {
         slot
     }
 
-    /// A new slot, or else the one that has gone unused for longest.
+    /// A retired slot, a new one, or else the one that has gone unused for longest.
     fn vacate(&mut self) -> usize {
+        while self.retired.len() > GRACE
+            && let Some((slot, time)) = self.retired.pop_front()
+        {
+            if self.slots[slot].last_used == time {
+                return self.evict(slot);
+            }
+        }
         if self.slots.len() < self.capacity {
             let values = vec![[0.0; LANES]; self.panels.count()];
             self.slots.push(Slot { member: 0, last_used: 0, values });
             return self.slots.len() - 1;
         }
         let oldest = (0..self.slots.len()).min_by_key(|&slot| self.slots[slot].last_used);
-        let slot = oldest.expect("there are at least two slots");
+        self.evict(oldest.expect("there are at least two slots"))
+    }
+
+    fn evict(&mut self, slot: usize) -> usize {
         self.slot_of[self.slots[slot].member] = None;
         slot
     }

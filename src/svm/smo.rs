@@ -61,6 +61,12 @@ pub(super) fn solve(
         let kernel_rows = kernel.rows([rising, falling]);
         let changes = solver.step(rising, falling, kernel_rows[0][falling].into());
         next = solver.update_slopes(simd, kernel_rows, changes);
+        for row in [rising, falling] {
+            // Most rows that reach the limit of their weight stay there.
+            if solver.weights[row].abs() == c {
+                kernel.retire(row);
+            }
+        }
         steps += 1;
     });
     let offset = solver.offset();

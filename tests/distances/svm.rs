@@ -55,7 +55,7 @@ fn takes_the_same_steps_as_scikit_learn() {
 #[test]
 fn neither_the_cache_nor_the_threads_change_the_model() {
     // Two classes and enough rows for a kernel row to be shared out.
-    let data = Recipe { seed: 1, rows: 5000, columns: 40, classes: 2, texture: Texture::Smooth };
+    let data = Recipe { seed: 1, rows: 5000, columns: 200, classes: 2, texture: Texture::Smooth };
     let data = data.make().labelled();
     let fit =
         |megabytes| Svc::params().cache_size(megabytes).fit(&data).unwrap().to_bytes().unwrap();
