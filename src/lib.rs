@@ -1,4 +1,38 @@
 //! Classical machine learning with scikit-learn's answers, seed for seed.
+//!
+//! The estimators work on [`ndarray`] arrays, behind [`linfa`]'s traits. Each is built the same way:
+//! `params()`, setters with scikit-learn's names, and `fit`.
+//!
+//! ```
+//! use mlshop::{ensemble::RandomForestClassifier, ndarray::array, prelude::*};
+//!
+//! let pets = Dataset::new(array![[4.0], [5.0], [25.0], [30.0]], array!["cat", "cat", "dog", "dog"]);
+//! let forest = RandomForestClassifier::params().n_estimators(20).random_state(7).fit(&pets)?;
+//! assert_eq!(forest.try_predict(&array![[28.0]])?, array!["dog"]);
+//! # Ok::<(), mlshop::Error>(())
+//! ```
+//!
+//! Features may be `f32` or `f64` in any memory layout, and labels of any ordered type. A fit uses
+//! all of rayon's threads and gives the same result on any number. Bad input is an [`Error`] that
+//! names the place, and every fitted model can be [saved](Persist).
+//!
+//! | To | See |
+//! |---|---|
+//! | Predict a class or a number | [`linear`], [`neighbors`], [`svm`], [`tree`], [`ensemble`], [`neural`] |
+//! | Find groups | [`cluster`] |
+//! | Prepare, split and judge | [`preprocessing`], [`model_selection`], [`metrics`] |
+//! | Search a two-player game | [`games`] |
+//!
+//! # Features
+//!
+//! All are on by default. With `default-features = false` there is just the above, which builds far
+//! sooner.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `table` | `table` for CSV files and polars frames, `datasets`, and `pipeline` from a table to a saved model |
+//! | `plot` | `plot` for SVG and PNG pictures, and `report` |
+//! | `cli` | The binaries, and both of the above |
 
 mod error;
 mod estimator;
@@ -51,4 +85,14 @@ pub mod prelude {
     pub use linfa::{Dataset, DatasetBase, ParamGuard};
 
     pub use crate::{Persist, Score, TryPredict};
+}
+
+/// Runs the code in the README and the manual.
+#[cfg(all(doctest, feature = "table"))]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+
+    #[doc = include_str!("../docs/scikit-learn.md")]
+    struct ScikitLearn;
 }
