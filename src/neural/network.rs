@@ -73,19 +73,19 @@ impl Network {
         targets: &ArrayBase<impl Data<Elem = T>, impl Dimension>,
         training: &Training,
     ) -> Result<History> {
-        self.fit_with_progress(inputs, targets, training, |_| {})
+        self.fit_with_progress(inputs, targets, training, |_| Ok(()))
     }
 
     /// As [`fit`](Self::fit), and calls `report` on this thread after each batch and each epoch.
     ///
     /// # Errors
-    /// As [`fit`](Self::fit).
+    /// As [`fit`](Self::fit), and any error from `report`, which is how to cancel a fit.
     pub fn fit_with_progress<T: Target>(
         &mut self,
         inputs: &ArrayBase<impl Data<Elem = f32>, impl Dimension>,
         targets: &ArrayBase<impl Data<Elem = T>, impl Dimension>,
         training: &Training,
-        mut report: impl FnMut(Progress),
+        mut report: impl FnMut(Progress) -> Result<()>,
     ) -> Result<History> {
         let (rows, inputs) = self.checked(inputs.view().into_dyn())?;
         let truth = Truth::new(targets.view().into_dyn(), rows, self.plan.last())?;

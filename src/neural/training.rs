@@ -105,7 +105,7 @@ impl Training {
         network: &mut Network,
         inputs: &[f32],
         truth: &Truth,
-        report: &mut dyn FnMut(Progress),
+        report: &mut dyn FnMut(Progress) -> Result<()>,
     ) -> Result<History> {
         let plan = &network.plan;
         let rows = inputs.len() / plan.input_len();
@@ -129,7 +129,7 @@ impl Training {
                 let key = random.below(u32::MAX as usize) as u32;
                 tally += trainer.step(Batch { rows, key }).map_err(in_epoch)?;
                 done += 1;
-                report(Progress::Batch { done, total });
+                report(Progress::Batch { done, total })?;
             }
 
             let (weights, train) = (trainer.weights().map_err(in_epoch)?, truth.scores(tally));
@@ -141,7 +141,7 @@ impl Training {
             require_finite_loss(loss).map_err(in_epoch)?;
             let epoch = Epoch { number, train, validation };
             epochs.push(epoch);
-            report(Progress::Epoch(epoch));
+            report(Progress::Epoch(epoch))?;
 
             if loss < lowest_loss {
                 (lowest_loss, best_epoch) = (loss, number);

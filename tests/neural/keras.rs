@@ -5,6 +5,7 @@ use mlshop::neural::Activation::{Identity, Relu, Softmax};
 use mlshop::neural::{Network, NetworkBuilder, Target, Training};
 use serde_json::Value;
 
+use crate::common::fixture;
 use crate::{largest_gap, numbers};
 
 fn array(recorded: &Value) -> ArrayD<f32> {
@@ -17,7 +18,7 @@ fn arrays(recorded: &Value) -> Vec<ArrayD<f32>> {
 }
 
 fn assert_matches<T: Target>(name: &str, layers: NetworkBuilder, target: fn(f32) -> T) {
-    let fixture: Value = serde_json::from_str(include_str!("../fixtures/keras.json")).unwrap();
+    let fixture: Value = fixture("keras");
     let case = &fixture[name];
     let (inputs, targets) = (array(&case["inputs"]), array(&case["targets"]).mapv(target));
     let mut network = layers.build(0).unwrap();

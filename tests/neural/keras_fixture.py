@@ -29,7 +29,9 @@ def record(stack: list[Any], inputs: Any, targets: Any, loss: str) -> dict[str, 
     model.compile(optimizer="adam", loss=loss)
     # Zero biases would hide a bias in the wrong place.
     random = np.random.RandomState(1)
-    model.set_weights([w + random.uniform(0, 0.1, w.shape) for w in model.get_weights()])
+    model.set_weights(
+        [w + random.uniform(0, 0.1, w.shape) for w in model.get_weights()]
+    )
 
     def weights_after(steps: int) -> list[dict[str, Any]]:
         for _ in range(steps):
@@ -63,8 +65,15 @@ def main() -> None:
 
     convolutional = []
     for filters in (3, 4):
-        convolutional += [layers.Conv2D(filters, 3, activation="relu"), layers.MaxPooling2D(2)]
-    convolutional += [layers.Flatten(), layers.Dense(6, "relu"), layers.Dense(3, "softmax")]
+        convolutional += [
+            layers.Conv2D(filters, 3, activation="relu"),
+            layers.MaxPooling2D(2),
+        ]
+    convolutional += [
+        layers.Flatten(),
+        layers.Dense(6, "relu"),
+        layers.Dense(3, "softmax"),
+    ]
     images = draw(16, 12, 1)
     images[:, :6, :6] = 0.5  # A plain background, so that pooling meets ties.
 

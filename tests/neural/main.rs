@@ -1,8 +1,15 @@
 //! The networks, through the public API. Their gradients are tested beside the trainer.
 
+#[cfg(feature = "cli")]
+mod activities;
+#[path = "../common/mod.rs"]
+mod common;
 mod keras;
 mod mlp;
 mod network;
+#[cfg(feature = "cli")]
+#[path = "../support/mod.rs"]
+mod support;
 mod training;
 
 use mlshop::ndarray::{Array, ArrayD, Dimension, ShapeBuilder};
@@ -21,10 +28,4 @@ fn numbers(list: &serde_json::Value) -> Vec<f64> {
 fn largest_gap(left: &ArrayD<f32>, right: &ArrayD<f32>) -> f32 {
     assert_eq!(left.shape(), right.shape());
     (left - right).iter().map(|gap| gap.abs()).max_by(f32::total_cmp).unwrap()
-}
-
-#[track_caller]
-fn assert_refused<T: std::fmt::Debug>(outcome: mlshop::Result<T>, words: &str) {
-    let message = outcome.unwrap_err().to_string();
-    assert!(message.contains(words), "{words:?} is not in {message:?}");
 }

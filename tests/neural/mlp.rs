@@ -1,4 +1,4 @@
-//! The perceptrons for tables, against what `mlp_fixture.py` recorded from scikit-learn.
+//! The perceptrons for tables, against what `oracle/mlp.py` recorded from scikit-learn.
 
 use mlshop::Warning;
 use mlshop::ndarray::{Array1, Array2, array, s};
@@ -7,11 +7,22 @@ use mlshop::neural::{MlpClassifier, MlpClassifierParams, MlpRegressor, MlpRegres
 use mlshop::prelude::*;
 use serde_json::{Value, json};
 
-use crate::{assert_refused, numbers};
+use crate::common::conformance::{classifier, regressor};
+use crate::common::{assert_error, fixture};
+use crate::numbers;
+
+classifier!(
+    classifier,
+    MlpClassifier::params().hidden_layer_sizes([12]).learning_rate_init(0.02).max_iter(60)
+);
+regressor!(
+    regressor,
+    MlpRegressor::params().hidden_layer_sizes([12]).learning_rate_init(0.02).scale_targets(true)
+);
 
 /// The recorded case, its features and its targets.
 fn recorded(name: &str) -> (Value, Array2<f64>, Array1<f64>) {
-    let fixture: Value = serde_json::from_str(include_str!("../fixtures/mlp.json")).unwrap();
+    let fixture: Value = fixture("mlp");
     let targets = Array1::from(numbers(&fixture[name]["targets"]));
     let features = Array2::from_shape_vec((targets.len(), 3), numbers(&fixture["features"]));
     (fixture[name].clone(), features.unwrap(), targets)
@@ -95,11 +106,11 @@ fn bad_parameters_and_values_beyond_f32_are_named() {
         (params().beta_2(1.0), "`beta_2` is 1"),
         (params().early_stopping(true), "holds out 1 of 3"),
     ] {
-        assert_refused(params.fit(&train), words);
+        assert_error(params.fit(&train), &[words]);
     }
     let error = params().fit(&Dataset::new(array![[0.0, 1e39]], array![0.0])).unwrap_err();
     assert_eq!(error.column(), Some(1));
-    assert_refused(params().fit(&Dataset::new(array![[0.0]], array![1e39])), "1e39 at row 0");
+    assert_error(params().fit(&Dataset::new(array![[0.0]], array![1e39])), &["1e39 at row 0"]);
 }
 
 #[test]

@@ -6,7 +6,8 @@ use mlshop::neural::Network;
 use mlshop::{ErrorKind, Persist};
 use serde_json::json;
 
-use crate::{assert_refused, largest_gap, noise};
+use crate::common::assert_error;
+use crate::{largest_gap, noise};
 
 fn small() -> Network {
     Network::input([3]).dense(4, Relu).dense(2, Softmax).build(0).unwrap()
@@ -47,7 +48,7 @@ fn a_layer_that_does_not_fit_is_named() {
         (Network::input([3, 0]).flatten(), "`input` is (3, 0)"),
         (Network::input([]).flatten(), "`input` is ()"),
     ] {
-        assert_refused(layers.build(0), words);
+        assert_error(layers.build(0), &[words]);
     }
 }
 
@@ -109,23 +110,26 @@ fn a_row_has_the_same_answer_in_any_company_and_layout() {
 #[test]
 fn unusable_inputs_and_targets_are_named() {
     let (network, rows) = (small(), noise((2, 3)));
-    assert_refused(network.predict(&noise((0, 3))), "no rows");
-    assert_refused(network.predict(&noise((2, 4))), "shape (4), but the network takes (3)");
-    assert_refused(network.predict(&array![[0.0; 3], [0.0, f32::NAN, 0.0]]), "NaN at row 1");
-    assert_refused(network.evaluate(&rows, &array![0usize]), "2 rows of inputs, but 1 targets");
-    assert_refused(network.evaluate(&rows, &array![0usize, 2]), "class 2 at row 1");
-    assert_refused(network.evaluate(&rows, &array![[0u8, 1], [1, 0]]), "one class number per row");
-    assert_refused(network.evaluate(&rows, &array![0f32, 1.0]), "pass them as `usize`");
+    assert_error(network.predict(&noise((0, 3))), &["no rows"]);
+    assert_error(network.predict(&noise((2, 4))), &["shape (4), but the network takes (3)"]);
+    assert_error(network.predict(&array![[0.0; 3], [0.0, f32::NAN, 0.0]]), &["NaN at row 1"]);
+    assert_error(network.evaluate(&rows, &array![0usize]), &["2 rows of inputs, but 1 targets"]);
+    assert_error(network.evaluate(&rows, &array![0usize, 2]), &["class 2 at row 1"]);
+    assert_error(network.evaluate(&rows, &array![[0u8, 1], [1, 0]]), &["one class number per row"]);
+    assert_error(network.evaluate(&rows, &array![0f32, 1.0]), &["pass them as `usize`"]);
 
     let mut linear = Network::input([3]).dense(1, Identity).build(0).unwrap();
-    assert_refused(linear.predict_classes(&rows), "softmax");
-    assert_refused(linear.evaluate(&rows, &array![0.0, f32::INFINITY]), "inf at row 1");
+    assert_error(linear.predict_classes(&rows), &["softmax"]);
+    assert_error(linear.evaluate(&rows, &array![0.0, f32::INFINITY]), &["inf at row 1"]);
     let (kernel, bias) = (array![[2.0], [2.0], [2.0]].into_dyn(), array![0.0].into_dyn());
-    assert_refused(linear.set_weights(&[kernel.view()]), "2 weight arrays, but 1");
-    assert_refused(linear.set_weights(&[kernel.t(), bias.view()]), "array 0 has the shape (1, 3)");
-    assert_refused(linear.set_weights(&[kernel.view(), (&bias / 0.0).view()]), "array 1 holds NaN");
+    assert_error(linear.set_weights(&[kernel.view()]), &["2 weight arrays, but 1"]);
+    assert_error(linear.set_weights(&[kernel.t(), bias.view()]), &["array 0 has the shape (1, 3)"]);
+    assert_error(
+        linear.set_weights(&[kernel.view(), (&bias / 0.0).view()]),
+        &["array 1 holds NaN"],
+    );
     linear.set_weights(&[kernel.view(), bias.view()]).unwrap();
-    assert_refused(linear.predict(&array![[0.0; 3], [f32::MAX; 3]]), "overflows on row 1");
+    assert_error(linear.predict(&array![[0.0; 3], [f32::MAX; 3]]), &["overflows on row 1"]);
 }
 
 #[test]

@@ -3,10 +3,11 @@
 use mlshop::ndarray::{Array1, Array2, ArrayD, Axis, array, s};
 use mlshop::neural::Activation::{Identity, Relu, Softmax};
 use mlshop::neural::{Network, NetworkBuilder, Progress, Training};
-use rayon::ThreadPoolBuilder;
+use mlshop::{Error, ErrorKind};
 use rayon::prelude::*;
 
-use crate::{assert_refused, noise};
+use crate::common::{assert_error, on_threads};
+use crate::noise;
 
 fn line() -> Network {
     let mut network = Network::input([1]).dense(1, Identity).build(0).unwrap();
@@ -61,13 +62,27 @@ fn patience_counts_the_epochs_since_the_best_one() {
 #[test]
 fn progress_names_each_batch_and_each_epoch() {
     let (mut news, training) = (Vec::new(), Training::new().epochs(2).batch_size(2));
-    let note = |progress| match progress {
-        Progress::Batch { done, total, .. } => news.push(format!("{done}/{total}")),
-        Progress::Epoch(epoch) => news.push(format!("epoch {}", epoch.number)),
-        _ => {}
+    let note = |progress| {
+        match progress {
+            Progress::Batch { done, total, .. } => news.push(format!("{done}/{total}")),
+            Progress::Epoch(epoch) => news.push(format!("epoch {}", epoch.number)),
+            _ => {}
+        }
+        Ok(())
     };
     line().fit_with_progress(&noise((3, 1)), &noise(3), &training, note).unwrap();
     assert_eq!(news, ["1/4", "2/4", "epoch 1", "3/4", "4/4", "epoch 2"]);
+}
+
+#[test]
+fn an_error_from_the_callback_cancels_the_fit() {
+    let (mut network, endless) = (line(), Training::new().epochs(usize::MAX));
+    let cancel = |_| Err(Error::new(ErrorKind::Data, "enough"));
+    assert_error(
+        network.fit_with_progress(&noise((3, 1)), &noise(3), &endless, cancel),
+        &["enough"],
+    );
+    assert_eq!(network, line());
 }
 
 #[test]
@@ -75,13 +90,13 @@ fn divergence_is_an_error_that_leaves_the_network_alone() {
     let fresh = Network::input([4]).dense(8, Identity).dense(3, Softmax).build(0).unwrap();
     let (mut network, classes) = (fresh.clone(), Array1::from_shape_fn(64, |row| row % 3));
     let reckless = Training::new().epochs(5).learning_rate(1e30);
-    assert_refused(
+    assert_error(
         network.fit(&noise((64, 4)), &classes, &reckless),
-        "epoch 1: the loss became NaN",
+        &["epoch 1: the loss became NaN"],
     );
     assert_eq!(network, fresh);
     let outcome = line().fit(&array![[1.0]], &array![1e30f32], &Training::new());
-    assert_refused(outcome, "epoch 1: the gradient overflowed");
+    assert_error(outcome, &["epoch 1: the gradient overflowed"]);
 }
 
 #[test]
@@ -94,7 +109,7 @@ fn settings_out_of_range_are_named() {
         (Training::new().validation_split(1.0), "`validation_split` is 1"),
         (Training::new().validation_split(0.9), "leaves none of the 3 rows"),
     ] {
-        assert_refused(line().fit(&noise((3, 1)), &noise(3), &training), words);
+        assert_error(line().fit(&noise((3, 1)), &noise(3), &training), &[words]);
     }
     line().fit(&noise((3, 1)), &noise(3), &Training::new().batch_size(usize::MAX)).unwrap();
 }
@@ -110,10 +125,9 @@ fn assert_same_on_any_threads(layers: NetworkBuilder) {
         let outputs = network.predict(&inputs).unwrap();
         (network, history, outputs)
     };
-    let pool = |threads| ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-    let alone = pool(1).install(|| fit(8));
-    assert!(pool(2).install(|| fit(8)) == alone);
-    let nested: Vec<_> = pool(3).install(|| [8, 8, 9].into_par_iter().map(fit).collect());
+    let alone = on_threads(1, || fit(8));
+    assert!(on_threads(2, || fit(8)) == alone);
+    let nested: Vec<_> = on_threads(3, || [8, 8, 9].into_par_iter().map(fit).collect());
     assert!(nested[0] == alone && nested[1] == alone && nested[2] != alone);
 }
 

@@ -1,24 +1,16 @@
-"""Write tests/fixtures/mlp.json: scikit-learn's perceptrons on a small made-up table.
+"""Perceptrons on a small made-up table. The tests repeat each case's parameters."""
 
-Needs `pip install scikit-learn`. The tests read the file and need no Python.
-"""
-
-import json
 import warnings
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import sklearn
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPClassifier, MLPRegressor
 
-FIXTURE = Path(__file__).parent.parent / "fixtures" / "mlp.json"
 SHOWN_ROWS = 8
 
 
-def main() -> None:
-    """Write the fixture. The test of the same name repeats each case's parameters."""
+def fixture() -> dict[str, object]:
     warnings.simplefilter("ignore", ConvergenceWarning)
     x = np.random.RandomState(0).randn(230, 3).round(2)
     values = (x[:, 0] * x[:, 1] + x[:, 2]).round(2)
@@ -40,20 +32,27 @@ def main() -> None:
         "learning_rate_init": 0.01,
         "random_state": 3,
     }
-    stopping: dict[str, Any] = {"early_stopping": True, "validation_fraction": 0.2, "n_iter_no_change": 4}
-    adam: dict[str, Any] = {"beta_1": 0.8, "beta_2": 0.99, "epsilon": 1e-3, "shuffle": False}
-    fixture = {
-        "scikit-learn": sklearn.__version__,
-        "features": x.ravel().tolist(),
+    stopping: dict[str, Any] = {
+        "early_stopping": True,
+        "validation_fraction": 0.2,
+        "n_iter_no_change": 4,
+    }
+    adam: dict[str, Any] = {
+        "beta_1": 0.8,
+        "beta_2": 0.99,
+        "epsilon": 1e-3,
+        "shuffle": False,
+    }
+    return {
+        "features": x.ravel(),
         "two_classes": record(MLPClassifier(random_state=0), two),
-        "penalised": record(MLPClassifier(activation="logistic", alpha=0.1, tol=0.003, **small), three),
+        "penalised": record(
+            MLPClassifier(activation="logistic", alpha=0.1, tol=0.003, **small), three
+        ),
         "stopped_on_accuracy": record(MLPClassifier(**stopping, **small), three),
         "values": record(MLPRegressor(random_state=0), values),
-        "other_adam": record(MLPRegressor(activation="tanh", max_iter=30, **adam, **small), values),
+        "other_adam": record(
+            MLPRegressor(activation="tanh", max_iter=30, **adam, **small), values
+        ),
         "stopped_on_r2": record(MLPRegressor(tol=0.01, **stopping, **small), values),
     }
-    FIXTURE.write_text(json.dumps(fixture, separators=(",", ":")) + "\n")
-
-
-if __name__ == "__main__":
-    main()
