@@ -1,8 +1,7 @@
 //! Sends rows down trees, and averages what the leaves say.
 //!
-//! One row's way down one tree is a chain of dependent loads and unpredictable branches. So many
-//! rows descend together (or one row in many trees), a level at a time and without branches, and
-//! the chains overlap.
+//! One row's way down one tree is a chain of dependent loads and unpredictable branches. So several
+//! walks, of different rows or in different trees, take their steps in turn, and the chains overlap.
 
 use std::ops::Range;
 
@@ -10,13 +9,13 @@ use ndarray::ArrayView2;
 use rayon::prelude::*;
 
 use super::Tree;
-use super::structure::Link;
+use super::structure::{Fork, Link};
 use crate::estimator::input;
 
 /// Up to this many rows go down all trees at once, rather than all at once down each tree.
 const FEW_ROWS: usize = 4;
-/// The rows that descend together; their features stay in the first-level cache.
-const WALKERS: usize = 256;
+/// The walks that are under way at once.
+const WALKS: usize = 8;
 /// The features and outputs in a block. A tree is fetched from memory once per block.
 const BLOCK_VALUES: usize = 1 << 19;
 /// With fewer rows × trees than this, prediction stays on the calling thread.
@@ -45,72 +44,63 @@ pub(crate) enum Voters<'a> {
     Only(&'a [RowSet]),
 }
 
-/// A row or a tree, and the node that it has reached.
+/// One row on its way down one tree.
 #[derive(Clone, Copy)]
-struct Walker {
-    id: u32,
+struct Walk<'a> {
+    /// Where the leaf is to be noted.
+    id: usize,
+    row: &'a [f32],
+    forks: &'a [Fork],
     at: Link,
 }
 
-/// Buffers for taking many walkers down at once.
-struct Descent {
-    walkers: Vec<Walker>,
-    /// The leaf that each walker came to, by its id.
-    reached: Vec<Link>,
+impl<'a> Walk<'a> {
+    fn new(id: usize, tree: &'a Tree, row: &'a [f32]) -> Self {
+        Self { id, row, forks: &tree.shape.forks, at: tree.shape.root }
+    }
+
+    /// Goes down a level, unless this is a leaf.
+    #[inline(always)]
+    fn step(&mut self) -> bool {
+        self.at.fork(self.forks).map(|fork| self.at = fork.child(self.row)).is_some()
+    }
 }
 
-impl Descent {
-    fn new(ids: usize) -> Self {
-        Self { walkers: Vec::new(), reached: vec![Link::default(); ids] }
-    }
-
-    /// Moves each walker on by `step` until it is at a leaf. None may start at one.
-    #[inline]
-    fn run(&mut self, starts: impl Iterator<Item = Walker>, step: impl Fn(usize, Link) -> Link) {
-        self.walkers.clear();
-        self.walkers.extend(starts);
-        let (mut walkers, reached) = (&mut self.walkers[..], &mut self.reached[..]);
-        while !walkers.is_empty() {
-            let mut kept = 0;
-            for index in 0..walkers.len() {
-                let Walker { id, at } = walkers[index];
-                let at = step(id as usize, at);
-                reached[id as usize] = at;
-                walkers[kept] = Walker { id, at };
-                kept += usize::from(!at.is_leaf());
+/// Takes every walk to its end, and notes that leaf in `leaves`.
+#[inline]
+fn descend<'a>(mut waiting: impl Iterator<Item = Walk<'a>>, leaves: &mut [u32]) {
+    let Some(first) = waiting.next() else { return };
+    // A place for which no walk is left repeats another, which does no harm.
+    let mut walks = [first; WALKS];
+    walks[1..].iter_mut().zip(&mut waiting).for_each(|(place, walk)| *place = walk);
+    'refilling: loop {
+        for walk in &mut walks {
+            if !walk.step() {
+                leaves[walk.id] = walk.at.index() as u32;
+                let Some(next) = waiting.next() else { break 'refilling };
+                *walk = next;
             }
-            walkers = &mut walkers[..kept];
         }
     }
+    while walks.iter_mut().fold(false, |any, walk| any | walk.step()) {}
+    walks.iter().for_each(|walk| leaves[walk.id] = walk.at.index() as u32);
 }
 
 /// Adds all trees' outputs for one row to `sums`.
 fn add_row(trees: &[Tree], row: &[f32], sums: &mut [f64]) {
-    let mut descent = Descent::new(trees.len());
-    let roots = trees.iter().zip(0..).map(|(tree, id)| Walker { id, at: tree.shape.root });
-    descent.run(roots.filter(|walker| !walker.at.is_leaf()), |tree, at| {
-        trees[tree].shape.step(at, |feature| row[feature])
-    });
-    for (tree, leaf) in trees.iter().zip(descent.reached) {
-        // A tree that is a single leaf has kept the default link, whose index is 0 too.
-        tree.leaves.add_prediction(leaf.index(), sums);
+    let mut leaves = vec![0; trees.len()];
+    descend(trees.iter().enumerate().map(|(id, tree)| Walk::new(id, tree, row)), &mut leaves);
+    for (tree, leaf) in trees.iter().zip(leaves) {
+        tree.leaves.add_prediction(leaf as usize, sums);
     }
 }
 
 /// Adds one tree's outputs for some `rows` of a block to those rows of `sums`.
-fn add_tree(tree: &Tree, block: &[f32], rows: &[u32], descent: &mut Descent, sums: &mut [f64]) {
-    let (shape, width, outputs) = (&tree.shape, tree.n_features, tree.task.outputs());
-    if shape.root.is_leaf() {
-        descent.reached.fill(shape.root);
-    } else {
-        for rows in rows.chunks(WALKERS) {
-            let roots = rows.iter().map(|&id| Walker { id, at: shape.root });
-            descent.run(roots, |row, at| shape.step(at, |feature| block[row * width + feature]));
-        }
-    }
-    for row in rows.iter().map(|&row| row as usize) {
-        let sums = &mut sums[row * outputs..][..outputs];
-        tree.leaves.add_prediction(descent.reached[row].index(), sums);
+fn add_tree(tree: &Tree, block: &[f32], rows: &[usize], leaves: &mut [u32], sums: &mut [f64]) {
+    let (width, outputs) = (tree.n_features, tree.task.outputs());
+    descend(rows.iter().map(|&row| Walk::new(row, tree, &block[row * width..][..width])), leaves);
+    for &row in rows {
+        tree.leaves.add_prediction(leaves[row] as usize, &mut sums[row * outputs..][..outputs]);
     }
 }
 
@@ -132,17 +122,16 @@ fn block_means(
             }
         }
         Voters::All => {
-            let (rows, mut descent) = (Vec::from_iter(0..len as u32), Descent::new(len));
-            trees.iter().for_each(|tree| add_tree(tree, &block, &rows, &mut descent, &mut sums));
+            let (rows, mut leaves) = (Vec::from_iter(0..len), vec![0; len]);
+            trees.iter().for_each(|tree| add_tree(tree, &block, &rows, &mut leaves, &mut sums));
         }
         Voters::Only(sets) => {
-            let mut descent = Descent::new(len);
+            let mut leaves = vec![0; len];
             votes.fill(0);
             for (tree, set) in trees.iter().zip(sets) {
-                let is_member = |&row: &u32| set.contains(range.start + row as usize);
-                let rows: Vec<u32> = (0..len as u32).filter(is_member).collect();
-                rows.iter().for_each(|&row| votes[row as usize] += 1);
-                add_tree(tree, &block, &rows, &mut descent, &mut sums);
+                let rows: Vec<_> = (0..len).filter(|row| set.contains(range.start + row)).collect();
+                rows.iter().for_each(|&row| votes[row] += 1);
+                add_tree(tree, &block, &rows, &mut leaves, &mut sums);
             }
         }
     }

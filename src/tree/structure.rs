@@ -23,6 +23,12 @@ impl Link {
         self.0 >= Self::LEAF
     }
 
+    /// The split referred to. A leaf's link is past the end of any list of forks.
+    #[inline(always)]
+    pub(super) fn fork(self, forks: &[Fork]) -> Option<&Fork> {
+        forks.get(self.0 as usize)
+    }
+
     #[inline]
     pub(super) fn index(self) -> usize {
         (self.0 & !Self::LEAF) as usize
@@ -37,6 +43,13 @@ pub(super) struct Fork {
     pub(super) children: [Link; 2],
 }
 
+impl Fork {
+    #[inline(always)]
+    pub(super) fn child(&self, row: &[f32]) -> Link {
+        self.children[usize::from(row[self.feature as usize] > self.limit)]
+    }
+}
+
 /// A full binary tree. It is flat, so that nothing recurses, not even `drop`.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Shape {
@@ -49,13 +62,6 @@ pub(crate) struct Shape {
 impl Shape {
     pub(super) fn n_leaves(&self) -> usize {
         self.forks.len() + 1
-    }
-
-    /// The child of the split `at` for a row whose features `value` looks up.
-    #[inline]
-    pub(super) fn step(&self, at: Link, value: impl Fn(usize) -> f32) -> Link {
-        let fork = &self.forks[at.0 as usize];
-        fork.children[usize::from(value(fork.feature as usize) > fork.limit)]
     }
 
     /// Rebuilds a shape from each node's feature (none for a leaf) and each split's threshold.

@@ -247,6 +247,10 @@ impl<O: Objective> Splitter<O> for BestSplitter<'_, O> {
         if !self.contest.levels[feature].apart(low, high) {
             return Feature::Constant;
         }
+        if rows == 2 && self.contest.best.is_some() {
+            // There is one way to part two rows, and the first feature to find it keeps it.
+            return Feature::Varied;
+        }
         self.turn += 1;
         let drawn = Drawn { feature, turn: self.turn };
         if let Some(grid) = grid_for(rows, site.objective.cells_per_bucket(), low..=high) {
