@@ -1,17 +1,17 @@
 //! What makes trees a forest: their seeds, and the out-of-bag score.
 
 use ndarray::{ArrayView1, ArrayView2};
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use crate::kernels::parallel::map_blocks;
 use crate::persist::{Consistency, ensure_finite};
 use crate::random::RandomState;
 use crate::tree::params::Settings;
 use crate::tree::{Model, RowSet, Targets, Voters, bootstrap, next_seed};
 use crate::{Result, metrics};
 
-/// With fewer rows × trees than this, bootstraps are drawn again on the calling thread.
-const PARALLEL_DRAWS: usize = 1 << 16;
+/// The rough cost of drawing one row of a bootstrap.
+const DRAW_COST: usize = 32;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Forest {
@@ -45,11 +45,11 @@ fn out_of_bag(
     targets: Targets<'_>,
     seeds: &[u32],
 ) -> Result<f64> {
-    let missed = |&seed: &u32| RowSet::unweighted(&bootstrap(seed, features.nrows()));
-    let missed: Vec<RowSet> = match features.nrows().saturating_mul(seeds.len()) < PARALLEL_DRAWS {
-        true => seeds.iter().map(missed).collect(),
-        false => seeds.par_iter().map(missed).collect(),
-    };
+    let rows = features.nrows();
+    let missed =
+        map_blocks(seeds.len(), 1, rows.saturating_mul(DRAW_COST * seeds.len()), &|tree| {
+            RowSet::unweighted(&bootstrap(seeds[tree.start], rows))
+        });
     match targets {
         Targets::Classes { indices, .. } => {
             let predicted = model.class_indices(features, Voters::Only(&missed))?;

@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 
 use ndarray::{Array2, ArrayView2};
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::grow::{self, Grown, Targets};
@@ -12,6 +11,7 @@ use super::params::Settings;
 use super::structure::Shape;
 use super::{Tree, Voters, predict};
 use crate::estimator::input;
+use crate::kernels::parallel::map_blocks;
 use crate::persist::{Consistency, ensure, ensure_classes, ensure_finite};
 use crate::{Error, Result};
 
@@ -19,7 +19,7 @@ use crate::{Error, Result};
 const MAX_LENGTH: usize = i32::MAX as usize;
 /// Beyond this, the square of a sum of targets could overflow.
 const MAX_TARGET: f64 = 1e140;
-/// Values checked by one task; smaller inputs stay on the calling thread.
+/// Values checked by one task.
 const SCAN_BLOCK: usize = 1 << 18;
 
 /// At least one tree; a decision tree is the case of exactly one.
@@ -114,16 +114,12 @@ impl Model {
 fn require_f32_range(matrix: ArrayView2<'_, f64>) -> Result<()> {
     let values = input::flat(matrix);
     let fits = |value: &f64| (*value as f32).is_finite();
-    // No early exit within a block, so that the scan is vectorised.
-    let block_fits = |block: &[f64]| block.iter().fold(true, |all, value| all & fits(value));
-    let all_fit = match values.len() <= SCAN_BLOCK {
-        true => block_fits(values),
-        false => values.par_chunks(SCAN_BLOCK).all(block_fits),
-    };
-    if all_fit {
-        return Ok(());
-    }
-    let at = values.iter().take_while(|value| fits(value)).count();
+    let misfits = map_blocks(values.len(), SCAN_BLOCK, values.len(), &|mut block| {
+        // Counting is vectorised, where searching is not.
+        let any = values[block.clone()].iter().filter(|value| !fits(value)).count() > 0;
+        any.then(|| block.find(|&at| !fits(&values[at])))?
+    });
+    let Some(at) = misfits.into_iter().flatten().next() else { return Ok(()) };
     let (row, column) = (at / matrix.ncols(), at % matrix.ncols());
     let message = format!(
         "the features hold {:e} at row {row}, column {column}, but trees work in `f32`, which ends \

@@ -6,11 +6,11 @@
 use std::ops::Range;
 
 use ndarray::ArrayView2;
-use rayon::prelude::*;
 
 use super::Tree;
 use super::structure::{Fork, Link};
 use crate::estimator::input;
+use crate::kernels::parallel::{fill_blocks, worth_threads};
 
 /// Up to this many rows go down all trees at once, rather than all at once down each tree.
 const FEW_ROWS: usize = 4;
@@ -18,8 +18,8 @@ const FEW_ROWS: usize = 4;
 const WALKS: usize = 8;
 /// The features and outputs in a block. A tree is fetched from memory once per block.
 const BLOCK_VALUES: usize = 1 << 19;
-/// With fewer rows × trees than this, prediction stays on the calling thread.
-const PARALLEL_WORK: usize = 1 << 14;
+/// The rough cost of taking one row down one tree.
+const WALK_COST: usize = 256;
 
 /// A bit for each row.
 pub(crate) struct RowSet(Vec<u64>);
@@ -151,22 +151,17 @@ pub(super) fn average<T: Copy + Default + Send>(
     finish: impl Fn(&[f64], &mut [T]) + Sync,
 ) -> Vec<T> {
     let (rows, outputs) = (features.nrows(), trees[0].task.outputs());
-    let is_parallel = rows > FEW_ROWS && rows.saturating_mul(trees.len()) >= PARALLEL_WORK;
-    let tasks = if is_parallel { rayon::current_num_threads() } else { 1 };
-    let block_rows = (BLOCK_VALUES / (features.ncols() + outputs)).max(16);
-    let block_rows = block_rows.min(rows.div_ceil(tasks));
-    let predict_block = |(index, results): (usize, &mut [T])| {
-        let first = index * block_rows;
-        let means = block_means(trees, features, first..first + results.len() / per_row, voters);
+    let cost = WALK_COST.saturating_mul(rows).saturating_mul(trees.len());
+    // Rows do not affect each other, so the blocks may follow the number of threads.
+    let tasks = if worth_threads(cost) { rayon::current_num_threads() } else { 1 };
+    let block_rows = (BLOCK_VALUES / (features.ncols() + outputs)).clamp(1, rows.div_ceil(tasks));
+    let mut results = vec![T::default(); rows * per_row];
+    fill_blocks(&mut results, block_rows * per_row, cost, &|start, results| {
+        let range = start / per_row..(start + results.len()) / per_row;
+        let means = block_means(trees, features, range, voters);
         for (means, result) in means.chunks_exact(outputs).zip(results.chunks_exact_mut(per_row)) {
             finish(means, result);
         }
-    };
-    let mut results = vec![T::default(); rows * per_row];
-    if is_parallel {
-        results.par_chunks_mut(block_rows * per_row).enumerate().for_each(predict_block);
-    } else {
-        results.chunks_mut(block_rows * per_row).enumerate().for_each(predict_block);
-    }
+    });
     results
 }

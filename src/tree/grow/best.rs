@@ -5,15 +5,14 @@
 
 use std::ops::RangeInclusive;
 
-use pulp::Arch;
-
 use super::columns::Levels;
 use super::draw::{Feature, Xorshift};
 use super::histogram::{Grid, Histogram, lowest};
-use super::lanes::{LANES, extremes, vectorised};
+use super::lanes::{LANES, extremes};
 use super::objective::Objective;
 use super::sort::{Entry, Sorter};
 use super::{Cut, Site, Splitter};
+use crate::kernels::vectorised;
 
 /// Nodes up to this size are sorted outright.
 const SORTED_ROWS: usize = 32;
@@ -132,7 +131,6 @@ struct Survey<Sums> {
 }
 
 pub(super) struct BestSplitter<'a, O: Objective> {
-    arch: Arch,
     contest: Contest<'a>,
     turn: usize,
     /// The first `waiting` belong to the current node; the rest are kept for their buffers.
@@ -147,7 +145,6 @@ pub(super) struct BestSplitter<'a, O: Objective> {
 impl<'a, O: Objective> BestSplitter<'a, O> {
     pub(super) fn new(levels: &'a [Levels], rows: usize) -> Self {
         Self {
-            arch: Arch::new(),
             contest: Contest { levels, bar: f64::INFINITY, best: None },
             turn: 0,
             surveys: Vec::new(),
@@ -165,17 +162,13 @@ impl<'a, O: Objective> BestSplitter<'a, O> {
         }
         let survey = &mut self.surveys[self.waiting];
         survey.drawn = drawn;
-        vectorised(
-            self.arch,
-            #[inline(always)]
-            || {
-                let ranks = &self.ranks[..site.samples.len()];
-                survey.histogram.set_grid(grid);
-                site.objective.tally(site.samples, ranks, &mut survey.histogram);
-                survey.histogram.lay_floors();
-                survey.floor = self.contest.appraise(site, survey);
-            },
-        );
+        vectorised!(|_simd| {
+            let ranks = &self.ranks[..site.samples.len()];
+            survey.histogram.set_grid(grid);
+            site.objective.tally(site.samples, ranks, &mut survey.histogram);
+            survey.histogram.lay_floors();
+            survey.floor = self.contest.appraise(site, survey);
+        });
         self.waiting += usize::from(survey.floor <= self.contest.bar);
     }
 
@@ -183,15 +176,11 @@ impl<'a, O: Objective> BestSplitter<'a, O> {
     fn sweep_buckets(&mut self, site: &mut Site<'_, O>, index: usize) {
         let Survey { drawn, ref mut histogram, .. } = self.surveys[index];
         let (grid, bar) = (histogram.grid, self.contest.bar);
-        vectorised(
-            self.arch,
-            #[inline(always)]
-            || {
-                site.objective.raise_floors(histogram);
-                self.is_open.clear();
-                self.is_open.extend(histogram.floors.iter().map(|&floor| floor <= bar));
-            },
-        );
+        vectorised!(|_simd| {
+            site.objective.raise_floors(histogram);
+            self.is_open.clear();
+            self.is_open.extend(histogram.floors.iter().map(|&floor| floor <= bar));
+        });
         if !self.is_open.contains(&true) {
             return;
         }
@@ -239,11 +228,7 @@ impl<O: Objective> Splitter<O> for BestSplitter<'_, O> {
     fn examine(&mut self, site: &mut Site<'_, O>, feature: usize, _: &mut Xorshift) -> Feature {
         let rows = site.samples.len();
         site.columns.gather(feature, site.samples, &mut self.ranks);
-        let (low, high) = vectorised(
-            self.arch,
-            #[inline(always)]
-            || extremes(&mut self.ranks, rows),
-        );
+        let (low, high) = vectorised!(|_simd| extremes(&mut self.ranks, rows));
         if !self.contest.levels[feature].apart(low, high) {
             return Feature::Constant;
         }

@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::Sample;
-use super::histogram::{Count, Histogram, accumulate, zeroed};
+use super::histogram::{Count, Grid, Histogram, accumulate, zeroed};
 use super::lanes::count_up_to;
 use super::objective::{Objective, Totals};
 use crate::tree::Criterion;
@@ -137,6 +137,14 @@ impl<M: Measure> ClassObjective<M> {
     }
 }
 
+// Apart from its callers, whose many slices would crowd this loop out of the registers.
+#[inline(never)]
+fn count_into(buckets: &mut [Count], grid: Grid, samples: &[Sample<u32>], keys: &[u32]) {
+    for (sample, &key) in samples.iter().zip(keys) {
+        buckets[grid.bucket(key)] += Count::one(sample.weight);
+    }
+}
+
 impl<M: Measure> Objective for ClassObjective<M> {
     type Target = u32;
     type Sums = ClassSums;
@@ -188,9 +196,7 @@ impl<M: Measure> Objective for ClassObjective<M> {
         let counts = zeroed(counts, edges);
         for (run, cells) in self.runs.iter().zip(cells.chunks_exact_mut(edges)) {
             let (buckets, positions) = (&mut cells[1..], run.positions.clone());
-            for (sample, &key) in samples[positions.clone()].iter().zip(&keys[positions]) {
-                buckets[grid.bucket(key)] += Count::one(sample.weight);
-            }
+            count_into(buckets, grid, &samples[positions.clone()], &keys[positions]);
             accumulate(buckets);
             for edge in 0..edges {
                 counts[edge] += cells[edge];

@@ -1,18 +1,18 @@
 //! The training features by column, as integers that sort like their `f32` values.
 
 use ndarray::ArrayView2;
-use rayon::prelude::*;
 
 use super::Sample;
 use super::sort::{Entry, Sorter};
 use crate::estimator::input;
+use crate::kernels::parallel::fill_blocks;
 
 /// Values closer than this, in `f32` arithmetic, are never told apart.
 const RESOLUTION: f32 = 1e-7;
 /// Columns transposed together: one cache line of `f64`.
 const GROUP: usize = 8;
-/// Tables with fewer values than this are prepared on the calling thread.
-const PARALLEL_VALUES: usize = 1 << 16;
+/// The fewest keys that one task ranks, so that short columns share their buffers.
+const RANKED_TOGETHER: usize = 1 << 15;
 /// A table of this many keys stays in the second-level cache.
 const CACHED_KEYS: usize = 1 << 17;
 /// An excerpt is at least this many times shorter than its source.
@@ -46,32 +46,33 @@ pub(super) struct Columns {
 impl Columns {
     pub(super) fn new(features: ArrayView2<'_, f64>) -> Self {
         let (values, (rows, width)) = (input::flat(features), features.dim());
-        let transpose = |(group, keys): (usize, &mut [u32])| {
-            let columns = keys.len() / rows;
+        let mut keys = vec![0; values.len()];
+        fill_blocks(&mut keys, GROUP * rows, 16 * values.len(), &|start, keys| {
+            let columns = start / rows..(start + keys.len()) / rows;
             for (row, values) in values.chunks_exact(width).enumerate() {
-                for (column, &value) in values[group * GROUP..][..columns].iter().enumerate() {
+                for (column, &value) in values[columns.clone()].iter().enumerate() {
                     keys[column * rows + row] = key_of(value as f32);
                 }
             }
-        };
-        let mut keys = vec![0; values.len()];
-        if keys.len() < PARALLEL_VALUES {
-            keys.chunks_mut(GROUP * rows).enumerate().for_each(transpose);
-        } else {
-            keys.par_chunks_mut(GROUP * rows).enumerate().for_each(transpose);
-        }
+        });
         Self { keys, rows }
     }
 
     /// Replaces each key by its rank among the column's distinct values, and returns those.
     pub(super) fn rank(&mut self) -> Vec<Levels> {
-        let rank = |(sorter, entries): &mut _, keys: &mut [u32]| Levels::new(keys, sorter, entries);
-        if self.keys.len() < PARALLEL_VALUES {
-            let mut scratch = Default::default();
-            self.keys.chunks_mut(self.rows).map(|keys| rank(&mut scratch, keys)).collect()
-        } else {
-            self.keys.par_chunks_mut(self.rows).map_init(Default::default, rank).collect()
-        }
+        let (rows, cost) = (self.rows, 32 * self.keys.len());
+        let levels = fill_blocks(
+            &mut self.keys,
+            RANKED_TOGETHER.next_multiple_of(rows),
+            cost,
+            &|_, keys| {
+                let (mut sorter, mut entries) = Default::default();
+                Vec::from_iter(
+                    keys.chunks_mut(rows).map(|keys| Levels::new(keys, &mut sorter, &mut entries)),
+                )
+            },
+        );
+        levels.into_iter().flatten().collect()
     }
 
     /// Becomes a copy of just the samples' rows of `source`, and renumbers the samples to match.

@@ -5,17 +5,7 @@
 
 use std::ops::Range;
 
-use pulp::Arch;
-
 pub(super) const LANES: usize = 16;
-
-/// Runs `kernel`, which must be `#[inline(always)]`, compiled for this processor's vectors.
-// The `FnOnce` bound matters: a closure of another kind is called through a shim that is not
-// inlined, and so is compiled for the baseline processor only.
-#[inline(always)]
-pub(super) fn vectorised<R>(arch: Arch, kernel: impl FnOnce() -> R) -> R {
-    arch.dispatch(kernel)
-}
 
 /// The lowest and highest of the first `len` keys. Overwrites the spare places after them.
 #[inline(always)]
@@ -54,22 +44,24 @@ pub(super) fn count_up_to(limit: u32, keys: &[u32], positions: Range<usize>) -> 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::kernels::dispatch::on_every_instruction_set;
+    use crate::kernels::vectorised;
     use crate::random::RandomState;
 
     #[test]
     fn both_loops_equal_plain_ones_at_every_length() {
-        let mut random = RandomState::new(3);
-        for (arch, len) in (1..=70).flat_map(|len| [(Arch::new(), len), (Arch::Scalar, len)]) {
-            let mut keys: Vec<_> = (0..len + LANES).map(|_| random.below(1 << 32) as u32).collect();
-            let (start, limit) = (random.below(len), keys[random.below(len)]);
-            let count = keys[start..len].iter().filter(|&&key| key <= limit).count() as u32;
-            let range = (*keys[..len].iter().min().unwrap(), *keys[..len].iter().max().unwrap());
-            let found = vectorised(
-                arch,
-                #[inline(always)]
-                || (count_up_to(limit, &keys, start..len), extremes(&mut keys, len)),
-            );
-            assert_eq!(found, (count, range), "{len} keys");
-        }
+        on_every_instruction_set(|| {
+            let mut random = RandomState::new(3);
+            for len in 1..=70 {
+                let mut keys: Vec<_> =
+                    (0..len + LANES).map(|_| random.below(1 << 32) as u32).collect();
+                let (start, limit) = (random.below(len), keys[random.below(len)]);
+                let count = keys[start..len].iter().filter(|&&key| key <= limit).count() as u32;
+                let range =
+                    (*keys[..len].iter().min().unwrap(), *keys[..len].iter().max().unwrap());
+                assert_eq!(vectorised!(|_simd| count_up_to(limit, &keys, start..len)), count);
+                assert_eq!(vectorised!(|_simd| extremes(&mut keys, len)), range);
+            }
+        });
     }
 }

@@ -19,7 +19,6 @@ mod values;
 use std::ops::RangeInclusive;
 
 use ndarray::ArrayView2;
-use rayon::prelude::*;
 
 use self::best::BestSplitter;
 use self::builder::Builder;
@@ -33,9 +32,10 @@ use self::random::RandomSplitter;
 use self::values::ValueObjective;
 use super::Criterion;
 use super::params::{Settings, Thresholds};
+use crate::kernels::parallel::map_blocks;
 
-/// With fewer rows × features tried × trees than this, all trees grow on the calling thread.
-const PARALLEL_WORK: usize = 1 << 14;
+/// The rough cost of growing a tree, per row and feature tried.
+const GROWTH_COST: usize = 128;
 
 /// What the trees are to predict, one per row.
 #[derive(Clone, Copy)]
@@ -125,7 +125,7 @@ fn grow<O: Objective>(
 ) -> Vec<Grown> {
     let mut columns = Columns::new(features);
     let levels = (settings.thresholds == Thresholds::Best).then(|| columns.rank());
-    let grow_one = |&seed: &u32| {
+    let grow_one = |seed| {
         let samples = if settings.bootstrap { resample(samples, seed) } else { samples.to_vec() };
         let objective = objective.clone();
         if let Some(levels) = &levels {
@@ -136,12 +136,11 @@ fn grow<O: Objective>(
             Builder { settings, table: &columns, objective, splitter }.grow(samples, seed)
         }
     };
-    let work_per_tree = samples.len() * settings.max_features.of(columns.width());
-    if seeds.len() == 1 || work_per_tree.saturating_mul(seeds.len()) < PARALLEL_WORK {
-        seeds.iter().map(grow_one).collect()
-    } else {
-        seeds.par_iter().with_max_len(1).map(grow_one).collect()
-    }
+    let cost_per_tree =
+        GROWTH_COST.saturating_mul(samples.len() * settings.max_features.of(columns.width()));
+    map_blocks(seeds.len(), 1, cost_per_tree.saturating_mul(seeds.len()), &|tree| {
+        grow_one(seeds[tree.start])
+    })
 }
 
 /// The samples that a tree's bootstrap draws, in the order given.

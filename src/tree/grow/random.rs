@@ -1,16 +1,14 @@
 //! The splitter of extra trees: one random threshold per feature, and no sorting at all.
 
-use pulp::Arch;
-
 use super::columns::{apart, key_of, value_of};
 use super::draw::{Feature, Xorshift};
-use super::lanes::{LANES, extremes, vectorised};
+use super::lanes::{LANES, extremes};
 use super::objective::Objective;
 use super::{Cut, Site, Splitter};
+use crate::kernels::vectorised;
 use crate::tree::structure::round_down;
 
 pub(super) struct RandomSplitter {
-    arch: Arch,
     keys: Vec<u32>,
     /// The current node's best cut so far, and its merit.
     best: Option<(Cut, f64)>,
@@ -18,7 +16,7 @@ pub(super) struct RandomSplitter {
 
 impl RandomSplitter {
     pub(super) fn new(rows: usize) -> Self {
-        Self { arch: Arch::new(), keys: vec![0; rows + LANES], best: None }
+        Self { keys: vec![0; rows + LANES], best: None }
     }
 
     /// Draws and judges a threshold for the feature whose keys were just gathered.
@@ -57,11 +55,7 @@ impl<O: Objective> Splitter<O> for RandomSplitter {
         random: &mut Xorshift,
     ) -> Feature {
         site.columns.gather(feature, site.samples, &mut self.keys);
-        vectorised(
-            self.arch,
-            #[inline(always)]
-            || self.try_cut(site, feature, random),
-        )
+        vectorised!(|_simd| self.try_cut(site, feature, random))
     }
 
     fn choose(&mut self, _: &mut Site<'_, O>) -> Option<Cut> {

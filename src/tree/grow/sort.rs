@@ -1,8 +1,6 @@
 //! Sorts a node's samples by key without a data-dependent branch.
 
-use pulp::Arch;
-
-use super::lanes::vectorised;
+use crate::kernels::vectorised;
 
 /// The most entries that are sorted by comparing all pairs.
 const FEW: usize = 64;
@@ -35,7 +33,6 @@ impl Entry {
 /// The buffers that sorting needs.
 #[derive(Default)]
 pub(super) struct Sorter {
-    arch: Arch,
     spare: Vec<Entry>,
     counts: Vec<u32>,
 }
@@ -48,16 +45,12 @@ impl Sorter {
         if entries.len() > FEW || bits + FEW_BITS >= u32::BITS {
             return self.radix_sort(entries, low, bits);
         }
-        vectorised(
-            self.arch,
-            #[inline(always)]
-            || match entries.len() {
-                0..=8 => pairwise_sort::<8>(entries, low),
-                9..=16 => pairwise_sort::<16>(entries, low),
-                17..=32 => pairwise_sort::<32>(entries, low),
-                _ => pairwise_sort::<FEW>(entries, low),
-            },
-        );
+        vectorised!(|_simd| match entries.len() {
+            0..=8 => pairwise_sort::<8>(entries, low),
+            9..=16 => pairwise_sort::<16>(entries, low),
+            17..=32 => pairwise_sort::<32>(entries, low),
+            _ => pairwise_sort::<FEW>(entries, low),
+        });
     }
 
     /// Least significant digit first, with about as many counters as there are entries.
@@ -126,13 +119,13 @@ fn pairwise_sort<const N: usize>(entries: &mut [Entry], low: u32) {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::kernels::dispatch::on_every_instruction_set;
     use crate::random::RandomState;
 
     #[test]
     fn every_path_equals_the_standard_stable_sort() {
-        let mut random = RandomState::new(1);
-        for arch in [Arch::new(), Arch::Scalar] {
-            let mut sorter = Sorter { arch, ..Sorter::default() };
+        on_every_instruction_set(|| {
+            let (mut random, mut sorter) = (RandomState::new(1), Sorter::default());
             for len in (0..=70).chain([300, 5000]) {
                 for span in [0, 1, 5, 1000, (1 << 25) - 1, 1 << 25, u32::MAX - 7] {
                     let key = |_| 7 + random.below(span as usize + 1) as u32;
@@ -144,6 +137,6 @@ mod tests {
                     assert_eq!(entries, expected, "{len} keys over {span}");
                 }
             }
-        }
+        });
     }
 }
