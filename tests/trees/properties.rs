@@ -12,8 +12,9 @@ use crate::tables::{KINDS, classes, table};
 
 const CRITERIA: [Option<Criterion>; 3] = [Some(Criterion::Gini), Some(Criterion::Entropy), None];
 
+/// Returns the number of nodes.
 #[track_caller]
-fn assert_equals_twin(twin: Twin, features: &Array2<f64>, labels: &Array1<usize>) {
+fn assert_equals_twin(twin: Twin, features: &Array2<f64>, labels: &Array1<usize>) -> usize {
     macro_rules! outline {
         ($params:expr, $targets:expr) => {{
             let params = $params
@@ -37,6 +38,7 @@ fn assert_equals_twin(twin: Twin, features: &Array2<f64>, labels: &Array1<usize>
     let expected = twin.grow(features, labels.as_slice().unwrap());
     let difference = found.iter().zip(&expected).enumerate().find(|(_, (a, b))| a != b);
     assert_eq!(difference, None, "{twin:?} on {:?}", features.dim());
+    found.len()
 }
 
 /// Draws a table and parameters from the seed.
@@ -87,7 +89,8 @@ fn large_trees_equal_the_twins() {
 /// Every threshold of a chequerboard gains nothing, so ties and rounding decide everything.
 #[test]
 fn chequerboards_equal_the_twins() {
-    for (seed, side) in (0..).zip([2, 3, 6, 9, 10, 15, 21, 30, 35].repeat(3)) {
+    let mut unsplit = 0;
+    for (seed, side) in (0..).zip([2, 3, 7, 10, 11, 13, 15, 23, 35].repeat(3)) {
         let cell = |(row, axis): (usize, usize)| [row / side, row % side][axis];
         let features = Array2::from_shape_fn((side * side, 2), cell);
         let levels = (2..).find(|levels| side % levels == 0).unwrap();
@@ -100,8 +103,10 @@ fn chequerboards_equal_the_twins() {
             min_samples_leaf: 1,
             seed,
         };
-        assert_equals_twin(twin, &features.mapv(|value| value as f64), &labels);
+        let nodes = assert_equals_twin(twin, &features.mapv(|value| value as f64), &labels);
+        unsplit += usize::from(nodes == 1);
     }
+    assert!(unsplit > 0, "no case has a gain that rounds to a loss");
 }
 
 #[test]

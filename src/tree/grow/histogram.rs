@@ -111,6 +111,12 @@ impl Count {
         Self(1 << 32 | u64::from(weight))
     }
 
+    /// Itself if `mask` is all ones, and nothing if it is 0.
+    #[inline(always)]
+    pub(super) fn masked(self, mask: u64) -> Self {
+        Self(self.0 & mask)
+    }
+
     #[inline(always)]
     pub(super) fn rows(self) -> u32 {
         (self.0 >> 32) as u32

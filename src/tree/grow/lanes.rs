@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use super::histogram::Count;
+
 pub(super) const LANES: usize = 16;
 
 /// The lowest and highest of the first `len` keys. Overwrites the spare places after them.
@@ -41,6 +43,30 @@ pub(super) fn count_up_to(limit: u32, keys: &[u32], positions: Range<usize>) -> 
     counts.iter().sum()
 }
 
+/// The totals of the `sums` and `counts` whose key is at most `limit`. Both must end in [`LANES`]
+/// zeros, and the sums must be exact in any order.
+#[inline(always)]
+pub(super) fn sum_up_to(limit: u32, keys: &[u32], sums: &[f64], counts: &[Count]) -> (f64, Count) {
+    const WIDE_LANES: usize = LANES / 2;
+    let (mut sum, mut count, mut start) = ([0.0; WIDE_LANES], [Count::default(); WIDE_LANES], 0);
+    while start + LANES < sums.len() {
+        let keys = &keys[start..][..WIDE_LANES];
+        let (sums, counts) = (&sums[start..][..WIDE_LANES], &counts[start..][..WIDE_LANES]);
+        for lane in 0..WIDE_LANES {
+            let mask = u64::from(keys[lane] <= limit).wrapping_neg();
+            sum[lane] += f64::from_bits(sums[lane].to_bits() & mask);
+            count[lane] += counts[lane].masked(mask);
+        }
+        start += WIDE_LANES;
+    }
+    let (mut total_sum, mut total_count) = (0.0, Count::default());
+    for lane in 0..WIDE_LANES {
+        total_sum += sum[lane];
+        total_count += count[lane];
+    }
+    (total_sum, total_count)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -49,7 +75,7 @@ mod tests {
     use crate::random::RandomState;
 
     #[test]
-    fn both_loops_equal_plain_ones_at_every_length() {
+    fn each_loop_equals_a_plain_one_at_every_length() {
         on_every_instruction_set(|| {
             let mut random = RandomState::new(3);
             for len in 1..=70 {
@@ -61,6 +87,14 @@ mod tests {
                     (*keys[..len].iter().min().unwrap(), *keys[..len].iter().max().unwrap());
                 assert_eq!(vectorised!(|_simd| count_up_to(limit, &keys, start..len)), count);
                 assert_eq!(vectorised!(|_simd| extremes(&mut keys, len)), range);
+
+                let (mut sums, mut counts) =
+                    (vec![0.0; len + LANES], vec![Count::default(); len + LANES]);
+                (start..len).for_each(|at| (sums[at], counts[at]) = (at as f64, Count::one(2)));
+                let sum: f64 =
+                    (start..len).filter(|&at| keys[at] <= limit).map(|at| at as f64).sum();
+                let (found, total) = vectorised!(|_simd| sum_up_to(limit, &keys, &sums, &counts));
+                assert_eq!((found, total.rows(), total.weight()), (sum, count, 2 * count));
             }
         });
     }

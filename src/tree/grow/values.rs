@@ -2,6 +2,7 @@
 
 use super::Sample;
 use super::histogram::{Count, Histogram, accumulate, zeroed};
+use super::lanes::{LANES, sum_up_to};
 use super::objective::{Objective, Totals};
 use crate::tree::leaves::Leaves;
 
@@ -44,8 +45,11 @@ pub(super) struct ValueObjective {
     origin: f64,
     mean: f64,
     variance: f64,
-    /// One per sample of the current node, from its target rounded so that `sum`s are exact.
-    moments: Vec<Moments>,
+    /// The [`Moments`] of each sample of the current node, field by field. They are those of its
+    /// target rounded so that sums are exact, and are followed by [`LANES`] zeros.
+    sums: Vec<f64>,
+    squares: Vec<f64>,
+    counts: Vec<Count>,
     node: Moments,
     left_sum: f64,
     left_weight: u32,
@@ -94,12 +98,15 @@ impl Objective for ValueObjective {
         // then exact in any order, so cuts that make the same two groups tie exactly.
         let rounder = 4.0 * weight * largest;
         let mut node = Moments::default();
-        self.moments.clear();
-        self.moments.extend(samples.iter().map(|sample| {
-            let moments = Moments::one(sample.weight, (sample.target + rounder) - rounder);
-            node += moments;
-            moments
-        }));
+        let padded = samples.len() + LANES;
+        let sums = zeroed(&mut self.sums, padded).iter_mut();
+        let places =
+            sums.zip(zeroed(&mut self.squares, padded)).zip(zeroed(&mut self.counts, padded));
+        for (sample, ((sum, squares), count)) in samples.iter().zip(places) {
+            let one = Moments::one(sample.weight, (sample.target + rounder) - rounder);
+            (*sum, *squares, *count) = (one.sum, one.squares, one.count);
+            node += one;
+        }
         self.node = node;
         let slack = 16.0 * f64::EPSILON * (weight + 4.0) * node.squares;
         Totals { weight, impurity: self.variance, slack }
@@ -122,8 +129,9 @@ impl Objective for ValueObjective {
         let Histogram { grid, sums, counts, before, after, .. } = histogram;
         let cells = zeroed(sums, grid.buckets + 1);
         let (grid, node, buckets) = (*grid, self.node, &mut cells[1..]);
-        for (&moments, &key) in self.moments.iter().zip(keys) {
-            buckets[grid.bucket(key)] += moments;
+        let samples = self.sums.iter().zip(&self.squares).zip(&self.counts);
+        for (((&sum, &squares), &count), &key) in samples.zip(keys) {
+            buckets[grid.bucket(key)] += Moments { sum, squares, count };
         }
         accumulate(buckets);
         let edges = counts.iter_mut().zip(before.iter_mut().zip(after));
@@ -148,21 +156,15 @@ impl Objective for ValueObjective {
 
     #[inline(always)]
     fn divide(&mut self, _: &[Sample<f64>], keys: &[u32], limit: u32) -> usize {
-        let (mut sum, mut count) = (0.0, Count::default());
-        for (moments, &key) in self.moments.iter().zip(keys) {
-            let kept = u64::from(key <= limit).wrapping_neg();
-            sum += f64::from_bits(moments.sum.to_bits() & kept);
-            count += std::hint::select_unpredictable(key <= limit, moments.count, Count::default());
-        }
+        let (sum, count) = sum_up_to(limit, keys, &self.sums, &self.counts);
         (self.left_sum, self.left_weight) = (sum, count.weight());
         count.rows() as usize
     }
 
     #[inline(always)]
     fn advance(&mut self, _: &[Sample<f64>], position: usize) {
-        let moments = &self.moments[position];
-        self.left_sum += moments.sum;
-        self.left_weight += moments.count.weight();
+        self.left_sum += self.sums[position];
+        self.left_weight += self.counts[position].weight();
     }
 
     #[inline(always)]
