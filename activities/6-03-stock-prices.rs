@@ -37,8 +37,8 @@ fn run(options: &Options, report: &mut Report) -> Result<()> {
          predicted from the {WINDOW} before it."
     ));
     report.values("Opening prices", &opening).values("Scaled", prices);
-    report.fact("Training windows", shape(train_windows.shape()));
-    report.fact("Held-out windows", shape(held_out_windows.shape()));
+    report.fact("Training set", shape(train_windows.shape()));
+    report.fact("Held-out set", shape(held_out_windows.shape()));
 
     let seed = options.seed_or(8);
     let mut network = Network::input([WINDOW, 1])
