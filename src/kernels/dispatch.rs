@@ -1,44 +1,66 @@
 //! Picks the instruction set at run time, so that one portable binary is fast everywhere.
 
-use pulp::Arch;
+use pulp::{Arch, Simd};
 
 /// Compiles `$body` for AVX-512, AVX2, NEON and plain instructions, and runs the best that the
 /// processor has. Only code that is inlined into the body is compiled that way, so whatever it
 /// calls in a hot loop, closures included, is marked `#[inline(always)]`.
+///
+/// With `|simd|` in front, the body borrows what it uses, and gets pulp's handle for explicit
+/// vector operations. Without, it takes what it uses by value, and the compiler finds the vectors.
 macro_rules! vectorised {
-    (|$simd:ident| $body:expr) => {
-        match $crate::kernels::dispatch::instruction_set() {
+    (|$simd:ident| $body:expr) => {{
+        use $crate::kernels::dispatch::{instruction_set, run_on};
+        match instruction_set() {
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            pulp::Arch::V4($simd) => pulp::Simd::vectorize(
+            pulp::Arch::V4($simd) => run_on(
                 $simd,
                 #[inline(always)]
                 || $body,
             ),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            pulp::Arch::V3($simd) => pulp::Simd::vectorize(
+            pulp::Arch::V3($simd) => run_on(
                 $simd,
                 #[inline(always)]
                 || $body,
             ),
             #[cfg(target_arch = "aarch64")]
-            pulp::Arch::Neon($simd) => pulp::Simd::vectorize(
+            pulp::Arch::Neon($simd) => run_on(
                 $simd,
                 #[inline(always)]
                 || $body,
             ),
             _ => {
                 let $simd = pulp::Scalar::new();
-                pulp::Simd::vectorize(
+                run_on(
                     $simd,
                     #[inline(always)]
                     || $body,
                 )
             }
         }
+    }};
+    ($body:expr) => {
+        $crate::kernels::dispatch::run(
+            #[inline(always)]
+            move || $body,
+        )
     };
 }
 
 pub(crate) use vectorised;
+
+// The `FnOnce` bounds matter: pulp would call a closure of another kind through a shim that may not
+// be inlined, and its loops would be compiled for plain instructions only.
+#[inline(always)]
+pub(crate) fn run<T>(loops: impl FnOnce() -> T) -> T {
+    instruction_set().dispatch(loops)
+}
+
+#[inline(always)]
+pub(crate) fn run_on<T>(simd: impl Simd, loops: impl FnOnce() -> T) -> T {
+    simd.vectorize(loops)
+}
 
 #[inline]
 pub(crate) fn instruction_set() -> Arch {

@@ -1,4 +1,4 @@
-//! The vectorised loops under everything that measures distances.
+//! Run-time choice of vector instructions, blocks for threads, and the distance kernels.
 //!
 //! Rows lie side by side in [`panels`], one to a vector lane, and each lane sums its columns in
 //! order with no fused operations. So an exact kernel gives the same bits as its naive twin, on

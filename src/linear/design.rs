@@ -8,7 +8,8 @@ use ndarray::ArrayView2;
 
 use super::dense;
 use crate::estimator::input;
-use crate::preprocessing::columns::{Column, normaliser, reduce_rows, task_rows, vectorised};
+use crate::kernels::vectorised;
+use crate::preprocessing::columns::{Column, normaliser, reduce_rows, task_rows};
 
 /// Rows per block of a product. With 100 columns, a block stays within the second-level cache.
 const PRODUCT_BLOCK: usize = 256;
@@ -140,10 +141,7 @@ impl<'a> Design<'a> {
         let mut buffer = Mat::zeros(self.width(), block_rows.min(rows.len()));
         for first in rows.clone().step_by(block_rows) {
             let count = block_rows.min(rows.end - first);
-            vectorised(
-                #[inline(always)]
-                || self.fill(first..first + count, &mut buffer),
-            );
+            vectorised!(|_simd| self.fill(first..first + count, &mut buffer));
             visit(buffer.subcols(0, count).transpose());
         }
     }

@@ -4,10 +4,11 @@ use std::f32::consts::LOG2_E;
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 use serde::{Deserialize, Serialize};
 
-use super::math::vectorized;
+use crate::kernels::dispatch::instruction_set;
+use crate::kernels::vectorised;
 use crate::{Error, Result};
 
 /// What a layer does to its weighted sums.
@@ -34,7 +35,7 @@ impl Activation {
     pub(super) fn apply(self, values: &mut [f32], units: usize) {
         match self {
             Self::Identity => {}
-            Self::Relu => vectorized!(for value in values {
+            Self::Relu => vectorised!(for value in values {
                 *value = if *value < 0.0 { 0.0 } else { *value };
             }),
             Self::Logistic => logistic(values),
@@ -92,7 +93,7 @@ impl FromStr for Activation {
 }
 
 fn chain(gradient: &mut [f32], outputs: &[f32], rule: impl Fn(f32, f32) -> f32) {
-    vectorized!(for (slope, &output) in gradient.iter_mut().zip(outputs) {
+    vectorised!(for (slope, &output) in gradient.iter_mut().zip(outputs) {
         *slope = rule(*slope, output);
     });
 }
@@ -105,11 +106,11 @@ fn softmax(row: &mut [f32]) {
 }
 
 pub(super) fn logistic(values: &mut [f32]) {
-    Arch::new().dispatch(Squash::<false>(values));
+    instruction_set().dispatch(Squash::<false>(values));
 }
 
 pub(super) fn tanh(values: &mut [f32]) {
-    Arch::new().dispatch(Squash::<true>(values));
+    instruction_set().dispatch(Squash::<true>(values));
 }
 
 /// Applies the hyperbolic tangent, or else the logistic function, a vector at a time.
@@ -188,9 +189,10 @@ mod tests {
 
     #[test]
     fn the_vector_curves_match_the_naive_ones() {
-        assert_close(tanh, f64::tanh);
-        assert_close(logistic, |x| 1.0 / (1.0 + (-x).exp()));
-        assert_close(|values| Arch::Scalar.dispatch(Squash::<true>(values)), f64::tanh);
+        crate::kernels::dispatch::on_every_instruction_set(|| {
+            assert_close(tanh, f64::tanh);
+            assert_close(logistic, |x| 1.0 / (1.0 + (-x).exp()));
+        });
     }
 
     #[test]

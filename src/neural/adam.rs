@@ -1,8 +1,9 @@
 //! The Adam optimiser (Kingma and Ba, 2015), in the form that Keras and scikit-learn share.
 
-use super::math::{flush, vectorized};
+use super::math::flush;
 use crate::Result;
 use crate::estimator::require;
+use crate::kernels::vectorised;
 
 /// Far below any useful `epsilon`, and large enough that its square is still a normal number.
 const NEGLIGIBLE: f32 = 1e-16;
@@ -61,7 +62,7 @@ impl Step {
         gradient: &[f32],
     ) {
         let entries = weights.iter_mut().zip(means).zip(squares).zip(gradient);
-        vectorized!(for (((weight, mean), square), &slope) in entries {
+        vectorised!(for (((weight, mean), square), &slope) in entries {
             let slope = flush(slope, NEGLIGIBLE);
             *mean = flush(*mean + (slope - *mean) * self.mean_share, NEGLIGIBLE);
             let moved = *square + (slope * slope - *square) * self.square_share;

@@ -5,6 +5,8 @@ use std::ops::{Deref, DerefMut, Range};
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 
+use crate::kernels::vectorised;
+
 /// Values in a cache line, and in the widest vector.
 const LINE: usize = 16;
 
@@ -40,25 +42,6 @@ impl DerefMut for Buffer {
     fn deref_mut(&mut self) -> &mut [f32] {
         &mut self.storage[self.used.clone()]
     }
-}
-
-/// Compiles plain loops once per instruction set, and runs the best form for this processor.
-macro_rules! vectorized {
-    ($body:expr) => {
-        $crate::neural::math::dispatch(
-            #[inline(always)]
-            move || $body,
-        )
-    };
-}
-
-pub(super) use vectorized;
-
-/// The `FnOnce` bound matters: without it, pulp calls the closure through a shim that is not
-/// inlined, and the loops are compiled for the baseline instruction set only.
-#[inline(always)]
-pub(super) fn dispatch<T>(loops: impl FnOnce() -> T) -> T {
-    pulp::Arch::new().dispatch(loops)
 }
 
 /// `values` as rows of `width`.
@@ -103,14 +86,14 @@ pub(super) fn transpose(target: &mut [f32], values: &[f32], width: usize) {
 
 /// Adds `row` to each of `rows`.
 pub(super) fn add_to_rows(rows: &mut [f32], row: &[f32]) {
-    vectorized!(for target in rows.chunks_exact_mut(row.len()) {
+    vectorised!(for target in rows.chunks_exact_mut(row.len()) {
         add(target, row);
     });
 }
 
 /// Adds each of `rows` to `sums`.
 pub(super) fn add_rows(sums: &mut [f32], rows: &[f32]) {
-    vectorized!(for row in rows.chunks_exact(sums.len()) {
+    vectorised!(for row in rows.chunks_exact(sums.len()) {
         add(sums, row);
     });
 }
@@ -118,7 +101,7 @@ pub(super) fn add_rows(sums: &mut [f32], rows: &[f32]) {
 /// The sum of the squares of `values`.
 pub(super) fn squared_norm(values: &[f32]) -> f64 {
     let (lines, rest) = values.as_chunks::<LINE>();
-    let sums = vectorized!({
+    let sums = vectorised!({
         let mut sums = [0.0; LINE];
         for line in lines {
             for (sum, &value) in sums.iter_mut().zip(line) {
@@ -139,7 +122,7 @@ pub(super) fn flush(value: f32, least: f32) -> f32 {
 /// The position of the first value that is NaN or infinite.
 pub(super) fn first_not_finite(values: &[f32]) -> Option<usize> {
     // No early exit in the usual case, so that the scan is vectorised.
-    match vectorized!(values.iter().fold(true, |all, value| all & value.is_finite())) {
+    match vectorised!(values.iter().fold(true, |all, value| all & value.is_finite())) {
         true => None,
         false => values.iter().position(|value| !value.is_finite()),
     }

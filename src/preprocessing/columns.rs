@@ -6,19 +6,13 @@ use std::ops::Range;
 use ndarray::{ArrayView1, ArrayView2, Axis};
 
 use crate::estimator::input;
+use crate::kernels::vectorised;
 use crate::{Error, Result};
 
 /// Values that one task works through; smaller inputs stay on the calling thread.
 const TASK_VALUES: usize = 1 << 17;
 /// The least number of values that one step of a scan takes.
 const SCAN_WIDTH: usize = 256;
-
-/// Compiles an `#[inline(always)]` closure for the widest vectors that the processor has. The
-/// `FnOnce` bound matters: a closure of another kind is called through a shim that is not inlined.
-#[inline(always)]
-pub(crate) fn vectorised<T>(loops: impl FnOnce() -> T) -> T {
-    pulp::Arch::new().dispatch(loops)
-}
 
 /// The rows of one task, when each has `width` values.
 pub(crate) fn task_rows(width: usize) -> usize {
@@ -70,10 +64,7 @@ impl Column {
         let origins = values[..width].repeat(SCAN_WIDTH.div_ceil(width).min(count));
         let work = |run: Range<usize>| {
             let run = &values[run.start * width..run.end * width];
-            let parts = vectorised(
-                #[inline(always)]
-                || scan(run, &origins, weight),
-            );
+            let parts = vectorised!(|_simd| scan(run, &origins, weight));
             parts.chunks(width).map(<[Self]>::to_vec).reduce(merge).unwrap_or_default()
         };
         let mut columns = reduce_rows(0..count, task_rows(width), &work, &merge);

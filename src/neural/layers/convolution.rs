@@ -3,8 +3,9 @@
 use super::dense::Dense;
 use super::sparse::{add_terms, nonzero};
 use super::{Backward, Forward, Image, Operation, glorot_uniform};
+use crate::kernels::vectorised;
 use crate::neural::Activation;
-use crate::neural::math::{add, add_rows, transpose, vectorized, volume};
+use crate::neural::math::{add, add_rows, transpose, volume};
 use crate::random::RandomState;
 
 /// Skipping zeros pays if at most one slope in this many is not zero, as after 2 × 2 pooling...
@@ -69,7 +70,7 @@ impl Convolution {
     fn overlay_patches(&self, patches: &[f32], image: &mut [f32]) {
         let line = self.line_len();
         image.fill(0.0);
-        vectorized!(self.for_each_line(
+        vectorised!(self.for_each_line(
             #[inline(always)]
             |to, from| add(&mut image[to..to + line], &patches[from..from + line])
         ));
@@ -163,7 +164,7 @@ impl Operation for Convolution {
 
     fn backward(&self, pass: Backward<'_>) {
         let slopes = &*pass.output_gradient;
-        let active = || vectorized!(slopes.iter().filter(|&&slope| slope != 0.0).count());
+        let active = || vectorised!(slopes.iter().filter(|&&slope| slope != 0.0).count());
         match self.line_len() >= SPARSE_LINE && active() <= slopes.len() / SPARSE_ONE_IN {
             true => self.backward_sparse(pass),
             false => self.backward_by_products(pass),

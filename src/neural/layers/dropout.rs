@@ -1,7 +1,7 @@
 //! Dropout, with masks that are computed from a value's place and never stored.
 
 use super::{Backward, Forward, Operation};
-use crate::neural::math::vectorized;
+use crate::kernels::vectorised;
 
 /// What a mask depends on, so that it is the same however a batch is cut up.
 #[derive(Clone, Copy)]
@@ -45,7 +45,7 @@ impl Dropout {
     fn mask(&self, noise: Noise, source: &[f32], target: &mut [f32]) {
         let Self { threshold, gain, width } = *self;
         let start = noise.key.wrapping_add(noise.first_row.wrapping_mul(width) as u32);
-        vectorized!(for (place, (target, value)) in target.iter_mut().zip(source).enumerate() {
+        vectorised!(for (place, (target, value)) in target.iter_mut().zip(source).enumerate() {
             let kept = scramble(start.wrapping_add(place as u32)) >= threshold;
             *target = value * if kept { gain } else { 0.0 };
         });

@@ -6,10 +6,11 @@ use std::f64::consts::TAU;
 use faer::Mat;
 
 use super::{Backward, Forward, Operation, glorot_uniform};
+use crate::kernels::vectorised;
 use crate::neural::activation::{logistic, tanh};
 use crate::neural::math::{
     add, add_product, add_rows, add_to_rows, flush, matrix, matrix_mut, set_product, transpose,
-    vectorized, volume,
+    volume,
 };
 use crate::random::RandomState;
 
@@ -161,7 +162,7 @@ impl Operation for Lstm {
         let all_steps = matrix(input, self.features);
         set_product(matrix_mut(memory.gates, width), all_steps, matrix(kernel, width));
         add_to_rows(memory.gates, bias);
-        vectorized!(for step in 0..self.steps {
+        vectorised!(for step in 0..self.steps {
             let sums =
                 matrix_mut(memory.gates, self.steps * width).subcols_mut(step * width, width);
             add_product(sums, matrix(memory.state, units), matrix(recurrent, width));
@@ -176,7 +177,7 @@ impl Operation for Lstm {
         // faer would otherwise copy the kernel into this order at every step.
         transpose(memory.transposed, recurrent, width);
         let (carried, output_gradient) = (&mut memory, &*pass.output_gradient);
-        vectorized!(for step in (0..self.steps).rev() {
+        vectorised!(for step in (0..self.steps).rev() {
             self.retreat(step, carried, output_gradient);
             let slopes = matrix(carried.gates, self.steps * width).subcols(step * width, width);
             set_product(

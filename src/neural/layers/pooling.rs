@@ -1,7 +1,7 @@
 //! Max pooling over square windows that do not overlap. An edge that fills no window is left out.
 
 use super::{Backward, Forward, Image, Operation};
-use crate::neural::math::vectorized;
+use crate::kernels::vectorised;
 
 #[derive(Debug)]
 pub(super) struct MaxPooling {
@@ -36,7 +36,7 @@ impl Operation for MaxPooling {
     fn forward(&self, Forward { input, output, .. }: Forward<'_>) {
         let channels = self.image.channels;
         output.fill(f32::NEG_INFINITY);
-        vectorized!(self.for_each_pixel(
+        vectorised!(self.for_each_pixel(
             input,
             #[inline(always)]
             |pixel, window| raise(&mut output[window..][..channels], &input[pixel..][..channels])
@@ -50,7 +50,7 @@ impl Operation for MaxPooling {
         if !height.is_multiple_of(self.size) || !width.is_multiple_of(self.size) {
             gradient.fill(0.0);
         }
-        vectorized!(self.for_each_pixel(
+        vectorised!(self.for_each_pixel(
             input,
             #[inline(always)]
             |pixel, window| claim(

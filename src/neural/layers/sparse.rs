@@ -1,6 +1,8 @@
 //! Products with a vector that is mostly zeros.
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
+
+use crate::kernels::dispatch::instruction_set;
 
 /// Where a run of values starts, and what to multiply it by.
 pub(super) type Term = (usize, f32);
@@ -18,7 +20,7 @@ pub(super) fn nonzero<'a>(values: &[f32], room: &'a mut [Term]) -> &'a mut [Term
 
 /// For each term, adds its multiple of the run that it names in `source` to `target`.
 pub(super) fn add_terms(target: &mut [f32], source: &[f32], terms: &[Term]) {
-    Arch::new().dispatch(AddTerms { target, source, terms });
+    instruction_set().dispatch(AddTerms { target, source, terms });
 }
 
 struct AddTerms<'a> {

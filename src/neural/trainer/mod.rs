@@ -10,9 +10,10 @@ use rayon::prelude::*;
 use super::adam::Adam;
 use super::layers::Noise;
 use super::loss::{Tally, Truth};
-use super::math::{Buffer, add, add_scaled, first_not_finite, squared_norm, vectorized, volume};
+use super::math::{Buffer, add, add_scaled, first_not_finite, squared_norm, volume};
 use super::plan::{MAX_WEIGHTS, Plan};
 use super::workspace::Workspace;
+use crate::kernels::vectorised;
 use crate::{Error, Result};
 
 /// Forward multiplications that make a shard worth a thread. Below this, waking it and passing the
@@ -174,7 +175,7 @@ impl<'a> Trainer<'a> {
         for range in &self.penalised {
             let weights = &self.weights[range.clone()];
             let slopes = &mut self.shards[0].gradient[range.clone()];
-            vectorized!(add_scaled(slopes, pull, weights));
+            vectorised!(add_scaled(slopes, pull, weights));
             squares += squared_norm(weights);
         }
         self.objective.l2 * squares / 2.0
@@ -195,7 +196,7 @@ impl<'a> Trainer<'a> {
             |(index, (weights, means, squares, sums))| {
                 for shard in others {
                     let (sums, part) = (&mut *sums, &shard.gradient[index * UPDATE_BLOCK..]);
-                    vectorized!(add(sums, part));
+                    vectorised!(add(sums, part));
                 }
                 step.apply(weights, means, squares, sums);
             },
