@@ -4,7 +4,7 @@ use super::estimator::Range;
 use super::fitted::Pipeline;
 use super::prepare::{Encoding, Feature};
 use crate::table::ColumnType;
-use crate::tree::Export;
+use crate::tree::Tree;
 
 /// A column that a [`Pipeline`] takes.
 #[derive(Clone, Debug, PartialEq)]
@@ -60,15 +60,14 @@ impl Pipeline {
         Some((named, intercept))
     }
 
-    /// A single decision tree, ready to be written out with the names of the columns and classes.
+    /// If the model is a single decision tree: the tree, and the names of its features and classes.
     ///
     /// Its thresholds are on the prepared features: a text column's is a place among its
     /// [categories](Input::categories), counting from 0.
-    pub fn tree(&self) -> Option<Export<'_>> {
-        let export = self.estimator.single_tree()?.export().feature_names(self.feature_names());
-        let Range::Classes(met) = self.estimator.range() else { return Some(export) };
-        let classes = self.classes();
-        Some(export.class_names(met.iter().map(|&class| &classes[class])))
+    pub fn tree(&self) -> Option<(&Tree, Vec<String>, Vec<String>)> {
+        let (tree, classes) = (self.estimator.single_tree()?, self.classes());
+        let met = if let Range::Classes(met) = self.estimator.range() { met } else { &[] };
+        Some((tree, self.feature_names(), met.iter().map(|&at| classes[at].clone()).collect()))
     }
 
     fn feature_names(&self) -> Vec<String> {

@@ -23,6 +23,7 @@ pub(super) struct Model<Fit> {
     /// The tasks for which the linfa crates have it.
     linfa_tasks: &'static [Task],
     coding: Coding,
+    /// It reads every parameter before it checks any, so that all their names are known.
     configure: fn(&mut Reader<'_>, Context) -> Result<Plan<Fit>>,
 }
 

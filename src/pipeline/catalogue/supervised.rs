@@ -97,12 +97,16 @@ fn glm(p: &mut Reader<'_>, _: Context) -> Result<Plan<Learn>> {
 }
 
 fn logistic(p: &mut Reader<'_>, _: Context) -> Result<Plan<Learn>> {
+    // scikit-learn is replacing `C` by its inverse, `alpha`.
+    let (c, alpha) = (p.number("C", 1.0), p.number_or_none("alpha"));
     let settings = LogisticSettings {
-        c: p.number("C", 1.0),
+        alpha: alpha.unwrap_or(1.0 / c),
         fit_intercept: p.flag("fit_intercept", true),
         max_iter: p.count("max_iter", 100),
         tol: p.number("tol", 1e-4),
     };
+    require::that(c >= 1e-30, "C", c, "at least 1e-30")?;
+    require::that(alpha.is_none() || c == 1.0, "C", c, "left at 1 when `alpha` is set")?;
     settings.validate()?;
     let plan = plan(move |rows, y| settings.fit(rows, y.indices()));
     Ok(Plan { max_values: LINFA_VALUES, ..plan })

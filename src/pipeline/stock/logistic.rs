@@ -3,10 +3,13 @@
 use linfa::DatasetBase;
 use linfa::traits::Fit;
 use linfa_logistic::{LogisticRegression, MultiLogisticRegression};
-use ndarray::{Array2, ArrayView1, ArrayView2};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 use serde::{Deserialize, Serialize};
 
-use super::{Tamed, failed, first_largest, map_rows, not_converged, several_classes, softmax};
+use super::descent::descend;
+use super::{
+    Tamed, failed, first_largest, log_total, map_rows, not_converged, several_classes, softmax,
+};
 use crate::estimator::require;
 use crate::kernels::distance::dot;
 use crate::persist::{Consistency, checked_serde, ensure, ensure_classes, ensure_finite};
@@ -31,10 +34,6 @@ checked_serde!(Logistic);
 impl Logistic {
     fn scores(&self, row: &[f64]) -> Vec<f64> {
         self.coefficients.iter().zip(&self.intercepts).map(|(w, b)| dot(row, w) + b).collect()
-    }
-
-    fn softmax(&self, rows: ArrayView2<'_, f64>) -> Result<Array2<f64>> {
-        Ok(softmax(&map_rows(rows, self.cost(), |row| self.scores(row))?))
     }
 
     fn cost(&self) -> usize {
@@ -65,7 +64,7 @@ impl Fitted for Logistic {
     }
 
     fn probabilities(&self, rows: ArrayView2<'_, f64>) -> Option<Result<Array2<f64>>> {
-        Some(self.softmax(rows))
+        Some(map_rows(rows, self.cost(), |row| self.scores(row)).map(|scores| softmax(&scores)))
     }
 
     fn doubts(&self) -> Vec<Warning> {
@@ -73,9 +72,9 @@ impl Fitted for Logistic {
     }
 }
 
-/// Minimises `c` times the summed log loss plus half the squared coefficients.
+/// Minimises the summed log loss plus `alpha` / 2 times the squared coefficients.
 pub(in crate::pipeline) struct LogisticSettings {
-    pub c: f64,
+    pub alpha: f64,
     pub fit_intercept: bool,
     pub max_iter: usize,
     pub tol: f64,
@@ -83,7 +82,7 @@ pub(in crate::pipeline) struct LogisticSettings {
 
 impl LogisticSettings {
     pub fn validate(&self) -> Result<()> {
-        require::that(self.c >= 1e-30, "C", self.c, "at least 1e-30")?;
+        require::that((0.0..=1e30).contains(&self.alpha), "alpha", self.alpha, "from 0 to 1e30")?;
         require::at_least("max_iter", self.max_iter, 1)?;
         require::positive("tol", self.tol)
     }
@@ -98,69 +97,93 @@ impl LogisticSettings {
             )));
         }
         let tamed = Tamed::new(rows, self.fit_intercept)?;
-        let alpha = 1.0 / self.c / tamed.unit.powi(2);
-        let mut model = self.solve(tamed.rows.view(), labels, classes, alpha)?;
-        // linfa does not say why it stopped. Like scikit-learn, we let a near miss pass.
-        if self.steepest(&model, tamed.rows.view(), labels, alpha)? > 10.0 * self.tol {
-            model.stopped_at = Some(self.max_iter);
-        }
-        for (weights, intercept) in model.coefficients.iter_mut().zip(&mut model.intercepts) {
-            weights.iter_mut().for_each(|weight| *weight /= tamed.unit);
-            *intercept -= dot(weights, &tamed.origin);
-        }
+        let places = labels.iter().map(|label| classes.partition_point(|class| class < label));
+        let problem = Problem {
+            rows: tamed.rows.view(),
+            places: places.collect(),
+            classes: classes.len(),
+            alpha: self.alpha / tamed.unit.powi(2),
+            fit_intercept: self.fit_intercept,
+        };
+        let tol = self.tol / tamed.unit;
+        let mut weights = problem.solve(self.max_iter, tol)?;
+        // With three classes or more, linfa's loss is wrong once one row scores 35 above another,
+        // and its solver stalls there, on the digits 10% short in accuracy. We go on from that.
+        let further = if classes.len() > 2 { self.max_iter } else { 0 };
+        let converged = descend(&mut weights, |at| problem.loss(at), further, tol);
+
+        let unscaled = |column: ArrayView1<'_, f64>| {
+            let own: Vec<f64> = column.slice(s![..-1]).iter().map(|w| w / tamed.unit).collect();
+            let intercept = column[rows.ncols()] - dot(&own, &tamed.origin);
+            (own, intercept)
+        };
+        let (coefficients, intercepts) = weights.columns().into_iter().map(unscaled).unzip();
+        let stopped_at = (!converged).then_some(self.max_iter);
+        let model = Logistic { classes, coefficients, intercepts, stopped_at };
         model.check().map_err(failed)?;
         Ok(model)
     }
+}
 
-    fn solve(
-        &self,
-        rows: ArrayView2<'_, f64>,
-        labels: &[usize],
-        classes: Vec<usize>,
-        alpha: f64,
-    ) -> Result<Logistic> {
-        let dataset = DatasetBase::new(rows, ArrayView1::from(labels));
+/// Its weights are a column per class, with the intercept last. Of two classes, the first has 0s.
+struct Problem<'a> {
+    rows: ArrayView2<'a, f64>,
+    places: Array1<usize>,
+    classes: usize,
+    alpha: f64,
+    fit_intercept: bool,
+}
+
+impl Problem<'_> {
+    /// linfa's answer.
+    fn solve(&self, max_iter: usize, tol: f64) -> Result<Array2<f64>> {
+        let (count, width) = self.rows.dim();
         macro_rules! fit {
             ($params:ty) => {
                 <$params>::new()
-                    .alpha(alpha)
+                    .alpha(self.alpha)
                     .with_intercept(self.fit_intercept)
-                    .max_iterations(self.max_iter as u64)
-                    .gradient_tolerance(self.tol)
-                    .fit(&dataset)
+                    .max_iterations(max_iter as u64)
+                    // Its loss is the sum, where ours and scikit-learn's are the mean.
+                    .gradient_tolerance((tol * count as f64).clamp(f64::MIN_POSITIVE, f64::MAX))
+                    .fit(&DatasetBase::new(self.rows, self.places.view()))
                     .map_err(failed)?
             };
         }
-        let (coefficients, intercepts) = if let [_, second] = classes[..] {
-            // The first class scores 0. linfa's positive class is the commoner one.
+        let mut weights = Array2::zeros((width + 1, self.classes));
+        if self.classes == 2 {
             let fitted = fit!(LogisticRegression<f64>);
-            let sign = if fitted.labels().pos.class == second { 1.0 } else { -1.0 };
-            let weights = (fitted.params() * sign).to_vec();
-            (vec![vec![0.0; rows.ncols()], weights], vec![0.0, sign * fitted.intercept()])
+            // Its positive class is the commoner one.
+            let sign = if fitted.labels().pos.class == 1 { 1.0 } else { -1.0 };
+            weights.slice_mut(s![..width, 1]).assign(&(fitted.params() * sign));
+            weights[[width, 1]] = sign * fitted.intercept();
         } else {
             let fitted = fit!(MultiLogisticRegression<f64>);
-            let weights = fitted.params().columns().into_iter().map(|column| column.to_vec());
-            (weights.collect(), fitted.intercept().to_vec())
-        };
-        Ok(Logistic { classes, coefficients, intercepts, stopped_at: None })
+            weights.slice_mut(s![..width, ..]).assign(fitted.params());
+            weights.row_mut(width).assign(fitted.intercept());
+        }
+        Ok(weights)
     }
 
-    /// The largest slope of the mean loss by any coefficient.
-    fn steepest(
-        &self,
-        model: &Logistic,
-        rows: ArrayView2<'_, f64>,
-        labels: &[usize],
-        alpha: f64,
-    ) -> Result<f64> {
-        let mut misses = model.softmax(rows)?;
-        for (mut miss, label) in misses.rows_mut().into_iter().zip(labels) {
-            miss[model.classes.partition_point(|class| class < label)] -= 1.0;
+    /// The loss per row, and its gradient.
+    fn loss(&self, weights: &Array2<f64>) -> (f64, Array2<f64>) {
+        let (count, width) = self.rows.dim();
+        let coefficients = weights.slice(s![..width, ..]);
+        let mut misses = self.rows.dot(&coefficients) + weights.row(width);
+        let mut loss = self.alpha / 2.0 * coefficients.iter().map(|w| w * w).sum::<f64>();
+        for (mut scores, &truth) in misses.rows_mut().into_iter().zip(&self.places) {
+            let total = log_total(&scores.to_vec());
+            loss += total - scores[truth];
+            scores.mapv_inplace(|score| (score - total).exp());
+            scores[truth] -= 1.0;
         }
-        let slopes = misses.t().dot(&rows);
-        let is_free = |class: usize| class > 0 || model.classes.len() > 2;
-        let free = slopes.indexed_iter().filter(|((class, _), _)| is_free(*class));
-        let slopes = free.map(|((class, at), slope)| slope + alpha * model.coefficients[class][at]);
-        Ok(slopes.map(f64::abs).fold(0.0, f64::max) / labels.len() as f64)
+        let mut gradient = Array2::zeros(weights.dim());
+        let slopes = self.rows.t().dot(&misses) + self.alpha * &coefficients;
+        gradient.slice_mut(s![..width, ..]).assign(&slopes);
+        gradient.row_mut(width).scaled_add(self.fit_intercept.into(), &misses.sum_axis(Axis(0)));
+        if self.classes == 2 {
+            gradient.column_mut(0).fill(0.0);
+        }
+        (loss / count as f64, gradient / count as f64)
     }
 }

@@ -5,6 +5,7 @@
 //! is what predicts and what is saved, so a model file does not depend on linfa's private fields.
 
 mod dbscan;
+mod descent;
 mod glm;
 mod kmeans;
 mod logistic;

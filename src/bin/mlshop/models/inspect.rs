@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use mlshop::Result;
-use mlshop::pipeline::{Input, Task};
+use mlshop::pipeline::{Input, Scaling, Task};
 use mlshop::report::{Report, Table};
 use mlshop::shell::{self, Out, Shell, grouped};
 use serde_json::json;
@@ -36,7 +36,10 @@ pub struct Args {
 
 pub fn run(args: Args, shell: &Shell) -> Result<()> {
     let pipeline = flags::load(&args.model, shell)?;
-    let tree = pipeline.tree().map(|tree| tree.max_depth(args.depth));
+    let tree = pipeline.tree().map(|(tree, features, classes)| {
+        let export = tree.export().feature_names(features).max_depth(args.depth);
+        if classes.is_empty() { export } else { export.class_names(classes) }
+    });
     if args.dot {
         let tree =
             tree.ok_or_else(|| shell::wrong_call("--dot needs a model saved from --model tree"))?;
@@ -57,6 +60,9 @@ pub fn run(args: Args, shell: &Shell) -> Result<()> {
         report.heading("The tree").preformatted(tree.to_text()?);
         if pipeline.inputs().iter().any(|input| !input.categories.is_empty()) {
             report.paragraph("A text column's categories are numbered from 0, in the order above.");
+        }
+        if pipeline.scaling() != Scaling::None {
+            report.paragraph("The thresholds are in scaled units.");
         }
     }
     shell.present(report, &args.out)

@@ -14,7 +14,7 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 /// As many of the names as fit on part of a line, and a count of the rest.
 pub fn listed(names: &[impl AsRef<str>]) -> String {
-    const WIDTH: usize = 48;
+    const WIDTH: usize = 40;
     let mut text = String::new();
     for (at, name) in names.iter().map(AsRef::as_ref).enumerate() {
         if at > 0 && text.chars().chain(name.chars()).count() > WIDTH {

@@ -1,7 +1,7 @@
 //! What a model is, and what it has learned.
 
 use mlshop::pipeline::{Engine, Params, Pipeline, Scaling};
-use mlshop::plot::{Bars, Picture};
+use mlshop::plot::{Bars, Picture, TreeNode};
 use mlshop::report::{Cell, Report, Table};
 use serde_json::{Map, Value};
 
@@ -82,6 +82,10 @@ pub fn explain(report: &mut Report, pipeline: &Pipeline, most: usize) {
              columns with many different values, and does not show cause.",
         );
         report.picture("importances", bars.axes("Importance", "Column"));
+    }
+    if let Some((tree, features, classes)) = pipeline.tree() {
+        let top = TreeNode::of(tree, &features, &classes);
+        report.picture("tree", Picture::tree("The top of the tree", top));
     }
     if let Some((coefficients, intercept)) = pipeline.coefficients() {
         report.field("coefficients", by_name(&coefficients)).field("intercept", intercept);

@@ -99,7 +99,14 @@ fn title(measure: &Measure) -> String {
 }
 
 fn cell(measure: &Measure, value: f64) -> Cell {
-    if matches!(measure.name, "accuracy" | "r2") { Cell::fixed(value, 3) } else { value.into() }
+    match measure.name {
+        "accuracy" | "r2" => Cell::fixed(value, 3),
+        // About four digits, with the same decimals across the row.
+        _ if measure.value > 1e-3 => {
+            Cell::fixed(value, (3.0 - measure.value.log10().floor()) as usize)
+        }
+        _ => value.into(),
+    }
 }
 
 fn legend(evaluation: &Evaluation) -> String {
@@ -120,8 +127,7 @@ fn verdicts(test: &Evaluation, train: Option<&Evaluation>) -> Vec<String> {
     let (low, high) = score.interval.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
     let mut verdicts = Vec::new();
     if score.value <= baseline {
-        verdicts
-            .push("The model does not beat the baseline: on these rows it is of no use.".into());
+        verdicts.push("The model does not beat the baseline on these rows.".into());
     } else if low <= baseline {
         verdicts.push(
             "The model is ahead of the baseline, but by so little that it may be luck.".into(),
@@ -171,7 +177,8 @@ fn classes(report: &mut Report, Evaluation { classes, scores, .. }: &Evaluation)
     let mut table = Table::new(["Class", "Rows", "Precision", "Recall", "F1"]);
     for (class, it) in classes.iter().zip(&scores.per_class).take(MOST_IN_LIST) {
         let [precision, recall, f1] = [it.precision, it.recall, it.f1].map(|it| Cell::fixed(it, 3));
-        table.row([class.into(), it.support.into(), precision, recall, f1]);
+        let shares = [precision, recall, f1].into_iter().filter(|_| it.support > 0);
+        table.row([class.into(), it.support.into()].into_iter().chain(shares));
     }
     if classes.len() > MOST_IN_LIST {
         table.row([format!("({} more)", classes.len() - MOST_IN_LIST).into()]);

@@ -1,0 +1,180 @@
+//! Every kind of model that can be saved: how its example was made, and how it is used.
+
+use std::fmt::Debug;
+
+use mlshop::Result;
+use mlshop::cluster::{Agglomerative, KMeans, MeanShift};
+use mlshop::ensemble::*;
+use mlshop::linear::*;
+use mlshop::ndarray::{Array1, Array2, Array3, Array4, Ix1};
+use mlshop::neighbors::{KnnClassifier, KnnRegressor, NearestNeighbors};
+use mlshop::neural::Activation::{Identity, Relu, Softmax};
+use mlshop::neural::{MlpClassifier, MlpRegressor, Network};
+use mlshop::pipeline::{Engine, Pipeline, Recipe, Scaling, Selection};
+use mlshop::prelude::*;
+use mlshop::preprocessing::*;
+use mlshop::svm::Svc;
+use mlshop::table::{Reader, Sheet};
+use mlshop::tree::{DecisionTreeClassifier, DecisionTreeRegressor};
+
+pub struct Kind {
+    pub name: String,
+    pub make: Box<dyn Fn() -> Result<Vec<u8>>>,
+    /// Loads a file, and lists what it gives for the fixed rows.
+    pub apply: fn(&[u8]) -> Result<Vec<String>>,
+}
+
+fn listed<T: Debug>(values: impl IntoIterator<Item = T>) -> Vec<String> {
+    values.into_iter().map(|value| format!("{value:?}")).collect()
+}
+
+/// A column of each type, with gaps.
+fn sheet() -> Result<Sheet> {
+    Reader::new().parse(include_str!("../fixtures/models/flats.csv"))
+}
+
+fn use_pipeline(bytes: &[u8]) -> Result<Vec<String>> {
+    let (pipeline, sheet) = (Pipeline::from_bytes(bytes)?, sheet()?);
+    let predictions = pipeline.predict(&sheet)?;
+    let mut lines: Vec<_> = (0..sheet.n_rows()).map(|row| predictions.text(row).into()).collect();
+    if let Ok(predictions) = pipeline.predict_proba(&sheet) {
+        lines.extend(listed(predictions.probabilities().unwrap().row(0)));
+    }
+    // These have no record, but must not panic on a damaged file either.
+    let _ = (pipeline.inputs(), pipeline.importances(), pipeline.coefficients());
+    let _ = (pipeline.evaluate(&sheet), pipeline.tree().map(|(tree, ..)| tree.export().to_text()));
+    Ok(lines)
+}
+
+/// Named by the estimator that the file holds. No target means a clustering.
+#[rustfmt::skip]
+const PIPELINES: &[(&str, &str, &str, &str)] = &[
+    ("linear-regression",        "rent",  "linear",      ""),
+    ("ridge",                    "rent",  "linear",      "alpha=1 minmax"),
+    ("polynomial-regression",    "rent",  "linear",      "degree=2 alpha=1"),
+    ("glm",                      "rent",  "glm",         "power=1"),
+    ("logistic",                 "level", "logistic",    ""),
+    ("knn-classifier",           "level", "knn",         "weights=distance"),
+    ("knn-regressor",            "built", "knn",         "n_neighbors=2"),
+    ("svc",                      "level", "svm",         ""),
+    ("kernel-machines",          "rent",  "svm",         "C=100"),
+    ("kernel-machines-voting",   "level", "svm",         "kernel=poly linfa"),
+    ("decision-tree-classifier", "lift",  "tree",        ""),
+    ("decision-tree-regressor",  "rent",  "tree",        "max_depth=2"),
+    ("plain-tree",               "level", "tree",        "linfa"),
+    ("random-forest-classifier", "level", "forest",      "n_estimators=2"),
+    ("random-forest-regressor",  "rent",  "forest",      "n_estimators=2"),
+    ("extra-trees-classifier",   "level", "extra-trees", "n_estimators=2"),
+    ("extra-trees-regressor",    "rent",  "extra-trees", "n_estimators=2"),
+    ("mlp-classifier",           "level", "mlp",         "hidden_layer_sizes=3 max_iter=9 learning_rate_init=0.1"),
+    ("mlp-regressor",            "rent",  "mlp",         "hidden_layer_sizes=3 max_iter=9 learning_rate_init=0.1"),
+    ("k-means",                  "",      "kmeans",      "n_clusters=3"),
+    ("centres",                  "",      "kmeans",      "n_clusters=3 linfa"),
+    ("mean-shift",               "",      "mean-shift",  "bandwidth=2"),
+    ("gaussian-mixture",         "",      "gmm",         "n_components=2 reg_covar=0.1"),
+];
+
+fn make_pipeline(target: &str, model: &str, settings: &str) -> Result<Vec<u8>> {
+    let with = |recipe: Recipe, setting: &str| match setting.split_once('=') {
+        Some((name, value)) => recipe.set(name, value),
+        None if setting == "linfa" => recipe.engine(Engine::Linfa),
+        None => recipe.scaling(Scaling::MinMax),
+    };
+    let recipe = settings.split_whitespace().fold(Recipe::new().model(model), with);
+    match target {
+        "" => recipe.cluster(&Selection::unlabelled().read(&sheet()?)?)?.pipeline.unwrap(),
+        _ => recipe.fit(&Selection::target(target).read(&sheet()?)?)?,
+    }
+    .to_bytes()
+}
+
+fn rows() -> Array2<f64> {
+    Array2::from_shape_fn((12, 2), |(row, column)| (row * (3 + 4 * column) % 13) as f64 / 4.0)
+}
+
+fn labelled() -> Dataset<f64, usize, Ix1> {
+    Dataset::new(rows(), rows().column(0).mapv(|x| x as usize % 3))
+}
+
+fn valued() -> Dataset<f64, f64, Ix1> {
+    Dataset::new(rows(), rows().rows().into_iter().map(|x| x[0] * x[1]).collect::<Array1<_>>())
+}
+
+fn words() -> Array2<String> {
+    Array2::from_shape_fn((4, 1), |(row, _)| ["red", "blue", "green"][row % 3].to_owned())
+}
+
+/// A library type under its `KIND`, or under `$name`.
+macro_rules! kind {
+    ($type:ty, $make:expr, |$model:ident| $apply:expr) => {
+        kind!(<$type>::KIND.replace('_', "-") => $type, $make, |$model| $apply)
+    };
+    ($name:expr => $type:ty, $make:expr, |$model:ident| $apply:expr) => {
+        Kind {
+            name: $name.into(),
+            make: Box::new(|| $make?.to_bytes()),
+            apply: |bytes| {
+                let $model = <$type>::from_bytes(bytes)?;
+                Ok(listed($apply))
+            },
+        }
+    };
+}
+
+macro_rules! predictor {
+    ($type:ident on $data:expr $(, $setter:ident = $value:expr)*) => {
+        kind!($type, $type::params()$(.$setter($value))*.fit(&$data), |model| model.try_predict(&rows())?)
+    };
+}
+
+macro_rules! transformer {
+    ($type:ident) => {
+        kind!($type, $type::params().fit(&rows()), |model| model.try_transform(rows())?)
+    };
+}
+
+#[rustfmt::skip]
+pub fn all() -> Vec<Kind> {
+    let mut kinds = vec![
+        predictor!(LinearRegression on valued()),
+        predictor!(Ridge on valued()),
+        predictor!(PolynomialRegression on valued()),
+        predictor!(KnnClassifier on labelled()),
+        predictor!(KnnRegressor on valued()),
+        predictor!(Svc on labelled()),
+        predictor!(DecisionTreeClassifier on labelled()),
+        predictor!(DecisionTreeRegressor on valued()),
+        predictor!(RandomForestClassifier on labelled(), n_estimators = 2),
+        predictor!(RandomForestRegressor on valued(), n_estimators = 2),
+        predictor!(ExtraTreesClassifier on labelled(), n_estimators = 2),
+        predictor!(ExtraTreesRegressor on valued(), n_estimators = 2),
+        predictor!(MlpClassifier on labelled(), hidden_layer_sizes = [3], max_iter = 9, learning_rate_init = 0.1),
+        predictor!(MlpRegressor on valued(), hidden_layer_sizes = [3], max_iter = 9),
+        predictor!(KMeans on valued(), n_clusters = 3),
+        predictor!(MeanShift on valued()),
+        transformer!(StandardScaler),
+        transformer!(MinMaxScaler),
+        transformer!(SimpleImputer),
+        transformer!(PolynomialFeatures),
+        transformer!(Pca),
+        kind!(Agglomerative, Agglomerative::params().fit(&valued()), |model| model.cut(3)?),
+        kind!(NearestNeighbors, NearestNeighbors::params().n_neighbors(2).fit(&valued()),
+            |model| model.kneighbors(&rows())?.indices().to_owned()),
+        kind!(LabelEncoder<String>, LabelEncoder::fit(&words().column(0)),
+            |model| model.try_transform(&words().column(0))?),
+        kind!(OneHotEncoder<String>, OneHotEncoder::params().fit(&words()),
+            |model| model.try_transform(&words())?),
+        kind!("network-for-images" => Network,
+            Network::input([4, 4, 1]).conv2d(2, 2, Relu).max_pool2d(2).flatten().dense(3, Softmax).build(1),
+            |model| model.predict(&Array4::from_shape_fn((1, 4, 4, 1), |(_, y, x, _)| (x * y) as f32))?),
+        kind!("network-for-sequences" => Network,
+            Network::input([3, 1]).lstm(2).dropout(0.5).dense(1, Identity).build(1),
+            |model| model.predict(&Array3::from_shape_fn((2, 3, 1), |(row, step, _)| (row + step) as f32))?),
+    ];
+    kinds.extend(PIPELINES.iter().map(|&(name, target, model, settings)| Kind {
+        name: format!("pipeline-{name}"),
+        make: Box::new(move || make_pipeline(target, model, settings)),
+        apply: use_pipeline,
+    }));
+    kinds
+}
