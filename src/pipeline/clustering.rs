@@ -29,7 +29,7 @@ pub struct Clustering<'a> {
     pub engine: Engine,
     /// Its parameters, with the number of clusters that was chosen.
     pub params: Params,
-    /// The scaling that was applied.
+    /// The scaling that was applied, as in [`Pipeline::scaling`].
     pub scaling: Scaling,
     /// Each row's cluster, or `None` for the rows that DBSCAN calls noise.
     pub labels: Vec<Option<usize>>,
@@ -79,7 +79,7 @@ impl Recipe {
         .map_err(|error| preparation.blame(error, &columns, &examples.rows))?;
 
         let Grouping { labels, estimator, hierarchy, figure } = grouping;
-        let scaling = preparation.scaler.scaling();
+        let scaling = preparation.scaling();
         let pipeline = estimator.map(|estimator| {
             log.warnings.extend(estimator.doubts().iter().map(ToString::to_string));
             let (params, engine, n_rows) = (model.params.clone(), self.engine, labels.len());

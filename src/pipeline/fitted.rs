@@ -48,9 +48,10 @@ impl Pipeline {
         &self.params
     }
 
-    /// The scaling that was applied, which is never [`Scaling::Auto`].
+    /// The scaling that was applied. It is [`Scaling::Auto`] only if some features were
+    /// standardised and others left.
     pub fn scaling(&self) -> Scaling {
-        self.preparation.scaler.scaling()
+        self.preparation.scaling()
     }
 
     /// The number of rows that it was fitted on.

@@ -149,16 +149,21 @@ impl Preparation {
         scaling: Scaling,
     ) -> Result<Array2<f64>> {
         let matrix = self.bind(columns).matrix(rows)?;
-        let is_indicator = |feature: &Feature| {
-            matches!(feature.kind.column_type(), ColumnType::Text | ColumnType::Boolean)
-        };
-        let indicators: Vec<bool> =
-            self.owners().map(|at| is_indicator(&self.columns[at])).collect();
-        let scaled = Scaler::fit(scaling, &matrix, &indicators)
+        let scaled = Scaler::fit(scaling, &matrix, &self.indicators())
             .and_then(|scaler| Ok((scaler.apply(matrix)?, scaler)));
         let (matrix, scaler) = scaled.map_err(|error| self.blame(error, columns, rows))?;
         self.scaler = scaler;
         Ok(matrix)
+    }
+
+    pub fn scaling(&self) -> Scaling {
+        self.scaler.scaling(&self.indicators())
+    }
+
+    /// For each feature, whether it stands for text or a boolean.
+    fn indicators(&self) -> Vec<bool> {
+        let types = self.owners().map(|at| self.columns[at].kind.column_type());
+        types.map(|it| matches!(it, ColumnType::Text | ColumnType::Boolean)).collect()
     }
 
     /// The number of features.

@@ -159,11 +159,15 @@ impl Recipe {
     ) -> Result<Ranking> {
         let mut log = Log::default();
         let folds = self.make_folds(examples, &mut log)?;
+        let rows = examples.n_rows();
+        if let Some(slow) = candidates.iter().find(|it| rows > it.model.plan.slow_above) {
+            self.tell(slow.model.slow(rows));
+        }
         let (done, total) = (AtomicUsize::new(0), candidates.len() * self.folds);
         let advance = || self.tell(Event::Progress { done: done.fetch_add(1, Relaxed) + 1, total });
         self.tell(Event::Progress { done: 0, total });
         let play = |fold: Partition| round(examples, &candidates, &fold, &advance);
-        let rounds: Vec<Round> = match examples.n_rows() <= SMALL {
+        let rounds: Vec<Round> = match rows <= SMALL {
             true => folds.iter().collect::<Vec<_>>().into_par_iter().map(play).collect(),
             false => folds.iter().map(play).collect::<Result<_>>(),
         }?;

@@ -177,8 +177,7 @@ impl Recipe {
         let mut preparation = Preparation::learn(columns, rows, model.coding)?;
         model.admit(rows.len(), preparation.width())?;
         if rows.len() > model.plan.slow_above {
-            let (name, count) = (model.name, rows.len());
-            self.tell(Event::Slow(format!("{name} may take many minutes on {count} rows")));
+            self.tell(model.slow(rows.len()));
         }
         for column in preparation.columns.iter().filter(|it| it.width() > MANY_CATEGORIES) {
             let (name, count) = (quoted(&column.name), column.width());

@@ -40,11 +40,16 @@ impl Scaler {
         })
     }
 
-    pub fn scaling(&self) -> Scaling {
+    /// The choice that gives this scaler; `Auto` only where that differs from the others.
+    pub fn scaling(&self, indicators: &[bool]) -> Scaling {
+        let mut kept = (0..indicators.len()).filter(|&at| indicators[at]).peekable();
         match self {
             Self::None => Scaling::None,
-            Self::Standard { .. } => Scaling::Standard,
             Self::Minmax(_) => Scaling::MinMax,
+            _ if kept.peek().is_some() && kept.all(|at| self.line(at) == (0.0, 1.0)) => {
+                Scaling::Auto
+            }
+            Self::Standard { .. } => Scaling::Standard,
         }
     }
 

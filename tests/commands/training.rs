@@ -67,7 +67,7 @@ fn coefficients_are_in_the_columns_own_units_however_they_are_scaled() {
 
 #[test]
 fn the_page_explains_its_scores() {
-    let sandbox = with_table(table("x,y", 200, |row| format!("{row},{}", row * row * 31 % 97 % 2)));
+    let sandbox = with_table(table("x,y", 200, |row| format!("{row},{}", row % 2)));
     (sandbox.run("train t.csv --target y --model tree").ok())
         .prints("Scores on 40 test rows")
         .prints("95% interval")

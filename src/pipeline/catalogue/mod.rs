@@ -1,6 +1,6 @@
 //! The models that a recipe can name.
 //!
-//! A model is one entry in [`supervised::MODELS`] or [`clusterings::MODELS`], with a function that
+//! A model is one entry in [`SUPERVISED`] or [`CLUSTERINGS`], with a function that
 //! reads its parameters and returns its fit. Help, errors and `compare` all follow from that.
 
 mod clusterings;
@@ -12,6 +12,7 @@ use super::choices::{Engine, Task};
 use super::estimator::{Answers, Estimator};
 use super::params::{Params, Reader};
 use super::prepare::Coding;
+use super::recipe::Event;
 use crate::cluster::Agglomerative;
 use crate::table::names::quoted;
 use crate::{Error, ErrorKind, Result};
@@ -93,6 +94,10 @@ pub(super) struct Configured<Fit> {
 }
 
 impl<Fit> Configured<Fit> {
+    pub fn slow(&self, rows: usize) -> Event {
+        Event::Slow(format!("{} may take minutes on {rows} rows", self.name))
+    }
+
     /// Fails if the model cannot cope with a matrix of this size.
     pub fn admit(&self, rows: usize, width: usize) -> Result<()> {
         let (name, most) = (self.name, self.plan.max_rows.min(self.plan.max_values / width.max(1)));
@@ -147,7 +152,8 @@ pub(super) fn find<'a, Fit>(
         Some(model) if model.suits(context) => return Ok(model),
         Some(model) if model.tasks.contains(&task) => format!("linfa has no {name} for {task}"),
         Some(model) => {
-            format!("{name} is for {}, but the task is {task} (--task sets it)", model.tasks[0])
+            let its = model.tasks[0];
+            format!("{name} is for {its}, but the task is {task} (--task {its} overrules that)")
         }
         None => format!("there is no model {} for {task}", quoted(name)),
     };

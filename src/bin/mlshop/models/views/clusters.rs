@@ -49,12 +49,13 @@ pub fn report(
     shown.truncate(MOST_SHOWN);
     shown.sort_unstable();
     describe(&mut report, clustering, &profiles, &shown);
-    report.field("scores", Map::new());
-    scores.iter().for_each(|scores| judge(&mut report, scores, noise));
-    report.field("labels", labels.iter().copied().map(number).collect::<Vec<_>>());
     if out.folder().is_some() && !shown.is_empty() {
         pictures(&mut report, clustering, &shown);
     }
+    report.field("scores", Map::new());
+    scores.iter().for_each(|scores| judge(&mut report, scores, noise));
+    report.field("labels", labels.iter().copied().map(number).collect::<Vec<_>>());
+
     report
 }
 
@@ -173,7 +174,7 @@ fn pictures(report: &mut Report, clustering: &Clustering, shown: &[usize]) {
     let Clustering { labels, sizes, .. } = clustering;
     let names = shown.iter().map(ToString::to_string);
     let bars = Bars::new("", shown.iter().map(|&cluster| sizes[cluster] as f64));
-    report.heading("Pictures");
+
     if let Some(map) = clustering.map() {
         let series = |name: String, is_in: &dyn Fn(Option<usize>) -> bool| {
             let rows = (0..labels.len()).filter(|&row| is_in(labels[row]));
@@ -185,7 +186,8 @@ fn pictures(report: &mut Report, clustering: &Clustering, shown: &[usize]) {
         let others = series("others".into(), &|label| label.is_some_and(|it| !shown.contains(&it)));
         let groups =
             each.chain([others, series("noise".into(), &|label| label.is_none())]).flatten();
-        let picture = Picture::scatter("The rows, seen from their widest side", groups);
+        let picture =
+            Picture::scatter("The rows, along the two directions in which they vary most", groups);
         report.picture(
             "clusters",
             picture.axes("First principal component", "Second principal component"),

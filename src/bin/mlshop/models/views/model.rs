@@ -52,7 +52,9 @@ pub fn settings(
         report.fact(if at == 0 { "Parameters" } else { "" }, line);
     }
     report.fact("Features", format!("{}: {}", counted(features.len(), "column"), listed(features)));
-    report.fact("Scaling", scaling);
+    let meaning =
+        if scaling == Scaling::Auto { " (numbers and dates are standardised)" } else { "" };
+    report.fact("Scaling", format!("{scaling}{meaning}"));
 }
 
 fn wrapped(words: &str) -> Vec<String> {

@@ -55,7 +55,7 @@ pub fn report(subject: &str, ranking: &Ranking, examples: &Examples, vary: &[&st
     } else if close > 0 {
         let others = counted(close, "other");
         report.paragraph(format!(
-            "The first leads {others} by no more than its spread, which may be luck."
+            "The first is within its spread of {others}, so its lead may be luck."
         ));
     }
     for skipped in &ranking.skipped {
