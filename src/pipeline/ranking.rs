@@ -2,15 +2,14 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use ndarray::{Array2, ArrayView1};
+use ndarray::ArrayView1;
 use rayon::prelude::*;
 
 use super::catalogue::{self, Configured, Learn, SUPERVISED};
-use super::choices::{Scaling, Task};
+use super::choices::Task;
 use super::examples::Examples;
 use super::params::{Params, same_name};
 use super::predict;
-use super::prepare::{Coding, Preparation};
 use super::recipe::{Event, Log, Recipe, timed};
 use super::scores::main_score;
 use super::train::classes_with;
@@ -250,7 +249,7 @@ fn round(
 
     let mut log = Log::default();
     // Neighbouring candidates mostly need the same matrix.
-    let mut last: Option<((Coding, Scaling), (Preparation, Array2<f64>))> = None;
+    let mut last = None;
     let mut score = |Candidate { recipe, model }: &Candidate| {
         let needs = (model.coding, recipe.scaling_for(model));
         let prepared = match last.take().filter(|(made_for, _)| *made_for == needs) {

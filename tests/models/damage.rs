@@ -90,7 +90,7 @@ fn list_pointers(value: &Value, here: String, pointers: &mut Vec<String>) {
 
 fn change(value: &mut Value, choice: usize) {
     match value {
-        Value::Array(items) if choice % 3 == 0 => items.clear(),
+        Value::Array(items) if choice.is_multiple_of(3) => items.clear(),
         Value::Array(items) if choice % 3 == 1 => drop(items.pop()),
         Value::Array(items) => items.extend(items.first().cloned()),
         Value::Number(number) if number.is_f64() => {

@@ -163,7 +163,7 @@ pub fn all() -> Vec<Kind> {
         kind!(LabelEncoder<String>, LabelEncoder::fit(&words().column(0)),
             |model| model.try_transform(&words().column(0))?),
         kind!(OneHotEncoder<String>, OneHotEncoder::params().fit(&words()),
-            |model| model.try_transform(&words())?),
+            |model| model.try_transform(words())?),
         kind!("network-for-images" => Network,
             Network::input([4, 4, 1]).conv2d(2, 2, Relu).max_pool2d(2).flatten().dense(3, Softmax).build(1),
             |model| model.predict(&Array4::from_shape_fn((1, 4, 4, 1), |(_, y, x, _)| (x * y) as f32))?),
