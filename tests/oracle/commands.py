@@ -88,7 +88,12 @@ def classifiers(data: Data, seed: int) -> Iterator[Case]:
         ("knn", neighbors.KNeighborsClassifier, "standard", {"weights": "distance"}),
         ("svm", svm.SVC, "standard", {"C": 2}),
         ("logistic", linear_model.LogisticRegression, "standard", CONVERGED),
-        ("logistic", linear_model.LogisticRegression, "minmax", {"alpha": 0.1, **CONVERGED}),
+        (
+            "logistic",
+            linear_model.LogisticRegression,
+            "minmax",
+            {"alpha": 0.1, **CONVERGED},
+        ),
     ]
     for name, kind, scale, params in models:
         model = build(kind, params, seed)
