@@ -81,7 +81,7 @@ impl Recipe {
         let Grouping { labels, estimator, hierarchy, figure } = grouping;
         let scaling = preparation.scaling();
         let pipeline = estimator.map(|estimator| {
-            log.warnings.extend(estimator.doubts().iter().map(ToString::to_string));
+            log.warnings.extend(estimator.doubts());
             let (params, engine, n_rows) = (model.params.clone(), self.engine, labels.len());
             let model = model.name.into();
             Pipeline { model, engine, params, n_rows, target: None, preparation, estimator }

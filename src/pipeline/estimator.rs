@@ -13,7 +13,7 @@ use crate::neighbors::{KnnClassifier, KnnRegressor};
 use crate::neural::{MlpClassifier, MlpRegressor};
 use crate::svm::Svc;
 use crate::tree::{DecisionTreeClassifier, DecisionTreeRegressor, Tree};
-use crate::{Result, TryPredict, Warning};
+use crate::{Result, TryPredict};
 
 /// One answer per row, true or predicted.
 #[derive(Clone, Debug, PartialEq)]
@@ -76,7 +76,8 @@ pub(super) trait Fitted {
         None
     }
 
-    fn doubts(&self) -> Vec<Warning> {
+    /// Warnings about the fit, as sentences.
+    fn doubts(&self) -> Vec<String> {
         Vec::new()
     }
 }
@@ -175,8 +176,8 @@ macro_rules! fitted {
         }
     };
     (@doubts) => {
-        fn doubts(&self) -> Vec<Warning> {
-            self.warnings()
+        fn doubts(&self) -> Vec<String> {
+            self.warnings().iter().map(ToString::to_string).collect()
         }
     };
 }

@@ -128,7 +128,7 @@ impl Recipe {
         let (preparation, matrix) = self.prepare(model, &columns, rows)?;
         let estimator = timed(&mut log.fit, || (model.plan.fit)(matrix.view(), &answers))
             .map_err(|error| preparation.blame(error, &columns, rows))?;
-        log.warnings.extend(estimator.doubts().iter().map(ToString::to_string));
+        log.warnings.extend(estimator.doubts());
         if let Some(absent) = classes_with(target, &target.class_counts(&answers), |it| it == 0) {
             log.warnings.push(format!("{absent} no training row, and so can never be predicted"));
         }

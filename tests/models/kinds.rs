@@ -162,7 +162,7 @@ pub fn all() -> Vec<Kind> {
             |model| model.kneighbors(&rows())?.indices().to_owned()),
         kind!(LabelEncoder<String>, LabelEncoder::fit(&words().column(0)),
             |model| model.try_transform(&words().column(0))?),
-        kind!(OneHotEncoder<String>, OneHotEncoder::params().fit(&words()),
+        kind!(OneHotEncoder<String>, OneHotEncoder::params().fit(words()),
             |model| model.try_transform(words())?),
         kind!("network-for-images" => Network,
             Network::input([4, 4, 1]).conv2d(2, 2, Relu).max_pool2d(2).flatten().dense(3, Softmax).build(1),

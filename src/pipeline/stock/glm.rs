@@ -15,7 +15,7 @@ use crate::estimator::{input, require};
 use crate::kernels::distance::dot;
 use crate::persist::{Consistency, checked_serde, ensure_finite};
 use crate::pipeline::estimator::{Answers, Fitted, Range};
-use crate::{Error, Result, Warning};
+use crate::{Error, Result};
 
 const MAX_HALVINGS: i32 = 40;
 
@@ -90,7 +90,7 @@ impl Fitted for Glm {
         (self.link == Link::Identity).then(|| (self.coefficients[..].into(), self.intercept))
     }
 
-    fn doubts(&self) -> Vec<Warning> {
+    fn doubts(&self) -> Vec<String> {
         not_converged(self.stopped_at)
     }
 }

@@ -14,7 +14,7 @@ use crate::estimator::require;
 use crate::kernels::distance::dot;
 use crate::persist::{Consistency, checked_serde, ensure, ensure_classes, ensure_finite};
 use crate::pipeline::estimator::{Answers, Fitted, Range};
-use crate::{Error, Result, Warning};
+use crate::{Error, Result};
 
 /// linfa holds several matrices with a value per row and class.
 const MAX_SCORES: usize = 50_000_000;
@@ -67,7 +67,7 @@ impl Fitted for Logistic {
         Some(map_rows(rows, self.cost(), |row| self.scores(row)).map(|scores| softmax(&scores)))
     }
 
-    fn doubts(&self) -> Vec<Warning> {
+    fn doubts(&self) -> Vec<String> {
         not_converged(self.stopped_at)
     }
 }

@@ -15,7 +15,7 @@ use crate::estimator::require;
 use crate::kernels::distance::dot;
 use crate::persist::{Consistency, checked_serde, ensure, ensure_finite};
 use crate::pipeline::estimator::{Answers, Fitted, Range};
-use crate::{Error, Result, Warning};
+use crate::{Error, Result};
 
 const MAX_STARTS: usize = 1000;
 /// Components times squared features, and components times rows.
@@ -95,7 +95,7 @@ impl Fitted for Mixture {
         Some(self.map_logs(rows, <[f64]>::to_vec).map(|logs| softmax(&logs)))
     }
 
-    fn doubts(&self) -> Vec<Warning> {
+    fn doubts(&self) -> Vec<String> {
         not_converged(self.stopped_at)
     }
 }

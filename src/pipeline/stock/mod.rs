@@ -41,8 +41,8 @@ fn several_classes(labels: &[usize]) -> Result<Vec<usize>> {
     }
 }
 
-fn not_converged(stopped_at: Option<usize>) -> Vec<Warning> {
-    stopped_at.map(|iterations| Warning::NotConverged { iterations }).into_iter().collect()
+fn not_converged(stopped_at: Option<usize>) -> Vec<String> {
+    stopped_at.iter().map(|&iterations| Warning::NotConverged { iterations }.to_string()).collect()
 }
 
 /// `answer` for each row, where one row takes about `cost` operations.

@@ -6,13 +6,13 @@ use linfa_svm::{Svm, SvmParams};
 use ndarray::{Array1, ArrayView1, ArrayView2, Axis};
 use serde::{Deserialize, Serialize};
 
-use super::{failed, first_largest, map_rows, not_converged, several_classes};
+use super::{failed, first_largest, map_rows, several_classes};
 use crate::estimator::{input, require};
 use crate::kernels::distance::{dot, row, squared};
 use crate::persist::{Consistency, checked_serde, ensure, ensure_classes, ensure_finite};
 use crate::pipeline::estimator::{Answers, Fitted, Range};
 use crate::svm::{Gamma, Kernel};
-use crate::{Error, Result, Warning};
+use crate::{Error, Result};
 
 /// linfa's solver stops after this many steps, and cannot be told to stop sooner.
 const MAX_STEPS: usize = 10_000_000;
@@ -126,8 +126,14 @@ impl Fitted for KernelMachines {
         })
     }
 
-    fn doubts(&self) -> Vec<Warning> {
-        not_converged(self.stopped_at)
+    fn doubts(&self) -> Vec<String> {
+        let warning = |steps| {
+            format!(
+                "linfa's solver stopped at its limit of {steps} iterations before it converged; \
+                 scale the features, or lower `C`"
+            )
+        };
+        self.stopped_at.map(warning).into_iter().collect()
     }
 }
 
