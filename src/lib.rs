@@ -95,4 +95,7 @@ mod manual {
 
     #[doc = include_str!("../docs/scikit-learn.md")]
     struct ScikitLearn;
+
+    #[doc = include_str!("../docs/games.md")]
+    struct Games;
 }
