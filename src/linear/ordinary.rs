@@ -56,7 +56,7 @@ pub struct LinearRegressionValidParams {
 param_guard!(LinearRegressionParams => LinearRegressionValidParams);
 fit_by_learning!(LinearRegressionValidParams => LinearRegression);
 regressor!(LinearRegression);
-checked_serde!(LinearRegression as "linear_regression");
+checked_serde!(LinearRegression as "linear-regression");
 
 impl Default for LinearRegressionParams {
     fn default() -> Self {

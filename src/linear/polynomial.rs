@@ -56,7 +56,7 @@ pub struct PolynomialRegressionValidParams {
 param_guard!(PolynomialRegressionParams => PolynomialRegressionValidParams);
 fit_by_learning!(PolynomialRegressionValidParams => PolynomialRegression);
 regressor!(PolynomialRegression);
-checked_serde!(PolynomialRegression as "polynomial_regression");
+checked_serde!(PolynomialRegression as "polynomial-regression");
 
 impl Default for PolynomialRegressionParams {
     fn default() -> Self {

@@ -58,7 +58,7 @@ pub struct SimpleImputerValidParams {
 }
 
 transformer!(SimpleImputer, SimpleImputerParams => SimpleImputerValidParams);
-checked_serde!(SimpleImputer as "simple_imputer");
+checked_serde!(SimpleImputer as "simple-imputer");
 
 impl SimpleImputerParams {
     /// What to fill in. The default is the mean.

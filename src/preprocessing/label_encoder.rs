@@ -28,7 +28,7 @@ pub struct LabelEncoder<L = String> {
     classes: Vec<L>,
 }
 
-checked_serde!(LabelEncoder<L> as "label_encoder");
+checked_serde!(LabelEncoder<L> as "label-encoder");
 
 impl<L: Label> LabelEncoder<L> {
     /// Learns the distinct labels.

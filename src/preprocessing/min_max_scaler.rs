@@ -43,7 +43,7 @@ pub struct MinMaxScalerValidParams {
 }
 
 transformer!(MinMaxScaler, MinMaxScalerParams => MinMaxScalerValidParams);
-checked_serde!(MinMaxScaler as "min_max_scaler");
+checked_serde!(MinMaxScaler as "min-max-scaler");
 
 impl Default for MinMaxScalerValidParams {
     fn default() -> Self {

@@ -308,5 +308,5 @@ impl<'de, C: Category + Deserialize<'de>> Deserialize<'de> for OneHotEncoder<C> 
 }
 
 impl<C: Category + Serialize + DeserializeOwned> Persist for OneHotEncoder<C> {
-    const KIND: &'static str = "one_hot_encoder";
+    const KIND: &'static str = "one-hot-encoder";
 }

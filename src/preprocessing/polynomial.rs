@@ -49,7 +49,7 @@ pub struct PolynomialFeaturesValidParams {
 }
 
 transformer!(PolynomialFeatures, PolynomialFeaturesParams => PolynomialFeaturesValidParams);
-checked_serde!(PolynomialFeatures as "polynomial_features");
+checked_serde!(PolynomialFeatures as "polynomial-features");
 
 impl Default for PolynomialFeaturesValidParams {
     fn default() -> Self {

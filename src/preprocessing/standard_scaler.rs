@@ -46,7 +46,7 @@ pub struct StandardScalerValidParams {
 }
 
 transformer!(StandardScaler, StandardScalerParams => StandardScalerValidParams);
-checked_serde!(StandardScaler as "standard_scaler");
+checked_serde!(StandardScaler as "standard-scaler");
 
 impl Default for StandardScalerValidParams {
     fn default() -> Self {
