@@ -1,6 +1,6 @@
 //! Reading one cell as a date or a time, without knowing yet which country wrote it.
 
-use jiff::Timestamp;
+use jiff::SignedDuration;
 use jiff::civil::Date;
 
 use super::spelling;
@@ -51,7 +51,8 @@ pub(super) fn read_number(cell: &str) -> Option<Reading> {
 /// ISO 8601, to the second.
 pub(super) fn format(days: f64, clock: bool) -> String {
     let seconds = (days * SECONDS_A_DAY).round() as i64;
-    let Ok(moment) = Timestamp::from_second(seconds) else { return days.to_string() };
+    let moment = EPOCH.at(0, 0, 0, 0).checked_add(SignedDuration::from_secs(seconds));
+    let Ok(moment) = moment else { return days.to_string() };
     let pattern = match seconds % 86_400 {
         _ if clock => "%H:%M:%S",
         0 => "%Y-%m-%d",
@@ -214,6 +215,7 @@ mod tests {
         }
         assert_eq!(["20240131", "45322"].map(read_number), [Some(Reading::Fixed(DAY)); 2]);
         assert_eq!(format(DAY, false), "2024-01-31");
+        assert_eq!(format(days(9999, 12, 31).unwrap(), false), "9999-12-31");
     }
 
     #[test]

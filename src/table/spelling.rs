@@ -78,7 +78,7 @@ pub(super) fn is_missing(cell: &str) -> bool {
     const SPELLINGS: [&[&str]; 4] = [
         &["", "?", "-", "--", "–", "—", ".", ".."],
         &["na", "n/a", "n.a.", "<na>", "nan", "-nan", "nat"],
-        &["null", "(null)", "\\n", "none", "nil", "missing"],
+        &["null", "(null)", "\\n", "none", "nil", "missing", "0000-00-00"],
         &["#n/a", "#nv", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"],
     ];
     SPELLINGS.into_iter().flatten().any(|spelling| spelling.eq_ignore_ascii_case(cell))

@@ -9,6 +9,8 @@ use crate::table::{Note, date, number, spelling};
 
 /// The most lines that may stand above the header.
 const MAX_TITLES: usize = 50;
+/// The most of those that may be as full as a row.
+const MAX_DETAILS: usize = 10;
 
 /// A line near the top of the file.
 pub(super) struct Line<'a> {
@@ -121,49 +123,74 @@ impl Contrast {
     }
 }
 
+/// The extent of the table, as its rows of the usual width show it.
+struct Shape {
+    width: usize,
+    /// The columns up to the last that holds something.
+    filled: usize,
+    /// The columns that hold something.
+    used: usize,
+}
+
+impl Shape {
+    fn of(lines: &[Line<'_>], width: usize) -> Self {
+        let rows = || lines.iter().filter(|line| line.record.width == width);
+        let is_used = |&column: &usize| rows().any(|row| !row.cell(column).is_empty());
+        let filled = rows().map(|row| row.record.filled).max().unwrap_or(0);
+        Self { width, filled, used: (0..width).filter(is_used).count() }
+    }
+
+    /// Words in at most half the columns. But pandas leaves the first of two columns unnamed.
+    fn is_sparse(&self, line: &Line<'_>) -> bool {
+        line.n_written() * 2 <= self.used
+            && line.count(Class::Text) > 0
+            && (self.used > 2 || !line.cell(0).is_empty())
+    }
+
+    fn is_full(&self, line: &Line<'_>) -> bool {
+        line.record.width >= self.filled
+            && line.record.filled <= self.width
+            && !self.is_sparse(line)
+    }
+}
+
 /// How many of the lines stand above the table, whose rows have `width` cells.
 pub(super) fn titles(lines: &[Line<'_>], width: usize) -> usize {
-    let rows = || lines.iter().filter(|line| line.record.width == width);
-    let used = (0..width).filter(|&column| rows().any(|row| !row.cell(column).is_empty())).count();
-    let filled = rows().map(|row| row.record.filled).max().unwrap_or(0);
-    // pandas leaves the first of two columns unnamed, and that is no title.
-    let is_sparse = |line: &Line<'_>| {
-        line.n_written() * 2 <= used
-            && line.count(Class::Text) > 0
-            && (used > 2 || !line.cell(0).is_empty())
-    };
-    let fits = |line: &Line<'_>| line.record.width >= filled && line.record.filled <= width;
-    let is_full = |line: &Line<'_>| fits(line) && !is_sparse(line);
-    let has_labels = |at: usize| Contrast::of(&lines[at..]).is_all_labels();
-    let candidates = || 0..lines.len().min(MAX_TITLES + 1);
+    let shape = Shape::of(lines, width);
+    let start = after_details(lines, &shape).or_else(|| after_titles(lines, &shape)).unwrap_or(0);
+    start + usize::from(names_groups(&lines[start..], &shape))
+}
 
-    // Lines such as "Exported,today" fill a narrow table, so only the gap below them shows.
-    let details = lines.iter().take_while(|line| line.n_written() <= 2 || !is_full(line)).count();
-    let after_details =
-        |&at: &usize| at <= details.min(10) && lines[at].after_gap && is_full(&lines[at]);
-    let start =
-        candidates().skip(1).filter(after_details).find(|&at| has_labels(at)).or_else(|| {
-            // A header of the wrong width must be an error, and never pass for a title.
-            candidates().find(|&at| is_full(&lines[at])).filter(|&at| {
-                let above = &lines[..at];
-                let is_remark =
-                    |line: &Line<'_>| line.n_written() == 1 || line.record.raw.starts_with('#');
-                above.iter().all(is_remark)
-                    || has_labels(at)
-                    || above.iter().all(is_sparse)
-                        && lines[at].count(Class::Text) == lines[at].n_written()
-            })
-        });
-    let start = start.unwrap_or(0);
+/// Lines such as "Exported,today" fill a narrow table, so only the gap below them shows.
+fn after_details(lines: &[Line<'_>], shape: &Shape) -> Option<usize> {
+    let is_detail = |line: &&Line<'_>| line.n_written() <= 2 || !shape.is_full(line);
+    let details = lines.iter().take(MAX_DETAILS).take_while(is_detail).count();
+    (1..lines.len().min(details + 1)).find(|&at| {
+        lines[at].after_gap
+            && shape.is_full(&lines[at])
+            && Contrast::of(&lines[at..]).is_all_labels()
+    })
+}
 
-    // The upper of two header rows names groups, so it has gaps or repeats.
-    let names_groups = lines.get(start + 1).is_some_and(|next| {
-        lines[start].n_distinct() < used && next.n_distinct() == used && has_labels(start + 1)
-    });
-    start
-        + usize::from(
-            names_groups && !lines[start + 1].cells.iter().any(|cell| starts_with_digit(cell)),
-        )
+/// The first full line, unless what is above it could be a header of the wrong width.
+fn after_titles(lines: &[Line<'_>], shape: &Shape) -> Option<usize> {
+    let start = lines.iter().take(MAX_TITLES + 1).position(|line| shape.is_full(line))?;
+    let (above, first) = (&lines[..start], &lines[start]);
+    let is_remark = |line: &Line<'_>| line.n_written() == 1 || line.record.raw.starts_with('#');
+    let is_all_words = first.count(Class::Text) == first.n_written();
+    let are_titles = above.iter().all(is_remark)
+        || is_all_words && above.iter().all(|line| shape.is_sparse(line))
+        || Contrast::of(&lines[start..]).is_all_labels();
+    are_titles.then_some(start)
+}
+
+/// Whether the first line is the upper of two header rows, which has gaps or repeats.
+fn names_groups(lines: &[Line<'_>], shape: &Shape) -> bool {
+    let [upper, lower, ..] = lines else { return false };
+    upper.n_distinct() < shape.used
+        && lower.n_distinct() == shape.used
+        && !lower.cells.iter().any(|cell| starts_with_digit(cell))
+        && Contrast::of(&lines[1..]).is_all_labels()
 }
 
 /// Whether the first of the lines names the columns.

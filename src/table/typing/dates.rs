@@ -80,11 +80,12 @@ impl Dates {
             matches!(reading, Some(Reading::Regional { day_first, month_first }) if day_first != month_first)
         });
         if let (Some(row), None) = (open, order) {
-            return Err(job.fault(
-                row,
+            let complaint = format!(
                 "could have the day or the month first, and no other date in the file tells which; \
-                 pass --dates day-first or --dates month-first",
-            ));
+                 pass --dates day-first or --dates month-first, or {} if it is no date",
+                job.request.flag(ColumnType::Text)
+            );
+            return Err(job.fault(row, &complaint));
         }
         let value = |reading: Option<Reading>| days(reading?, order.unwrap_or(DateOrder::DayFirst));
         let values: Vec<f64> = by_row().map(|reading| value(reading).unwrap_or(f64::NAN)).collect();

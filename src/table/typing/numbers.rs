@@ -96,31 +96,12 @@ impl Numbers {
     /// The column as numbers in its commonest style, if that is what it holds.
     pub fn among(cells: &Dictionary, job: &mut Job<'_>) -> Result<Option<Self>> {
         let readings: Vec<_> =
-            cells.spellings().map(|(cell, count)| (cell, number::read(cell), count)).collect();
-        let (mut units, mut point_lead) = (BTreeMap::new(), 0);
-        for (number, count) in
-            readings.iter().filter_map(|&(_, number, count)| Some((number?, count as i64)))
-        {
-            *units.entry(number.unit).or_insert(0) += count;
-            point_lead += match number.form.decimal_mark() {
-                Some(Mark::Point) => count,
-                Some(Mark::Comma) => -count,
-                None => 0,
-            };
-        }
-        let unit =
-            units.into_iter().rev().max_by_key(|&(_, count)| count).map_or("", |(unit, _)| unit);
+            cells.spellings().map(|(cell, _)| (cell, number::read(cell))).collect();
+        let counted = readings.iter().zip(cells.spellings());
+        let counted: Vec<_> =
+            counted.filter_map(|(reading, (_, count))| Some((reading.1?, count))).collect();
         let given = job.sheet.options.decimal_mark()?;
-        let mark = given.unwrap_or(if point_lead < 0 { Mark::Comma } else { Mark::Point });
-        // Of several currencies beside bare numbers, none is the column's.
-        let mut currencies = readings
-            .iter()
-            .filter_map(|reading| Some(reading.1?.unit))
-            .filter(|unit| number::is_currency(unit));
-        let sole = currencies
-            .next()
-            .filter(|first| unit.is_empty() && currencies.all(|other| other == *first));
-        let unit = sole.unwrap_or(unit);
+        let (unit, mark) = (commonest_unit(&counted), given.unwrap_or(commonest_mark(&counted)));
         let fits = |number: Number<'_>| {
             (number.unit == unit || number.unit.is_empty() && number::is_currency(unit))
                 && number.form.decimal_mark() != Some(mark.other())
@@ -146,19 +127,12 @@ impl Numbers {
         delimiter: u8,
         job: &mut Job<'_>,
     ) -> Result<(Kind, Values)> {
-        let unit = self.unit.take().unwrap_or_default();
+        let unit = self.unit.take();
         let mut known = self.mark.or(elsewhere);
         if let Some(ColumnKind(Kind::Number { decimal, grouped, unit: trained, .. })) =
             job.request.trained
         {
-            if !unit.is_empty() && !trained.is_empty() && unit != *trained {
-                let row = self.values.iter().position(|value| !value.is_nan()).unwrap_or(0);
-                let complaint = format!(
-                    "is not in {}, as the column was in training; convert it",
-                    quoted(trained)
-                );
-                return Err(job.fault(row, &complaint));
-            }
+            self.compare_units(unit.as_deref(), trained, job)?;
             // A mark that training never met in this column is news, not a thousands separator.
             let explains = |mark: &Mark| *grouped || self.open.iter().all(|open| open.1 == *mark);
             known = known.or(decimal.filter(explains));
@@ -175,6 +149,28 @@ impl Numbers {
             }
         }
 
+        let (unit, lenient) = (unit.unwrap_or_default(), job.request.is_lenient());
+        self.remark(mark, &unit, job);
+        job.remarks.gaps = self.gaps;
+        let kind = Kind::Number { decimal: mark, grouped: self.grouped, unit, lenient };
+        Ok((kind, Values::Numbers(self.values)))
+    }
+
+    fn compare_units(&self, unit: Option<&str>, trained: &str, job: &mut Job<'_>) -> Result<()> {
+        let Some(unit) = unit.filter(|&unit| unit != trained && !trained.is_empty()) else {
+            return Ok(());
+        };
+        let trained = quoted(trained);
+        if unit.is_empty() {
+            job.remarks.add(Topic::Units, format!("taken to be in {trained}, as in training"));
+            return Ok(());
+        }
+        let row = self.values.iter().position(|value| !value.is_nan()).unwrap_or(0);
+        Err(job
+            .fault(row, &format!("is not in {trained}, as the column was in training; convert it")))
+    }
+
+    fn remark(&self, mark: Option<Mark>, unit: &str, job: &mut Job<'_>) {
         if job.sheet.options.decimal.is_none() && (self.mark.is_some() || !self.open.is_empty()) {
             let style = match (mark, self.grouped) {
                 (Some(Mark::Comma), false) => Some("read with a decimal comma"),
@@ -187,8 +183,7 @@ impl Numbers {
             }
         }
         if !unit.is_empty() {
-            job.remarks
-                .add(Topic::Units, format!("read as numbers, without the {}", quoted(&unit)));
+            job.remarks.add(Topic::Units, format!("read as numbers, without the {}", quoted(unit)));
         }
         if self.padded && job.request.column_type().is_none() {
             let flag = job.request.flag(ColumnType::Text);
@@ -196,12 +191,6 @@ impl Numbers {
                 format!("read as numbers despite leading zeros; if they are codes, pass {flag}");
             job.remarks.add(Topic::Units, remark);
         }
-        job.remarks.gaps = self.gaps;
-        let lenient = job.request.is_lenient();
-        Ok((
-            Kind::Number { decimal: mark, grouped: self.grouped, unit, lenient },
-            Values::Numbers(self.values),
-        ))
     }
 
     /// The decimal mark when nothing but the delimiter speaks for one.
@@ -211,10 +200,11 @@ impl Numbers {
             (b';', _) | (_, Mark::Comma) => {
                 let (whole, decimal) = (self.values[row], self.values[row] / 1000.0);
                 let (same, other) = if found == Mark::Comma { (',', '.') } else { ('.', ',') };
-                Err(job.fault(row, &format!(
+                let complaint = format!(
                     "could be {decimal} or {whole}, and nothing else in the file tells which; pass \
                      --decimal '{same}' for the first or --decimal '{other}' for the second"
-                )))
+                );
+                Err(job.fault(row, &complaint))
             }
             (_, Mark::Point) => {
                 let remark =
@@ -224,6 +214,29 @@ impl Numbers {
             }
         }
     }
+}
+
+fn commonest_unit<'a>(numbers: &[(Number<'a>, usize)]) -> &'a str {
+    let mut counts = BTreeMap::new();
+    numbers.iter().for_each(|(number, count)| *counts.entry(number.unit).or_insert(0) += count);
+    let commonest = counts.iter().rev().max_by_key(|found| found.1).map_or("", |found| found.0);
+    // A lone currency is the column's, even if most cells leave it out.
+    let currencies: Vec<_> = counts.into_keys().filter(|unit| number::is_currency(unit)).collect();
+    match (commonest, &currencies[..]) {
+        ("", [currency]) => currency,
+        _ => commonest,
+    }
+}
+
+fn commonest_mark(numbers: &[(Number<'_>, usize)]) -> Mark {
+    let count = |mark| -> usize {
+        numbers
+            .iter()
+            .filter(|found| found.0.form.decimal_mark() == Some(mark))
+            .map(|found| found.1)
+            .sum()
+    };
+    if count(Mark::Comma) > count(Mark::Point) { Mark::Comma } else { Mark::Point }
 }
 
 fn units_agree(a: &str, b: &str) -> bool {
