@@ -101,7 +101,7 @@ fn calendar(text: &str, time: f64) -> Option<Reading> {
     };
     let value = match parts[..] {
         [y] if y.len() == 4 => at(year(y)?, month, 1),
-        [y, d] if y.len() == 4 => at(year(y)?, month, day(d)?),
+        [y, d] if y.len() == 4 && year(y).is_some() => at(year(y)?, month, day(d)?),
         [d, y] => at(year(y)?, month, day(d)?),
         _ => None,
     };
