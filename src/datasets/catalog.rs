@@ -91,6 +91,7 @@ pub(super) struct Entry {
     pub content: Content,
 }
 
+#[allow(clippy::large_enum_variant, reason = "there are eight, all static")]
 pub(super) enum Content {
     Embedded(&'static [u8]),
     Table(Remote<'static>),

@@ -27,10 +27,10 @@ impl Collector {
         let cell = spelling::trim(cell);
         match &mut self.collected {
             Some(Collected::Numbers(numbers)) => {
-                if !numbers.push(cell) {
-                    self.collected =
-                        numbers.is_empty().then(|| Collected::Cells(Dictionary::of(cell)));
+                if numbers.push(cell) {
+                    return;
                 }
+                self.collected = numbers.is_empty().then(|| Collected::Cells(Dictionary::of(cell)));
             }
             Some(Collected::Cells(cells)) => cells.push(cell),
             None => {}
