@@ -25,7 +25,12 @@ def k_means() -> list[Case]:
         for init in ("k-means++", "random"):
             max_iter, tol = next(limits)
             params: Case = {"n_clusters": next(counts), "n_init": next(starts)}
-            params |= {"init": init, "max_iter": max_iter, "tol": tol, "random_state": len(cases)}
+            params |= {
+                "init": init,
+                "max_iter": max_iter,
+                "tol": tol,
+                "random_state": len(cases),
+            }
             model = KMeans(**params).fit(make(recipe).features)
             answers = {"labels": model.labels_, "inertia": model.inertia_}
             cases.append(
