@@ -4,15 +4,15 @@
 
 use mlshop::shell::Activity;
 
-#[path = "shared/cars.rs"]
+#[path = "common/cars.rs"]
 mod cars;
-#[path = "shared/credit.rs"]
+#[path = "common/credit.rs"]
 mod credit;
-#[path = "shared/dialogue.rs"]
+#[path = "common/dialogue.rs"]
 pub mod dialogue;
-#[path = "shared/tic_tac_toe.rs"]
+#[path = "common/tic_tac_toe.rs"]
 mod tic_tac_toe;
-#[path = "shared/training.rs"]
+#[path = "common/training.rs"]
 mod training;
 
 #[path = "1-01-all-games.rs"]

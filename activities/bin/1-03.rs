@@ -3,7 +3,7 @@
 #[path = "../1-03-unbeaten-player.rs"]
 mod activity;
 #[allow(dead_code, reason = "shared with other programs")]
-#[path = "../shared/tic_tac_toe.rs"]
+#[path = "../common/tic_tac_toe.rs"]
 mod tic_tac_toe;
 
 fn main() -> std::process::ExitCode {

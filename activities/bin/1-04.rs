@@ -3,7 +3,7 @@
 #[path = "../1-04-connect-four.rs"]
 mod activity;
 #[allow(dead_code, reason = "shared with other programs")]
-#[path = "../shared/dialogue.rs"]
+#[path = "../common/dialogue.rs"]
 mod dialogue;
 
 fn main() -> std::process::ExitCode {

@@ -3,7 +3,7 @@
 #[path = "../3-01-nearest-neighbours.rs"]
 mod activity;
 #[allow(dead_code, reason = "shared with other programs")]
-#[path = "../shared/credit.rs"]
+#[path = "../common/credit.rs"]
 mod credit;
 
 fn main() -> std::process::ExitCode {

@@ -3,7 +3,7 @@
 #[path = "../4-01-decision-tree.rs"]
 mod activity;
 #[allow(dead_code, reason = "shared with other programs")]
-#[path = "../shared/cars.rs"]
+#[path = "../common/cars.rs"]
 mod cars;
 
 fn main() -> std::process::ExitCode {

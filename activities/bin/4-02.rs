@@ -3,7 +3,7 @@
 #[path = "../4-02-forests.rs"]
 mod activity;
 #[allow(dead_code, reason = "shared with other programs")]
-#[path = "../shared/cars.rs"]
+#[path = "../common/cars.rs"]
 mod cars;
 
 fn main() -> std::process::ExitCode {

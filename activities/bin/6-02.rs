@@ -3,7 +3,7 @@
 #[path = "../6-02-fashion.rs"]
 mod activity;
 #[allow(dead_code, reason = "shared with other programs")]
-#[path = "../shared/training.rs"]
+#[path = "../common/training.rs"]
 mod training;
 
 fn main() -> std::process::ExitCode {
