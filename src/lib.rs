@@ -39,6 +39,7 @@ mod estimator;
 mod kernels;
 mod persist;
 mod warning;
+mod wording;
 
 pub mod cluster;
 pub mod ensemble;

@@ -1,6 +1,6 @@
 //! Extremely randomised trees.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::forest::{Forest, forest_accessors};
 use crate::tree::MaxFeatures;
@@ -35,11 +35,9 @@ const DEFAULTS: Settings =
 ///
 /// # Errors
 /// As [`DecisionTreeClassifier`](crate::tree::DecisionTreeClassifier).
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct ExtraTreesClassifier<L = usize> {
     classes: Vec<L>,
-    #[serde(rename = "forest")]
     fitted: Forest,
 }
 
@@ -77,10 +75,8 @@ forest_accessors!(ExtraTreesClassifier<L>);
 ///
 /// # Errors
 /// As [`DecisionTreeRegressor`](crate::tree::DecisionTreeRegressor).
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct ExtraTreesRegressor {
-    #[serde(rename = "forest")]
     fitted: Forest,
 }
 

@@ -1,6 +1,6 @@
 //! Random forests.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::forest::{Forest, forest_accessors};
 use crate::tree::MaxFeatures;
@@ -36,11 +36,9 @@ const DEFAULTS: Settings = Settings { n_estimators: 100, bootstrap: true, ..Sett
 ///
 /// # Errors
 /// As [`DecisionTreeClassifier`](crate::tree::DecisionTreeClassifier).
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct RandomForestClassifier<L = usize> {
     classes: Vec<L>,
-    #[serde(rename = "forest")]
     fitted: Forest,
 }
 
@@ -78,10 +76,8 @@ forest_accessors!(RandomForestClassifier<L>);
 ///
 /// # Errors
 /// As [`DecisionTreeRegressor`](crate::tree::DecisionTreeRegressor).
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct RandomForestRegressor {
-    #[serde(rename = "forest")]
     fitted: Forest,
 }
 

@@ -1,7 +1,7 @@
 //! Ordinary least squares.
 
 use ndarray::{ArrayView1, ArrayView2};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::plane::Plane;
 use super::{fit_by_learning, solver};
@@ -36,8 +36,7 @@ use crate::persist::{Consistency, checked_serde, ensure};
 /// # Errors
 /// `fit` fails if there are no rows or columns, the targets are not one per row, a value is not
 /// finite, there are weights, or a coefficient is beyond the range of `f64`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct LinearRegression {
     plane: Plane,
     rank: usize,
@@ -56,7 +55,7 @@ pub struct LinearRegressionValidParams {
 param_guard!(LinearRegressionParams => LinearRegressionValidParams);
 fit_by_learning!(LinearRegressionValidParams => LinearRegression);
 regressor!(LinearRegression);
-checked_serde!(LinearRegression as "linear-regression");
+checked_serde!(LinearRegression { plane, rank } as "linear-regression");
 
 impl Default for LinearRegressionParams {
     fn default() -> Self {

@@ -2,21 +2,20 @@
 
 use ndarray::{ArrayView1, ArrayView2};
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use crate::estimator::input;
 use crate::persist::{Consistency, checked_serde, ensure, ensure_finite};
 use crate::preprocessing::columns::task_rows;
 use crate::{Error, Result};
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(super) struct Plane {
     pub(super) coefficients: Vec<f64>,
     pub(super) intercept: f64,
 }
 
-checked_serde!(Plane);
+checked_serde!(Plane { coefficients, intercept });
 
 impl Plane {
     pub(super) fn coefficients(&self) -> ArrayView1<'_, f64> {

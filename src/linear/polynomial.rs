@@ -1,7 +1,7 @@
 //! Least squares on products of the columns.
 
 use ndarray::{ArrayView1, ArrayView2};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::plane::Plane;
 use super::{fit_by_learning, solver};
@@ -33,8 +33,7 @@ use crate::{Error, Result};
 /// # Errors
 /// `fit` fails if the degree is 0, the terms are past the limits of `PolynomialFeatures`, and
 /// where `Ridge`'s does.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct PolynomialRegression {
     terms: PolynomialFeatures,
     plane: Plane,
@@ -56,7 +55,7 @@ pub struct PolynomialRegressionValidParams {
 param_guard!(PolynomialRegressionParams => PolynomialRegressionValidParams);
 fit_by_learning!(PolynomialRegressionValidParams => PolynomialRegression);
 regressor!(PolynomialRegression);
-checked_serde!(PolynomialRegression as "polynomial-regression");
+checked_serde!(PolynomialRegression { terms, plane, rank } as "polynomial-regression");
 
 impl Default for PolynomialRegressionParams {
     fn default() -> Self {

@@ -6,6 +6,7 @@ use ndarray::{ArrayBase, Data, Ix1};
 
 use super::classification::Outcomes;
 use super::share;
+use crate::wording::printable;
 use crate::{Label, Result};
 
 /// One line of a [`ClassificationReport`]. A score whose denominator is zero is 0.
@@ -83,7 +84,9 @@ impl<L: Display> Display for ClassificationReport<L> {
         let (plain, weighted) = (self.macro_avg(), self.weighted_avg());
         let mut lines = vec![["", "precision", "recall", "f1-score", "support"].map(String::from)];
         let classes = self.classes.iter().zip(&self.per_class);
-        lines.extend(classes.map(|(class, scores)| line(printable(class), scores)));
+        lines.extend(
+            classes.map(|(class, scores)| line(printable(&class.to_string()).into(), scores)),
+        );
         let (accuracy, rows) = (number(self.accuracy), plain.support.to_string());
         lines.push(["accuracy".into(), String::new(), String::new(), accuracy, rows]);
         lines.extend([line("macro avg".into(), &plain), line("weighted avg".into(), &weighted)]);
@@ -98,12 +101,6 @@ impl<L: Display> Display for ClassificationReport<L> {
         }
         Ok(())
     }
-}
-
-/// The label with its control characters spelt out, so that it cannot steer a terminal.
-fn printable(label: &impl Display) -> String {
-    let spell = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
-    label.to_string().chars().map(spell).collect()
 }
 
 /// Precision, recall and F1 for each class, with their macro and weighted averages.

@@ -32,8 +32,7 @@ use crate::{Error, Float, Label, Result};
 /// # Errors
 /// `fit` fails if a parameter is out of range, there are fewer rows than `n_neighbors`, or a
 /// feature is not within ±1e150.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, Serialize)]
 pub struct KnnClassifier<L = usize> {
     classes: Vec<L>,
     voters: Voters,
@@ -132,4 +131,4 @@ impl<F: Float, D: Data<Elem = F>, L: Label, T: AsSingleTargets<Elem = L>>
 }
 
 classifier!(KnnClassifier);
-checked_serde!(KnnClassifier<L> as "knn-classifier");
+checked_serde!(KnnClassifier<L: Label> { classes, voters } as "knn-classifier");

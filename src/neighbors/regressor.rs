@@ -4,7 +4,7 @@ use linfa::DatasetBase;
 use linfa::dataset::AsSingleTargets;
 use linfa::traits::Fit;
 use ndarray::{ArrayBase, ArrayView2, Data, Ix2};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::index::Index;
 use super::{KnnRegressorParams, KnnRegressorValidParams, Weights};
@@ -29,8 +29,7 @@ use crate::{Error, Float, Result};
 /// # Errors
 /// `fit` fails if a parameter is out of range, there are fewer rows than `n_neighbors`, a feature
 /// is not within ±1e150, or a target is not finite.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, Serialize)]
 pub struct KnnRegressor {
     index: Index,
     targets: Vec<f64>,
@@ -78,4 +77,4 @@ impl<F: Float, D: Data<Elem = F>, T: AsSingleTargets<Elem = F>> Fit<ArrayBase<D,
 }
 
 regressor!(KnnRegressor);
-checked_serde!(KnnRegressor as "knn-regressor");
+checked_serde!(KnnRegressor { index, targets, weights } as "knn-regressor");

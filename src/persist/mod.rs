@@ -75,31 +75,34 @@ pub(crate) fn ensure_classes<L: Ord>(classes: &[L]) -> Consistency {
     ensure(classes.is_sorted_by(|a, b| a < b), "its classes are out of order")
 }
 
-/// Implements serde's traits for a type that derives them with `#[serde(remote = "Self")]`, so
-/// that deserialising ends in its `check(&self) -> Consistency`. With `as "kind"`, it also
-/// implements [`Persist`].
+/// Implements `Deserialize` for a struct with these fields, so that it ends in the struct's
+/// `check(&self) -> Consistency`. With `as "kind"`, it also implements [`Persist`]. A field that
+/// older files lack takes `#[serde(default)]` here.
+///
+/// serde's `remote = "Self"` would need no list of fields, but gives the struct a public
+/// `deserialize` that skips the check.
 macro_rules! checked_serde {
-    ($model:ident $(<$label:ident>)? as $kind:literal) => {
-        $crate::persist::checked_serde!($model $(<$label>)?);
+    ($model:ident $(<$label:ident: $bound:path>)? { $($fields:tt)+ } as $kind:literal) => {
+        $crate::persist::checked_serde!($model $(<$label: $bound>)? { $($fields)+ });
 
-        impl $(<$label: $crate::Label + serde::Serialize + serde::de::DeserializeOwned>)?
+        impl $(<$label: $bound + serde::Serialize + serde::de::DeserializeOwned>)?
             $crate::Persist for $model $(<$label>)?
         {
             const KIND: &'static str = $kind;
         }
     };
-    ($model:ident $(<$label:ident>)?) => {
-        impl $(<$label: serde::Serialize>)? serde::Serialize for $model $(<$label>)? {
-            fn serialize<S: serde::Serializer>(&self, to: S) -> std::result::Result<S::Ok, S::Error> {
-                Self::serialize(self, to)
-            }
-        }
-
-        impl<'de $(, $label: $crate::Label + serde::Deserialize<'de>)?> serde::Deserialize<'de>
+    ($model:ident $(<$label:ident: $bound:path>)? { $($(#[$rule:meta])* $field:ident),+ $(,)? }) => {
+        #[allow(non_camel_case_types, reason = "the twin's type parameters are named as its fields")]
+        impl<'de $(, $label: $bound + serde::Deserialize<'de>)?> serde::Deserialize<'de>
             for $model $(<$label>)?
         {
             fn deserialize<D: serde::Deserializer<'de>>(from: D) -> std::result::Result<Self, D::Error> {
-                let model = Self::deserialize(from)?;
+                // An unchecked twin of the same name, whose field types are inferred.
+                #[derive(serde::Deserialize)]
+                struct $model<$($field),+> { $($(#[$rule])* $field: $field),+ }
+
+                let $model { $($field),+ } = serde::Deserialize::deserialize(from)?;
+                let model = Self { $($field),+ };
                 model.check().map_err(serde::de::Error::custom)?;
                 Ok(model)
             }

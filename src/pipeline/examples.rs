@@ -5,8 +5,9 @@ use super::estimator::Answers;
 use super::prepare::Columns;
 use super::target::{self, Target};
 use crate::estimator::input::SQUARABLE;
-use crate::table::names::{counted, list, quoted};
+use crate::table::names::{list, quoted};
 use crate::table::{Column, Sheet, Table, Unusable};
+use crate::wording::counted;
 use crate::{Error, ErrorKind, Result};
 
 /// Says which column is the target, and which to leave out. All others are features.

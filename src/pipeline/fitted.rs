@@ -1,6 +1,6 @@
 //! The fitted pipeline, which is also the content of a model file.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::choices::{Engine, Scaling, Task};
 use super::estimator::{Estimator, Range};
@@ -13,8 +13,7 @@ use crate::table::ColumnType;
 /// A fitted model, with the columns that it takes and the preparation that it needs.
 ///
 /// A [`Recipe`](super::Recipe) makes one, and [`Persist`](crate::Persist) saves and loads it.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, Serialize)]
 pub struct Pipeline {
     pub(super) model: String,
     pub(super) engine: Engine,
@@ -25,7 +24,9 @@ pub struct Pipeline {
     pub(super) estimator: Estimator,
 }
 
-checked_serde!(Pipeline as "pipeline");
+checked_serde!(
+    Pipeline { model, engine, params, n_rows, target, preparation, estimator } as "pipeline"
+);
 
 impl Pipeline {
     /// What it is for.

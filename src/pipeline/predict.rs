@@ -12,8 +12,9 @@ use super::prepare::{Columns, Encoder, Preparation};
 use super::recipe::{Log, timed};
 use super::scores::Evaluation;
 use super::target::Target;
-use crate::table::names::{counted, list, quoted};
+use crate::table::names::{list, quoted};
 use crate::table::{Sheet, Table};
+use crate::wording::counted;
 use crate::{Error, ErrorKind, Result};
 
 /// New rows are encoded in batches of about this many values, which bounds the memory.

@@ -8,8 +8,9 @@ use super::scaler::Scaler;
 use super::stock::first_largest;
 use crate::kernels::parallel;
 use crate::persist::{Consistency, ensure, ensure_finite};
-use crate::table::names::{counted, list, quoted};
+use crate::table::names::{list, quoted};
 use crate::table::{Categories, Column, ColumnKind, ColumnType, Table, Values};
+use crate::wording::counted;
 use crate::{Error, Result};
 
 /// The most 0/1 features that text columns may become, and the most values in those: 2 GB.

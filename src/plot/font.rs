@@ -5,7 +5,7 @@ use std::sync::Once;
 use plotters::style::{FontDesc, FontFamily, FontStyle, register_font};
 use unicode_width::UnicodeWidthChar;
 
-use super::wording::printable;
+use crate::wording::printable;
 
 /// An SVG viewer that lacks the first font takes the second, whose letters are as wide.
 const FAMILY: &str = "DejaVu Sans, Verdana, sans-serif";

@@ -13,6 +13,7 @@
 //! ```
 
 mod charts;
+pub(crate) mod digits;
 mod font;
 mod frame;
 mod paint;
@@ -21,7 +22,6 @@ mod scene;
 mod style;
 #[cfg(test)]
 mod tests;
-pub(crate) mod wording;
 
 use std::path::Path;
 

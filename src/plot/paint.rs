@@ -9,7 +9,7 @@ use plotters::style::{Color, FontTransform};
 use super::font::LINE_HEIGHT;
 use super::scene::{Anchor, Point, Scene, Shape, Text, WIDTH};
 use super::style::PAPER;
-use super::wording::printable;
+use crate::wording::printable;
 use crate::{Error, Result};
 
 /// plotters takes whole coordinates, so we paint on a grid this much finer than the scene's.

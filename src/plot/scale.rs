@@ -1,6 +1,7 @@
 //! A range of numbers with round ticks. plotters' own can loop for ever on an extreme range.
 
-use super::wording::{fixed, grouped};
+use super::digits::fixed;
+use crate::wording::grouped;
 
 /// The room beyond the data at each end, as a share of its range.
 const PADDING: f64 = 0.04;

@@ -2,7 +2,7 @@
 
 use super::font::{self, Font};
 use super::style::{self, Colour, Marker};
-use super::wording::grouped;
+use crate::wording::grouped;
 
 pub const WIDTH: f64 = 720.0;
 pub const MARGIN: f64 = 16.0;

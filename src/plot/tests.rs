@@ -37,7 +37,7 @@ fn assert_tidy(picture: &Picture) {
     let texts: Vec<_> = texts.map(|text| (text, bounds(text))).collect();
     for (index, (text, a)) in texts.iter().enumerate() {
         assert!(holds(*a), "{text:?} is cut off");
-        assert!(!text.content.contains(wording::is_active), "{text:?} is not printable");
+        assert!(!text.content.contains(crate::wording::is_active), "{text:?} is not printable");
         for (other, b) in &texts[..index] {
             let apart =
                 a.right <= b.left || b.right <= a.left || a.bottom <= b.top || b.bottom <= a.top;

@@ -1,7 +1,7 @@
 //! Filling in missing values.
 
 use ndarray::{Array2, ArrayView1, ArrayView2, Axis, CowArray, Ix2};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::columns::Column;
 use super::glue::transformer;
@@ -44,8 +44,7 @@ pub enum ImputeStrategy {
 /// # Errors
 /// Fitting fails if there are no rows, no column is left, a value is infinite, or there are
 /// weights.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct SimpleImputer {
     statistics: Vec<Option<f64>>,
 }
@@ -58,7 +57,7 @@ pub struct SimpleImputerValidParams {
 }
 
 transformer!(SimpleImputer, SimpleImputerParams => SimpleImputerValidParams);
-checked_serde!(SimpleImputer as "simple-imputer");
+checked_serde!(SimpleImputer { statistics } as "simple-imputer");
 
 impl SimpleImputerParams {
     /// What to fill in. The default is the mean.

@@ -1,7 +1,7 @@
 //! Numbering labels.
 
 use ndarray::{Array1, ArrayBase, Data, Ix1};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use crate::estimator::input::Classes;
 use crate::persist::{Consistency, checked_serde, ensure_classes};
@@ -22,13 +22,12 @@ use crate::{Error, Label, Result};
 /// assert_eq!(encoder.inverse_transform(&array![1])?, array!["med"]);
 /// # Ok::<(), mlshop::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct LabelEncoder<L = String> {
     classes: Vec<L>,
 }
 
-checked_serde!(LabelEncoder<L> as "label-encoder");
+checked_serde!(LabelEncoder<L: Label> { classes } as "label-encoder");
 
 impl<L: Label> LabelEncoder<L> {
     /// Learns the distinct labels.

@@ -1,7 +1,7 @@
 //! Scaling into a range.
 
 use ndarray::{Array2, ArrayView1, ArrayView2, CowArray, Ix2};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::Features;
 use super::columns::Column;
@@ -28,8 +28,7 @@ use crate::{Error, Float, Result};
 /// # Errors
 /// Fitting fails if the range is empty, there are no rows or columns, a value is not finite, or
 /// there are weights.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct MinMaxScaler {
     feature_range: (f64, f64),
     data_min: Vec<f64>,
@@ -43,7 +42,7 @@ pub struct MinMaxScalerValidParams {
 }
 
 transformer!(MinMaxScaler, MinMaxScalerParams => MinMaxScalerValidParams);
-checked_serde!(MinMaxScaler as "min-max-scaler");
+checked_serde!(MinMaxScaler { feature_range, data_min, data_max } as "min-max-scaler");
 
 impl Default for MinMaxScalerValidParams {
     fn default() -> Self {

@@ -5,15 +5,15 @@ use std::fmt::{Debug, Display};
 use linfa::DatasetBase;
 use linfa::traits::{Fit, Transformer};
 use ndarray::{Array2, ArrayBase, ArrayView1, ArrayView2, Data, Ix2};
-use serde::de::DeserializeOwned;
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 
 use super::Features;
-use super::output::{grouped, require_room, require_shape};
+use super::output::{require_room, require_shape};
 use crate::estimator::glue::param_guard;
 use crate::estimator::input;
-use crate::persist::{Consistency, ensure};
-use crate::{Error, Float, Persist, Result};
+use crate::persist::{Consistency, checked_serde, ensure};
+use crate::wording::grouped;
+use crate::{Error, Float, Result};
 
 /// The most columns that an encoder makes.
 const MAX_WIDTH: usize = 10_000;
@@ -71,8 +71,7 @@ pub enum HandleUnknown {
 /// # Errors
 /// Fitting fails if there are no rows or columns, a float is not finite, there are weights, or
 /// there are over 10,000 categories in all.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct OneHotEncoder<C = String> {
     categories: Vec<Vec<C>>,
     handle_unknown: HandleUnknown,
@@ -89,6 +88,7 @@ pub struct OneHotEncoderValidParams {
 }
 
 param_guard!(OneHotEncoderParams => OneHotEncoderValidParams);
+checked_serde!(OneHotEncoder<C: Category> { categories, handle_unknown } as "one-hot-encoder");
 
 impl OneHotEncoderParams {
     /// What to do with a category not seen in fitting. By default it is an error.
@@ -135,7 +135,7 @@ impl OneHotEncoderValidParams {
                 sorted.insert(place, value.clone());
                 width += 1;
                 if width > MAX_WIDTH {
-                    let limit = grouped(MAX_WIDTH as u128);
+                    let limit = grouped(MAX_WIDTH);
                     let message =
                         format!("column {column} takes the encoding past {limit} columns");
                     return Err(Error::limit(message).in_column(column));
@@ -291,22 +291,4 @@ impl<C: Category, X: Features<Elem = C>> Transformer<X, X::With<f64>> for OneHot
     fn transform(&self, features: X) -> X::With<f64> {
         self.try_transform(features).unwrap_or_else(|error| panic!("{error}"))
     }
-}
-
-// Written out because `checked_serde!` asks for labels, which floats are not.
-impl<C: Serialize> Serialize for OneHotEncoder<C> {
-    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        Self::serialize(self, to)
-    }
-}
-
-impl<'de, C: Category + Deserialize<'de>> Deserialize<'de> for OneHotEncoder<C> {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        let encoder = Self::deserialize(from)?;
-        encoder.check().map(|()| encoder).map_err(serde::de::Error::custom)
-    }
-}
-
-impl<C: Category + Serialize + DeserializeOwned> Persist for OneHotEncoder<C> {
-    const KIND: &'static str = "one-hot-encoder";
 }

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::columns::task_rows;
 use crate::estimator::input;
+use crate::wording::grouped;
 use crate::{Error, Float, Result};
 
 /// The most values that a transform which adds columns will make: 2 GB of `f64`.
@@ -22,18 +23,10 @@ pub(super) fn require_room((rows, columns): (usize, usize), width: usize) -> Res
     }
     Err(Error::limit(format!(
         "the result would have {} rows of {} columns, but the limit is {} values",
-        grouped(rows as u128),
-        grouped(width as u128),
-        grouped(MAX_VALUES as u128)
+        grouped(rows),
+        grouped(width),
+        grouped(MAX_VALUES)
     )))
-}
-
-/// The number with commas between its thousands.
-pub(super) fn grouped(number: u128) -> String {
-    match number / 1000 {
-        0 => number.to_string(),
-        thousands => format!("{},{:03}", grouped(thousands), number % 1000),
-    }
 }
 
 /// Maps each value with its column's entry of `settings`, in place if the rows are owned. `map`

@@ -1,7 +1,7 @@
 //! Principal components.
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, CowArray, Ix2};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::Features;
 use super::columns::Column;
@@ -32,8 +32,7 @@ use crate::{Float, Result};
 /// # Errors
 /// Fitting fails if there are fewer rows or columns than components, a value is not finite, or
 /// there are weights.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Pca {
     mean: Vec<f64>,
     /// One direction after another.
@@ -50,7 +49,7 @@ pub struct PcaValidParams {
 }
 
 transformer!(Pca, PcaParams => PcaValidParams);
-checked_serde!(Pca as "pca");
+checked_serde!(Pca { mean, components, deviations, explained_variance_ratio } as "pca");
 
 impl PcaParams {
     /// How many directions to keep. The default is the smaller of the rows and the columns.

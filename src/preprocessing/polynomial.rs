@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use ndarray::{Array2, ArrayView2, CowArray, Ix2};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::glue::transformer;
-use super::output::{grouped, map_rows};
+use super::output::map_rows;
 use crate::estimator::{input, require};
 use crate::persist::{Consistency, checked_serde, ensure};
+use crate::wording::grouped;
 use crate::{Error, Float, Result};
 
 /// The most columns that an expansion makes.
@@ -31,8 +32,7 @@ const MAX_TERMS: usize = 100_000;
 /// # Errors
 /// Fitting fails if there would be no terms or too many, there are no rows or columns, a value is
 /// not finite, or there are weights.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct PolynomialFeatures {
     n_features: usize,
     degree: usize,
@@ -49,7 +49,10 @@ pub struct PolynomialFeaturesValidParams {
 }
 
 transformer!(PolynomialFeatures, PolynomialFeaturesParams => PolynomialFeaturesValidParams);
-checked_serde!(PolynomialFeatures as "polynomial-features");
+checked_serde!(
+    PolynomialFeatures { n_features, degree, interaction_only, include_bias }
+        as "polynomial-features"
+);
 
 impl Default for PolynomialFeaturesValidParams {
     fn default() -> Self {
@@ -95,7 +98,7 @@ impl PolynomialFeaturesValidParams {
                 "degree {degree} on {n_features} columns makes {} terms with the constant, but \
                  the limit is {}",
                 expansion.count_terms().map_or("over 10^18".into(), grouped),
-                grouped(MAX_TERMS as u128)
+                grouped(MAX_TERMS)
             )));
         }
         input::require_finite(rows)?;

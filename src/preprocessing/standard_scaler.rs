@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use ndarray::{Array2, ArrayView1, ArrayView2, CowArray, Ix2};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::Features;
 use super::columns::{Column, normaliser, reduce_rows, task_rows};
@@ -31,8 +31,7 @@ use crate::{Float, Result};
 ///
 /// # Errors
 /// Fitting fails if there are no rows or columns, a value is not finite, or there are weights.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct StandardScaler {
     mean: Vec<f64>,
     scale: Vec<f64>,
@@ -46,7 +45,7 @@ pub struct StandardScalerValidParams {
 }
 
 transformer!(StandardScaler, StandardScalerParams => StandardScalerValidParams);
-checked_serde!(StandardScaler as "standard-scaler");
+checked_serde!(StandardScaler { mean, scale } as "standard-scaler");
 
 impl Default for StandardScalerValidParams {
     fn default() -> Self {

@@ -4,7 +4,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::{Block, Report, Table};
 use crate::Result;
-use crate::plot::wording::printable;
+use crate::wording::printable;
 
 /// Has the browser hold the page to its promise of no scripts and no network.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";

@@ -4,7 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::text::PAGE_WIDTH;
 use super::{Cell, Table};
-use crate::plot::wording::grouped;
+use crate::wording::grouped;
 
 const ROWS: usize = 5;
 const VALUES_WIDTH: usize = 40;

@@ -2,7 +2,8 @@
 
 use std::fmt::{self, Display};
 
-use crate::plot::wording;
+use crate::plot::digits;
+use crate::wording::grouped;
 
 /// Rows under a header. Columns of numbers are aligned to the right.
 #[derive(Clone, Debug)]
@@ -58,7 +59,7 @@ pub struct Cell {
 impl Cell {
     /// A number with that many decimals, or in scientific notation if it is huge.
     pub fn fixed(value: f64, decimals: usize) -> Self {
-        Self::number(wording::fixed(value, decimals))
+        Self::number(digits::fixed(value, decimals))
     }
 
     /// A number that is written out already, such as `"0.95 ± 0.02"`.
@@ -98,7 +99,7 @@ impl From<&str> for Cell {
 
 impl From<f64> for Cell {
     fn from(value: f64) -> Self {
-        Self::number(wording::brief(value))
+        Self::number(digits::brief(value))
     }
 }
 
@@ -124,7 +125,7 @@ macro_rules! from_integers {
     ($($integer:ty),*) => {$(
         impl From<$integer> for Cell {
             fn from(value: $integer) -> Self {
-                Self::number(wording::grouped(value))
+                Self::number(grouped(value))
             }
         }
     )*};

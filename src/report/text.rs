@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::{Block, Report, Table};
-use crate::plot::wording::{is_active, printable};
+use crate::wording::{is_active, printable};
 
 pub const PAGE_WIDTH: usize = 80;
 const INDENT: &str = "  ";

@@ -17,9 +17,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use clap::builder::RangedU64ValueParser;
 
-pub use crate::plot::wording::{grouped, printable};
 use crate::report::Report;
 use crate::report::text::{self, Emphasis};
+pub use crate::wording::{counted, grouped, printable};
 use crate::{Error, ErrorKind, Result};
 pub use activity::{Activity, ActivityArgs, Engine, Options};
 pub use console::{note, print, warn, with_stdout};

@@ -4,7 +4,7 @@ use linfa::DatasetBase;
 use linfa::dataset::AsSingleTargets;
 use linfa::traits::Fit;
 use ndarray::{Array2, ArrayBase, ArrayView2, Data, Ix2};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::machines::{Machines, pairs};
 use super::{SvcParams, SvcValidParams};
@@ -36,8 +36,7 @@ use crate::{Error, Float, Label, Result, Warning};
 /// # Errors
 /// `fit` fails if a parameter is out of range, there is only one class or over 1,000, a feature is
 /// not within ±1e150, or the kernel's values overflow `f32`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, Serialize)]
 pub struct Svc<L = usize> {
     classes: Vec<L>,
     machines: Machines,
@@ -158,4 +157,4 @@ impl<F: Float, D: Data<Elem = F>, L: Label, T: AsSingleTargets<Elem = L>>
 }
 
 classifier!(Svc);
-checked_serde!(Svc<L> as "svc");
+checked_serde!(Svc<L: Label> { classes, machines } as "svc");

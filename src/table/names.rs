@@ -72,11 +72,6 @@ pub(crate) fn list<S: AsRef<str>>(items: impl IntoIterator<Item = S>, most: usiz
     }
 }
 
-/// For example "1 row" or "3 rows".
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 /// For example `column "a"` or `columns "a", "b"`.
 pub(crate) fn columns<S: AsRef<str>>(names: &[S]) -> String {
     format!("column{} {}", if names.len() == 1 { "" } else { "s" }, list(names, 8))

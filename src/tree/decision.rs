@@ -40,11 +40,9 @@ use crate::persist::{Consistency, ensure};
 /// # Errors
 /// `fit` fails if a parameter is out of range, there are no rows or columns, the targets do not
 /// match the rows, the rows carry weights, or a feature is not finite as an `f32`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct DecisionTreeClassifier<L = usize> {
     classes: Vec<L>,
-    #[serde(rename = "model")]
     fitted: Single,
 }
 
@@ -97,10 +95,8 @@ impl<L> DecisionTreeClassifier<L> {
 ///
 /// # Errors
 /// As [`DecisionTreeClassifier`], and if a target is NaN or beyond ±10¹⁴⁰.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct DecisionTreeRegressor {
-    #[serde(rename = "model")]
     fitted: Single,
 }
 

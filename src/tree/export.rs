@@ -7,6 +7,7 @@ use super::structure::round_down;
 use super::{Criterion, Node, Split, Tree};
 use crate::Result;
 use crate::estimator::input::require_same_length;
+use crate::wording::{counted, printable};
 
 /// Deeper lines state their depth instead, which keeps the text linear in the number of nodes.
 const MAX_INDENT: usize = 24;
@@ -51,13 +52,13 @@ impl<'a> Export<'a> {
 
     /// One name per column, in place of `x[0]`, `x[1]` and so on.
     pub fn feature_names(mut self, names: impl IntoIterator<Item: Display>) -> Self {
-        self.feature_names = Some(names.into_iter().map(printable).collect());
+        self.feature_names = Some(names.into_iter().map(as_text).collect());
         self
     }
 
     /// One name per class, in the order of the model's classes. A regressor has no use for them.
     pub fn class_names(mut self, names: impl IntoIterator<Item: Display>) -> Self {
-        self.class_names = Some(names.into_iter().map(printable).collect());
+        self.class_names = Some(names.into_iter().map(as_text).collect());
         self
     }
 
@@ -87,7 +88,8 @@ impl<'a> Export<'a> {
                 let summary = node.summary();
                 let (indent, prediction) = (indent(node.depth()), self.prediction(&summary));
                 let more = if node.split().is_some() { ", split further" } else { "" };
-                text += &format!("{indent}{prediction} ({}{more})\n", samples(&summary));
+                text +=
+                    &format!("{indent}{prediction} ({}{more})\n", counted(summary.rows, "sample"));
             }
         }
         Ok(text)
@@ -126,7 +128,8 @@ impl<'a> Export<'a> {
         let impurity = format!("{measure}: {}", rounded(summary.impurity(self.tree.task), 3));
         let (index, split) = (node.index(), self.shown_split(node));
         let lines = split.map(|split| self.test(split, "<=")).into_iter();
-        let lines = lines.chain([impurity, samples(summary), self.prediction(summary)]);
+        let lines =
+            lines.chain([impurity, counted(summary.rows, "sample"), self.prediction(summary)]);
         let label = lines.map(|line| dot_escaped(&line)).collect::<Vec<_>>().join("\\n");
 
         if let Some(Split { left, right, .. }) = split {
@@ -177,10 +180,6 @@ fn indent(depth: usize) -> String {
     if depth > MAX_INDENT { format!("{bars}|--- [depth {depth}] ") } else { bars + "|--- " }
 }
 
-fn samples(summary: &Summary) -> String {
-    format!("{} sample{}", summary.rows, if summary.rows == 1 { "" } else { "s" })
-}
-
 /// The shortest digits that give `value` back, with an exponent only if it is huge or tiny.
 fn shortest(value: impl std::fmt::Debug) -> String {
     format!("{value:?}").trim_end_matches(".0").to_owned()
@@ -198,17 +197,8 @@ fn threshold(threshold: f64) -> String {
     shortest(if is_nearer_above { below.next_up() } else { below })
 }
 
-/// Spells out whatever could break a line, steer a terminal or reorder the text around it.
-fn printable(name: impl Display) -> String {
-    let mut text = String::new();
-    for c in name.to_string().chars() {
-        if c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
-            text.extend(c.escape_default());
-        } else {
-            text.push(c);
-        }
-    }
-    text
+fn as_text(name: impl Display) -> String {
+    printable(&name.to_string()).into_owned()
 }
 
 /// Graphviz reads backslash sequences and HTML entities even in quoted strings.

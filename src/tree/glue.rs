@@ -64,7 +64,7 @@ macro_rules! tree_classifier {
         }
 
         $crate::estimator::glue::classifier!($model);
-        $crate::persist::checked_serde!($model<L> as $kind);
+        $crate::persist::checked_serde!($model<L: $crate::Label> { classes, fitted } as $kind);
     };
 }
 
@@ -104,7 +104,7 @@ macro_rules! tree_regressor {
         }
 
         $crate::estimator::glue::regressor!($model);
-        $crate::persist::checked_serde!($model as $kind);
+        $crate::persist::checked_serde!($model { fitted } as $kind);
     };
 }
 

@@ -7,6 +7,7 @@ use mlshop::prelude::*;
 use mlshop::preprocessing::{PolynomialFeatures, StandardScaler};
 use mlshop::random::RandomState;
 use serde::Deserialize;
+use serde_json::json;
 
 use crate::common::data::{Recipe, Texture, bell};
 use crate::common::{assert_all_close, assert_close, assert_error, fixture, on_threads};
@@ -212,4 +213,12 @@ fn parameters_are_checked() {
     assert_error(PolynomialRegression::params().degree(usize::MAX).fit(&data), &["limit"]);
     let wide = Dataset::new(Array2::<f64>::ones((2, 100)), Array1::ones(2));
     assert_error(PolynomialRegression::params().degree(10).fit(&wide), &["46,897,636,623,981"]);
+}
+
+/// By the type's own name, where a derived method could hide the trait's.
+#[test]
+fn deserialising_always_ends_in_the_check() {
+    let saved = |rank| json!({"plane": {"coefficients": [2.0], "intercept": 0.0}, "rank": rank});
+    assert_eq!(LinearRegression::deserialize(saved(1)).unwrap().rank(), 1);
+    assert!(LinearRegression::deserialize(saved(2)).unwrap_err().to_string().contains("rank"));
 }

@@ -131,7 +131,7 @@ fn saved_stump() -> Value {
     let leaves = json!({"rows": [2, 1], "starts": [0, 2, 3], "weights": [[0, 1], [1, 1], [1, 1]]});
     json!({
         "classes": ["a", "b"],
-        "model": {
+        "fitted": {
             "task": {"classification": {"classes": 2, "criterion": "gini"}},
             "importances": [1.0],
             "trees": [{"features": [0, null, null], "thresholds": [2.0], "leaves": {"classes": leaves}}],
@@ -148,21 +148,21 @@ fn the_saved_form_is_plain() {
 
 #[test]
 fn an_inconsistent_model_is_refused_with_its_fault() {
-    let tree = saved_stump()["model"]["trees"][0].clone();
+    let tree = saved_stump()["fitted"]["trees"][0].clone();
     let cases = [
         ("/classes", json!(["a"]), "do not predict its classes"),
-        ("/model/task", json!("regression"), "mixes"),
-        ("/model/importances", json!([]), "no features"),
-        ("/model/trees", json!([]), "no trees"),
-        ("/model/trees", json!([tree, tree]), "more than one tree"),
-        ("/model/trees/0/features", json!([1, null, null]), "no known feature"),
-        ("/model/trees/0/features", json!([null, 0, null]), "does not lead to"),
-        ("/model/trees/0/features", json!([0, 0, null]), "without children"),
-        ("/model/trees/0/thresholds", json!([]), "disagree"),
-        ("/model/trees/0/leaves/classes/starts", json!([0, 3]), "do not match"),
-        ("/model/trees/0/leaves/classes/starts", json!([0, 9, 3]), "empty leaf"),
-        ("/model/trees/0/leaves/classes/weights/2", json!([1, 0]), "empty leaf"),
-        ("/model/trees/0/leaves/classes/weights/2", json!([2, 1]), "unknown"),
+        ("/fitted/task", json!("regression"), "mixes"),
+        ("/fitted/importances", json!([]), "no features"),
+        ("/fitted/trees", json!([]), "no trees"),
+        ("/fitted/trees", json!([tree, tree]), "more than one tree"),
+        ("/fitted/trees/0/features", json!([1, null, null]), "no known feature"),
+        ("/fitted/trees/0/features", json!([null, 0, null]), "does not lead to"),
+        ("/fitted/trees/0/features", json!([0, 0, null]), "without children"),
+        ("/fitted/trees/0/thresholds", json!([]), "disagree"),
+        ("/fitted/trees/0/leaves/classes/starts", json!([0, 3]), "do not match"),
+        ("/fitted/trees/0/leaves/classes/starts", json!([0, 9, 3]), "empty leaf"),
+        ("/fitted/trees/0/leaves/classes/weights/2", json!([1, 0]), "empty leaf"),
+        ("/fitted/trees/0/leaves/classes/weights/2", json!([2, 1]), "unknown"),
     ];
     for (place, value, fault) in cases {
         let mut saved = saved_stump();

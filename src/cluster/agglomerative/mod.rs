@@ -9,7 +9,7 @@ mod ward;
 use linfa::DatasetBase;
 use linfa::traits::Fit;
 use ndarray::{Array1, ArrayBase, ArrayView1, ArrayView2, Data, Ix2};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 pub use self::dendrogram::Merge;
 use self::params::Cut;
@@ -42,8 +42,7 @@ const WARD_BY_DISTANCES: usize = 5000;
 /// # Errors
 /// `fit` fails if a parameter is out of range, there are fewer rows than clusters or too many for
 /// the linkage, or a feature is not within ±1e150.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, Serialize)]
 pub struct Agglomerative {
     merges: Vec<Merge>,
     n_clusters: usize,
@@ -123,4 +122,4 @@ impl<F: Float, D: Data<Elem = F>, T> Fit<ArrayBase<D, Ix2>, T, Error> for Agglom
     }
 }
 
-checked_serde!(Agglomerative as "agglomerative");
+checked_serde!(Agglomerative { merges, n_clusters, labels } as "agglomerative");

@@ -9,7 +9,7 @@ mod sums;
 use linfa::DatasetBase;
 use linfa::traits::Fit;
 use ndarray::{ArrayBase, ArrayView1, ArrayView2, Data, Ix2};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use self::lloyd::Lloyd;
 pub use self::params::{Init, KMeansParams, KMeansValidParams};
@@ -40,8 +40,7 @@ use crate::{Error, Float, Result, Warning};
 /// # Errors
 /// `fit` fails if a parameter is out of range, there are fewer rows than clusters, given centres
 /// have the wrong shape, or a feature is not within ±1e150.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, Serialize)]
 pub struct KMeans {
     clusters: Clusters,
     inertia: f64,
@@ -111,7 +110,7 @@ impl<F: Float, D: Data<Elem = F>, T> Fit<ArrayBase<D, Ix2>, T, Error> for KMeans
 }
 
 clusterer!(KMeans);
-checked_serde!(KMeans as "k-means");
+checked_serde!(KMeans { clusters, inertia, n_iter, too_few_rows } as "k-means");
 
 fn best_of_starts(params: &KMeansValidParams, rows: ArrayView2<'_, f64>) -> Result<KMeans> {
     /// Starts that run side by side, each holding its own labels.

@@ -6,7 +6,7 @@ mod climb;
 use linfa::DatasetBase;
 use linfa::traits::Fit;
 use ndarray::{Array2, ArrayBase, ArrayView1, ArrayView2, Data, Ix2};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 pub use self::bandwidth::estimate_bandwidth;
 use self::climb::Mode;
@@ -39,8 +39,7 @@ use crate::{Error, Float, Result};
 ///
 /// # Errors
 /// `fit` fails if the bandwidth is not above 0, or a feature is not within ±1e150.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, Serialize)]
 pub struct MeanShift {
     clusters: Clusters,
     bandwidth: f64,
@@ -163,4 +162,4 @@ impl<F: Float, D: Data<Elem = F>, T> Fit<ArrayBase<D, Ix2>, T, Error> for MeanSh
 
 param_guard!(MeanShiftParams => MeanShiftValidParams);
 clusterer!(MeanShift);
-checked_serde!(MeanShift as "mean-shift");
+checked_serde!(MeanShift { clusters, bandwidth } as "mean-shift");

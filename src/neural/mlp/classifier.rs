@@ -4,7 +4,7 @@ use linfa::DatasetBase;
 use linfa::dataset::AsSingleTargets;
 use linfa::traits::Fit;
 use ndarray::{Array2, ArrayBase, ArrayView2, Data, Ix2};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::{MlpClassifierParams, MlpClassifierValidParams, Perceptron, solver};
 use crate::estimator::glue::classifier;
@@ -35,8 +35,7 @@ use crate::{Error, Float, Label, Result, Warning};
 /// # Errors
 /// `fit` fails if a parameter is out of range, the data is empty, not finite or beyond `f32`, the
 /// network would have over 50 million weights, or training overflows.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct MlpClassifier<L = usize> {
     classes: Vec<L>,
     perceptron: Perceptron,
@@ -137,4 +136,4 @@ impl<F: Float, L: Label, D: Data<Elem = F>, T: AsSingleTargets<Elem = L>>
 }
 
 classifier!(MlpClassifier);
-checked_serde!(MlpClassifier<L> as "mlp-classifier");
+checked_serde!(MlpClassifier<L: Label> { classes, perceptron } as "mlp-classifier");

@@ -4,7 +4,7 @@ use linfa::DatasetBase;
 use linfa::dataset::AsSingleTargets;
 use linfa::traits::Fit;
 use ndarray::{ArrayBase, ArrayView2, Data, Ix2};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::params::Settings;
 use super::{MlpRegressorParams, MlpRegressorValidParams, Perceptron, solver};
@@ -36,8 +36,7 @@ use crate::{Error, Float, Result, Warning};
 /// # Errors
 /// `fit` fails if a parameter is out of range, the data is empty, not finite or beyond `f32`, the
 /// network would have over 50 million weights, or training overflows.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct MlpRegressor {
     perceptron: Perceptron,
     /// A prediction is `target_offset + target_scale * output`.
@@ -120,4 +119,4 @@ impl<F: Float, D: Data<Elem = F>, T: AsSingleTargets<Elem = F>> Fit<ArrayBase<D,
 }
 
 regressor!(MlpRegressor);
-checked_serde!(MlpRegressor as "mlp-regressor");
+checked_serde!(MlpRegressor { perceptron, target_offset, target_scale } as "mlp-regressor");

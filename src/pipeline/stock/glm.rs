@@ -33,8 +33,7 @@ impl Link {
 }
 
 /// Predicts the inverse link of a weighted sum of the features.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, Serialize)]
 pub(in crate::pipeline) struct Glm {
     coefficients: Vec<f64>,
     intercept: f64,
@@ -42,7 +41,7 @@ pub(in crate::pipeline) struct Glm {
     stopped_at: Option<usize>,
 }
 
-checked_serde!(Glm);
+checked_serde!(Glm { coefficients, intercept, link, stopped_at });
 
 impl Glm {
     /// linfa's ordinary least squares, as it is.

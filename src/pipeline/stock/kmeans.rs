@@ -6,7 +6,7 @@ use linfa_clustering::{KMeans, KMeansInit};
 use ndarray::{ArrayView2, Axis};
 use rand_xoshiro::Xoshiro256Plus;
 use rand_xoshiro::rand_core::SeedableRng;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::{failed, first_largest, map_rows};
 use crate::Result;
@@ -16,13 +16,12 @@ use crate::persist::{Consistency, checked_serde, ensure, ensure_finite};
 use crate::pipeline::estimator::{Answers, Fitted, Range};
 
 /// Puts a row in the cluster of the nearest centre.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, Serialize)]
 pub(in crate::pipeline) struct Centres {
     centres: Vec<Vec<f64>>,
 }
 
-checked_serde!(Centres);
+checked_serde!(Centres { centres });
 
 impl Centres {
     /// Each row's cluster, and its squared distance from that centre.

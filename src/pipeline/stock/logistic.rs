@@ -4,7 +4,7 @@ use linfa::DatasetBase;
 use linfa::traits::Fit;
 use linfa_logistic::{LogisticRegression, MultiLogisticRegression};
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::descent::descend;
 use super::{
@@ -20,8 +20,7 @@ use crate::{Error, Result};
 const MAX_SCORES: usize = 50_000_000;
 
 /// Scores each class by a weighted sum of the features; the probabilities are their softmax.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, Serialize)]
 pub(in crate::pipeline) struct Logistic {
     classes: Vec<usize>,
     coefficients: Vec<Vec<f64>>,
@@ -29,7 +28,7 @@ pub(in crate::pipeline) struct Logistic {
     stopped_at: Option<usize>,
 }
 
-checked_serde!(Logistic);
+checked_serde!(Logistic { classes, coefficients, intercepts, stopped_at });
 
 impl Logistic {
     fn scores(&self, row: &[f64]) -> Vec<f64> {

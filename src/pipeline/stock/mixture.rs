@@ -52,14 +52,13 @@ impl Component {
 }
 
 /// Puts a row in the cluster of the Gaussian that most likely gave it.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, Serialize)]
 pub(in crate::pipeline) struct Mixture {
     components: Vec<Component>,
     stopped_at: Option<usize>,
 }
 
-checked_serde!(Mixture);
+checked_serde!(Mixture { components, stopped_at });
 
 impl Mixture {
     fn map_logs<T: Send>(

@@ -46,8 +46,7 @@ struct Machine {
 }
 
 /// One machine that predicts a number, or one for each pair of classes, which vote.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, Serialize)]
 pub(in crate::pipeline) struct KernelMachines {
     n_features: usize,
     kernel: Likeness,
@@ -56,7 +55,7 @@ pub(in crate::pipeline) struct KernelMachines {
     stopped_at: Option<usize>,
 }
 
-checked_serde!(KernelMachines);
+checked_serde!(KernelMachines { n_features, kernel, classes, machines, stopped_at });
 
 /// (0, 1), (0, 2), ..., (1, 2), ...
 fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {

@@ -29,15 +29,14 @@ enum Node {
 }
 
 /// A tree as a list of nodes, depth first.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(remote = "Self")]
+#[derive(Clone, Debug, Serialize)]
 pub(in crate::pipeline) struct PlainTree {
     classes: Vec<usize>,
     nodes: Vec<Node>,
     importances: Vec<f64>,
 }
 
-checked_serde!(PlainTree);
+checked_serde!(PlainTree { classes, nodes, importances });
 
 impl PlainTree {
     fn copy(&mut self, node: &TreeNode<f64, usize>) {

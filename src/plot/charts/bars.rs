@@ -4,7 +4,7 @@ use crate::plot::font::SMALL;
 use crate::plot::frame::{Axis, Frame, MAX_NAMES, Titles, USUAL_HEIGHT};
 use crate::plot::scale::Scale;
 use crate::plot::scene::{Anchor, Area, Key, Scene, WIDTH};
-use crate::plot::{style, wording};
+use crate::plot::{digits, style};
 use crate::{Error, Result};
 
 /// The share of a category's slot that its bars fill.
@@ -122,8 +122,8 @@ fn labels(bars: &[Bar]) -> Vec<String> {
     let whole = bars.iter().all(|bar| bar.value.fract() == 0.0);
     let decimals = if whole { 0.0 } else { (3.0 - largest.log10().ceil()).max(0.0) };
     let label = |bar: &Bar| match decimals > 6.0 {
-        true => wording::brief(bar.value),
-        false => wording::fixed(bar.value, decimals as usize),
+        true => digits::brief(bar.value),
+        false => digits::fixed(bar.value, decimals as usize),
     };
     bars.iter().map(label).collect()
 }

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use crate::plot::digits::brief;
 use crate::plot::frame::{Axis, Frame, Titles, USUAL_HEIGHT};
 use crate::plot::scale::Scale;
 use crate::plot::scene::{Key, Point, Scene};
 use crate::plot::style::{self, Colour};
-use crate::plot::wording::{brief, grouped};
+use crate::wording::grouped;
 use crate::{Error, Result};
 
 const MAX_BRANCHES: usize = 20;

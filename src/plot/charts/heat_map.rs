@@ -2,12 +2,12 @@
 
 use ndarray::{Array2, s};
 
+use crate::plot::digits;
 use crate::plot::font::{SMALL, TINY};
 use crate::plot::frame::{Axis, Frame, Titles};
 use crate::plot::scale::Scale;
 use crate::plot::scene::{Anchor, Area, MARGIN, Scene};
 use crate::plot::style::{self, Colour};
-use crate::plot::wording;
 use crate::{Error, Result};
 
 /// The most columns whose upright names fit beside the longest row names.
@@ -67,7 +67,7 @@ pub fn draw(
 
 fn label(value: f64, scale: Scale) -> String {
     let is_plain = !scale.is_whole() && (0.1..100.0).contains(&scale.ends().1);
-    if is_plain { wording::fixed(value, 2) } else { wording::brief(value) }
+    if is_plain { digits::fixed(value, 2) } else { digits::brief(value) }
 }
 
 /// Anything above the low end is clearly darker than it, so that one mistake among thousands shows.

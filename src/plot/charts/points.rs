@@ -6,7 +6,7 @@ use crate::plot::frame::{Axis, Frame, Titles, USUAL_HEIGHT};
 use crate::plot::scale::Scale;
 use crate::plot::scene::{Key, Point, Scene};
 use crate::plot::style;
-use crate::plot::wording::grouped;
+use crate::wording::grouped;
 
 const MAX_LINE_POINTS: usize = 1500;
 const MAX_SCATTER_POINTS: usize = 3000;

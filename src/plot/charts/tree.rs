@@ -1,10 +1,11 @@
 //! The top levels of a decision tree. It grows to the right, to leave room for long names.
 
+use crate::plot::digits::brief;
 use crate::plot::font::{SMALL, STRONG};
 use crate::plot::scene::{Anchor, Area, INNER_WIDTH, MARGIN, Scene};
-use crate::plot::wording::{brief, grouped};
 use crate::plot::{strings, style};
 use crate::tree::{Node, Tree};
+use crate::wording::counted;
 
 const MAX_LEVELS: usize = 4;
 const MAX_LINES: usize = 4;
@@ -49,11 +50,7 @@ impl TreeNode {
             }
             None => format!("mean {}", brief(value[0])),
         };
-        let rows = format!(
-            "{} row{}",
-            grouped(node.n_samples()),
-            if node.n_samples() == 1 { "" } else { "s" }
-        );
+        let rows = counted(node.n_samples(), "row");
         let Some(split) = node.split().filter(|_| levels_below > 0) else {
             return Self { class: node.class(), ..Self::new([outcome, rows]) };
         };

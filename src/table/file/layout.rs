@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::header::{self, Line};
 use super::records::{self, Record, Records};
-use crate::table::names::{counted, quoted};
+use crate::table::names::quoted;
 use crate::table::{Note, Reader, number, spelling};
+use crate::wording::counted;
 use crate::{Error, Result};
 
 /// Detection looks at this many lines, or at fewer if they pass `SAMPLE_BYTES`.

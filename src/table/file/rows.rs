@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::layout::Layout;
 use super::records::{self, Record};
 use crate::table::Note;
-use crate::table::names::{counted, quoted};
+use crate::table::names::quoted;
+use crate::wording::counted;
 use crate::{Error, Result};
 
 /// Where a row lies in the text.

@@ -5,8 +5,8 @@ use polars::prelude::PlIndexMap;
 use super::Job;
 use super::remarks::Topic;
 use crate::Result;
-use crate::table::names::counted;
 use crate::table::{ColumnType, number, spelling};
+use crate::wording::counted;
 
 /// More distinct numbers or dates than this are not categories.
 const MAX_CATEGORIES: usize = 20;

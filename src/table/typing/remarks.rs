@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use polars::prelude::PlIndexMap;
 
 use crate::table::Note;
-use crate::table::names::{self, counted, list};
+use crate::table::names::{self, list};
+use crate::wording::counted;
 
 /// The most notes on one topic; one more names the remaining columns.
 const MAX_NOTES: usize = 8;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use mlshop::Result;
 use mlshop::pipeline::{Input, Scaling, Task};
 use mlshop::report::{Report, Table};
-use mlshop::shell::{self, Out, Shell, grouped};
+use mlshop::shell::{self, Out, Shell, counted, grouped};
 use serde_json::json;
 
 use super::{flags, views};
@@ -47,7 +47,7 @@ pub fn run(args: Args, shell: &Shell) -> Result<()> {
     }
 
     let mut report = views::model::introduce(&pipeline);
-    report.fact("Fitted on", views::counted(pipeline.n_rows(), "row"));
+    report.fact("Fitted on", counted(pipeline.n_rows(), "row"));
     report.field("rows", pipeline.n_rows());
     match pipeline.task() {
         Task::Classification => report.fact("Classes", views::listed(&pipeline.classes())),

@@ -3,10 +3,10 @@
 use mlshop::pipeline::{Clustering, Task, Typical};
 use mlshop::plot::{Bars, Picture, Series};
 use mlshop::report::{Cell, Report, Table};
-use mlshop::shell::{Out, grouped};
+use mlshop::shell::{Out, counted, grouped};
 use serde_json::{Map, Value, json};
 
-use super::{counted, model};
+use super::model;
 
 /// The page describes this many of the largest clusters, so many side by side.
 const MOST_SHOWN: usize = 20;

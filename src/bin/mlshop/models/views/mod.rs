@@ -7,11 +7,6 @@ pub mod scores;
 
 use mlshop::shell::grouped;
 
-/// For example "1 row" or "1,200 rows".
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
-}
-
 /// As many of the names as fit on part of a line, and a count of the rest.
 pub fn listed(names: &[impl AsRef<str>]) -> String {
     const WIDTH: usize = 40;

@@ -3,9 +3,10 @@
 use mlshop::pipeline::{Engine, Params, Pipeline, Scaling};
 use mlshop::plot::{Bars, Picture, TreeNode};
 use mlshop::report::{Cell, Report, Table};
+use mlshop::shell::counted;
 use serde_json::{Map, Value};
 
-use super::{counted, listed};
+use super::listed;
 
 /// The most columns in a list that is only a summary.
 pub const BRIEF: usize = 15;

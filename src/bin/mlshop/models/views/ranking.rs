@@ -3,10 +3,8 @@
 use mlshop::pipeline::{Examples, Params, Ranking, Task};
 use mlshop::plot::{Bars, Picture};
 use mlshop::report::{Cell, Report, Table};
-use mlshop::shell;
+use mlshop::shell::{self, counted};
 use serde_json::json;
-
-use super::counted;
 
 const MOST_SHOWN: usize = 30;
 

@@ -3,10 +3,8 @@
 use mlshop::pipeline::{Evaluation, Measure, Scores};
 use mlshop::plot::{Picture, Series};
 use mlshop::report::{Cell, Report, Table};
-use mlshop::shell::Out;
+use mlshop::shell::{Out, counted};
 use serde_json::{Map, Value, json};
-
-use super::counted;
 
 /// A model overfits if it scores this much better on its training rows, beyond doubt.
 const OVERFIT: f64 = 0.1;
