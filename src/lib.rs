@@ -99,4 +99,7 @@ mod manual {
 
     #[doc = include_str!("../docs/games.md")]
     struct Games;
+
+    #[doc = include_str!("../docs/neural-networks.md")]
+    struct NeuralNetworks;
 }

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 /// A doubt about a fitted model. Estimators print nothing: they return these from `warnings`.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Warning {
     /// The solver reached its step limit before its tolerance.

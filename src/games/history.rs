@@ -10,8 +10,9 @@ use crate::{Error, Result};
 
 /// The moves of a game and every position along the way, for undo and replay.
 ///
-/// As text it is the moves from the opening position, between commas or spaces. With serde it is
-/// `start` and `moves`. Either way, reading replays the moves and refuses an illegal one.
+/// As text it is the moves alone, between commas or spaces, and parsing plays them from the opening
+/// position. To keep another start, use serde, which stores `start` and `moves`. Either way, reading
+/// refuses an illegal move.
 ///
 /// ```
 /// use mlshop::games::{Game, History, Player, Status, TicTacToe};

@@ -4,7 +4,7 @@ use ndarray::{ArrayBase, ArrayView1, Data, Ix1};
 
 use crate::estimator::input;
 use crate::preprocessing::columns::normaliser;
-use crate::{Float, Result};
+use crate::{Error, Float, Result};
 
 /// The share of the truth's variance that the predictions explain: 1 at best, 0 for predicting
 /// the mean. For a constant truth it is 1 if the predictions are exact, and otherwise 0.
@@ -17,12 +17,15 @@ use crate::{Float, Result};
 /// ```
 ///
 /// # Errors
-/// If there are no rows, the lengths differ or a value is not finite.
+/// If there are fewer than two rows, the lengths differ or a value is not finite.
 pub fn r2<F: Float>(
     truth: &ArrayBase<impl Data<Elem = F>, Ix1>,
     predicted: &ArrayBase<impl Data<Elem = F>, Ix1>,
 ) -> Result<f64> {
     let (truth, predicted) = checked(truth.view(), predicted.view())?;
+    if truth.len() == 1 {
+        return Err(Error::data("R² is undefined for one row; score more rows, or by `rmse`"));
+    }
     let missed = Gaps::between(&truth, predicted);
     // Measured from the first value, a constant truth has exactly no spread.
     let mut spread = Gaps::between(&truth, std::iter::repeat(truth[0]));

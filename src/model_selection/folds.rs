@@ -9,7 +9,7 @@ use crate::estimator::require;
 use crate::random::RandomState;
 use crate::{Error, Label, Result};
 
-/// Rows dealt into folds by [`KFold`] or [`StratifiedKFold`].
+/// Rows dealt into folds by [`KFold`], by [`StratifiedKFold`] or [by hand](Folds::assigned).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Folds {
     fold_of_row: Vec<usize>,
@@ -17,6 +17,19 @@ pub struct Folds {
 }
 
 impl Folds {
+    /// Takes each row's fold, numbered from 0: to keep the rows of one patient together, say.
+    ///
+    /// # Errors
+    /// If there are fewer than two folds, or a number is skipped.
+    pub fn assigned(fold_of_row: Vec<usize>) -> Result<Self> {
+        let used = Classes::of(ArrayView1::from(&fold_of_row)).sorted;
+        require::at_least("n_splits", used.len(), 2)?;
+        match (0..used.len()).find(|&fold| used[fold] != fold) {
+            Some(fold) => Err(Error::data(format!("fold {fold} has no rows"))),
+            None => Ok(Self { fold_of_row, n_splits: used.len() }),
+        }
+    }
+
     /// The number of folds.
     pub fn n_splits(&self) -> usize {
         self.n_splits

@@ -28,6 +28,7 @@ mod split;
 pub use folds::{Folds, KFold, Splitter, StratifiedKFold};
 pub use partition::{Partition, TrainTest};
 pub use search::{
-    FoldScores, Search, cross_val_score, cross_val_score_with, grid, grid_search, grid_search_with,
+    FoldScores, SearchResults, cross_val_score, cross_val_score_with, grid, grid_search,
+    grid_search_with,
 };
 pub use split::Split;

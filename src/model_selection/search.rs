@@ -39,12 +39,12 @@ impl FoldScores {
 /// The outcome of a grid search. The best candidate has the highest mean score, and is the first
 /// of them on a tie.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Search<C> {
+pub struct SearchResults<C> {
     results: Vec<(C, FoldScores)>,
     best: usize,
 }
 
-impl<C> Search<C> {
+impl<C> SearchResults<C> {
     /// The best candidate.
     pub fn best(&self) -> &C {
         &self.results[self.best].0
@@ -97,7 +97,7 @@ pub fn grid<A: Clone, B: Clone>(
 /// # Errors
 /// If the data set has weights or a value that is not finite, the folds cannot be made, or a fit
 /// or score fails. The first fold that fails is named.
-pub fn cross_val_score<F: Float, L: Clone + Sync, P>(
+pub fn cross_val_score<F: Float, L: Clone + PartialOrd + Sync, P>(
     params: &P,
     dataset: &DatasetBase<ArrayBase<impl Data<Elem = F>, Ix2>, impl AsSingleTargets<Elem = L>>,
     folds: impl Splitter<L>,
@@ -105,7 +105,7 @@ pub fn cross_val_score<F: Float, L: Clone + Sync, P>(
 where
     P: Fit<Array2<F>, Array1<L>, Error, Object: Score<F, Target = L>> + Sync,
 {
-    input::unsupervised(dataset)?;
+    check_whole(dataset)?;
     cross_val_score_with(dataset, folds, |train, test| params.fit(&train)?.score(&test))
 }
 
@@ -157,17 +157,16 @@ pub fn cross_val_score_with<F: Clone + Sync, L: Clone + Sync>(
 ///
 /// # Errors
 /// If there are no candidates, or as [`cross_val_score`] for any of them.
-pub fn grid_search<F: Float, L: Clone + Sync, C: Sync, P>(
+pub fn grid_search<F: Float, L: Clone + PartialOrd + Sync, C: Sync, P>(
     candidates: impl IntoIterator<Item = C>,
     params: impl Fn(&C) -> P + Sync,
     dataset: &DatasetBase<ArrayBase<impl Data<Elem = F>, Ix2>, impl AsSingleTargets<Elem = L>>,
     folds: impl Splitter<L>,
-) -> Result<(Search<C>, P::Object)>
+) -> Result<(SearchResults<C>, P::Object)>
 where
     P: Fit<Array2<F>, Array1<L>, Error, Object: Score<F, Target = L>>,
 {
-    // Checked here, a bad value is named by its row in the whole data set and not in a fold.
-    input::unsupervised(dataset)?;
+    check_whole(dataset)?;
     let search = grid_search_with(candidates, dataset, folds, |candidate, train, test| {
         params(candidate).fit(&train)?.score(&test)
     })?;
@@ -186,7 +185,7 @@ pub fn grid_search_with<F: Clone + Sync, L: Clone + Sync, C: Sync>(
     dataset: &DatasetBase<ArrayBase<impl Data<Elem = F>, Ix2>, impl AsSingleTargets<Elem = L>>,
     folds: impl Splitter<L>,
     score: impl Fn(&C, Dataset<F, L, Ix1>, Dataset<F, L, Ix1>) -> Result<f64> + Sync,
-) -> Result<Search<C>> {
+) -> Result<SearchResults<C>> {
     let candidates: Vec<C> = candidates.into_iter().collect();
     let views = DatasetBase::new(dataset.records.view(), input::targets(dataset)?);
     let views = Names::of(dataset).attach(views);
@@ -200,7 +199,18 @@ pub fn grid_search_with<F: Clone + Sync, L: Clone + Sync, C: Sync>(
         false => best,
     };
     let best = (1..scores.len()).fold(0, better);
-    Ok(Search { results: candidates.into_iter().zip(scores).collect(), best })
+    Ok(SearchResults { results: candidates.into_iter().zip(scores).collect(), best })
+}
+
+/// Checked here, a bad value is named by its row in the whole data set and not in a fold.
+fn check_whole<F: Float, L: PartialOrd>(
+    dataset: &DatasetBase<ArrayBase<impl Data<Elem = F>, Ix2>, impl AsSingleTargets<Elem = L>>,
+) -> Result<()> {
+    input::unsupervised(dataset)?;
+    match input::targets(dataset)?.iter().position(|target| target.partial_cmp(target).is_none()) {
+        Some(row) => Err(Error::data(format!("the targets hold NaN at row {row}"))),
+        None => Ok(()),
+    }
 }
 
 /// Scores every candidate on every fold. Of several failures it returns the first in that order,

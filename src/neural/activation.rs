@@ -14,7 +14,7 @@ use crate::{Error, Result};
 /// What a layer does to its weighted sums.
 ///
 /// It parses from Keras's names and from scikit-learn's, such as `"relu"` and `"logistic"`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Activation {

@@ -164,6 +164,12 @@ fn check_classes(classes: &[usize], shape: &[usize], rows: usize, last: &Stage) 
 }
 
 fn check_values(values: &[f32], shape: &[usize], rows: usize, last: &Stage) -> Result<()> {
+    if last.activation == Activation::Softmax {
+        return Err(Error::data(
+            "a network that ends in a softmax learns classes; pass each row's class as `usize`, \
+             and not as values or one-hot rows",
+        ));
+    }
     let width = last.output_len;
     if values.len() != volume(&[rows, width]) {
         return Err(Error::data(format!(

@@ -54,4 +54,4 @@ pub use profile::Typical;
 pub use ranking::{Ranking, Skipped, Trial};
 pub use recipe::{Event, Log, Recipe};
 pub use scores::{Evaluation, Measure, Scores};
-pub use train::Training;
+pub use train::Trained;

@@ -23,7 +23,7 @@ const SAMPLE: usize = 2_000;
 /// What [`Recipe::train`] gives.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Training {
+pub struct Trained {
     /// The model, fitted on the training rows alone.
     pub pipeline: Pipeline,
     /// Its scores on the training rows, or on a sample of them where all would be slow.
@@ -50,7 +50,7 @@ impl Recipe {
     ///
     /// # Errors
     /// As [`fit`](Self::fit), and if the rows cannot be split as asked.
-    pub fn train(&self, examples: &Examples) -> Result<Training> {
+    pub fn train(&self, examples: &Examples) -> Result<Trained> {
         let (target, answers) = examples.supervised()?;
         let model = self.configure(SUPERVISED, target.task())?;
         let (train_rows, test_rows) = self.split(examples)?;
@@ -82,7 +82,7 @@ impl Recipe {
         let predicted =
             predict::answer(preparation, estimator, &encoder, &rows, &mut Default::default())?;
         let train = evaluate(&rows, predicted)?;
-        Ok(Training { pipeline, train, test, log })
+        Ok(Trained { pipeline, train, test, log })
     }
 
     /// The table's rows to train on and to test on.

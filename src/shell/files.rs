@@ -94,6 +94,11 @@ fn unique_stem(name: &str, taken: &mut HashSet<String>) -> String {
     if stem.is_empty() {
         stem.push_str("picture");
     }
+    // Windows keeps these names for devices, whatever the extension.
+    let letters = stem.trim_end_matches(|character: char| character.is_ascii_digit());
+    if ["aux", "com", "con", "lpt", "nul", "prn"].contains(&letters) {
+        stem.push_str("-picture");
+    }
     let mut unique = stem.clone();
     let mut copy = 1;
     while !taken.insert(unique.clone()) {
@@ -110,8 +115,8 @@ mod tests {
     #[test]
     fn picture_names_stay_in_the_folder_and_apart() {
         let mut taken = HashSet::new();
-        let stems =
-            ["../Price (€)", "price", "価格", "?"].map(|name| unique_stem(name, &mut taken));
-        assert_eq!(stems, ["price", "price-2", "picture", "picture-2"]);
+        let stems = ["../Price (€)", "price", "価格", "?", "COM1"]
+            .map(|name| unique_stem(name, &mut taken));
+        assert_eq!(stems, ["price", "price-2", "picture", "picture-2", "com1-picture"]);
     }
 }

@@ -18,7 +18,7 @@ pub struct Column {
 
 /// The values of a [`Column`], one per row.
 #[derive(Clone, Debug)]
-pub enum Values {
+pub(crate) enum Values {
     /// Numbers, booleans or dates. A missing value is NaN, and all others are finite.
     Numbers(Vec<f64>),
     /// Text.
@@ -63,14 +63,8 @@ impl Column {
         self.kind.column_type()
     }
 
-    /// The values.
-    pub fn values(&self) -> &Values {
+    pub(crate) fn values(&self) -> &Values {
         &self.values
-    }
-
-    /// The values, without a copy.
-    pub fn into_values(self) -> Values {
-        self.values
     }
 
     /// The values of any column but a text one, with NaN where one is missing.

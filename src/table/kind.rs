@@ -83,6 +83,7 @@ pub(super) enum Kind {
     Boolean {
         /// The column's words for false and for true.
         words: [String; 2],
+        lenient: bool,
     },
     Date {
         order: Option<DateOrder>,
@@ -107,13 +108,18 @@ impl ColumnKind {
     /// the column's own word.
     pub fn format(&self, value: f64) -> String {
         match &self.0 {
-            Kind::Boolean { words } => words[usize::from(value >= 0.5)].clone(),
+            Kind::Boolean { words, .. } => words[usize::from(value >= 0.5)].clone(),
             Kind::Date { clock, .. } => date::format(value, *clock),
             Kind::Number { .. } | Kind::Text { .. } => value.to_string(),
         }
     }
 
     pub(super) fn is_lenient(&self) -> bool {
-        matches!(self.0, Kind::Number { lenient: true, .. } | Kind::Date { lenient: true, .. })
+        match self.0 {
+            Kind::Number { lenient, .. }
+            | Kind::Boolean { lenient, .. }
+            | Kind::Date { lenient, .. } => lenient,
+            Kind::Text { .. } => false,
+        }
     }
 }

@@ -37,7 +37,8 @@ mod typed;
 mod typing;
 mod writer;
 
-pub use column::{Categories, Column, Unusable, Values};
+pub(crate) use column::Values;
+pub use column::{Categories, Column, Unusable};
 pub use dataset::ToDataset;
 pub use kind::{ColumnKind, ColumnType, DateOrder};
 pub use note::Note;

@@ -9,7 +9,6 @@ use polars::prelude::DataFrame;
 use super::file::{self, Csv};
 use super::number::Mark;
 use super::{ColumnType, DateOrder, Sheet};
-use crate::datasets::Store;
 use crate::{Error, Result};
 
 /// Reads a [`Sheet`]. Everything is detected unless a setter overrules it.
@@ -106,24 +105,6 @@ impl Reader {
     pub fn parse(&self, content: impl AsRef<[u8]>) -> Result<Sheet> {
         let content = content.as_ref();
         self.sheet(content, content.len() as u64, None)
-    }
-
-    /// Reads what a command line names: `-` for standard input, `@car` for a data set of `store`,
-    /// or else a file.
-    ///
-    /// # Errors
-    /// As [`open`](Reader::open) and [`Store::fetch`].
-    pub fn load(&self, argument: impl AsRef<Path>, store: &Store) -> Result<Sheet> {
-        let path = argument.as_ref();
-        match path.to_str() {
-            Some("-") => self.read(io::stdin().lock(), "standard input"),
-            Some(name) if name.starts_with('@') => match name[1..].parse() {
-                Ok(set) => self.read(&*store.csv(set)?, name),
-                Err(_) if path.exists() => self.open(path),
-                Err(unknown) => Err(unknown),
-            },
-            _ => self.open(path),
-        }
     }
 
     /// Takes the cells of a data frame, which it shares and does not copy.

@@ -34,11 +34,6 @@ impl Table {
         &self.columns
     }
 
-    /// The columns, without a copy.
-    pub fn into_columns(self) -> Vec<Column> {
-        self.columns
-    }
-
     /// The index of the column that a user means by `name`.
     ///
     /// # Errors
@@ -67,14 +62,16 @@ impl Table {
         &self.notes
     }
 
-    /// The table as a data frame, with nulls for missing values and dates as numbers of days.
+    /// The table as a data frame, with nulls for missing values and dates as ISO 8601 text.
     ///
     /// # Errors
     /// If a column was asked for twice.
     pub fn to_frame(&self) -> Result<DataFrame> {
         let columns = self.columns.iter().map(|column| {
             let (name, rows) = (column.name().into(), 0..self.n_rows());
-            let Some(numbers) = column.numbers() else {
+            // A number of days would be read back as a spreadsheet's, which counts from 1900.
+            let is_date = column.column_type() == ColumnType::Date;
+            let Some(numbers) = column.numbers().filter(|_| !is_date) else {
                 return pl::Column::new(name, rows.map(|row| column.text(row)).collect::<Vec<_>>());
             };
             let present = numbers.iter().map(|&value| (!value.is_nan()).then_some(value));

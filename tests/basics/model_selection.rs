@@ -133,6 +133,10 @@ fn what_cannot_be_cross_validated_is_named() {
     let mut gappy = numbered();
     gappy.records[[8, 1]] = f64::NAN;
     assert_error(cross_val_score(&ridge, &gappy, folds), &["row 8, column 1"]);
+    let mut gappy = numbered();
+    gappy.targets[8] = f64::NAN;
+    assert_error(cross_val_score(&ridge, &gappy, folds), &["NaN at row 8"]);
+    assert_error(cross_val_score(&ridge, &numbered(), KFold::new(10)), &["R²", "one row"]);
     let weighted = numbered().with_weights(Array1::ones(10));
     assert_error(cross_val_score(&ridge, &weighted, folds), &["weights"]);
     let other_rows = folds.split(9).unwrap();
@@ -142,4 +146,12 @@ fn what_cannot_be_cross_validated_is_named() {
         grid_search([(); 0], |()| Ridge::params(), &numbered(), folds),
         &["no candidates"],
     );
+}
+
+#[test]
+fn folds_can_be_assigned_by_hand() {
+    let folds = Folds::assigned(vec![1, 0, 1, 2]).unwrap();
+    assert_eq!(Vec::from_iter(folds.iter().map(|fold| fold.test)), [vec![1], vec![0, 2], vec![3]]);
+    assert_error(Folds::assigned(vec![0, 0]), &["at least 2"]);
+    assert_error(Folds::assigned(vec![0, usize::MAX]), &["fold 1 has no rows"]);
 }

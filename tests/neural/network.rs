@@ -116,10 +116,12 @@ fn unusable_inputs_and_targets_are_named() {
     assert_error(network.evaluate(&rows, &array![0usize]), &["2 rows of inputs, but 1 targets"]);
     assert_error(network.evaluate(&rows, &array![0usize, 2]), &["class 2 at row 1"]);
     assert_error(network.evaluate(&rows, &array![[0u8, 1], [1, 0]]), &["one class number per row"]);
-    assert_error(network.evaluate(&rows, &array![0f32, 1.0]), &["pass them as `usize`"]);
+    let one_hot = array![[0f32, 1.0], [1.0, 0.0]];
+    assert_error(network.evaluate(&rows, &one_hot), &["pass each row's class as `usize`"]);
 
     let mut linear = Network::input([3]).dense(1, Identity).build(0).unwrap();
     assert_error(linear.predict_classes(&rows), &["softmax"]);
+    assert_error(linear.evaluate(&rows, &one_hot), &["shape (2, 2)", "outputs have (2, 1)"]);
     assert_error(linear.evaluate(&rows, &array![0.0, f32::INFINITY]), &["inf at row 1"]);
     let (kernel, bias) = (array![[2.0], [2.0], [2.0]].into_dyn(), array![0.0].into_dyn());
     assert_error(linear.set_weights(&[kernel.view()]), &["2 weight arrays, but 1"]);

@@ -156,3 +156,56 @@ fn written_text_stays_text_unless_raw() {
     assert_eq!(written("\x1b[2J", false), "\\u{1b}[2J\n");
     assert_eq!(written("", false), "\"\"\n");
 }
+
+/// The first of the rows in `later`, read as the columns of `training` were.
+fn reread(reader: Reader, training: &str, later: &str) -> Result<Vec<String>> {
+    let training = reader.parse(training)?.table()?;
+    let kinds = training.columns().iter().map(|column| (column.name(), column.kind()));
+    Ok(first_row(&Reader::new().parse(later)?.table_as(kinds)?))
+}
+
+#[test]
+fn a_column_keeps_its_conventions_until_another_changes_its_own() {
+    let read = |training, later| reread(Reader::new(), training, later).unwrap();
+    let marks = "a;b\n0.5;1,5\n1.250;2,5\n";
+    assert_eq!(read(marks, "a;b\n1.250;2,5\n"), ["1.25", "2.5"]);
+    assert_eq!(read("a,b\n0.5,1.5\n1.250,2.5\n", "a;b\n1.250;2,5\n"), ["1250", "2.5"]);
+    let orders = "a,b\n31/01/2024,01/31/2024\n01/02/2024,01/30/2024\n";
+    assert_eq!(read(orders, "a,b\n01/02/2024,01/30/2024\n"), ["2024-02-01", "2024-01-30"]);
+}
+
+#[test]
+fn only_a_percentage_cannot_follow_plain_numbers() {
+    let read = |later| reread(Reader::new(), "a,b\n0.12,1\n0.3,2\n", later);
+    assert_eq!(read("a,b\n$0.5,3 kg\n").unwrap(), ["0.5", "3"]);
+    assert!(read("a,b\n12%,3\n").unwrap_err().to_string().contains("\"12%\" is a share"));
+}
+
+#[test]
+fn a_type_that_was_given_in_training_forgives_strays_later_too() {
+    for (column_type, cell) in
+        [(ColumnType::Number, "5"), (ColumnType::Boolean, "yes"), (ColumnType::Date, "2024-01-31")]
+    {
+        let training = format!("a,b\n{cell},1\n{cell},2\nmaybe,3\n");
+        let reader = Reader::new().column_type("a", column_type);
+        assert_eq!(reread(reader, &training, "a,b\nmaybe,3\n").unwrap(), ["", "3"]);
+    }
+}
+
+#[test]
+fn dates_come_back_from_a_data_frame() {
+    let table = Reader::new().parse("a,b\n31.01.2024,1\n").unwrap().table().unwrap();
+    let sheet = Reader::new().frame(&table.to_frame().unwrap()).unwrap();
+    let again = sheet.table_as([("a", table.columns()[0].kind())]).unwrap();
+    assert_eq!(first_row(&again), ["2024-01-31"]);
+}
+
+#[test]
+fn codes_too_long_for_a_float_get_a_note() {
+    let notes = |cell| {
+        let table = Reader::new().parse(format!("a,b\n{cell},1\n")).unwrap().table().unwrap();
+        table.notes().iter().map(ToString::to_string).collect::<String>()
+    };
+    assert!(notes("9007199254740993").contains("rounded to 16 digits"));
+    assert_eq!([notes("9007199254740991"), notes("1e20")], ["", ""]);
+}

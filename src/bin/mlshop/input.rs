@@ -1,5 +1,6 @@
 //! The `FILE` argument and the flags on how to read it, for every command that takes a table.
 
+use std::io;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -52,9 +53,22 @@ impl Input {
     /// Reads the file, protects it from being written over, and prints its notes.
     pub fn sheet(&self, shell: &Shell) -> Result<Sheet> {
         shell.protect(&self.file);
-        let sheet = reading(shell, || self.reader().load(&self.file, &shell::store()))?;
+        let sheet = reading(shell, || self.load())?;
         sheet.notes().iter().for_each(shell::note);
         Ok(sheet)
+    }
+
+    fn load(&self) -> Result<Sheet> {
+        let (reader, path) = (self.reader(), &self.file);
+        match path.to_str() {
+            Some("-") => reader.read(io::stdin().lock(), "standard input"),
+            Some(name) if name.starts_with('@') => match name[1..].parse() {
+                Ok(set) => reader.read(&*shell::store().csv(set)?, name),
+                Err(_) if path.exists() => reader.open(path),
+                Err(unknown) => Err(unknown),
+            },
+            _ => reader.open(path),
+        }
     }
 
     fn reader(&self) -> Reader {

@@ -69,6 +69,7 @@ impl WithSimd for AddTerms<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::kernels::dispatch::on_every_instruction_set;
 
     #[test]
     fn terms_add_up_as_in_a_plain_product() {
@@ -76,11 +77,14 @@ mod tests {
         let (factors, mut room) = ([0.0, 2.0, 0.0, 0.0, -3.0, 0.5, 0.0], [(0, 0.0); 7]);
         let terms = nonzero(&factors, &mut room);
         assert_eq!(terms.len(), 3);
-        for len in 0..=470 {
-            let mut fast = vec![1.0; len];
-            add_terms(&mut fast, &source, terms);
-            let product = |at| factors.iter().zip(&source[at..]).map(|(a, b)| a * b).sum::<f32>();
-            assert_eq!(fast, (0..len).map(|at| 1.0 + product(at)).collect::<Vec<_>>());
-        }
+        on_every_instruction_set(|| {
+            for len in 0..=470 {
+                let mut fast = vec![1.0; len];
+                add_terms(&mut fast, &source, terms);
+                let product =
+                    |at| factors.iter().zip(&source[at..]).map(|(a, b)| a * b).sum::<f32>();
+                assert_eq!(fast, (0..len).map(|at| 1.0 + product(at)).collect::<Vec<_>>());
+            }
+        });
     }
 }

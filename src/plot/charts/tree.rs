@@ -4,6 +4,7 @@ use crate::plot::digits::brief;
 use crate::plot::font::{SMALL, STRONG};
 use crate::plot::scene::{Anchor, Area, INNER_WIDTH, MARGIN, Scene};
 use crate::plot::{strings, style};
+use crate::tree::export::threshold_text;
 use crate::tree::{Node, Tree};
 use crate::wording::counted;
 
@@ -54,8 +55,11 @@ impl TreeNode {
         let Some(split) = node.split().filter(|_| levels_below > 0) else {
             return Self { class: node.class(), ..Self::new([outcome, rows]) };
         };
-        let test =
-            format!("{} ≤ {}", name(features, "feature", split.feature), brief(split.threshold));
+        let test = format!(
+            "{} ≤ {}",
+            name(features, "feature", split.feature),
+            threshold_text(split.threshold)
+        );
         let child = |child| Self::of_node(child, features, classes, levels_below - 1);
         Self { class: node.class(), ..Self::new([test, rows, outcome]) }
             .children(child(split.left), child(split.right))

@@ -1,7 +1,7 @@
 //! A column of dates, and its order of day and month.
 
 use super::remarks::Topic;
-use super::{Dictionary, Job};
+use super::{Dictionary, Elsewhere, Job};
 use crate::Result;
 use crate::table::date::{self, Reading};
 use crate::table::kind::Kind;
@@ -68,13 +68,13 @@ impl Dates {
         self.order
     }
 
-    /// Settles the order. `elsewhere` is that of the file's other columns.
-    pub fn finish(self, elsewhere: Option<DateOrder>, job: &mut Job<'_>) -> Result<(Kind, Values)> {
-        let trained = match job.request.trained {
-            Some(ColumnKind(Kind::Date { order, .. })) => *order,
-            _ => None,
-        };
-        let order = self.order.or(elsewhere).or(trained);
+    /// Settles the order.
+    pub fn finish(
+        self,
+        elsewhere: Elsewhere<DateOrder>,
+        job: &mut Job<'_>,
+    ) -> Result<(Kind, Values)> {
+        let order = self.order.or(elsewhere.weighed_against(job.request.trained_order()));
         let by_row = || self.codes.iter().map(|&code| self.readings[code as usize]);
         let open = by_row().position(|reading| {
             matches!(reading, Some(Reading::Regional { day_first, month_first }) if day_first != month_first)

@@ -7,6 +7,7 @@
 mod collect;
 mod dates;
 mod dictionary;
+mod elsewhere;
 mod numbers;
 mod remarks;
 mod text;
@@ -14,12 +15,14 @@ mod text;
 use self::collect::Collected;
 use self::dates::Dates;
 use self::dictionary::Dictionary;
+use self::elsewhere::Elsewhere;
 use self::numbers::Numbers;
 use self::remarks::Remarks;
 use super::kind::Kind;
 use super::names::{self, quoted};
+use super::number::Mark;
 use super::sheet::Source;
-use super::{Column, ColumnKind, ColumnType, Sheet, Table, Unusable, Values};
+use super::{Column, ColumnKind, ColumnType, DateOrder, Sheet, Table, Unusable, Values};
 use crate::{Error, Result};
 
 /// A column to read.
@@ -35,6 +38,14 @@ pub(super) struct Request<'a> {
 impl Request<'_> {
     fn column_type(&self) -> Option<ColumnType> {
         self.trained.map(ColumnKind::column_type).or(self.given)
+    }
+
+    fn trained_mark(&self) -> Option<Mark> {
+        if let Kind::Number { decimal, .. } = self.trained?.0 { decimal } else { None }
+    }
+
+    fn trained_order(&self) -> Option<DateOrder> {
+        if let Kind::Date { order, .. } = self.trained?.0 { order } else { None }
     }
 
     /// Whether cells of another type count as missing.
@@ -93,12 +104,12 @@ pub(super) fn table(sheet: &Sheet, requests: &[Request<'_>]) -> Result<Table> {
         drafts.push((draft, job));
     }
 
-    let mark = unanimous(drafts.iter().filter_map(|(draft, _)| match draft {
-        Draft::Numbers(numbers) => numbers.mark(),
+    let mark = Elsewhere::of(drafts.iter().filter_map(|(draft, job)| match draft {
+        Draft::Numbers(numbers) => Some((numbers.mark(), job.request.trained_mark())),
         _ => None,
     }));
-    let order = unanimous(drafts.iter().filter_map(|(draft, _)| match draft {
-        Draft::Dates(dates) => dates.order(),
+    let order = Elsewhere::of(drafts.iter().filter_map(|(draft, job)| match draft {
+        Draft::Dates(dates) => Some((dates.order(), job.request.trained_order())),
         _ => None,
     }));
     let delimiter = match &sheet.source {
@@ -146,10 +157,6 @@ fn draft(cells: Dictionary, job: &mut Job<'_>) -> Result<Draft> {
         return Ok(Draft::Dates(dates));
     }
     Ok(text::categories(cells, job))
-}
-
-fn unanimous<T: PartialEq>(mut votes: impl Iterator<Item = T>) -> Option<T> {
-    votes.next().filter(|first| votes.all(|vote| vote == *first))
 }
 
 fn unusable(column: &Column, index: usize, n_rows: usize) -> Option<Unusable> {

@@ -3,12 +3,15 @@
 use std::collections::BTreeMap;
 
 use super::remarks::Topic;
-use super::{Dictionary, Job};
+use super::{Dictionary, Elsewhere, Job};
 use crate::Result;
 use crate::table::kind::Kind;
 use crate::table::names::quoted;
 use crate::table::number::{self, Form, Mark, Number};
 use crate::table::{ColumnKind, ColumnType, Values, spelling};
+
+/// 2⁵³, from which on floats skip whole numbers.
+const EXACT_BELOW: f64 = (1u64 << 53) as f64;
 
 #[derive(Default)]
 pub(super) struct Numbers {
@@ -24,6 +27,8 @@ pub(super) struct Numbers {
     unit: Option<String>,
     /// Whether a whole number has leading zeros, as postal codes do.
     padded: bool,
+    /// Whether a whole number has more digits than a float keeps, as account numbers can.
+    rounded: bool,
     /// The ways in which missing values were spelled.
     gaps: Vec<String>,
 }
@@ -54,6 +59,9 @@ impl Numbers {
                     && cell.len() > 2
                     && cell.starts_with('0')
                     && number.unit.is_empty();
+                self.rounded |= number.form == Form::Whole
+                    && number.value.abs() >= EXACT_BELOW
+                    && !cell.contains(['e', 'E']);
                 return self.push_number(number);
             }
             None if spelling::is_missing(cell) => self.values.push(f64::NAN),
@@ -120,23 +128,24 @@ impl Numbers {
         Ok(Some(numbers))
     }
 
-    /// Settles the open rows. `elsewhere` is the decimal mark of the file's other columns.
+    /// Settles the open rows.
     pub fn finish(
         mut self,
-        elsewhere: Option<Mark>,
+        elsewhere: Elsewhere<Mark>,
         delimiter: u8,
         job: &mut Job<'_>,
     ) -> Result<(Kind, Values)> {
         let unit = self.unit.take();
-        let mut known = self.mark.or(elsewhere);
+        let mut trained_mark = None;
         if let Some(ColumnKind(Kind::Number { decimal, grouped, unit: trained, .. })) =
             job.request.trained
         {
             self.compare_units(unit.as_deref(), trained, job)?;
             // A mark that training never met in this column is news, not a thousands separator.
             let explains = |mark: &Mark| *grouped || self.open.iter().all(|open| open.1 == *mark);
-            known = known.or(decimal.filter(explains));
+            trained_mark = decimal.filter(explains);
         }
+        let known = self.mark.or(elsewhere.weighed_against(trained_mark));
         let mark = match (known, self.open.first()) {
             (None, Some(&(row, found))) => Some(self.guess(row as usize, found, delimiter, job)?),
             _ => known,
@@ -157,17 +166,26 @@ impl Numbers {
     }
 
     fn compare_units(&self, unit: Option<&str>, trained: &str, job: &mut Job<'_>) -> Result<()> {
-        let Some(unit) = unit.filter(|&unit| unit != trained && !trained.is_empty()) else {
-            return Ok(());
+        let Some(unit) = unit.filter(|&unit| unit != trained) else { return Ok(()) };
+        let complaint = match (unit, trained) {
+            ("", _) => {
+                let remark = format!("taken to be in {}, as in training", quoted(trained));
+                job.remarks.add(Topic::Units, remark);
+                return Ok(());
+            }
+            // Training may have had 12 or 0.12 for it. Any other unit can only have been left out.
+            ("%" | "％" | "‰", "") => {
+                "is a share, but the column held plain numbers in training; \
+                                       write it as it was written there"
+                    .to_owned()
+            }
+            (_, "") => return Ok(()),
+            _ => {
+                format!("is not in {}, as the column was in training; convert it", quoted(trained))
+            }
         };
-        let trained = quoted(trained);
-        if unit.is_empty() {
-            job.remarks.add(Topic::Units, format!("taken to be in {trained}, as in training"));
-            return Ok(());
-        }
         let row = self.values.iter().position(|value| !value.is_nan()).unwrap_or(0);
-        Err(job
-            .fault(row, &format!("is not in {trained}, as the column was in training; convert it")))
+        Err(job.fault(row, &complaint))
     }
 
     fn remark(&self, mark: Option<Mark>, unit: &str, job: &mut Job<'_>) {
@@ -185,10 +203,13 @@ impl Numbers {
         if !unit.is_empty() {
             job.remarks.add(Topic::Units, format!("read as numbers, without the {}", quoted(unit)));
         }
-        if self.padded && job.request.column_type().is_none() {
+        let doubts =
+            [(self.padded, "despite leading zeros"), (self.rounded, "rounded to 16 digits")];
+        for (_, doubt) in
+            doubts.iter().filter(|doubt| doubt.0 && job.request.column_type().is_none())
+        {
             let flag = job.request.flag(ColumnType::Text);
-            let remark =
-                format!("read as numbers despite leading zeros; if they are codes, pass {flag}");
+            let remark = format!("read as numbers {doubt}; if they are codes, pass {flag}");
             job.remarks.add(Topic::Units, remark);
         }
     }

@@ -33,7 +33,7 @@ pub(super) fn booleans(cells: &Dictionary, job: &mut Job<'_>) -> Result<Option<D
             commonest(spellings.map(|found| found.0))
                 .map_or_else(|| value.to_string(), str::to_owned)
         });
-        Kind::Boolean { words }
+        Kind::Boolean { words, lenient: job.request.is_lenient() }
     });
     let value = |&code: &u32| truths[code as usize].map_or(f64::NAN, f64::from);
     Ok(Some(Draft::Done(kind, Values::Numbers(cells.codes.iter().map(value).collect()))))

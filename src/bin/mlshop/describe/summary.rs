@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::cmp::Reverse;
 
-use mlshop::table::{Categories, Column, ColumnType, Values};
+use mlshop::table::{Categories, Column, ColumnType};
 use serde::{Serialize, Serializer};
 use serde_json::json;
 
@@ -38,9 +38,9 @@ impl<'a> Summary<'a> {
             max: None,
             counts: Vec::new(),
         };
-        match column.values() {
-            Values::Numbers(numbers) => summary.measure(numbers),
-            Values::Categories(categories) => summary.count(categories),
+        match column.categories() {
+            Some(categories) => summary.count(categories),
+            None => summary.measure(column.numbers().unwrap_or_default()),
         }
         summary.counts.sort_by_key(|&(_, count)| Reverse(count));
         summary

@@ -1,7 +1,7 @@
 //! `mlshop train`.
 
 use mlshop::Result;
-use mlshop::pipeline::Training;
+use mlshop::pipeline::Trained;
 use mlshop::report::Report;
 use mlshop::shell::{Out, Progress, Shell, grouped};
 use serde_json::json;
@@ -56,15 +56,15 @@ pub fn run(args: Args, shell: &Shell) -> Result<()> {
     let examples = args.target.read(&args.fitting, shell)?;
     let recipe = args.settings.apply(args.fitting.recipe().model(&args.model));
     let recipe = recipe.test_size(args.test_size).stratify(args.stratify);
-    let training = flags::watched(recipe, Progress::spinner("Training")).train(&examples)?;
+    let trained = flags::watched(recipe, Progress::spinner("Training")).train(&examples)?;
     drop(examples);
-    output::tell(&training.log, shell);
-    args.save.write(&training.pipeline, shell)?;
-    shell.present(report(&training, &args), &args.out)
+    output::tell(&trained.log, shell);
+    args.save.write(&trained.pipeline, shell)?;
+    shell.present(report(&trained, &args), &args.out)
 }
 
-fn report(training: &Training, args: &Args) -> Report {
-    let Training { pipeline, train, test, .. } = training;
+fn report(trained: &Trained, args: &Args) -> Report {
+    let Trained { pipeline, train, test, .. } = trained;
     let (n_train, n_test) = (pipeline.n_rows(), test.as_ref().map_or(0, |test| test.n_rows));
     let mut report = views::model::introduce(pipeline);
     report.field("seed", args.fitting.seed);
