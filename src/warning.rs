@@ -28,7 +28,7 @@ impl Display for Warning {
             Self::NotConverged { iterations } => write!(
                 f,
                 "the solver stopped at its limit of {iterations} iterations before it converged; \
-                 scale the features, or raise `max_iter`"
+                 raise `max_iter`, or scale the features if they are not"
             ),
             Self::FewDistinctRows { distinct, clusters } => write!(
                 f,

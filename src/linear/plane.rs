@@ -59,7 +59,12 @@ impl Plane {
         }
         match heights.iter().position(|height| !height.is_finite()) {
             None => Ok(heights),
-            Some(row) => Err(Error::data(format!("the prediction for row {row} is beyond f64"))),
+            Some(row) => {
+                let size = |column: &usize| rows[(row, *column)].abs();
+                let largest = (0..rows.ncols()).max_by(|a, b| size(a).total_cmp(&size(b)));
+                let error = Error::data(format!("the prediction for row {row} is beyond f64"));
+                Err(error.in_column(largest.unwrap_or(0)))
+            }
         }
     }
 

@@ -220,6 +220,10 @@ impl Recipe {
         }
         let labels = answers.select(&examples.rows);
         let counts = target.class_counts(&labels);
+        if counts.iter().all(|&count| count == 1) {
+            let message = "every class has just one row; for a quantity, pass --task regression";
+            return Err(Error::data(message));
+        }
         if let Some(&most) = counts.iter().max().filter(|&&most| most < folds) {
             return Err(too_few("as many rows of the largest class", most));
         }

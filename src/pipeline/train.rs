@@ -129,6 +129,7 @@ impl Recipe {
         let estimator = timed(&mut log.fit, || (model.plan.fit)(matrix.view(), &answers))
             .map_err(|error| preparation.blame(error, &columns, rows))?;
         log.warnings.extend(estimator.doubts());
+        log.warnings.extend(model.blurred(&preparation, matrix.view()));
         if let Some(absent) = classes_with(target, &target.class_counts(&answers), |it| it == 0) {
             log.warnings.push(format!("{absent} no training row, and so can never be predicted"));
         }

@@ -25,6 +25,13 @@ impl Out {
     pub fn folder(&self) -> Option<&Path> {
         self.out.as_deref()
     }
+
+    /// Makes the folder now if `file`, another output, is to go into it.
+    pub fn make_for(&self, file: Option<&Path>) -> Result<()> {
+        self.folder()
+            .filter(|&folder| file.and_then(Path::parent) == Some(folder))
+            .map_or(Ok(()), make_folder)
+    }
 }
 
 impl Shell {
@@ -80,9 +87,13 @@ impl Shell {
     }
 
     fn write_text(&self, folder: &Path, file: &str, text: &str) -> Result<()> {
-        fs::create_dir_all(folder).map_err(|cause| Error::io("make the folder", folder, cause))?;
+        make_folder(folder)?;
         self.write_file(&folder.join(file), |file| Ok(file.write_all(text.as_bytes())?))
     }
+}
+
+fn make_folder(folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder).map_err(|cause| Error::io("make the folder", folder, cause))
 }
 
 /// A file stem that is valid everywhere and stays in its folder, whatever the picture's name.

@@ -3,7 +3,7 @@
 use jiff::SignedDuration;
 use jiff::civil::Date;
 
-use super::spelling;
+use super::{DateOrder, spelling};
 
 const SECONDS_A_DAY: f64 = 86_400.0;
 const EPOCH: Date = Date::constant(1970, 1, 1);
@@ -19,20 +19,25 @@ pub(super) enum Reading {
     Clock(f64),
 }
 
-/// The date or time in a trimmed cell.
+/// The date or time in a trimmed cell. Nearly wherever dates have points, the day comes first.
 pub(super) fn read(cell: &str) -> Option<Reading> {
+    read_with(cell, DateOrder::DayFirst)
+}
+
+/// As [`read`], with this order for dates such as `01.02.2024`.
+pub(super) fn read_with(cell: &str, points: DateOrder) -> Option<Reading> {
     if cell.len() > 64 || !cell.contains(|c: char| c.is_ascii_digit()) {
         return None;
     }
     let cell = spelling::tidy(cell).to_lowercase();
-    let Some(colon) = cell.find(':') else { return calendar(&cell, 0.0) };
+    let Some(colon) = cell.find(':') else { return calendar(&cell, 0.0, points) };
     let day = cell[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
     let time = seconds(&cell[day.len()..])? / SECONDS_A_DAY;
     if day.is_empty() {
         return Some(Reading::Clock(time));
     }
     let day = day.strip_suffix(['t', ' '])?;
-    calendar(day.strip_suffix(" at").unwrap_or(day).trim_end_matches([' ', ',']), time)
+    calendar(day.strip_suffix(" at").unwrap_or(day).trim_end_matches([' ', ',']), time, points)
 }
 
 /// `20240131`, or a spreadsheet's day number such as `45322`: dates only where one is expected.
@@ -82,17 +87,25 @@ fn year(text: &str) -> Option<i16> {
     }
 }
 
-fn calendar(text: &str, time: f64) -> Option<Reading> {
+fn calendar(text: &str, time: f64, points: DateOrder) -> Option<Reading> {
     let is_gap =
         |c| matches!(c, '-' | '/' | '.' | ' ' | ',' | '年' | '月' | '日' | '년' | '월' | '일');
     let mut parts: Vec<&str> =
         text.split(is_gap).filter(|part| !matches!(*part, "" | "de" | "of")).collect();
+    // As in SAS's `31jan2024`.
+    if let [whole] = parts[..]
+        && let (Some(start), Some(end)) =
+            (whole.find(char::is_alphabetic), whole.rfind(|c: char| c.is_ascii_alphabetic()))
+        && start > 0
+    {
+        parts = vec![&whole[..start], &whole[start..=end], &whole[end + 1..]];
+    }
     if parts.len() == 4 && is_weekday(parts[0]) {
         parts.remove(0);
     }
     let at = |year, month, day| Some(days(year, month, day)? + time);
     let Some(named) = parts.iter().position(|part| month(part).is_some()) else {
-        return numeric(text, &parts, at);
+        return numeric(text, &parts, points, at);
     };
     let month = month(parts.remove(named))?;
     let day = |text: &str| {
@@ -111,6 +124,7 @@ fn calendar(text: &str, time: f64) -> Option<Reading> {
 fn numeric(
     text: &str,
     parts: &[&str],
+    points: DateOrder,
     at: impl Fn(i16, i16, i16) -> Option<f64>,
 ) -> Option<Reading> {
     let gap = text.chars().find(|c| !c.is_ascii_digit()).filter(|gap| !matches!(gap, ' ' | ','))?;
@@ -125,7 +139,9 @@ fn numeric(
         [m, y] if y.len() == 4 && m.len() == 2 && gap == '/' => at(year(y)?, digits(m, 2)?, 1),
         // 1.2.10 is a version, not a date.
         [d, m, y] if gap == '.' && y.len() == 2 && d.len() + m.len() < 4 => None,
-        // Wherever dates have points, the day comes first.
+        [m, d, y] if gap == '.' && points == DateOrder::MonthFirst => {
+            at(year(y)?, digits(m, 2)?, digits(d, 2)?)
+        }
         [d, m, y] if gap == '.' => at(year(y)?, digits(m, 2)?, digits(d, 2)?),
         [a, b, y] => {
             let (a, b, y) = (digits(a, 2)?, digits(b, 2)?, year(y)?);
@@ -187,6 +203,14 @@ fn seconds(text: &str) -> Option<f64> {
 
 /// The minutes by which a zone is ahead of UTC.
 fn offset(zone: &str) -> Option<i16> {
+    #[rustfmt::skip]
+    const HOURS: [(&str, i16); 12] = [
+        ("pst", -8), ("pdt", -7), ("mst", -7), ("mdt", -6), ("cst", -6), ("cdt", -5),
+        ("est", -5), ("edt", -4), ("cet", 1), ("cest", 2), ("eet", 2), ("eest", 3),
+    ];
+    if let Some((_, hours)) = HOURS.iter().find(|(name, _)| *name == zone) {
+        return Some(hours * 60);
+    }
     let zone = ["z", "utc", "gmt"].iter().find_map(|name| zone.strip_prefix(name)).unwrap_or(zone);
     let Some(size) = zone.strip_prefix(['+', '-']) else { return zone.is_empty().then_some(0) };
     let (hours, minutes) = match size.split_once(':') {
@@ -209,7 +233,8 @@ mod tests {
     fn spellings_of_one_day() {
         let cells = "2024-01-31|2024/1/31|31.01.2024|31.01.24|31. 1. 2024|31 Jan 2024|31-Jan-24|\
                      January 31st, 2024|Wed, 31 Jan 2024 00:00:00 GMT|31 de enero de 2024|\
-                     31 janv. 2024|2024年1月31日|2024-01-31T01:30:00+01:30|2024-01-31 12:00 AM";
+                     31 janv. 2024|2024年1月31日|2024-01-31T01:30:00+01:30|2024-01-31 12:00 AM|\
+                     31JAN2024|2024/01/30 7:00:00 PM EST";
         for cell in cells.split('|') {
             assert_eq!(read(cell), Some(Reading::Fixed(DAY)), "{cell}");
         }
@@ -230,7 +255,7 @@ mod tests {
     #[test]
     fn near_misses_are_not_dates() {
         let cells = "2024|2023-02-29|13/13/2024|1.2.10|1-2|May|5 mar|25:00|16:9|1 2 2024|1,2,24|\
-                     2024-01-31 noon|2024-01-31T10:00 CET|192.168.1.1|1-2/2024|2024.10|1 jui 2024";
+                     2024-01-31 noon|2024-01-31T10:00 XYZ|192.168.1.1|1-2/2024|2024.10|1 jui 2024";
         for cell in cells.split('|') {
             assert_eq!(read(cell), None, "{cell}");
         }

@@ -87,6 +87,8 @@ pub(super) enum Kind {
     },
     Date {
         order: Option<DateOrder>,
+        /// Whether its dates had points, and yet the month first.
+        month_before_point: bool,
         /// Whether the cells are times of day, with no date.
         clock: bool,
         lenient: bool,

@@ -121,6 +121,11 @@ fn plain(cell: &str) -> Option<(f64, Form)> {
 
 /// A number with thousands separators, a unit, or an accountant's brackets.
 fn decorated(cell: &str) -> Option<Number<'_>> {
+    // The accounting format writes zero as a dash beside the currency.
+    let beside_dash = cell.strip_suffix('-').or(cell.strip_prefix('-')).map(str::trim);
+    if let Some(unit) = beside_dash.filter(|unit| is_money(unit)) {
+        return Some(Number { value: 0.0, form: Form::Whole, unit });
+    }
     let bracketed = cell.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
     let (outer_sign, rest) = split_sign(bracketed.unwrap_or(cell));
     let is_digit = |c: char| narrow(c).is_ascii_digit();
@@ -133,7 +138,7 @@ fn decorated(cell: &str) -> Option<Number<'_>> {
     let unit = match (prefix, suffix) {
         ("", "") => "",
         (prefix, "") if is_money(prefix) => prefix,
-        ("", suffix) if is_unit(suffix) => suffix.trim_start(),
+        ("", suffix) if is_unit(suffix) => singular(suffix.trim_start()),
         _ => return None,
     };
     let sign = match (bracketed, outer_sign, inner_sign) {
@@ -172,6 +177,11 @@ fn is_unit(suffix: &str) -> bool {
         && unit.chars().count() <= 8
         && unit.chars().all(|c| c.is_alphabetic() || matches!(c, '/' | '²' | '³'));
     ATTACHED.contains(&unit) || is_money(unit) || is_word && unit.len() < suffix.len()
+}
+
+/// "1 month" and "2 months" have one unit; "ms" and "m/s" are no plurals.
+fn singular(unit: &str) -> &str {
+    unit.strip_suffix('s').filter(|stem| stem.len() > 1 && !stem.contains('/')).unwrap_or(unit)
 }
 
 /// `1,234,567.5`, `1.234,5`, `1 234`, `1'234.5`, or India's `12,34,567`.
@@ -234,6 +244,8 @@ mod tests {
             ("-R$ 5", -5.0, Whole, "R$"),
             ("$-5", -5.0, Whole, "$"),
             ("−12.5%", -12.5, Decimal(Point), "%"),
+            ("$ -", 0.0, Whole, "$"),
+            ("2 months", 2.0, Whole, "month"),
             ("80 km/h", 80.0, Whole, "km/h"),
             ("１２．５", 12.5, Decimal(Point), ""),
         ] {

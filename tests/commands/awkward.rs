@@ -165,3 +165,20 @@ fn a_poisson_model_copes_with_large_counts_on_unscaled_columns() {
     let negative = with_table("x,y\n1,-1.5\n2,3\n3,4\n");
     negative.run(&format!("train t.csv --target y {glm} --test-size 0")).fails(1, "at least 0");
 }
+
+#[test]
+fn values_that_a_tree_cannot_tell_apart_get_a_warning() {
+    let line = |row: usize| format!("2024-03-01T10:00:{row:02},{row},{}", row >= 30);
+    let sandbox = with_table(table("time,n,y", 60, line));
+    let train = |flags: &str| sandbox.run(&format!("train t.csv --target y --model tree {flags}"));
+    train("").fails(0, "column \"time\": the values lie too close together");
+    assert!(!train("--scale standard").ok().stderr.contains("too close"));
+}
+
+#[test]
+fn a_model_may_be_saved_in_the_folder_of_its_report() {
+    let sandbox = with_table(table("x,y", 10, |row| format!("{row},{row}.5")));
+    sandbox.run("train t.csv --target y --model linear --out run --save run/m").ok();
+    sandbox.pipe("predict run/m -", "x\n1\n").ok();
+    sandbox.run("train t.csv --target y --save -").fails(2, "name a file");
+}

@@ -29,6 +29,7 @@ fn an_open_mark_is_settled_by_the_rest_of_the_file() {
         ("x;y\n1,234;2.5\n1;3\n", 1234.0, "commas between thousands"),
         ("x;y\n1.234;2,5\n1;3\n", 1234.0, "points between thousands"),
         ("x,y\n1.234,a\n1,b\n", 1.234, ""),
+        ("x,y\n1.250,a\n950,b\n", 950.0, "if it separates thousands, pass --decimal"),
         ("x,y\n\"1,234\",a\n1,b\n", 1234.0, "\"x\": read with commas between thousands; --decimal"),
     ] {
         assert_eq!(first_column(content, "", note)["max"], max, "{content}");
@@ -123,7 +124,7 @@ fn identifiers_and_row_counters_are_unusable() {
     let usable = |name: &str, cells: [&str; 3], flags| {
         first_column(file(',', cells).replacen('x', name, 1), flags, "")["usable"] == true
     };
-    for name in ["", "id", "Unnamed: 0", "PassengerId", "customer_id", "Row No.", "#"] {
+    for name in ["", "id", "Unnamed: 0", "PassengerId", "customer_id", "USERID", "Row No.", "#"] {
         assert!(!usable(name, ["0", "1", "2"], "") && !usable(name, ["1", "2", "3"], ""), "{name}");
     }
     for name in ["x", "year", "paid", "week_number", "s"] {
@@ -140,6 +141,7 @@ fn dates_are_days() {
         "31/01/2024|01/02/2024",
         "1/31/24|2/1/24",
         "31.01.2024|1.2.2024",
+        "01.31.2024|2.1.2024",
         "31 Jan 2024|Feb 1, 2024",
         "2024-01-31T00:00:00Z|2024-02-01 01:00+01:00",
     ] {
@@ -147,6 +149,7 @@ fn dates_are_days() {
         assert_has(&column(cells, "", "numbers of days"), expected);
     }
     assert_eq!(column("20240131|45323", "--type x=date", "")["mean"], 19753.5);
+    column("31/12/75|31/12/55", "", "\"31/12/55\" is 2055-12-31; if that is a century late");
     assert_eq!(column("06:00|6:00 PM", "", "times of day")["mean"], 0.5);
 }
 

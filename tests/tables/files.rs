@@ -113,13 +113,38 @@ fn lines_that_are_not_rows() {
         (format!("```csv\n{CLEAN}```\n"), ""),
         (format!("{CLEAN},,,\n,,,\n"), "2 rows of empty cells, the first on line 6"),
         (format!("{CLEAN}Total,264.75,5750.75,\n"), "line 6 as a row of totals"),
+        (format!("{CLEAN}Grand total,,5751,\nAverage,88.25,1438,\n"), "line 7 as a row of totals"),
+        (format!("Flats, by town, by size, 2024\n\n{CLEAN}"), "1 line above"),
         (below_header(",m²,CHF,"), "line 2 as a row of units"),
         (below_header(",-,,"), "line 2 as a row of units"),
         (with_row("town,area,price,sold"), "header again, the first on line 3"),
+        (with_row("\u{feff}town,area,price,sold"), "header again, the first on line 3"),
     ]);
     let narrow = "Report,Sales\nBy,Ann\n\nx,y\n1,2\n3,4\n";
     assert_has(&first_column(narrow, "", "2 lines above"), json!({"name": "x", "mean": 2.0}));
     assert_eq!(describe("sex,n\nTotal,3\nMen,1\nTotal,5\n", "").json()["rows"], 3);
+}
+
+#[test]
+fn a_last_row_is_a_total_only_if_the_others_add_up_to_it() {
+    let rows = |last, note| {
+        describe(format!("firm,n\na,1\nb,2\nc,3\nd,4\ne,5\n{last}\n"), "").fails(0, note).json()["rows"].take()
+    };
+    assert_eq!(
+        [rows("Total,15", "totals"), rows(",15", "totals"), rows("Mean,3", "totals")],
+        [5; 3]
+    );
+    assert_eq!([rows("Total,6", "line 7 is kept"), rows(",3", ""), rows("f,15", "")], [6; 3]);
+}
+
+#[test]
+fn rows_that_may_be_lost_get_a_note() {
+    describe("size,n\n\"big,1\nsmall,2\n24\",3\n", "").fails(0, "into 1 row, the first on line 2");
+    assert_eq!(describe("text,n\n\"two\nlines\",1\n", "").ok().stderr, "");
+    describe("x\n1\n\n3\n", "").fails(0, "blank lines, the first above line 4");
+    assert_eq!(describe("x\n1\n3\n\n", "").ok().stderr, "");
+    let numbers: String = (0..30).map(|row| format!("{row},{row}\n")).collect();
+    describe(format!("a,b\nND,ND\n{numbers}"), "").fails(1, "line 2, column \"a\"");
 }
 
 #[test]
@@ -132,6 +157,7 @@ fn headers() {
         ("0,1,2\n0.5,7,1\n0.25,2,2\n", "", "0"),
         (",x\n0,5\n1,7\n", "", "column_1"),
         ("a,b\nc,d\ne,f\n", "", "a"),
+        ("name,,,score\nAnn,x,p,low\nBo,y,q,high\n", "", "name"),
         ("a,b\nc,d\ne,f\n", "--no-header", "column_1"),
         ("a,b\na,c\nd,b\n", "", "column_1"),
         ("7,3\n1,9\n", "", "column_1"),

@@ -172,6 +172,8 @@ fn a_column_keeps_its_conventions_until_another_changes_its_own() {
     assert_eq!(read("a,b\n0.5,1.5\n1.250,2.5\n", "a;b\n1.250;2,5\n"), ["1250", "2.5"]);
     let orders = "a,b\n31/01/2024,01/31/2024\n01/02/2024,01/30/2024\n";
     assert_eq!(read(orders, "a,b\n01/02/2024,01/30/2024\n"), ["2024-02-01", "2024-01-30"]);
+    assert_eq!(read("a,b\n01.31.2024,1\n", "a,b\n01.02.2024,1\n"), ["2024-01-02", "1"]);
+    assert_eq!(read("a,b\n01/31/2024,1\n", "a,b\n01.02.2024,1\n"), ["2024-02-01", "1"]);
 }
 
 #[test]

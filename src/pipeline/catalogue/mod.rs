@@ -11,10 +11,10 @@ use ndarray::ArrayView2;
 use super::choices::{Engine, Task};
 use super::estimator::{Answers, Estimator};
 use super::params::{Params, Reader};
-use super::prepare::Coding;
+use super::prepare::{Coding, Preparation};
 use super::recipe::Event;
 use crate::cluster::Agglomerative;
-use crate::table::names::quoted;
+use crate::table::names::{self, quoted};
 use crate::{Error, ErrorKind, Result};
 
 /// A model by name. `Fit` is what its parameters turn into.
@@ -96,6 +96,34 @@ pub(super) struct Configured<Fit> {
 impl<Fit> Configured<Fit> {
     pub fn slow(&self, rows: usize) -> Event {
         Event::Slow(format!("{} may take minutes on {rows} rows", self.name))
+    }
+
+    /// A warning if a tree, which rounds to `f32`, can tell few of a column's values apart.
+    pub fn blurred(
+        &self,
+        preparation: &Preparation,
+        matrix: ArrayView2<'_, f64>,
+    ) -> Option<String> {
+        const FEWEST_STEPS: f64 = 100.0;
+        if self.coding != Coding::Codes {
+            return None;
+        }
+        let mut ranges = vec![(f64::MAX, f64::MIN); matrix.ncols()];
+        for row in matrix.rows() {
+            for ((low, high), &value) in ranges.iter_mut().zip(row) {
+                (*low, *high) = (value.min(*low), value.max(*high));
+            }
+        }
+        let is_blurred = |&(low, high): &(f64, f64)| {
+            let step = high.max(-low).max(1.0) * f64::from(f32::EPSILON);
+            low < high && high - low < FEWEST_STEPS * step
+        };
+        let columns =
+            preparation.columns.iter().zip(&ranges).filter(|(_, range)| is_blurred(range));
+        let names: Vec<&str> = columns.map(|(column, _)| &*column.name).collect();
+        let advice = "the values lie too close together for trees, which keep 7 digits; \
+                      --scale standard spreads them out";
+        (!names.is_empty()).then(|| format!("{}: {advice}", names::columns(&names)))
     }
 
     /// Fails if the model cannot cope with a matrix of this size.

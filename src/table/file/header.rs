@@ -98,7 +98,7 @@ impl Contrast {
     fn of(lines: &[Line<'_>]) -> Self {
         let mut contrast = Self::default();
         let [top, below @ ..] = lines else { return contrast };
-        let below: Vec<_> = below.iter().filter(|line| line.record.raw != top.record.raw).collect();
+        let below: Vec<_> = below.iter().filter(|line| !line.record.repeats(&top.record)).collect();
         for column in (0..top.cells.len()).filter(|&column| top.class(column) != Class::Missing) {
             let count = |class| below.iter().filter(|line| line.class(column) == class).count();
             let present = below.len() - count(Class::Missing);
@@ -165,6 +165,10 @@ pub(super) fn titles(lines: &[Line<'_>], width: usize) -> usize {
 fn after_details(lines: &[Line<'_>], shape: &Shape) -> Option<usize> {
     let is_detail = |line: &&Line<'_>| line.n_written() <= 2 || !shape.is_full(line);
     let details = lines.iter().take(MAX_DETAILS).take_while(is_detail).count();
+    // A title may have as many commas as the header, but it stands apart from the rest.
+    let stands_apart =
+        lines.get(2).is_some_and(|line| !line.after_gap) && lines[1].n_distinct() == shape.used;
+    let details = details.max(stands_apart.into());
     (1..lines.len().min(details + 1)).find(|&at| {
         lines[at].after_gap
             && shape.is_full(&lines[at])
@@ -178,9 +182,16 @@ fn after_titles(lines: &[Line<'_>], shape: &Shape) -> Option<usize> {
     let (above, first) = (&lines[..start], &lines[start]);
     let is_remark = |line: &Line<'_>| line.n_written() == 1 || line.record.raw.starts_with('#');
     let is_all_words = first.count(Class::Text) == first.n_written();
-    let are_titles = above.iter().all(is_remark)
-        || is_all_words && above.iter().all(|line| shape.is_sparse(line))
-        || Contrast::of(&lines[start..]).is_all_labels();
+    // A title does not reach the last column, where a header with gaps in it does.
+    let may_be_header = above.last().is_some_and(|line| {
+        shape.filled > 1
+            && (line.record.width, line.record.filled) == (shape.width, shape.filled)
+            && !line.record.raw.starts_with('#')
+    });
+    let look_like_titles = above.iter().all(is_remark)
+        || is_all_words && above.iter().all(|line| shape.is_sparse(line));
+    let are_titles =
+        look_like_titles && !may_be_header || Contrast::of(&lines[start..]).is_all_labels();
     are_titles.then_some(start)
 }
 
@@ -232,8 +243,15 @@ pub(super) fn has_units(lines: &[Line<'_>]) -> bool {
     let only_labels = contrast.labels == units.count(Class::Text) && header.record.filled > 1;
     contrast.is_all_labels()
         && (contrast.labels > 1 || only_labels)
-        && units.record.raw != header.record.raw
+        && !units.record.repeats(&header.record)
+        && !units.cells.iter().any(|cell| is_excuse(cell))
         && !units.cells.iter().any(|cell| starts_with_digit(cell) && !cell.starts_with("1/"))
+}
+
+/// What people write where they have no value. It is a stray cell, and no unit.
+fn is_excuse(cell: &str) -> bool {
+    const WORDS: &str = "blank error n.d. n/d nd pending tba tbc tbd unk unknown x xx xxx";
+    WORDS.split(' ').any(|word| word.eq_ignore_ascii_case(cell))
 }
 
 /// A damaged number, such as `12..5`, is neither a name nor a unit.

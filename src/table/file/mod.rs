@@ -9,6 +9,7 @@ mod layout;
 mod records;
 mod rows;
 mod source;
+mod totals;
 
 use std::borrow::Cow;
 use std::ops::Range;

@@ -20,6 +20,8 @@ pub(super) struct Record<'a> {
     pub raw: &'a str,
     pub start: usize,
     pub line: usize,
+    /// The same, unless a quoted cell holds a line break.
+    pub last_line: usize,
     /// The number of cells.
     pub width: usize,
     /// The number of cells up to the last that holds something.
@@ -30,6 +32,18 @@ impl Record<'_> {
     /// Whether the cells of `raw` are simply what lies between its delimiters.
     pub fn is_plain(raw: &str, delimiter: u8) -> bool {
         delimiter != b' ' && memchr(b'"', raw.as_bytes()).is_none()
+    }
+
+    /// Files that were joined end to end repeat their header, and their byte-order mark.
+    pub fn repeats(&self, other: &Record<'_>) -> bool {
+        self.raw.trim_start_matches('\u{feff}') == other.raw
+    }
+
+    /// Whether it spans lines that could each be a row, as when a quote stands for inches.
+    pub fn may_be_several(&self, delimiter: u8) -> bool {
+        let width = |line: &str| memchr_iter(delimiter, line.as_bytes()).count() + 1;
+        let mut lines = self.raw.split(['\n', '\r']).filter(|line| !line.is_empty());
+        self.last_line > self.line && self.width > 1 && lines.all(|line| width(line) == self.width)
     }
 
     /// A line with nothing on it, or the code fence around a table copied from Markdown.
@@ -50,6 +64,10 @@ pub(super) struct Records<'a> {
 impl<'a> Records<'a> {
     pub fn new(text: &'a str) -> Self {
         Self { text, delimiter: b',', at: 0, line: 1 }
+    }
+
+    pub fn text(&self) -> &'a str {
+        self.text
     }
 
     pub fn delimiter(&self) -> u8 {
@@ -90,7 +108,8 @@ impl<'a> Records<'a> {
                 format!("line {line} has {width} cells, past the limit of {MAX_COLUMNS} columns");
             return Err(Error::limit(message));
         }
-        Ok(Record { raw: &rest[..length], start: self.at, line, width, filled })
+        let last_line = line + line_breaks(&rest[stop.min(length)..length]);
+        Ok(Record { raw: &rest[..length], start: self.at, line, last_line, width, filled })
     }
 
     /// The length, width and filled width of the record at the start of `text`.
@@ -124,10 +143,10 @@ impl<'a> Iterator for Records<'a> {
         }
         let record = self.record();
         match &record {
-            Ok(Record { raw, .. }) => {
+            Ok(Record { raw, last_line, .. }) => {
                 self.at += raw.len();
                 self.at += if self.text[self.at..].starts_with("\r\n") { 2 } else { 1 };
-                self.line += 1 + line_breaks(raw);
+                self.line = last_line + 1;
             }
             Err(_) => self.at = self.text.len(),
         }

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::layout::Layout;
-use super::records::{self, Record};
+use super::records::Record;
+use super::totals;
 use crate::table::Note;
 use crate::table::names::quoted;
 use crate::wording::counted;
@@ -32,7 +33,7 @@ pub(super) struct Rows {
 pub(super) fn index(layout: &Layout<'_>, notes: &mut Vec<Note>) -> Result<Rows> {
     let first = &layout.first;
     let mut table = Rows { rows: Vec::new(), lines: Vec::new(), width: first.filled };
-    let (mut empty, mut repeats) = (Skipped::default(), Skipped::default());
+    let [mut empty, mut repeats, mut blanks, mut joined] = <[Tally; 4]>::default();
     // The width of the first row, the narrowest row, and the last.
     let mut seen: Option<(usize, Record<'_>, Record<'_>)> = None;
     for record in layout.body.clone() {
@@ -42,9 +43,7 @@ pub(super) fn index(layout: &Layout<'_>, notes: &mut Vec<Note>) -> Result<Rows> 
             empty.add_if(record.width > 1, &record);
             continue;
         }
-        // Files that were joined end to end repeat their header.
-        let is_repeat = record.raw.trim_start_matches('\u{feff}') == first.raw;
-        if repeats.add_if(layout.has_header && first.width > 1 && is_repeat, &record) {
+        if repeats.add_if(layout.has_header && first.width > 1 && record.repeats(first), &record) {
             continue;
         }
         let (usual, narrowest, last) = seen.get_or_insert((record.width, record, record));
@@ -53,6 +52,8 @@ pub(super) fn index(layout: &Layout<'_>, notes: &mut Vec<Note>) -> Result<Rows> 
             return Err(misfit(&record, layout));
         }
         *narrowest = if record.width < narrowest.width { record } else { *narrowest };
+        blanks.add_if(first.width == 1 && record.line > last.last_line + 1, &record);
+        joined.add_if(record.may_be_several(layout.body.delimiter()), &record);
         *last = record;
         table.width = table.width.max(record.filled);
         if narrowest.width < table.width {
@@ -64,21 +65,30 @@ pub(super) fn index(layout: &Layout<'_>, notes: &mut Vec<Note>) -> Result<Rows> 
         });
         table.lines.push(record.line as u32);
     }
-    let Some((_, _, last)) = seen else {
+    if seen.is_none() {
         let line = first.line;
         return Err(Error::data(format!("there is a header on line {line}, but no rows below it")));
-    };
-    if table.rows.len() > 2 && is_total(&last, layout) {
-        notes.push(Note(format!(
-            "left out line {} as a row of totals: {}",
-            last.line,
-            quoted(last.raw)
-        )));
-        table.rows.pop();
-        table.lines.pop();
     }
-    notes.extend(empty.note("of empty cells"));
-    notes.extend(repeats.note("with the header again"));
+    let kept = totals::rows_above(layout, &table, notes);
+    table.rows.truncate(kept);
+    table.lines.truncate(kept);
+
+    let remarks = [
+        empty.say(|rows, line| format!("left out {rows} of empty cells, the first on line {line}")),
+        repeats.say(|rows, line| {
+            format!("left out {rows} with the header again, the first on line {line}")
+        }),
+        blanks.say(|_, line| {
+            format!("left out blank lines, the first above line {line}; write NA for a missing value")
+        }),
+        joined.say(|rows, line| {
+            format!(
+                "quotation marks join several lines into {rows}, the first on line {line}; if those \
+                 lines are rows of their own, take the marks out"
+            )
+        }),
+    ];
+    notes.extend(remarks.into_iter().flatten());
     Ok(table)
 }
 
@@ -101,46 +111,24 @@ fn misfit(record: &Record<'_>, layout: &Layout<'_>) -> Error {
     ))
 }
 
-/// Whether `last` starts with a word such as "Total" that no other row has in that column.
-fn is_total(last: &Record<'_>, layout: &Layout<'_>) -> bool {
-    const WORDS: [&[&str]; 3] = [
-        &["total", "totals", "grand total", "sum", "total général"],
-        &["summe", "gesamt", "gesamtergebnis", "totale", "totaal"],
-        &["итого", "合计", "合計"],
-    ];
-    let cells = |raw| records::cells(raw, layout.body.delimiter());
-    let Some((column, word)) = cells(last.raw).enumerate().find(|(_, cell)| !cell.is_empty())
-    else {
-        return false;
-    };
-    let has_word = |record: &Record<'_>| {
-        records::cells(record.raw, layout.body.delimiter())
-            .nth(column)
-            .is_some_and(|cell| cell == word)
-    };
-    last.width > 1
-        && WORDS.concat().contains(&word.to_lowercase().trim_end_matches(':'))
-        && layout.body.clone().flatten().filter(has_word).nth(1).is_none()
-}
-
-/// Rows that were left out for one reason.
+/// The rows that are odd in one way.
 #[derive(Default)]
-struct Skipped {
+struct Tally {
     count: usize,
     first_line: Option<usize>,
 }
 
-impl Skipped {
-    fn add_if(&mut self, skip: bool, record: &Record<'_>) -> bool {
-        if skip {
+impl Tally {
+    fn add_if(&mut self, is_odd: bool, record: &Record<'_>) -> bool {
+        if is_odd {
             self.count += 1;
             self.first_line.get_or_insert(record.line);
         }
-        skip
+        is_odd
     }
 
-    fn note(&self, reason: &str) -> Option<Note> {
-        let (rows, line) = (counted(self.count, "row"), self.first_line?);
-        Some(Note(format!("left out {rows} {reason}, the first on line {line}")))
+    /// A note from the counted rows and the first one's line, if there are any.
+    fn say(&self, sentence: impl Fn(String, usize) -> String) -> Option<Note> {
+        Some(Note(sentence(counted(self.count, "row"), self.first_line?)))
     }
 }

@@ -7,20 +7,22 @@ use crate::table::date::{self, Reading};
 use crate::table::kind::Kind;
 use crate::table::{ColumnKind, ColumnType, DateOrder, Values};
 
+/// 2040-01-01. A two-digit year that comes out later is more likely a birth than a plan.
+const FAR_AHEAD: f64 = 25_567.0;
+
 pub(super) struct Dates {
     /// For each spelling, its reading if it is a date.
     readings: Vec<Option<Reading>>,
     codes: Vec<u32>,
     order: Option<DateOrder>,
+    month_before_point: bool,
     clock: bool,
 }
 
 impl Dates {
     /// The column as dates, if that is what it holds.
     pub fn among(cells: &Dictionary, job: &mut Job<'_>) -> Result<Option<Self>> {
-        let expected = job.request.column_type().is_some();
-        let read = |cell| date::read(cell).or_else(|| date::read_number(cell).filter(|_| expected));
-        let mut readings: Vec<_> = cells.spellings().map(|(cell, _)| read(cell)).collect();
+        let (mut readings, month_before_point) = read_all(cells, job);
         let count = |test: fn(&Reading) -> bool| {
             readings.iter().flatten().filter(|reading| test(reading)).count()
         };
@@ -61,7 +63,7 @@ impl Dates {
             );
             return Err(job.fault(row, &complaint));
         }
-        Ok(Some(Self { readings, codes: cells.codes.clone(), order, clock }))
+        Ok(Some(Self { readings, codes: cells.codes.clone(), order, month_before_point, clock }))
     }
 
     pub fn order(&self) -> Option<DateOrder> {
@@ -103,9 +105,44 @@ impl Dates {
             };
             job.remarks.add(Topic::Dates, remark);
         }
-        let lenient = job.request.is_lenient();
-        Ok((Kind::Date { order, clock: self.clock, lenient }, Values::Numbers(values)))
+        if let Some(row) = values.iter().position(|&days| days >= FAR_AHEAD) {
+            let (cell, meaning) = (job.cell(row), date::format(values[row], false));
+            if !meaning.get(..4).is_some_and(|year| cell.contains(year)) {
+                let remark = format!(
+                    "{cell} is {meaning}; if that is a century late, write the years in full"
+                );
+                job.remarks.add(Topic::Dates, remark);
+            }
+        }
+        let Self { month_before_point, clock, .. } = self;
+        let kind =
+            Kind::Date { order, month_before_point, clock, lenient: job.request.is_lenient() };
+        Ok((kind, Values::Numbers(values)))
     }
+}
+
+/// Each spelling's reading, and whether dates with points were taken to have the month first.
+fn read_all(cells: &Dictionary, job: &Job<'_>) -> (Vec<Option<Reading>>, bool) {
+    let expected = job.request.column_type().is_some();
+    let read_with = |points| -> Vec<_> {
+        let read = |cell| {
+            date::read_with(cell, points).or_else(|| date::read_number(cell).filter(|_| expected))
+        };
+        cells.spellings().map(|(cell, _)| read(cell)).collect()
+    };
+    let usual = read_with(DateOrder::DayFirst);
+    let is_preferred = match (job.sheet.options.date_order, job.request.trained) {
+        (Some(order), _) => order == DateOrder::MonthFirst,
+        (_, Some(ColumnKind(Kind::Date { month_before_point, .. }))) => *month_before_point,
+        _ => false,
+    };
+    if !is_preferred && !usual.contains(&None) {
+        return (usual, false);
+    }
+    let other = read_with(DateOrder::MonthFirst);
+    let count = |readings: &[Option<Reading>]| readings.iter().flatten().count();
+    let wins = other != usual && count(&other) + usize::from(is_preferred) > count(&usual);
+    (if wins { other } else { usual }, wins)
 }
 
 fn days(reading: Reading, order: DateOrder) -> Option<f64> {

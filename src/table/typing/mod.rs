@@ -188,6 +188,6 @@ fn is_counter_name(name: &str, index: usize) -> bool {
     name == format!("column_{}", index + 1)
         || matches!(name, "" | "#" | "№")
         || camel_stem.is_some_and(|stem| stem.ends_with(char::is_lowercase))
-        || words.iter().any(|word| is_in(IDS, word))
+        || words.iter().any(|word| is_in(IDS, word) || word.len() > 5 && word.ends_with("id"))
         || key.len() > 1 && !words.is_empty() && words.iter().all(|word| is_in(COUNTERS, word))
 }

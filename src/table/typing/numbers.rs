@@ -214,10 +214,16 @@ impl Numbers {
         }
     }
 
+    /// Whether the column has values such as 950, beside which 1.250 looks like a thousand.
+    fn has_hundreds(&self) -> bool {
+        self.values.iter().any(|value| (100.0..1000.0).contains(&value.abs()))
+    }
+
     /// The decimal mark when nothing but the delimiter speaks for one.
     fn guess(&self, row: usize, found: Mark, delimiter: u8, job: &mut Job<'_>) -> Result<Mark> {
         match (delimiter, found) {
-            (b',', _) => Ok(Mark::Point),
+            (b',', Mark::Comma) => Ok(Mark::Point),
+            (b',', Mark::Point) if !self.has_hundreds() => Ok(Mark::Point),
             (b';', _) | (_, Mark::Comma) => {
                 let (whole, decimal) = (self.values[row], self.values[row] / 1000.0);
                 let (same, other) = if found == Mark::Comma { (',', '.') } else { ('.', ',') };

@@ -41,10 +41,8 @@ pub(super) fn booleans(cells: &Dictionary, job: &mut Job<'_>) -> Result<Option<D
 
 /// The column as categories, each under its commonest spelling. Only an empty cell is missing.
 pub(super) fn categories(cells: Dictionary, job: &mut Job<'_>) -> Draft {
-    let keep_case = match job.request.trained {
-        Some(ColumnKind(Kind::Text { keep_case })) => *keep_case,
-        _ => job.sheet.options.keep_case,
-    };
+    let keep_case = job.sheet.options.keep_case
+        || matches!(job.request.trained, Some(ColumnKind(Kind::Text { keep_case: true })));
     let (names, recoded) = merge(&cells, keep_case, job);
     let mut codes = cells.codes;
     codes.iter_mut().for_each(|code| *code = recoded[*code as usize]);

@@ -87,7 +87,8 @@ pub fn run(args: Args, shell: &Shell) -> Result<()> {
 }
 
 fn check_outputs(args: &Args, can_be_saved: bool, shell: &Shell) -> Result<()> {
-    args.save.check(&args.input, shell)?;
+    args.save.check(&args.input, &args.out, shell)?;
+    args.out.make_for(args.output.as_deref())?;
     output::check(args.output.as_deref(), shell)?;
     let Some(model) = &args.save.path else { return Ok(()) };
     if !can_be_saved {

@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use mlshop::pipeline::{self, Engine, Event, Examples, Pipeline, Recipe, Scaling, Selection, Task};
-use mlshop::shell::{self, Phase, Progress, Shell};
+use mlshop::shell::{self, Out, Phase, Progress, Shell};
 use mlshop::table::Sheet;
 use mlshop::{Persist, Result};
 
+use super::output;
 use crate::input::Input;
 
 /// A table, and the column of it to predict.
@@ -100,8 +101,12 @@ pub struct Save {
 
 impl Save {
     /// Fails now if the file could not be written after the work.
-    pub fn check(&self, input: &Input, shell: &Shell) -> Result<()> {
+    pub fn check(&self, input: &Input, out: &Out, shell: &Shell) -> Result<()> {
+        if self.path.as_deref().is_some_and(output::is_stdout) {
+            return Err(shell::wrong_call("a model cannot go to standard output; name a file"));
+        }
         shell.protect(&input.file);
+        out.make_for(self.path.as_deref())?;
         self.path.iter().try_for_each(|path| shell.check_output(path))
     }
 

@@ -6,6 +6,7 @@ use mlshop::Result;
 use mlshop::pipeline::{Input, Scaling, Task};
 use mlshop::report::{Report, Table};
 use mlshop::shell::{self, Out, Shell, counted, grouped};
+use mlshop::table::ColumnType;
 use serde_json::json;
 
 use super::{flags, views};
@@ -60,6 +61,9 @@ pub fn run(args: Args, shell: &Shell) -> Result<()> {
         report.heading("The tree").preformatted(tree.to_text()?);
         if pipeline.inputs().iter().any(|input| !input.categories.is_empty()) {
             report.paragraph("A text column's categories are numbered from 0, in the order above.");
+        }
+        if pipeline.inputs().iter().any(|input| input.column_type == ColumnType::Date) {
+            report.paragraph("A date counts as its number of days since 1970-01-01.");
         }
         if pipeline.scaling() != Scaling::None {
             report.paragraph("The thresholds are in scaled units.");

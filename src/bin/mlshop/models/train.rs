@@ -52,7 +52,7 @@ fn share(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn run(args: Args, shell: &Shell) -> Result<()> {
-    args.save.check(&args.target.input, shell)?;
+    args.save.check(&args.target.input, &args.out, shell)?;
     let examples = args.target.read(&args.fitting, shell)?;
     let recipe = args.settings.apply(args.fitting.recipe().model(&args.model));
     let recipe = recipe.test_size(args.test_size).stratify(args.stratify);

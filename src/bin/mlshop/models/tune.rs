@@ -57,7 +57,7 @@ fn axis(text: &str) -> Result<(String, Vec<String>), &'static str> {
 }
 
 pub fn run(args: Args, shell: &Shell) -> Result<()> {
-    args.save.check(&args.target.input, shell)?;
+    args.save.check(&args.target.input, &args.out, shell)?;
     let examples = args.target.read(&args.fitting, shell)?;
     let recipe = args.settings.apply(args.fitting.recipe().model(&args.model)).folds(args.folds);
     let ranking =
