@@ -21,6 +21,8 @@ pub(super) struct KernelCache<'a> {
     use_threads: bool,
     capacity: usize,
     slots: Vec<Slot>,
+    /// The slots' rows, in one block, which goes back to the system as a whole after the fit.
+    values: Vec<[f32; LANES]>,
     slot_of: Vec<Option<usize>>,
     clock: u64,
     /// Slots with their time of retirement, oldest first.
@@ -33,7 +35,6 @@ pub(super) struct KernelCache<'a> {
 struct Slot {
     member: usize,
     last_used: u64,
-    values: Vec<[f32; LANES]>,
 }
 
 impl<'a> KernelCache<'a> {
@@ -47,7 +48,10 @@ impl<'a> KernelCache<'a> {
         let panels = Panels::select(matrix, members);
         let row_bytes = panels.count() * size_of::<[f32; LANES]>();
         // A step needs two rows at once.
-        let capacity = ((megabytes * 1e6) as usize / row_bytes).max(2);
+        let capacity = ((megabytes * 1e6) as usize / row_bytes).min(members.len()).max(2);
+        let mut values = Vec::new();
+        // Untouched pages cost nothing. If the system refuses so many, the block grows as needed.
+        let _ = values.try_reserve_exact(capacity * panels.count());
         Self {
             kernel,
             matrix,
@@ -56,6 +60,7 @@ impl<'a> KernelCache<'a> {
             use_threads,
             capacity,
             slots: Vec::new(),
+            values,
             slot_of: vec![None; members.len()],
             clock: 0,
             retired: VecDeque::new(),
@@ -71,11 +76,15 @@ impl<'a> KernelCache<'a> {
 
     pub(super) fn row(&mut self, member: usize) -> &[f32] {
         let slot = self.load(member);
-        self.slots[slot].values.as_flattened()
+        self.row_in(slot)
     }
 
     pub(super) fn rows(&mut self, members: [usize; 2]) -> [&[f32]; 2] {
-        members.map(|member| self.load(member)).map(|slot| self.slots[slot].values.as_flattened())
+        members.map(|member| self.load(member)).map(|slot| self.row_in(slot))
+    }
+
+    fn row_in(&self, slot: usize) -> &[f32] {
+        self.values[slot * self.panels.count()..][..self.panels.count()].as_flattened()
     }
 
     /// Hints that a row will not be needed again. Reusing its memory is much cheaper than touching
@@ -103,7 +112,8 @@ impl<'a> KernelCache<'a> {
         let cost = if self.use_threads { 2 * panels.rows() * (panels.width() + 16) } else { 0 };
         let tasks = if parallel::worth_threads(cost) { rayon::current_num_threads() } else { 1 };
         self.backwards = !self.backwards;
-        let (row, backwards) = (&mut self.slots[slot].values, self.backwards);
+        let backwards = self.backwards;
+        let row = &mut self.values[slot * panels.count()..][..panels.count()];
         parallel::fill_blocks(row, panels.count().div_ceil(tasks), cost, &|first, row| {
             vectorised!(|simd| for step in 0..row.len() {
                 let at = if backwards { row.len() - 1 - step } else { step };
@@ -135,8 +145,8 @@ impl<'a> KernelCache<'a> {
             }
         }
         if self.slots.len() < self.capacity {
-            let values = vec![[0.0; LANES]; self.panels.count()];
-            self.slots.push(Slot { member: 0, last_used: 0, values });
+            self.slots.push(Slot { member: 0, last_used: 0 });
+            self.values.resize(self.slots.len() * self.panels.count(), [0.0; LANES]);
             return self.slots.len() - 1;
         }
         let oldest = (0..self.slots.len()).min_by_key(|&slot| self.slots[slot].last_used);
