@@ -128,6 +128,7 @@ OTHER_DATA = [
     Workload("k-means++, k = 8", "k_means", blobs(16), 1_000_000, 4, params=EIGHT),
     Workload("k-means++, k = 8, small", "k_means", blobs(16), 800, 52, params=EIGHT),
     Workload("Ward, small", "ward", blobs(8), 4000, 11, params=EIGHT),
+    Workload("Ward, small and few-valued", "ward", few_valued, 4000, 11, params=EIGHT),
 ]
 
 MEMORY = [

@@ -18,8 +18,10 @@ use crate::estimator::{input, require};
 use crate::persist::{Consistency, checked_serde, ensure};
 use crate::{Error, Float, Result};
 
-/// Up to this many rows Ward's method keeps all distances, and breaks ties as SciPy does.
+/// Up to this many rows Ward's method breaks ties as SciPy does, which takes all the distances.
 const WARD_BY_DISTANCES: usize = 5000;
+/// Above this many, it first tries whether it can do without them.
+const WORTH_CENTROIDS: usize = 500;
 
 /// Joins the two nearest clusters again and again, from single rows up to one, and then cuts the
 /// resulting tree. It cannot label new rows.
@@ -99,6 +101,12 @@ impl AgglomerativeValidParams {
         let joins = match self.linkage {
             Linkage::Single => single::joins(rows),
             Linkage::Ward if rows.nrows() > WARD_BY_DISTANCES => ward::joins(rows),
+            Linkage::Ward
+                if rows.nrows() > WORTH_CENTROIDS
+                    && let Some(joins) = ward::joins_without_ties(rows) =>
+            {
+                joins
+            }
             Linkage::Ward => chain::joins(rows, chain::ward)?,
             Linkage::Complete => chain::joins(rows, chain::complete)?,
             Linkage::Average => chain::joins(rows, chain::average)?,

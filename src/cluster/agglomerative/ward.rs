@@ -14,6 +14,10 @@ use crate::kernels::{distance, parallel};
 
 /// Searches in one task.
 const BLOCK: usize = 128;
+/// Costs within this share of each other may be a tie that rounding has broken.
+const MARGIN: f64 = 1e-9;
+/// A height under this share of a centroid's coordinates is not known to within that margin.
+const RESOLUTION: f64 = 1e-5;
 
 #[derive(Clone, Copy)]
 struct Cluster {
@@ -28,6 +32,8 @@ struct Link {
     to: usize,
     /// Half the squared height: what the merge would add to the summed squared distances.
     cost: f64,
+    /// The cost of the next nearest, if that is close.
+    runner_up: f64,
 }
 
 struct Live {
@@ -41,12 +47,27 @@ pub(super) fn joins(rows: ArrayView2<'_, f64>) -> Vec<Join> {
     let mut live = Live::of_distinct(rows, &mut joins);
     while live.clusters.len() > 1 {
         live.find_nearest();
-        if !live.merge_mutual_pairs(&mut joins) {
-            // Rounding has left some links in a ring. Among fresh ones, the cheapest is mutual.
-            live.clusters.iter_mut().for_each(|cluster| cluster.nearest = None);
-        }
+        live.merge_mutual_pairs(&mut joins);
     }
     joins
+}
+
+/// As [`joins`], unless something might tie. Then they are also the chain's, in the same order.
+pub(super) fn joins_without_ties(rows: ArrayView2<'_, f64>) -> Option<Vec<Join>> {
+    let mut joins = Vec::with_capacity(rows.nrows());
+    let mut live = Live::of_distinct(rows, &mut joins);
+    if !joins.is_empty() {
+        return None;
+    }
+    while live.clusters.len() > 1 {
+        live.find_nearest();
+        if !(0..live.clusters.len()).all(|cluster| live.has_clear_nearest(cluster)) {
+            return None;
+        }
+        live.merge_mutual_pairs(&mut joins);
+    }
+    joins.sort_by(|a, b| a.height.total_cmp(&b.height));
+    joins.is_sorted_by(|a, b| a.height * (1.0 + MARGIN) < b.height).then_some(joins)
 }
 
 impl Live {
@@ -69,6 +90,13 @@ impl Live {
 
     fn centroid(&self, cluster: usize) -> &[f64] {
         &self.centroids[cluster * self.width..][..self.width]
+    }
+
+    fn has_clear_nearest(&self, cluster: usize) -> bool {
+        self.clusters[cluster].nearest.is_some_and(|Link { cost, runner_up, .. }| {
+            let is_resolved = |value: &f64| (value * RESOLUTION).powi(2) < cost;
+            cost * (1.0 + MARGIN) < runner_up && self.centroid(cluster).iter().all(is_resolved)
+        })
     }
 
     fn find_nearest(&mut self) {
@@ -104,8 +132,7 @@ impl Live {
         }
     }
 
-    /// Returns whether there were any.
-    fn merge_mutual_pairs(&mut self, joins: &mut Vec<Join>) -> bool {
+    fn merge_mutual_pairs(&mut self, joins: &mut Vec<Join>) {
         let mut next = Self { clusters: Vec::new(), centroids: Vec::new(), width: self.width };
         // Where each cluster that is not merged ends up.
         let mut places = vec![None; self.clusters.len()];
@@ -118,7 +145,7 @@ impl Live {
                     next.clusters.push(cluster);
                     next.centroids.extend_from_slice(self.centroid(at));
                 }
-                Some(Link { to, cost }) if at < to => {
+                Some(Link { to, cost, .. }) if at < to => {
                     let other = self.clusters[to];
                     let size = cluster.size + other.size;
                     joins
@@ -134,8 +161,11 @@ impl Live {
             cluster.nearest =
                 cluster.nearest.and_then(|link| Some(Link { to: places[link.to]?, ..link }));
         }
+        if !places.contains(&None) {
+            // Rounding has left some links in a ring. Among fresh ones, the cheapest is mutual.
+            next.clusters.iter_mut().for_each(|cluster| cluster.nearest = None);
+        }
         *self = next;
-        places.contains(&None)
     }
 }
 
@@ -158,13 +188,22 @@ impl Seeker for PartnerSeeker<'_> {
 
     fn consider(&mut self, other: usize) {
         let (live, own) = (self.live, self.cluster);
+        if other == own {
+            return;
+        }
         let (a, b) = (live.clusters[own].size, live.clusters[other].size);
         let cost = distance::squared(live.centroid(own), live.centroid(other)) * (a * b / (a + b));
-        // Both ends see a tie alike, and equidistant clusters pair off instead of all choosing one.
-        let beats = |best: Link| (cost, own ^ other) < (best.cost, own ^ best.to);
-        if other != own && self.best.is_none_or(beats) {
-            self.best = Some(Link { to: other, cost });
-            self.cost_limit = self.screen.limit(cost);
+        match &mut self.best {
+            // Both ends see a tie alike, and equidistant clusters pair off instead of all choosing one.
+            Some(best) if (best.cost, own ^ best.to) < (cost, own ^ other) => {
+                best.runner_up = best.runner_up.min(cost);
+            }
+            beaten => {
+                let runner_up = beaten.map_or(f64::INFINITY, |link| link.cost);
+                *beaten = Some(Link { to: other, cost, runner_up });
+                // The limit is generous by far more than the margin, so a close runner-up passes.
+                self.cost_limit = self.screen.limit(cost);
+            }
         }
     }
 }
@@ -192,6 +231,26 @@ mod tests {
                 }
             }
         });
+    }
+
+    #[test]
+    fn whatever_is_found_free_of_ties_has_the_merges_of_the_chain() {
+        let (mut accepted, mut declined) = (0, 0);
+        for seed in 0..150 {
+            // Coarse grids tie often, and fine ones seldom.
+            let [.., plain] = awkward_tables(seed, 40, 1 + seed % 3);
+            let table = plain.mapv(|x| (x * 10.0 * (1 + seed) as f64).round() / 10.0);
+            let Some(found) = joins_without_ties(table.view()) else {
+                declined += 1;
+                continue;
+            };
+            accepted += 1;
+            let naive = chain::joins(table.view(), chain::ward).unwrap();
+            let [found, naive] =
+                [found, naive].map(|joins| dendrogram::merges(joins, Linkage::Ward));
+            assert!(found.iter().zip(naive).all(|(a, b)| a.children() == b.children()), "{seed}");
+        }
+        assert!(accepted > 20 && declined > 20, "{accepted} and {declined}");
     }
 
     #[test]
