@@ -1,5 +1,6 @@
 //! The built-in font: how wide text is, and how to make it fit.
 
+use std::collections::HashSet;
 use std::sync::Once;
 
 use plotters::style::{FontDesc, FontFamily, FontStyle, register_font};
@@ -77,6 +78,23 @@ impl Font {
         keeping(counts.partition_point(|&count| self.width(&keeping(count)) <= room))
     }
 
+    /// Each name [`shortened`](Self::shortened). If that makes some alike, the words that all of
+    /// them start with go first.
+    pub fn shortened_apart(self, names: &[impl AsRef<str>], room: f64) -> Vec<String> {
+        let names: Vec<&str> = names.iter().map(AsRef::as_ref).collect();
+        let short: Vec<String> = names.iter().map(|name| self.shortened(name, room)).collect();
+        if HashSet::<&String>::from_iter(&short).len() == HashSet::<&&str>::from_iter(&names).len()
+        {
+            return short;
+        }
+        let word_ends = names[0].match_indices([' ', '_', '-', '/']).map(|(at, _)| at + 1);
+        let is_shared = |&end: &usize| names.iter().all(|name| name.starts_with(&names[0][..end]));
+        let Some(end) = word_ends.take(MAX_CHARACTERS).take_while(is_shared).last() else {
+            return short;
+        };
+        names.iter().map(|name| self.shortened(&format!("…{}", &name[end..]), room)).collect()
+    }
+
     /// The text broken at spaces into at most `max_lines`, each shortened if need be.
     pub fn wrapped(self, text: &str, room: f64, max_lines: usize) -> Vec<String> {
         let mut lines: Vec<String> = Vec::new();
@@ -102,4 +120,17 @@ fn bounded(text: &str) -> String {
     }
     let half = MAX_CHARACTERS / 2;
     text.chars().take(half).chain(['…']).chain(text.chars().skip(half + excess)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_that_differ_in_the_middle_stay_apart() {
+        let names = [7, 8].map(|number| format!("Species number {number} with a long Latin name"));
+        let short = SMALL.shortened_apart(&names, 100.0);
+        assert!(short[0].starts_with("…7 ") && short[1].starts_with("…8 "), "{short:?}");
+        assert_eq!(SMALL.shortened_apart(&names, 900.0), names);
+    }
 }

@@ -56,12 +56,13 @@ impl<'a> Frame<'a> {
         let area = Area::at((left, scene.bottom + GAP), width.min(RIGHT_EDGE - left), height);
         let frame = Self { area, x, y };
 
-        for (value, text) in side_labels {
+        for (&(value, _), text) in side_labels.iter().zip(SMALL.shortened_apart(&texts, label_room))
+        {
             let level = frame.y(value);
             if matches!(y, Axis::Numbers(_)) {
                 scene.line([(left, level), (area.right, level)], 1.0, GRID);
             }
-            scene.text(SMALL.shortened(&text, label_room), (left - GAP, level), Anchor::End, SMALL);
+            scene.text(text, (left - GAP, level), Anchor::End, SMALL);
         }
         scene.bottom = area.bottom + GAP;
         match x {
@@ -123,8 +124,7 @@ impl<'a> Frame<'a> {
             }
         } else {
             let room = SMALL.room_for(names, UPRIGHT_NAME_ROOM);
-            for (slot, name) in names.iter().enumerate() {
-                let name = SMALL.shortened(name, room);
+            for (slot, name) in SMALL.shortened_apart(names, room).into_iter().enumerate() {
                 scene.text(name, (middle(slot), top), Anchor::End, SMALL).upright = true;
             }
             scene.bottom += room;

@@ -1,7 +1,7 @@
 //! Decision trees, and the fitted [`Tree`] that [forests](crate::ensemble) are made of too.
 
 mod decision;
-pub(crate) mod export;
+mod export;
 pub(crate) mod glue;
 mod grow;
 mod leaves;

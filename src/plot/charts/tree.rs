@@ -1,10 +1,9 @@
 //! The top levels of a decision tree. It grows to the right, to leave room for long names.
 
-use crate::plot::digits::brief;
-use crate::plot::font::{SMALL, STRONG};
+use crate::plot::digits::{brief, threshold};
+use crate::plot::font::{Font, SMALL, STRONG};
 use crate::plot::scene::{Anchor, Area, INNER_WIDTH, MARGIN, Scene};
 use crate::plot::{strings, style};
-use crate::tree::export::threshold_text;
 use crate::tree::{Node, Tree};
 use crate::wording::counted;
 
@@ -58,7 +57,7 @@ impl TreeNode {
         let test = format!(
             "{} ≤ {}",
             name(features, "feature", split.feature),
-            threshold_text(split.threshold)
+            threshold(split.threshold)
         );
         let child = |child| Self::of_node(child, features, classes, levels_below - 1);
         Self { class: node.class(), ..Self::new([test, rows, outcome]) }
@@ -76,23 +75,33 @@ impl TreeNode {
     pub fn children(self, yes: Self, no: Self) -> Self {
         Self { children: Some(Box::new([yes, no])), ..self }
     }
+
+    /// Its lines with their fonts. A test that is too wide takes two, so that its number stays whole.
+    fn lines_within(&self, room: f64) -> Vec<(&str, Font)> {
+        let Some((first, rest)) = self.lines.split_first() else { return Vec::new() };
+        let cut = first.rfind(" ≤ ").filter(|_| STRONG.room_for(&[first], f64::MAX) > room);
+        let heads = cut.map_or(vec![&**first], |at| vec![&first[..at], &first[at + 1..]]);
+        let heads = heads.into_iter().map(|line| (line, STRONG));
+        heads.chain(rest.iter().map(|line| (&**line, SMALL))).collect()
+    }
 }
 
 pub fn draw(scene: &mut Scene, root: &TreeNode) {
-    let mut layout = Layout { levels: 0, width: 0.0, height: 0.0 };
-    let mut level = vec![root];
-    while !level.is_empty() && layout.levels < MAX_LEVELS {
-        layout.levels += 1;
-        let lines = level.iter().map(|node| node.lines.len()).fold(1, usize::max);
-        layout.height = layout.height.max(lines as f64 * SMALL.leading() + 2.0 * PADDING);
+    let (mut levels, mut shown, mut level) = (0, Vec::new(), vec![root]);
+    while !level.is_empty() && levels < MAX_LEVELS {
+        levels += 1;
+        shown.extend(level.iter().copied());
         level = level.iter().filter_map(|node| node.children.as_deref()).flatten().collect();
     }
     if !level.is_empty() {
         scene.note(format!("Showing the top {MAX_LEVELS} levels. The tree goes on at the dots."));
     }
-    let room = (INNER_WIDTH - COLUMN_GAP / 2.0 + COLUMN_GAP) / layout.levels as f64;
-    layout.width = (room - COLUMN_GAP).min(MAX_BOX_WIDTH);
-    layout.draw_node(scene, root, 0);
+    let room = (INNER_WIDTH - COLUMN_GAP / 2.0 + COLUMN_GAP) / levels as f64;
+    let width = (room - COLUMN_GAP).min(MAX_BOX_WIDTH);
+    let lines =
+        shown.iter().map(|node| node.lines_within(width - PADDING).len()).fold(1, usize::max);
+    let height = lines as f64 * SMALL.leading() + 2.0 * PADDING;
+    Layout { levels, width, height }.draw_node(scene, root, 0);
 }
 
 struct Layout {
@@ -141,9 +150,9 @@ impl Layout {
         scene.block(area, style::tint(colour, 0.14));
         scene.outline(area, colour);
         let (x, middle) = area.centre();
-        for (index, line) in node.lines.iter().enumerate() {
-            let font = if index == 0 { STRONG } else { SMALL };
-            let y = middle + (index as f64 + 0.5 - node.lines.len() as f64 / 2.0) * SMALL.leading();
+        let lines = node.lines_within(self.width - PADDING);
+        for (index, &(line, font)) in lines.iter().enumerate() {
+            let y = middle + (index as f64 + 0.5 - lines.len() as f64 / 2.0) * SMALL.leading();
             scene.text(font.shortened(line, self.width - PADDING), (x, y), Anchor::Middle, font);
         }
     }
