@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -52,6 +53,8 @@ def table(header: list[str], rows: list[list[str]]) -> str:
 
 def build_runner(root: Path) -> str:
     build = ["cargo", "bench", "--no-run", "--bench", "workloads"]
+    # With the binaries, cargo would build every dependency twice, as they do not unwind.
+    build += ["--no-default-features", "--features", "table"]
     build += ["--message-format=json-render-diagnostics"]
     log = subprocess.run(build, cwd=root, check=True, stdout=subprocess.PIPE).stdout
     built = (json.loads(line) for line in log.splitlines())
@@ -93,6 +96,8 @@ class Race:
     def alone(self, workload: Workload) -> Run:
         print(workload.title, file=sys.stderr)
         workload.write(self.folder, self.seed)
+        # Having made the data, NumPy's threads spin for a while, and would take a core.
+        time.sleep(1)
         return self.run("mlshop")
 
     def against_reference(self, workload: Workload) -> tuple[Run, Run]:
