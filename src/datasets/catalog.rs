@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
-use crate::Error;
+use crate::{Error, ErrorKind};
 
 /// One of the workshop's data sets. It prints and parses as its name on the command line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -78,7 +78,8 @@ impl FromStr for Name {
         let spelling = name.to_ascii_lowercase().replace('_', "-");
         Self::ALL.iter().copied().find(|set| set.entry().name == spelling).ok_or_else(|| {
             let names = CATALOG.each_ref().map(|entry| entry.name).join(", ");
-            Error::parameter("data set", format_args!("{name:?}"), format_args!("one of {names}"))
+            let message = format!("there is no data set {name:?}; choose one of {names}");
+            Error::new(ErrorKind::Parameter, message)
         })
     }
 }

@@ -106,7 +106,10 @@ impl Recipe {
             let labels = answers.select(&examples.rows);
             let lone = classes_with(target, &target.class_counts(&labels), |count| count == 1);
             if let Some(lone) = lone {
-                let message = format!("--stratify needs two rows of each class, but {lone} one");
+                let message = format!(
+                    "--stratify needs two rows of each class, but {lone} one; remove such rows, or \
+                     leave the flag out"
+                );
                 return Err(Error::data(message));
             }
             split.stratified_indices(&ArrayView1::from(labels.indices()))?

@@ -108,6 +108,7 @@ impl Activity {
         if args.epochs.is_some() && !self.has_epochs {
             return Err(wrong_call(format!("activity {id} has no epochs; only chapter 6 has")));
         }
+        args.out.check()?;
         let options = Options { may_read_input: !shell.json(), ..Options::new(shell, args) };
         self.present(&options, args.out.folder())?;
         if args.seed.is_some() && !options.seed_is_used.load(Relaxed) {

@@ -7,22 +7,26 @@ use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 
 use super::{printable, progress};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
+
+const UNWRITABLE: &str = "cannot write to standard output";
 
 /// Prints text as it is, with no line break added. Pass users' text through [`printable`] first.
 pub fn print(text: impl AsRef<str>) -> Result<()> {
     progress::suspended(|| {
         let mut stdout = anstream::stdout().lock();
         let printed = stdout.write_all(text.as_ref().as_bytes()).and_then(|()| stdout.flush());
-        printed.map_err(|cause| Error::from(cause).context("cannot write to standard output"))
+        printed.map_err(|cause| Error::from(cause).context(UNWRITABLE))
     })
 }
 
 /// Lets `fill` write bytes, such as CSV, to a buffered standard output.
 pub fn with_stdout(fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
     let mut stdout = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-    fill(&mut stdout)?;
-    Ok(stdout.flush()?)
+    fill(&mut stdout).and_then(|()| Ok(stdout.flush()?)).map_err(|error| match error.kind() {
+        ErrorKind::Io(_) => error.context(UNWRITABLE),
+        _ => error,
+    })
 }
 
 /// Tells the user something that is not a result, on standard error.

@@ -26,6 +26,14 @@ impl Out {
         self.out.as_deref()
     }
 
+    /// Fails if the folder could not be written. Call it before long work; it leaves nothing behind.
+    pub fn check(&self) -> Result<()> {
+        let Some(folder) = self.folder() else { return Ok(()) };
+        let nearest = folder.ancestors().find(|path| path.exists()).unwrap_or(Path::new("."));
+        let probe = tempfile::tempfile_in(nearest);
+        probe.map(drop).map_err(|cause| Error::io("write in the folder", folder, cause))
+    }
+
     /// Makes the folder now if `file`, another output, is to go into it.
     pub fn make_for(&self, file: Option<&Path>) -> Result<()> {
         self.folder()

@@ -40,6 +40,13 @@ pub(super) fn read_with(cell: &str, points: DateOrder) -> Option<Reading> {
     calendar(day.strip_suffix(" at").unwrap_or(day).trim_end_matches([' ', ',']), time, points)
 }
 
+/// Whether a cell is a month's name and a short number, such as `Jan-24`, which may be day or year.
+pub(super) fn is_partial(cell: &str) -> bool {
+    let cell = cell.to_lowercase();
+    let Some((a, b)) = cell.split_once(['-', '/', ' ']) else { return false };
+    [(a, b), (b, a)].iter().any(|(name, number)| month(name).and(digits(number, 2)).is_some())
+}
+
 /// `20240131`, or a spreadsheet's day number such as `45322`: dates only where one is expected.
 pub(super) fn read_number(cell: &str) -> Option<Reading> {
     /// The spreadsheet number of 1970-01-01.

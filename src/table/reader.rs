@@ -24,6 +24,7 @@ pub struct Reader {
     pub(super) date_order: Option<DateOrder>,
     pub(super) types: Vec<(String, ColumnType)>,
     pub(super) keep_case: bool,
+    pub(super) keep_empty_rows: bool,
 }
 
 impl Reader {
@@ -71,6 +72,13 @@ impl Reader {
     /// Keeps `Yes` and `YES` as two categories.
     pub fn keep_case(mut self, keep: bool) -> Self {
         self.keep_case = keep;
+        self
+    }
+
+    /// Keeps a row such as `,,` that has further rows below it, as a row of missing values, so
+    /// that predictions stay level with the rows of the file.
+    pub fn keep_empty_rows(mut self, keep: bool) -> Self {
+        self.keep_empty_rows = keep;
         self
     }
 

@@ -54,10 +54,14 @@ pub(super) fn fold(text: &str) -> String {
         .collect()
 }
 
-/// The key under which spellings of one category meet. Case is meaning in a value of one or two
-/// letters (`mW`, `MW`), so such a value is its own key.
+/// Whether a value has at most two letters, so that its case may be meaning, as in `mW` and `MW`.
+pub(super) fn is_short(value: &str) -> bool {
+    value.chars().filter(|c| c.is_alphabetic()).nth(2).is_none()
+}
+
+/// The key under which spellings of one category meet. A short value is its own key.
 pub(super) fn category_key(value: &str) -> Cow<'_, str> {
-    if value.chars().filter(|c| c.is_alphabetic()).nth(2).is_none() {
+    if is_short(value) {
         return value.into();
     }
     let value = value.strip_suffix('.').unwrap_or(value);

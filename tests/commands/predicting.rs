@@ -46,9 +46,48 @@ fn gaps_are_filled_from_the_training_rows() {
     let sandbox = with_table("x,kind,y\n1,b,10.5\n2,a,20.5\n4,b,40.5\n100,b,1000.5\n");
     sandbox.run("train t.csv --target y --model linear --test-size 0 --save m").ok();
     let columns = &sandbox.run("inspect m --json").ok().json()["columns"];
-    assert_eq!((&columns[0]["fill"], &columns[1]["fill"]), (&json!("3"), &json!("b")));
+    assert_eq!((&columns[0]["fill"], &columns[1]["fill"]), (&json!(3.0), &json!("b")));
     let printed = sandbox.pipe("predict m - --json", "x,kind,other\n,,1\n").ok().json();
     assert!((printed["predictions"][0].as_f64().unwrap() - 30.5).abs() < 1e-9, "{printed}");
+}
+
+#[test]
+fn predictions_stay_level_with_rows_of_empty_cells() {
+    let sandbox = with_table("x,kind,y\n1,b,10.5\n2,a,20.5\n4,b,40.5\n100,b,1000.5\n");
+    sandbox.run("train t.csv --target y --model linear --test-size 0 --save m").ok();
+    let rows = "x,kind,id\n,,\n1,a,p\n,\n\n2,a,q\n,,\n";
+    let outcome = sandbox.pipe("predict m - --json --keep id", rows);
+    let printed = outcome.fails(0, "1 row of empty cells, the first on line 7").json();
+    let predictions = printed["predictions"].as_array().unwrap().iter();
+    let rounded: Vec<_> = predictions.map(|it| (it.as_f64().unwrap() * 10.0).round()).collect();
+    assert_eq!(rounded, [305.0, 105.0, 305.0, 205.0]);
+    assert_eq!(printed["kept"]["id"], json!(["", "p", "", "q"]));
+}
+
+#[test]
+fn a_point_that_only_training_settles_gets_a_note() {
+    let sandbox = with_rent_model();
+    assert_eq!(rents(&sandbox, "area;town;lift\n1.200;Köln;true\n", "--decimal ','"), [112.0]);
+    for plain in ["area,town,lift\n1.200,Köln,true\n", "area;town;lift\n1.20;Köln;true\n"] {
+        assert!(!sandbox.pipe("predict m -", plain).ok().stderr.contains("--decimal"));
+    }
+}
+
+#[test]
+fn saved_clusters_are_numbers() {
+    let sandbox = with_table(flats());
+    sandbox.run("cluster t.csv --set n_clusters=2 --save m").ok();
+    assert_eq!(sandbox.run("inspect m --json").ok().json()["classes"], json!([0, 1]));
+}
+
+#[test]
+fn an_unwritable_folder_is_refused_before_the_work() {
+    let sandbox = with_table(flats());
+    for call in ["train t.csv --target rent --save m", "compare t.csv --target rent", "run 4"] {
+        let outcome = sandbox.run(&format!("{call} --out t.csv/pictures"));
+        assert_eq!(outcome.fails(1, "cannot write in the folder").stdout, "");
+    }
+    assert!(!sandbox.path("m").exists());
 }
 
 #[test]

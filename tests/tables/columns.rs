@@ -175,3 +175,24 @@ fn a_wide_table_has_few_notes() {
         row(&|column| format!("c{column}")) + &(1..=60).rev().map(gaps).collect::<String>();
     assert_eq!(describe(content, "").fails(0, "and likewise").stderr.lines().count(), 9);
 }
+
+#[test]
+fn text_that_looks_like_something_else_gets_a_note() {
+    for (cells, note) in [
+        ("$5|€6|£7", "\"$5\" and \"€6\" differ in unit"),
+        ("5 kg|300 g|NA|2 kg|40 g", "\"5 kg\" and \"300 g\" differ in unit"),
+        ("Jan-24|Feb-24|3-Mar", "\"Jan-24\" lacks a day or a year"),
+        ("Yes|No|no", "\"No\" and \"no\" are kept apart"),
+        ("May|June|July", ""),
+        ("2|3|5more", ""),
+    ] {
+        let rows: String = cells.split('|').map(|cell| format!("{cell},1\n")).collect();
+        let outcome = describe(format!("a,b\n{rows}"), "--header").fails(0, note);
+        assert_eq!(outcome.json()["columns"][0]["type"], "text", "{cells}");
+        assert_eq!(
+            outcome.stderr.contains("text, since \"") || outcome.stderr.contains("apart"),
+            !note.is_empty(),
+            "{cells}"
+        );
+    }
+}

@@ -52,14 +52,23 @@ pub struct Input {
 impl Input {
     /// Reads the file, protects it from being written over, and prints its notes.
     pub fn sheet(&self, shell: &Shell) -> Result<Sheet> {
+        self.sheet_by(self.reader(), shell)
+    }
+
+    /// As [`sheet`](Self::sheet), for a result that has a line for each row of the file.
+    pub fn sheet_with_empty_rows(&self, shell: &Shell) -> Result<Sheet> {
+        self.sheet_by(self.reader().keep_empty_rows(true), shell)
+    }
+
+    fn sheet_by(&self, reader: Reader, shell: &Shell) -> Result<Sheet> {
         shell.protect(&self.file);
-        let sheet = reading(shell, || self.load())?;
+        let sheet = reading(shell, || self.load(&reader))?;
         sheet.notes().iter().for_each(shell::note);
         Ok(sheet)
     }
 
-    fn load(&self) -> Result<Sheet> {
-        let (reader, path) = (self.reader(), &self.file);
+    fn load(&self, reader: &Reader) -> Result<Sheet> {
+        let path = &self.file;
         match path.to_str() {
             Some("-") => reader.read(io::stdin().lock(), "standard input"),
             Some(name) if name.starts_with('@') => match name[1..].parse() {

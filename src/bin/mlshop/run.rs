@@ -62,6 +62,7 @@ fn run_group(group: &[&Activity], options: &ActivityArgs, shell: &Shell) -> Resu
     if options.epochs.is_some() && !group.iter().any(|activity| activity.has_epochs) {
         return Err(shell::wrong_call("none of these activities has epochs; only chapter 6 has"));
     }
+    options.out.check()?;
     let mut index = Report::new("The Applied Artificial Intelligence Workshop");
     let mut without_data = Vec::new();
     for activity in group {

@@ -181,7 +181,10 @@ pub(super) fn find<'a, Fit>(
         Some(model) if model.tasks.contains(&task) => format!("linfa has no {name} for {task}"),
         Some(model) => {
             let its = model.tasks[0];
-            format!("{name} is for {its}, but the task is {task} (--task {its} overrules that)")
+            let proviso = if its == Task::Regression { " for a target of numbers" } else { "" };
+            format!(
+                "{name} is for {its}, but the task is {task} (--task {its} overrules that{proviso})"
+            )
         }
         None => format!("there is no model {} for {task}", quoted(name)),
     };

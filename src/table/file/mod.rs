@@ -29,7 +29,7 @@ const BLOCK_BYTES: usize = 1 << 19;
 /// But each block has a cost per column, which wide tables spread over this many rows.
 const BLOCK_ROWS: usize = 64;
 
-/// The text of a file in which every row is known to have a cell for each column.
+/// The text of a file in which every row with a value is known to have a cell for each column.
 pub(super) struct Csv {
     pub names: Vec<String>,
     /// The line on which each row starts.
@@ -44,14 +44,16 @@ impl Csv {
     pub fn new(bytes: Vec<u8>, options: &Reader, notes: &mut Vec<Note>) -> Result<Self> {
         let text = decode::text(bytes, options.encoding.as_deref(), notes)?;
         let layout = Layout::detect(&text, options, notes)?;
-        let rows::Rows { rows, lines, width } = rows::index(&layout, notes)?;
+        let rows::Rows { rows, lines, width } = rows::index(&layout, options, notes)?;
         let (names, delimiter) = (layout.names(width)?, layout.body.delimiter());
         let schema = names.iter().map(|name| Field::new(name.into(), DataType::String)).collect();
         Ok(Self { names, lines: lines.into(), delimiter, text, rows, schema })
     }
 
     pub fn row(&self, row: usize) -> impl Iterator<Item = Cow<'_, str>> {
-        records::cells(&self.text[self.rows[row].span()], self.delimiter).take(self.names.len())
+        let cells = records::cells(&self.text[self.rows[row].span()], self.delimiter);
+        // Only a row of empty cells can be short.
+        cells.chain(std::iter::repeat(Cow::default())).take(self.names.len())
     }
 
     /// The rows, in runs of a good size for [`split`](Csv::split).

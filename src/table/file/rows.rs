@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::layout::Layout;
 use super::records::Record;
 use super::totals;
-use crate::table::Note;
 use crate::table::names::quoted;
+use crate::table::{Note, Reader};
 use crate::wording::counted;
 use crate::{Error, Result};
 
@@ -23,6 +23,7 @@ impl Row {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Rows {
     pub rows: Vec<Row>,
     pub lines: Vec<u32>,
@@ -30,17 +31,36 @@ pub(super) struct Rows {
     pub width: usize,
 }
 
-pub(super) fn index(layout: &Layout<'_>, notes: &mut Vec<Note>) -> Result<Rows> {
+impl Rows {
+    fn push(&mut self, record: &Record<'_>) {
+        let (start, end) = (record.start as u32, (record.start + record.raw.len()) as u32);
+        self.rows.push(Row { start, end });
+        self.lines.push(record.line as u32);
+    }
+
+    /// Takes over those of the `others` that lie above its last row.
+    fn take_inner(&mut self, others: &mut Self) {
+        let inner = others.lines.partition_point(|line| Some(line) < self.lines.last());
+        self.rows.extend(others.rows.drain(..inner));
+        self.lines.extend(others.lines.drain(..inner));
+        self.rows.sort_by_key(|row| row.start);
+        self.lines.sort();
+    }
+}
+
+pub(super) fn index(layout: &Layout<'_>, options: &Reader, notes: &mut Vec<Note>) -> Result<Rows> {
     let first = &layout.first;
-    let mut table = Rows { rows: Vec::new(), lines: Vec::new(), width: first.filled };
-    let [mut empty, mut repeats, mut blanks, mut joined] = <[Tally; 4]>::default();
+    let (mut table, mut empty) = (Rows { width: first.filled, ..Rows::default() }, Rows::default());
+    let [mut repeats, mut blanks, mut joined] = <[Tally; 3]>::default();
     // The width of the first row, the narrowest row, and the last.
     let mut seen: Option<(usize, Record<'_>, Record<'_>)> = None;
     for record in layout.body.clone() {
         let record = record?;
         // In a single column, `""` is how a missing value is written.
         if record.is_blank() && (first.width > 1 || record.raw != "\"\"") {
-            empty.add_if(record.width > 1, &record);
+            if record.width > 1 {
+                empty.push(&record);
+            }
             continue;
         }
         if repeats.add_if(layout.has_header && first.width > 1 && record.repeats(first), &record) {
@@ -59,11 +79,7 @@ pub(super) fn index(layout: &Layout<'_>, notes: &mut Vec<Note>) -> Result<Rows> 
         if narrowest.width < table.width {
             return Err(misfit(narrowest, layout));
         }
-        table.rows.push(Row {
-            start: record.start as u32,
-            end: (record.start + record.raw.len()) as u32,
-        });
-        table.lines.push(record.line as u32);
+        table.push(&record);
     }
     if seen.is_none() {
         let line = first.line;
@@ -72,7 +88,12 @@ pub(super) fn index(layout: &Layout<'_>, notes: &mut Vec<Note>) -> Result<Rows> 
     let kept = totals::rows_above(layout, &table, notes);
     table.rows.truncate(kept);
     table.lines.truncate(kept);
+    if options.keep_empty_rows {
+        table.take_inner(&mut empty);
+    }
 
+    let first_line = empty.lines.first().map(|&line| line as usize);
+    let empty = Tally { count: empty.lines.len(), first_line };
     let remarks = [
         empty.say(|rows, line| format!("left out {rows} of empty cells, the first on line {line}")),
         repeats.say(|rows, line| {

@@ -8,6 +8,7 @@ mod collect;
 mod dates;
 mod dictionary;
 mod elsewhere;
+mod lookalikes;
 mod numbers;
 mod remarks;
 mod text;
@@ -156,6 +157,7 @@ fn draft(cells: Dictionary, job: &mut Job<'_>) -> Result<Draft> {
     {
         return Ok(Draft::Dates(dates));
     }
+    lookalikes::explain_text(&cells, job);
     Ok(text::categories(cells, job))
 }
 

@@ -12,6 +12,8 @@ use crate::table::{ColumnKind, ColumnType, Values, spelling};
 
 /// 2⁵³, from which on floats skip whole numbers.
 const EXACT_BELOW: f64 = (1u64 << 53) as f64;
+const DOUBTFUL_POINT: &str =
+    "read with a decimal point; if it separates thousands, pass --decimal ','";
 
 #[derive(Default)]
 pub(super) struct Numbers {
@@ -150,6 +152,11 @@ impl Numbers {
             (None, Some(&(row, found))) => Some(self.guess(row as usize, found, delimiter, job)?),
             _ => known,
         };
+        let only_training_tells = self.mark.or(elsewhere.weighed_against(None)) != known;
+        let has_open_point = self.open.iter().any(|open| open.1 == Mark::Point);
+        if only_training_tells && has_open_point && mark == Some(Mark::Point) && delimiter != b',' {
+            job.remarks.add(Topic::Marks, DOUBTFUL_POINT.to_owned());
+        }
         for &(row, found) in &self.open {
             if Some(found) == mark {
                 self.values[row as usize] /= 1000.0;
@@ -234,9 +241,7 @@ impl Numbers {
                 Err(job.fault(row, &complaint))
             }
             (_, Mark::Point) => {
-                let remark =
-                    "read with a decimal point; if it separates thousands, pass --decimal ','";
-                job.remarks.add(Topic::Marks, remark.to_owned());
+                job.remarks.add(Topic::Marks, DOUBTFUL_POINT.to_owned());
                 Ok(Mark::Point)
             }
         }

@@ -34,6 +34,10 @@ impl Remarks {
         self.remarks.push((topic, remark));
     }
 
+    pub fn has(&self, topic: Topic) -> bool {
+        self.remarks.iter().any(|remark| remark.0 == topic)
+    }
+
     pub fn count_missing(&mut self, count: usize) {
         let missing = counted(count, "missing value");
         match count {

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use polars::prelude::PlIndexMap;
 
 use super::remarks::Topic;
-use super::{Dictionary, Draft, Job};
+use super::{Dictionary, Draft, Job, lookalikes};
 use crate::Result;
 use crate::table::kind::Kind;
 use crate::table::names::quoted;
@@ -44,6 +44,9 @@ pub(super) fn categories(cells: Dictionary, job: &mut Job<'_>) -> Draft {
     let keep_case = job.sheet.options.keep_case
         || matches!(job.request.trained, Some(ColumnKind(Kind::Text { keep_case: true })));
     let (names, recoded) = merge(&cells, keep_case, job);
+    if !keep_case {
+        lookalikes::point_out_twins(&names, job);
+    }
     let mut codes = cells.codes;
     codes.iter_mut().for_each(|code| *code = recoded[*code as usize]);
     Draft::Done(

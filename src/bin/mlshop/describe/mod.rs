@@ -126,8 +126,12 @@ fn picture(summary: &Summary<'_>) -> Picture {
     let values =
         column.numbers().unwrap_or_default().iter().copied().filter(|value| !value.is_nan());
     match summary.min.filter(|_| column.column_type() == ColumnType::Date) {
-        Some(first) => Picture::histogram(name, values.map(|days| days - first))
-            .axes(format!("Days since {}", column.kind().format(first)), "Rows"),
+        Some(first) => {
+            let is_brief = summary.max.is_some_and(|last| last - first < 1.0);
+            let (unit, per_day) = if is_brief { ("Hours", 24.0) } else { ("Days", 1.0) };
+            Picture::histogram(name, values.map(|days| (days - first) * per_day))
+                .axes(format!("{unit} since {}", column.kind().format(first)), "Rows")
+        }
         None => Picture::histogram(name, values).axes(name, "Rows"),
     }
 }

@@ -34,6 +34,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, shell: &Shell) -> Result<()> {
+    args.out.check()?;
     let examples = args.target.read(&args.fitting, shell)?;
     let models: Vec<&str> = args.models.iter().map(String::as_str).collect();
     let recipe = args.fitting.recipe().folds(args.folds);

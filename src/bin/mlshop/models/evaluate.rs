@@ -36,7 +36,7 @@ pub fn run(args: Args, shell: &Shell) -> Result<()> {
         report.field(name, value);
     }
     report.field("baseline", views::scores::json(&evaluation, &evaluation.baseline));
-    views::scores::show(&mut report, "row", &evaluation, None, &args.out);
+    views::scores::show(&mut report, "row", &pipeline, &evaluation, None, &args.out);
     report.paragraph("These scores are fair only if the model was not trained on these rows.");
     shell.present(report, &args.out)
 }

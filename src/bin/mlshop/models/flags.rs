@@ -106,6 +106,7 @@ impl Save {
             return Err(shell::wrong_call("a model cannot go to standard output; name a file"));
         }
         shell.protect(&input.file);
+        out.check()?;
         out.make_for(self.path.as_deref())?;
         self.path.iter().try_for_each(|path| shell.check_output(path))
     }

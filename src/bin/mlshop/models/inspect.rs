@@ -62,7 +62,8 @@ pub fn run(args: Args, shell: &Shell) -> Result<()> {
         if pipeline.inputs().iter().any(|input| !input.categories.is_empty()) {
             report.paragraph("A text column's categories are numbered from 0, in the order above.");
         }
-        if pipeline.inputs().iter().any(|input| input.column_type == ColumnType::Date) {
+        let types = pipeline.inputs().into_iter().map(|input| input.column_type);
+        if types.chain(pipeline.target_type()).any(|it| it == ColumnType::Date) {
             report.paragraph("A date counts as its number of days since 1970-01-01.");
         }
         if pipeline.scaling() != Scaling::None {
@@ -76,8 +77,10 @@ fn columns(report: &mut Report, inputs: &[Input]) {
     let mut table = Table::new(["Column", "Type", "If missing", "Categories"]);
     let mut fields = Vec::new();
     for Input { name, column_type, categories, fill, .. } in inputs {
+        let number = fill.parse::<f64>().ok().filter(|_| *column_type == ColumnType::Number);
         let column_type = column_type.to_string();
         table.row([name, &column_type, fill, &views::listed(categories)].map(Into::into));
+        let fill = number.map_or_else(|| json!(fill), |number| json!(number));
         fields.push(
             json!({ "name": name, "type": column_type, "fill": fill, "categories": categories }),
         );

@@ -10,7 +10,7 @@ use mlshop::shell::{Progress, Shell};
 use mlshop::table::{ColumnType, Sheet};
 use serde_json::Map;
 
-use super::{flags, output};
+use super::{flags, output, views};
 use crate::input::Input;
 
 const EXAMPLES: &str = "\
@@ -49,7 +49,7 @@ pub fn run(args: Args, shell: &Shell) -> Result<()> {
     let pipeline = flags::load(&args.model, shell)?;
     shell.protect(&args.input.file);
     output::check(args.output.as_deref(), shell)?;
-    let sheet = args.input.sheet(shell)?;
+    let sheet = args.input.sheet_with_empty_rows(shell)?;
     let mut kept = Vec::new();
     for name in &args.keep {
         let column = sheet.find(name)?;
@@ -103,7 +103,7 @@ fn report(pipeline: &Pipeline, sheet: &Sheet, kept: &[usize], predictions: &Pred
     };
     if let Some(probabilities) = predictions.probabilities() {
         let by_row: Vec<_> = probabilities.rows().into_iter().map(|row| row.to_vec()).collect();
-        report.field("classes", pipeline.classes()).field("probabilities", by_row);
+        report.field("classes", views::model::classes(pipeline)).field("probabilities", by_row);
     }
     if !kept.is_empty() {
         let cells = |column| rows.clone().map(|row| sheet.cell(row, column)).collect();

@@ -77,7 +77,7 @@ fn report(trained: &Trained, args: &Args) -> Report {
     let (n_train, n_test, seed) = (grouped(n_train), grouped(n_test), args.fitting.seed);
     if let Some(test) = test {
         report.fact("Rows", format!("{n_train} to train on, {n_test} to test on (seed {seed})"));
-        views::scores::show(&mut report, "test row", test, Some(train), &args.out);
+        views::scores::show(&mut report, "test row", pipeline, test, Some(train), &args.out);
     } else {
         report.fact("Rows", format!("{n_train} to train on, none to test on (seed {seed})"));
         views::scores::show_untested(&mut report, train);

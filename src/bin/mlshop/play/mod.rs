@@ -6,7 +6,6 @@ mod thinker;
 use std::time::Duration;
 
 use clap::ValueEnum;
-use clap::builder::RangedU64ValueParser;
 use mlshop::Result;
 use mlshop::games::{ConnectFour, History, Player, Policy, TicTacToe};
 use mlshop::random::RandomState;
@@ -42,7 +41,7 @@ pub struct Args {
     moves: Option<String>,
 
     /// Look this many moves ahead [default: 9 in tic-tac-toe, 10 in Connect Four]
-    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
+    #[arg(long, value_name = "N", value_parser = depth)]
     depth: Option<usize>,
 
     /// Think for at most this long a move; without --depth, as deep as that allows
@@ -78,6 +77,10 @@ enum Opponent {
     Workshop,
     /// Connect Four: also weighs threats and open lines
     Strong,
+}
+
+fn depth(text: &str) -> Result<usize, &'static str> {
+    text.parse().ok().filter(|&depth| depth > 0).ok_or("give a whole number of at least 1")
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -1,6 +1,6 @@
 //! What a model is, and what it has learned.
 
-use mlshop::pipeline::{Engine, Params, Pipeline, Scaling};
+use mlshop::pipeline::{Engine, Params, Pipeline, Scaling, Task};
 use mlshop::plot::{Bars, Picture, TreeNode};
 use mlshop::report::{Cell, Report, Table};
 use mlshop::shell::counted;
@@ -28,8 +28,14 @@ pub fn introduce(pipeline: &Pipeline) -> Report {
         pipeline.scaling(),
         &features,
     );
-    report.field("classes", pipeline.classes());
+    report.field("classes", classes(pipeline));
     report
+}
+
+/// The classes as strings, or the clusters as numbers.
+pub fn classes(pipeline: &Pipeline) -> Value {
+    let classes = pipeline.classes();
+    if pipeline.task() == Task::Clustering { (0..classes.len()).collect() } else { classes.into() }
 }
 
 /// How a model was set up, as facts and as fields.

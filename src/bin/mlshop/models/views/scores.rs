@@ -1,9 +1,10 @@
 //! A model's scores, set out so that a beginner reads them rightly.
 
-use mlshop::pipeline::{Evaluation, Measure, Scores};
+use mlshop::pipeline::{Evaluation, Measure, Pipeline, Scores};
 use mlshop::plot::{Picture, Series};
 use mlshop::report::{Cell, Report, Table};
 use mlshop::shell::{Out, counted};
+use mlshop::table::ColumnType;
 use serde_json::{Map, Value, json};
 
 /// A model overfits if it scores this much better on its training rows, beyond doubt.
@@ -39,6 +40,7 @@ pub fn json(evaluation: &Evaluation, scores: &Scores) -> Map<String, Value> {
 pub fn show(
     report: &mut Report,
     noun: &str,
+    pipeline: &Pipeline,
     test: &Evaluation,
     train: Option<&Evaluation>,
     out: &Out,
@@ -67,7 +69,7 @@ pub fn show(
         classes(report, test);
     }
     if out.folder().is_some() {
-        pictures(report, test);
+        pictures(report, test, pipeline.target_type() == Some(ColumnType::Date));
     }
 }
 
@@ -163,7 +165,7 @@ fn classes(report: &mut Report, Evaluation { classes, scores, .. }: &Evaluation)
         let mut mistakes: Vec<_> = cells.filter(|((a, b), count)| a != b && **count > 0).collect();
         mistakes.sort_by(|a, b| b.1.cmp(a.1));
         let mut table = Table::new(["True class", "Predicted as", "Rows"])
-            .caption("The commonest mistakes (--json and --out have the whole confusion matrix)");
+            .caption("The commonest mistakes (--json has the whole confusion matrix)");
         for &((truth, predicted), count) in mistakes.iter().take(MOST_IN_MATRIX) {
             table.row([(&classes[truth]).into(), (&classes[predicted]).into(), count.into()]);
         }
@@ -187,14 +189,18 @@ fn classes(report: &mut Report, Evaluation { classes, scores, .. }: &Evaluation)
     );
 }
 
-fn pictures(report: &mut Report, Evaluation { classes, scores, pairs, .. }: &Evaluation) {
+fn pictures(report: &mut Report, evaluation: &Evaluation, of_dates: bool) {
+    let Evaluation { classes, scores, pairs, .. } = evaluation;
     if pairs.is_empty() {
         let counts = scores.confusion.view();
         report.picture("confusion", Picture::confusion_matrix("Confusion matrix", classes, counts));
         return;
     }
     let points = [Series::new("", pairs.iter().copied())];
-    report.picture("predictions", Picture::predicted_against_actual("Predictions", points));
+    let (scale, unit) = if of_dates { (", in days since 1970", ", in days") } else { ("", "") };
+    let predictions = Picture::predicted_against_actual("Predictions", points)
+        .axes(format!("Actual{scale}"), format!("Predicted{scale}"));
+    report.picture("predictions", predictions);
     let misses = Picture::histogram("Misses", pairs.iter().map(|(truth, guess)| guess - truth));
-    report.picture("misses", misses.axes("Predicted minus actual", "Rows"));
+    report.picture("misses", misses.axes(format!("Predicted minus actual{unit}"), "Rows"));
 }
