@@ -88,12 +88,13 @@ fn every_listed_activity_has_a_binary_and_recorded_figures() {
 }
 
 #[test]
-fn a_folder_that_cannot_be_made_is_an_error_that_loses_nothing() {
+fn a_folder_that_cannot_be_written_is_an_error_that_loses_nothing() {
     let sandbox = Sandbox::new();
     sandbox.write("taken", "mine");
-    sandbox
-        .run("run 4.02 --out taken")
-        .fails(1, "cannot make the folder taken")
-        .prints("0.12676384");
+    sandbox.run("run 4.02 --out taken").fails(1, "cannot write in the folder taken");
     assert_eq!(sandbox.read("taken"), "mine");
+
+    // A fault that shows only after the work still leaves the results on the screen.
+    std::fs::create_dir_all(sandbox.path("out/report.html")).unwrap();
+    sandbox.run("run 4.02 --out out").fails(2, "it is a folder").prints("0.12676384");
 }
