@@ -57,7 +57,11 @@ pub mod tree;
 #[cfg(feature = "table")]
 pub mod datasets;
 #[cfg(feature = "table")]
+mod engines;
+#[cfg(feature = "table")]
 pub mod pipeline;
+#[cfg(feature = "table")]
+mod registry;
 #[cfg(feature = "table")]
 pub mod table;
 
@@ -71,7 +75,7 @@ pub mod report;
 pub mod shell;
 
 pub use error::{Error, ErrorKind, Result};
-pub use estimator::{Float, Label, Score, TryPredict};
+pub use estimator::{ClassWeight, Fitted, Float, Label, OutputKind, Score, Targets, TryPredict};
 pub use persist::Persist;
 pub use warning::Warning;
 

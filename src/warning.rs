@@ -2,13 +2,19 @@
 
 use std::fmt::{self, Display};
 
-/// A doubt about a fitted model. Estimators print nothing: they return these from `warnings`.
+/// A warning about a fitted model. Estimators print nothing: they return these from `warnings`.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Warning {
     /// The solver reached its step limit before its tolerance.
     #[non_exhaustive]
     NotConverged {
+        /// The steps taken.
+        iterations: usize,
+    },
+    /// linfa's support vector solver reached its step limit, which cannot be raised.
+    #[non_exhaustive]
+    LinfaNotConverged {
         /// The steps taken.
         iterations: usize,
     },
@@ -29,6 +35,11 @@ impl Display for Warning {
                 f,
                 "the solver stopped at its limit of {iterations} iterations before it converged; \
                  raise `max_iter`, or scale the features if they are not"
+            ),
+            Self::LinfaNotConverged { iterations } => write!(
+                f,
+                "linfa's solver stopped at its limit of {iterations} iterations before it converged; \
+                 scale the features, or lower `C`"
             ),
             Self::FewDistinctRows { distinct, clusters } => write!(
                 f,

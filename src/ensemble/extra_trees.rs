@@ -5,10 +5,7 @@ use serde::Serialize;
 use super::forest::{Forest, forest_accessors};
 use crate::tree::MaxFeatures;
 use crate::tree::glue::{tree_classifier, tree_regressor};
-use crate::tree::params::{Settings, Thresholds, builder};
-
-const DEFAULTS: Settings =
-    Settings { n_estimators: 100, thresholds: Thresholds::Random, ..Settings::TREE };
+use crate::tree::params::{Settings, Thresholds, tree_params};
 
 /// Labels a row by the mean class shares of many trees with random thresholds (Geurts, Ernst and
 /// Wehenkel, 2006).
@@ -41,12 +38,9 @@ pub struct ExtraTreesClassifier<L = usize> {
     fitted: Forest,
 }
 
-builder!(
-    ExtraTreesClassifier,
-    ExtraTreesClassifierParams => ExtraTreesClassifierValidParams,
-    Settings { max_features: MaxFeatures::Sqrt, ..DEFAULTS },
-    classifier,
-    forest
+tree_params!(
+    classifier ExtraTreesClassifier: ExtraTreesClassifierParams => ExtraTreesClassifierValidParams,
+    thresholds: Random, max_features: MaxFeatures::Sqrt, bootstrap: false, oob_score: false
 );
 tree_classifier!(
     ExtraTreesClassifier,
@@ -80,11 +74,9 @@ pub struct ExtraTreesRegressor {
     fitted: Forest,
 }
 
-builder!(
-    ExtraTreesRegressor,
-    ExtraTreesRegressorParams => ExtraTreesRegressorValidParams,
-    DEFAULTS,
-    forest
+tree_params!(
+    regressor ExtraTreesRegressor: ExtraTreesRegressorParams => ExtraTreesRegressorValidParams,
+    thresholds: Random, max_features: MaxFeatures::Share(1.0), bootstrap: false, oob_score: false
 );
 tree_regressor!(
     ExtraTreesRegressor,

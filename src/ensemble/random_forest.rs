@@ -5,9 +5,7 @@ use serde::Serialize;
 use super::forest::{Forest, forest_accessors};
 use crate::tree::MaxFeatures;
 use crate::tree::glue::{tree_classifier, tree_regressor};
-use crate::tree::params::{Settings, builder};
-
-const DEFAULTS: Settings = Settings { n_estimators: 100, bootstrap: true, ..Settings::TREE };
+use crate::tree::params::{Settings, Thresholds, tree_params};
 
 /// Labels a row by the mean class shares of many decision trees (Breiman, 2001).
 ///
@@ -42,12 +40,9 @@ pub struct RandomForestClassifier<L = usize> {
     fitted: Forest,
 }
 
-builder!(
-    RandomForestClassifier,
-    RandomForestClassifierParams => RandomForestClassifierValidParams,
-    Settings { max_features: MaxFeatures::Sqrt, ..DEFAULTS },
-    classifier,
-    forest
+tree_params!(
+    classifier RandomForestClassifier: RandomForestClassifierParams => RandomForestClassifierValidParams,
+    thresholds: Best, max_features: MaxFeatures::Sqrt, bootstrap: true, oob_score: false
 );
 tree_classifier!(
     RandomForestClassifier,
@@ -81,11 +76,9 @@ pub struct RandomForestRegressor {
     fitted: Forest,
 }
 
-builder!(
-    RandomForestRegressor,
-    RandomForestRegressorParams => RandomForestRegressorValidParams,
-    DEFAULTS,
-    forest
+tree_params!(
+    regressor RandomForestRegressor: RandomForestRegressorParams => RandomForestRegressorValidParams,
+    thresholds: Best, max_features: MaxFeatures::Share(1.0), bootstrap: true, oob_score: false
 );
 tree_regressor!(
     RandomForestRegressor,

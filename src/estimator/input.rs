@@ -7,7 +7,7 @@ use linfa::dataset::AsSingleTargets;
 use ndarray::{ArrayBase, ArrayView1, ArrayView2, CowArray, Data, Ix2};
 use rayon::prelude::*;
 
-use super::{Float, Label};
+use super::Float;
 use crate::{Error, Result};
 
 /// Row-major `f64`, with at least one row and one column.
@@ -18,6 +18,18 @@ pub(crate) const SQUARABLE: f64 = 1e150;
 
 /// Values scanned by one task; smaller inputs stay on the calling thread.
 const SCAN_BLOCK: usize = 1 << 18;
+
+/// The feature values that an estimator takes.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Features {
+    Finite,
+    /// Within [`SQUARABLE`], so that squared distances cannot overflow.
+    Bounded,
+    /// Finite, or NaN for a missing value, in fitting and in predicting.
+    FiniteOrMissing,
+    /// The solver finds values that are not finite by itself, which saves a pass over the rows.
+    Unscanned,
+}
 
 /// A non-empty matrix whose values the caller has yet to check.
 pub(crate) fn unscanned<F: Float>(records: ArrayView2<'_, F>) -> Result<Matrix<'_>> {
@@ -37,8 +49,20 @@ pub(crate) fn features<F: Float>(records: ArrayView2<'_, F>) -> Result<Matrix<'_
 
 /// As [`features`], for a model that was fitted on `width` columns.
 pub(crate) fn queries<F: Float>(records: ArrayView2<'_, F>, width: usize) -> Result<Matrix<'_>> {
+    new_rows(Features::Finite, records, width)
+}
+
+/// As [`queries`], but with missing values if the model's estimator takes them.
+pub(crate) fn new_rows<F: Float>(
+    takes: Features,
+    records: ArrayView2<'_, F>,
+    width: usize,
+) -> Result<Matrix<'_>> {
     require_width(records.ncols(), width)?;
-    features(records)
+    let matrix = unscanned(records)?;
+    let takes_missing = takes == Features::FiniteOrMissing;
+    require(if takes_missing { takes } else { Features::Finite }, matrix.view())?;
+    Ok(matrix)
 }
 
 /// The features of a data set whose targets, if any, play no part.
@@ -56,35 +80,18 @@ pub(crate) fn squarable<F: Float>(records: ArrayView2<'_, F>) -> Result<Matrix<'
     Ok(matrix)
 }
 
-/// As [`unsupervised`], for estimators that measure distances.
-pub(crate) fn measurable<F: Float, D: Data<Elem = F>, T>(
-    dataset: &DatasetBase<ArrayBase<D, Ix2>, T>,
-) -> Result<Matrix<'_>> {
-    refuse_weights(dataset)?;
-    squarable(dataset.records.view())
-}
-
-/// The features of a data set, and its labels as indices into the sorted classes.
-pub(crate) fn labelled<'a, F: Float, D: Data<Elem = F>, L: Label, T: AsSingleTargets<Elem = L>>(
-    dataset: &'a DatasetBase<ArrayBase<D, Ix2>, T>,
-) -> Result<(Matrix<'a>, Classes<L>)> {
-    let classes = Classes::of(targets(dataset)?);
-    Ok((features(dataset.records.view())?, classes))
-}
-
-/// The features of a data set, and its finite targets.
-pub(crate) fn valued<F: Float, D: Data<Elem = F>, T: AsSingleTargets<Elem = F>>(
-    dataset: &DatasetBase<ArrayBase<D, Ix2>, T>,
-) -> Result<(Matrix<'_>, Vec<f64>)> {
-    let values = finite_values("targets", targets(dataset)?)?;
-    Ok((features(dataset.records.view())?, values))
-}
-
 /// The targets of an unweighted data set, one per row.
 pub(crate) fn targets<D: Data, T: AsSingleTargets>(
     dataset: &DatasetBase<ArrayBase<D, Ix2>, T>,
 ) -> Result<ArrayView1<'_, T::Elem>> {
     refuse_weights(dataset)?;
+    weighted_targets(dataset)
+}
+
+/// The targets of a data set whose weights, if any, the caller deals with.
+pub(crate) fn weighted_targets<D: Data, T: AsSingleTargets>(
+    dataset: &DatasetBase<ArrayBase<D, Ix2>, T>,
+) -> Result<ArrayView1<'_, T::Elem>> {
     let targets = dataset.targets.as_single_targets();
     require_same_length(("rows of features", dataset.records.nrows()), ("targets", targets.len()))?;
     Ok(targets)
@@ -123,17 +130,29 @@ pub(crate) fn finite_values<F: Float>(name: &str, values: ArrayView1<'_, F>) -> 
     }
 }
 
+pub(crate) fn require(features: Features, matrix: ArrayView2<'_, f64>) -> Result<()> {
+    match features {
+        Features::Finite => require_finite(matrix),
+        Features::Bounded => require_squarable(matrix),
+        Features::FiniteOrMissing => require_all(matrix, |x| !x.is_infinite(), "finite or NaN"),
+        Features::Unscanned => Ok(()),
+    }
+}
+
 pub(crate) fn require_finite(matrix: ArrayView2<'_, f64>) -> Result<()> {
-    require_within(matrix, f64::MAX, "finite")
+    require_all(matrix, |x| x.abs() <= f64::MAX, "finite")
 }
 
 pub(crate) fn require_squarable(matrix: ArrayView2<'_, f64>) -> Result<()> {
-    require_within(matrix, SQUARABLE, "finite and within ±1e150")
+    require_all(matrix, |x| x.abs() <= SQUARABLE, "finite and within ±1e150")
 }
 
-fn require_within(matrix: ArrayView2<'_, f64>, limit: f64, allowed: &str) -> Result<()> {
+fn require_all(
+    matrix: ArrayView2<'_, f64>,
+    within: impl Fn(&f64) -> bool + Sync,
+    allowed: &str,
+) -> Result<()> {
     let values = flat(matrix);
-    let within = |value: &f64| value.abs() <= limit;
     // No early exit within a block, so that the scan is vectorised.
     let block_within = |block: &[f64]| block.iter().fold(true, |all, value| all & within(value));
     let all_within = match values.len() <= SCAN_BLOCK {
@@ -169,8 +188,9 @@ pub(crate) fn require_same_length(first: (&str, usize), second: (&str, usize)) -
 pub(crate) fn refuse_weights<D: Data, T>(
     dataset: &DatasetBase<ArrayBase<D, Ix2>, T>,
 ) -> Result<()> {
-    if dataset.weights.is_empty() {
-        return Ok(());
-    }
-    Err(Error::data("the data set has sample weights, which are not supported; remove them"))
+    if dataset.weights.is_empty() { Ok(()) } else { Err(unwanted_weights()) }
+}
+
+pub(super) fn unwanted_weights() -> Error {
+    Error::data("the data set has sample weights, which are not supported; remove them")
 }

@@ -1,11 +1,23 @@
-//! What all estimators share: their traits, their input checks and their ties to linfa.
+//! The contract of an estimator: its declared parameters, its training data and its fitted model.
 //!
 //! Each estimator is a thin generic shell around a core that works on row-major `f64` and class
 //! indices. The cores are compiled once, here, however many float and label types callers use.
 
+// Only the registry reads the declarations and most of the tags.
+#![cfg_attr(not(feature = "table"), allow(dead_code))]
+
+mod class_weight;
+pub(crate) mod declaration;
+mod fitted;
 pub(crate) mod glue;
 pub(crate) mod input;
+mod param_type;
+mod range;
 pub(crate) mod require;
+pub(crate) mod settings;
+mod task;
+pub(crate) mod training;
+pub(crate) mod value;
 
 use std::fmt::Debug;
 
@@ -13,6 +25,18 @@ use linfa::DatasetBase;
 use linfa::dataset::AsSingleTargets;
 use ndarray::{Array1, ArrayBase, Data, Ix2};
 
+pub use self::class_weight::ClassWeight;
+pub use self::declaration::Parameter;
+pub(crate) use self::declaration::{Declared, params};
+pub use self::fitted::{Fitted, OutputKind, Targets};
+pub(crate) use self::input::Features;
+pub(crate) use self::param_type::{ParamType, choices};
+pub(crate) use self::range::{Range, above};
+pub use self::task::Task;
+#[cfg(feature = "table")]
+pub(crate) use self::task::keyword_enum;
+pub(crate) use self::training::{Estimator, Grouping, Tags, TextEncoding, Training};
+pub(crate) use self::value::Value;
 use crate::Result;
 
 /// `f32` or `f64`. Estimators take both, and compute in `f64`.

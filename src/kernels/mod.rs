@@ -11,9 +11,11 @@ pub(crate) mod panels;
 pub(crate) mod parallel;
 pub(crate) mod scan;
 pub(crate) mod screen;
+mod select;
 pub(crate) mod term;
 
 pub(crate) use dispatch::vectorised;
+pub(crate) use select::{first_largest, median};
 
 /// Seeded test data: `len` values, spread evenly over `-1..1`.
 #[cfg(test)]

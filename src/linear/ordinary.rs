@@ -4,9 +4,10 @@ use ndarray::{ArrayView1, ArrayView2};
 use serde::Serialize;
 
 use super::plane::Plane;
-use super::{fit_by_learning, solver};
+use super::solver;
 use crate::Result;
-use crate::estimator::glue::{param_guard, regressor};
+use crate::estimator::glue::regressor;
+use crate::estimator::{Estimator, Features, Tags, Training, params};
 use crate::persist::{Consistency, checked_serde, ensure};
 
 /// The plane with the least sum of squared errors. By default it has an intercept.
@@ -42,53 +43,28 @@ pub struct LinearRegression {
     rank: usize,
 }
 
-/// Builds a [`LinearRegression`].
-#[derive(Clone, Debug, PartialEq)]
-pub struct LinearRegressionParams(LinearRegressionValidParams);
-
-/// The checked parameters of a [`LinearRegression`].
-#[derive(Clone, Debug, PartialEq)]
-pub struct LinearRegressionValidParams {
-    fit_intercept: bool,
+params! {
+    LinearRegression: LinearRegressionParams => LinearRegressionValidParams {
+        /// Whether to fit an intercept.
+        fit_intercept: bool = true;
+    }
 }
 
-param_guard!(LinearRegressionParams => LinearRegressionValidParams);
-fit_by_learning!(LinearRegressionValidParams => LinearRegression);
-regressor!(LinearRegression);
+regressor!(LinearRegression by LinearRegressionValidParams, with coefficients);
 checked_serde!(LinearRegression { plane, rank } as "linear-regression");
 
-impl Default for LinearRegressionParams {
-    fn default() -> Self {
-        Self(LinearRegressionValidParams { fit_intercept: true })
-    }
-}
+impl Estimator for LinearRegressionValidParams {
+    type Model = LinearRegression;
+    const TAGS: Tags =
+        Tags { features: Features::Unscanned, needs_scaling: false, ..Tags::REGRESSOR };
 
-impl LinearRegressionParams {
-    /// Whether the plane may miss the origin. The default is `true`.
-    #[must_use]
-    pub fn fit_intercept(mut self, fit_intercept: bool) -> Self {
-        self.0.fit_intercept = fit_intercept;
-        self
-    }
-}
-
-impl LinearRegressionValidParams {
-    fn validate(&self) -> Result<()> {
-        Ok(())
-    }
-
-    fn learn(&self, rows: ArrayView2<'_, f64>, targets: &[f64]) -> Result<LinearRegression> {
-        let (plane, rank) = solver::fit(rows, targets, self.fit_intercept, 0.0)?;
+    fn learn(&self, data: Training<'_>) -> Result<LinearRegression> {
+        let (plane, rank) = solver::fit(data.rows, data.values, self.fit_intercept, 0.0)?;
         Ok(LinearRegression { plane, rank })
     }
 }
 
 impl LinearRegression {
-    /// The builder, with scikit-learn's defaults.
-    pub fn params() -> LinearRegressionParams {
-        LinearRegressionParams::default()
-    }
-
     /// The number of columns.
     pub fn n_features(&self) -> usize {
         self.plane.coefficients.len()

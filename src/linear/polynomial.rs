@@ -4,9 +4,9 @@ use ndarray::{ArrayView1, ArrayView2};
 use serde::Serialize;
 
 use super::plane::Plane;
-use super::{fit_by_learning, solver};
-use crate::estimator::glue::{param_guard, regressor};
-use crate::estimator::require;
+use super::solver;
+use crate::estimator::glue::regressor;
+use crate::estimator::{Estimator, Features, Tags, Training, params};
 use crate::persist::{Consistency, checked_serde, ensure};
 use crate::preprocessing::PolynomialFeatures;
 use crate::{Error, Result};
@@ -40,59 +40,26 @@ pub struct PolynomialRegression {
     rank: Option<usize>,
 }
 
-/// Builds a [`PolynomialRegression`].
-#[derive(Clone, Debug, PartialEq)]
-pub struct PolynomialRegressionParams(PolynomialRegressionValidParams);
-
-/// The checked parameters of a [`PolynomialRegression`].
-#[derive(Clone, Debug, PartialEq)]
-pub struct PolynomialRegressionValidParams {
-    degree: usize,
-    interaction_only: bool,
-    alpha: f64,
+params! {
+    PolynomialRegression: PolynomialRegressionParams => PolynomialRegressionValidParams {
+        /// The most factors in a term.
+        degree: usize = 2, 1..;
+        /// Whether to leave out the terms that use a column twice.
+        interaction_only: bool = false;
+        /// The ridge penalty on the terms' coefficients.
+        alpha: f64 = 0.0, 0.0..;
+    }
 }
 
-param_guard!(PolynomialRegressionParams => PolynomialRegressionValidParams);
-fit_by_learning!(PolynomialRegressionValidParams => PolynomialRegression);
-regressor!(PolynomialRegression);
+regressor!(PolynomialRegression by PolynomialRegressionValidParams);
 checked_serde!(PolynomialRegression { terms, plane, rank } as "polynomial-regression");
 
-impl Default for PolynomialRegressionParams {
-    fn default() -> Self {
-        Self(PolynomialRegressionValidParams { degree: 2, interaction_only: false, alpha: 0.0 })
-    }
-}
+impl Estimator for PolynomialRegressionValidParams {
+    type Model = PolynomialRegression;
+    const TAGS: Tags = Tags { features: Features::Unscanned, ..Tags::REGRESSOR };
 
-impl PolynomialRegressionParams {
-    /// The most factors in a term, at least 1. The default is 2.
-    #[must_use]
-    pub fn degree(mut self, degree: usize) -> Self {
-        self.0.degree = degree;
-        self
-    }
-
-    /// Whether to leave out the terms that use a column twice. The default is `false`.
-    #[must_use]
-    pub fn interaction_only(mut self, interaction_only: bool) -> Self {
-        self.0.interaction_only = interaction_only;
-        self
-    }
-
-    /// The ridge penalty on the terms' coefficients. The default is 0, for none.
-    #[must_use]
-    pub fn alpha(mut self, alpha: f64) -> Self {
-        self.0.alpha = alpha;
-        self
-    }
-}
-
-impl PolynomialRegressionValidParams {
-    fn validate(&self) -> Result<()> {
-        require::at_least("degree", self.degree, 1)?;
-        require::non_negative("alpha", self.alpha)
-    }
-
-    fn learn(&self, rows: ArrayView2<'_, f64>, targets: &[f64]) -> Result<PolynomialRegression> {
+    fn learn(&self, data: Training<'_>) -> Result<PolynomialRegression> {
+        let (rows, targets) = (data.rows, data.values);
         let terms = PolynomialFeatures::params().degree(self.degree).include_bias(false);
         let terms = terms.interaction_only(self.interaction_only).fit(rows)?;
         // The solver's columns are terms, so its error must not point at one of the caller's.
@@ -108,11 +75,6 @@ impl PolynomialRegressionValidParams {
 }
 
 impl PolynomialRegression {
-    /// The builder, with scikit-learn's defaults.
-    pub fn params() -> PolynomialRegressionParams {
-        PolynomialRegressionParams::default()
-    }
-
     /// The number of columns that it takes.
     pub fn n_features(&self) -> usize {
         self.terms.n_features()

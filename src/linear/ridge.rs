@@ -4,9 +4,9 @@ use ndarray::{ArrayView1, ArrayView2};
 use serde::{Deserialize, Serialize};
 
 use super::plane::Plane;
-use super::{fit_by_learning, solver};
-use crate::estimator::glue::{param_guard, regressor};
-use crate::estimator::require;
+use super::solver;
+use crate::estimator::glue::regressor;
+use crate::estimator::{Estimator, Features, Tags, Training, params};
 use crate::{Persist, Result};
 
 /// The plane with the least sum of squared errors plus `alpha` (by default 1) times the sum of its
@@ -32,63 +32,31 @@ pub struct Ridge {
     plane: Plane,
 }
 
-/// Builds a [`Ridge`].
-#[derive(Clone, Debug, PartialEq)]
-pub struct RidgeParams(RidgeValidParams);
-
-/// The checked parameters of a [`Ridge`].
-#[derive(Clone, Debug, PartialEq)]
-pub struct RidgeValidParams {
-    alpha: f64,
-    fit_intercept: bool,
+params! {
+    Ridge: RidgeParams => RidgeValidParams {
+        /// The strength of the penalty.
+        alpha: f64 = 1.0, 0.0..;
+        /// Whether to fit an intercept.
+        fit_intercept: bool = true;
+    }
 }
 
-param_guard!(RidgeParams => RidgeValidParams);
-fit_by_learning!(RidgeValidParams => Ridge);
-regressor!(Ridge);
+regressor!(Ridge by RidgeValidParams, with coefficients);
 
 impl Persist for Ridge {
     const KIND: &'static str = "ridge";
 }
 
-impl Default for RidgeParams {
-    fn default() -> Self {
-        Self(RidgeValidParams { alpha: 1.0, fit_intercept: true })
-    }
-}
+impl Estimator for RidgeValidParams {
+    type Model = Ridge;
+    const TAGS: Tags = Tags { features: Features::Unscanned, ..Tags::REGRESSOR };
 
-impl RidgeParams {
-    /// The strength of the penalty, at least 0. The default is 1.
-    #[must_use]
-    pub fn alpha(mut self, alpha: f64) -> Self {
-        self.0.alpha = alpha;
-        self
-    }
-
-    /// Whether the plane may miss the origin. The default is `true`.
-    #[must_use]
-    pub fn fit_intercept(mut self, fit_intercept: bool) -> Self {
-        self.0.fit_intercept = fit_intercept;
-        self
-    }
-}
-
-impl RidgeValidParams {
-    fn validate(&self) -> Result<()> {
-        require::non_negative("alpha", self.alpha)
-    }
-
-    fn learn(&self, rows: ArrayView2<'_, f64>, targets: &[f64]) -> Result<Ridge> {
-        Ok(Ridge { plane: solver::fit(rows, targets, self.fit_intercept, self.alpha)?.0 })
+    fn learn(&self, data: Training<'_>) -> Result<Ridge> {
+        Ok(Ridge { plane: solver::fit(data.rows, data.values, self.fit_intercept, self.alpha)?.0 })
     }
 }
 
 impl Ridge {
-    /// The builder, with scikit-learn's defaults.
-    pub fn params() -> RidgeParams {
-        RidgeParams::default()
-    }
-
     /// The number of columns.
     pub fn n_features(&self) -> usize {
         self.plane.coefficients.len()

@@ -1,18 +1,16 @@
 //! Classification by a vote of the nearest rows.
 
-use linfa::DatasetBase;
-use linfa::dataset::AsSingleTargets;
-use linfa::traits::Fit;
 use ndarray::{Array2, ArrayBase, ArrayView2, Data, Ix2};
 use serde::{Deserialize, Serialize};
 
 use super::index::Index;
+use super::params::{MetricName, Weights, knn_params};
 use super::shortlist::Neighbor;
-use super::{KnnClassifierParams, KnnClassifierValidParams, Weights};
 use crate::estimator::glue::classifier;
-use crate::estimator::input;
+use crate::estimator::{Estimator, Tags, Training, input};
+use crate::kernels::first_largest;
 use crate::persist::{Consistency, checked_serde, ensure, ensure_classes};
-use crate::{Error, Float, Label, Result};
+use crate::{Float, Label, Result};
 
 /// Labels a row by a vote of its nearest training rows. A tie goes to the smallest label.
 ///
@@ -44,13 +42,6 @@ struct Voters {
     /// Each row's position in the classes.
     labels: Vec<u32>,
     weights: Weights,
-}
-
-impl KnnClassifier {
-    /// The default parameters: 5 neighbours by Euclidean distance, with one vote each.
-    pub fn params() -> KnnClassifierParams {
-        KnnClassifierParams::default()
-    }
 }
 
 impl<L: Label> KnnClassifier<L> {
@@ -110,25 +101,24 @@ impl Voters {
         let winners = self.index.answer(queries, 1, &|neighbors, winner| {
             let mut votes = vec![0.0; classes];
             self.tally(neighbors, &mut votes);
-            winner[0] =
-                (0..classes).fold(0, |best, at| if votes[at] > votes[best] { at } else { best });
+            winner[0] = first_largest(&votes);
         })?;
         Ok(winners.into_raw_vec_and_offset().0)
     }
 }
 
-impl<F: Float, D: Data<Elem = F>, L: Label, T: AsSingleTargets<Elem = L>>
-    Fit<ArrayBase<D, Ix2>, T, Error> for KnnClassifierValidParams
-{
-    type Object = KnnClassifier<L>;
+knn_params!(KnnClassifier: KnnClassifierParams => KnnClassifierValidParams);
 
-    fn fit(&self, dataset: &DatasetBase<ArrayBase<D, Ix2>, T>) -> Result<KnnClassifier<L>> {
-        let (rows, classes) = input::labelled(dataset)?;
-        let voters =
-            Voters { index: self.index(rows)?, labels: classes.indices, weights: self.weights };
-        Ok(KnnClassifier { classes: classes.sorted, voters })
+impl Estimator for KnnClassifierValidParams {
+    type Model = KnnClassifier;
+    const TAGS: Tags = Tags { predicts_slowly: true, slow_above: 500_000, ..Tags::CLASSIFIER };
+
+    fn learn(&self, data: Training<'_>) -> Result<KnnClassifier> {
+        let index = Index::new(data.rows.to_owned(), self.n_neighbors, self.metric.power(self.p))?;
+        let voters = Voters { index, labels: data.labels.to_vec(), weights: self.weights };
+        Ok(KnnClassifier { classes: data.classes.to_vec(), voters })
     }
 }
 
-classifier!(KnnClassifier);
+classifier!(KnnClassifier { classes, voters } by KnnClassifierValidParams, with predict_proba);
 checked_serde!(KnnClassifier<L: Label> { classes, voters } as "knn-classifier");

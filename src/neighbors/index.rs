@@ -51,7 +51,7 @@ enum Search {
     Screen(Screen),
 }
 
-pub(super) fn validate(n_neighbors: usize, p: f64) -> Result<()> {
+fn validate(n_neighbors: usize, p: f64) -> Result<()> {
     require::at_least("n_neighbors", n_neighbors, 1)?;
     require::that(p.is_finite() && p >= 1.0, "p", p, "finite and at least 1")
 }

@@ -12,10 +12,7 @@ mod query;
 mod regressor;
 mod shortlist;
 
-pub use classifier::KnnClassifier;
-pub use params::{
-    KnnClassifierParams, KnnClassifierValidParams, KnnRegressorParams, KnnRegressorValidParams,
-    NearestNeighborsParams, NearestNeighborsValidParams, Weights,
-};
-pub use query::{NearestNeighbors, Neighbors};
-pub use regressor::KnnRegressor;
+pub use classifier::{KnnClassifier, KnnClassifierParams, KnnClassifierValidParams};
+pub use params::Weights;
+pub use query::{NearestNeighbors, NearestNeighborsParams, NearestNeighborsValidParams, Neighbors};
+pub use regressor::{KnnRegressor, KnnRegressorParams, KnnRegressorValidParams};

@@ -1,12 +1,9 @@
-//! The parameters of the three neighbour estimators.
+//! The parameters of the neighbour classifier and regressor.
 
 use serde::{Deserialize, Serialize};
 
-use super::index::{self, Index};
 use super::shortlist::Neighbor;
-use crate::Result;
-use crate::estimator::glue::param_guard;
-use crate::estimator::input::Matrix;
+use crate::estimator::choices;
 
 /// How much each neighbour counts in a prediction.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -19,6 +16,8 @@ pub enum Weights {
     /// By the inverse of the distance. If some neighbours coincide with the query, only they count.
     Distance,
 }
+
+choices!(Weights { "uniform" => Uniform, "distance" => Distance });
 
 impl Weights {
     /// Each neighbour's row and weight. `neighbors` are nearest first.
@@ -33,65 +32,42 @@ impl Weights {
     }
 }
 
-macro_rules! neighbor_params {
-    ($model:ident, $params:ident, $valid:ident $(, $weights:ident)?) => {
-        #[doc = concat!("The parameters of [`", stringify!($model), "`](super::", stringify!($model), ").")]
-        #[derive(Clone, Debug, PartialEq)]
-        pub struct $params($valid);
+/// scikit-learn's names for the Minkowski distances.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum MetricName {
+    Minkowski,
+    Euclidean,
+    Manhattan,
+}
 
-        #[doc = concat!("[`", stringify!($params), "`] that have passed their checks.")]
-        #[derive(Clone, Debug, PartialEq)]
-        pub struct $valid {
-            n_neighbors: usize,
-            p: f64,
-            $(pub(super) $weights: Weights,)?
+choices!(MetricName { "minkowski" => Minkowski, "euclidean" => Euclidean, "manhattan" => Manhattan });
+
+impl MetricName {
+    pub(super) fn power(self, p: f64) -> f64 {
+        match self {
+            Self::Minkowski => p,
+            Self::Euclidean => 2.0,
+            Self::Manhattan => 1.0,
         }
+    }
+}
 
-        impl Default for $params {
-            fn default() -> Self {
-                Self($valid { n_neighbors: 5, p: 2.0, $($weights: Weights::Uniform,)? })
-            }
-        }
-
-        impl $params {
-            /// How many neighbours to find, from 1 to the number of rows. Default: 5.
-            #[must_use]
-            pub fn n_neighbors(mut self, n_neighbors: usize) -> Self {
-                self.0.n_neighbors = n_neighbors;
-                self
-            }
-
-            /// The Minkowski power, at least 1: Manhattan at 1, Euclidean at 2. Default: 2.
-            #[must_use]
-            pub fn p(mut self, p: f64) -> Self {
-                self.0.p = p;
-                self
-            }
-
-            $(
-                /// How much each neighbour counts. Default: [`Weights::Uniform`].
-                #[must_use]
-                pub fn $weights(mut self, $weights: Weights) -> Self {
-                    self.0.$weights = $weights;
-                    self
-                }
-            )?
-        }
-
-        impl $valid {
-            fn validate(&self) -> Result<()> {
-                index::validate(self.n_neighbors, self.p)
-            }
-
-            pub(super) fn index(&self, rows: Matrix<'_>) -> Result<Index> {
-                Index::new(rows.into_owned(), self.n_neighbors, self.p)
+/// Declares the parameters, which are the same for both.
+macro_rules! knn_params {
+    ($($names:tt)+) => {
+        $crate::estimator::params! {
+            $($names)+ {
+                /// How many neighbours to consult, at most the number of rows.
+                n_neighbors: usize = 5, 1..;
+                /// How much each neighbour counts.
+                weights: Weights = Weights::Uniform;
+                /// The Minkowski power: Manhattan distance at 1, Euclidean at 2.
+                p: f64 = 2.0, 1.0..;
+                /// A distance by name, in place of `p`.
+                metric: MetricName as ByName = MetricName::Minkowski;
             }
         }
-
-        param_guard!($params => $valid);
     };
 }
 
-neighbor_params!(NearestNeighbors, NearestNeighborsParams, NearestNeighborsValidParams);
-neighbor_params!(KnnClassifier, KnnClassifierParams, KnnClassifierValidParams, weights);
-neighbor_params!(KnnRegressor, KnnRegressorParams, KnnRegressorValidParams, weights);
+pub(super) use knn_params;

@@ -1,14 +1,12 @@
 //! The neighbour query on its own.
 
-use linfa::DatasetBase;
-use linfa::traits::Fit;
 use ndarray::{Array2, ArrayBase, ArrayView2, Data, Ix2};
 use serde::{Deserialize, Serialize};
 
 use super::index::Index;
-use super::{NearestNeighborsParams, NearestNeighborsValidParams};
-use crate::estimator::input;
-use crate::{Error, Float, Persist, Result};
+use crate::estimator::glue::fit;
+use crate::estimator::{Estimator, Tags, Training, input, params};
+use crate::{Float, Persist, Result};
 
 /// Finds the training rows that lie nearest to each query.
 ///
@@ -54,11 +52,6 @@ impl Neighbors {
 }
 
 impl NearestNeighbors {
-    /// The default parameters: 5 neighbours by Euclidean distance.
-    pub fn params() -> NearestNeighborsParams {
-        NearestNeighborsParams::default()
-    }
-
     /// The number of columns that it was fitted on.
     pub fn n_features(&self) -> usize {
         self.index.n_features()
@@ -85,15 +78,25 @@ impl NearestNeighbors {
     }
 }
 
-impl<F: Float, D: Data<Elem = F>, T> Fit<ArrayBase<D, Ix2>, T, Error>
-    for NearestNeighborsValidParams
-{
-    type Object = NearestNeighbors;
-
-    fn fit(&self, dataset: &DatasetBase<ArrayBase<D, Ix2>, T>) -> Result<NearestNeighbors> {
-        Ok(NearestNeighbors { index: self.index(input::unsupervised(dataset)?)? })
+params! {
+    NearestNeighbors: NearestNeighborsParams => NearestNeighborsValidParams {
+        /// How many neighbours to find, at most the number of rows.
+        n_neighbors: usize = 5, 1..;
+        /// The Minkowski power: Manhattan distance at 1, Euclidean at 2.
+        p: f64 = 2.0, 1.0..;
     }
 }
+
+impl Estimator for NearestNeighborsValidParams {
+    type Model = NearestNeighbors;
+    const TAGS: Tags = Tags::CLUSTERER;
+
+    fn learn(&self, data: Training<'_>) -> Result<NearestNeighbors> {
+        Ok(NearestNeighbors { index: Index::new(data.rows.to_owned(), self.n_neighbors, self.p)? })
+    }
+}
+
+fit!(NearestNeighborsValidParams => NearestNeighbors);
 
 impl Persist for NearestNeighbors {
     const KIND: &'static str = "nearest-neighbors";

@@ -1,17 +1,14 @@
 //! Regression by the mean of the nearest rows.
 
-use linfa::DatasetBase;
-use linfa::dataset::AsSingleTargets;
-use linfa::traits::Fit;
-use ndarray::{ArrayBase, ArrayView2, Data, Ix2};
+use ndarray::ArrayView2;
 use serde::Serialize;
 
 use super::index::Index;
-use super::{KnnRegressorParams, KnnRegressorValidParams, Weights};
+use super::params::{MetricName, Weights, knn_params};
+use crate::Result;
 use crate::estimator::glue::regressor;
-use crate::estimator::input;
+use crate::estimator::{Estimator, Tags, Training};
 use crate::persist::{Consistency, checked_serde, ensure, ensure_finite};
-use crate::{Error, Float, Result};
 
 /// Predicts the mean target of a row's nearest training rows.
 ///
@@ -37,11 +34,6 @@ pub struct KnnRegressor {
 }
 
 impl KnnRegressor {
-    /// The default parameters: the plain mean of 5 neighbours by Euclidean distance.
-    pub fn params() -> KnnRegressorParams {
-        KnnRegressorParams::default()
-    }
-
     /// The number of columns that it was fitted on.
     pub fn n_features(&self) -> usize {
         self.index.n_features()
@@ -65,16 +57,17 @@ impl KnnRegressor {
     }
 }
 
-impl<F: Float, D: Data<Elem = F>, T: AsSingleTargets<Elem = F>> Fit<ArrayBase<D, Ix2>, T, Error>
-    for KnnRegressorValidParams
-{
-    type Object = KnnRegressor;
+knn_params!(KnnRegressor: KnnRegressorParams => KnnRegressorValidParams);
 
-    fn fit(&self, dataset: &DatasetBase<ArrayBase<D, Ix2>, T>) -> Result<KnnRegressor> {
-        let (rows, targets) = input::valued(dataset)?;
-        Ok(KnnRegressor { index: self.index(rows)?, targets, weights: self.weights })
+impl Estimator for KnnRegressorValidParams {
+    type Model = KnnRegressor;
+    const TAGS: Tags = Tags { predicts_slowly: true, slow_above: 500_000, ..Tags::REGRESSOR };
+
+    fn learn(&self, data: Training<'_>) -> Result<KnnRegressor> {
+        let index = Index::new(data.rows.to_owned(), self.n_neighbors, self.metric.power(self.p))?;
+        Ok(KnnRegressor { index, targets: data.values.to_vec(), weights: self.weights })
     }
 }
 
-regressor!(KnnRegressor);
+regressor!(KnnRegressor by KnnRegressorValidParams);
 checked_serde!(KnnRegressor { index, targets, weights } as "knn-regressor");

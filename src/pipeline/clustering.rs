@@ -2,16 +2,18 @@
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, CowArray, Ix2};
 
-use super::catalogue::{CLUSTERINGS, Configured, Group, Grouping};
-use super::choices::{Engine, Scaling, Task};
 use super::examples::{Examples, Goal};
 use super::fitted::Pipeline;
-use super::params::Params;
 use super::recipe::{Event, Log, Recipe, timed};
+use super::scaler::Scaling;
 use crate::cluster::{Agglomerative, Merge};
+use crate::engines::Engine;
+use crate::estimator::settings::Params;
+use crate::estimator::{Grouping, Task, Training};
 use crate::metrics::{self, AverageMethod};
 use crate::preprocessing::Pca;
 use crate::random::RandomState;
+use crate::registry::{Configured, Learned};
 use crate::{Error, ErrorKind, Result};
 
 /// The numbers of clusters that are tried when none is given.
@@ -55,7 +57,7 @@ impl Recipe {
     /// # Errors
     /// If the model or a parameter is not that of a clustering.
     pub fn labels_new_rows(&self) -> Result<bool> {
-        Ok(self.configure(CLUSTERINGS, Task::Clustering)?.plan.labels_new_rows)
+        Ok(self.configure(Task::Clustering)?.tags.takes_new_rows)
     }
 
     /// Groups the examples. If the model takes a number of clusters and none is set, it tries 2 to
@@ -68,20 +70,31 @@ impl Recipe {
             let message = format!("the examples were selected for {}", examples.task());
             return Err(Error::new(ErrorKind::Parameter, message));
         }
-        let model = self.configure(CLUSTERINGS, Task::Clustering)?;
+        let model = self.configure(Task::Clustering)?;
         let (columns, mut log) = (examples.columns(), Log::default());
         let (preparation, matrix) = self.prepare(&model, &columns, &examples.rows)?;
         let mut tried = Vec::new();
-        let (model, grouping) = match model.plan.open_count {
+        let is_open = |name: &&str| model.params.get(name).is_some_and(|count| count == "none");
+        let open_count = model
+            .tags
+            .cluster_count
+            .and_then(|name| [name, "n_clusters"].into_iter().find(is_open));
+        let (model, (learned, grouping)) = match open_count {
             Some(name) => self.choose_count(name, matrix.view(), &mut tried, &mut log),
-            None => timed(&mut log.fit, || (model.plan.fit)(matrix.view())).map(|it| (model, it)),
+            None => timed(&mut log.fit, || (model.fit)(Training::new(matrix.view())))
+                .map(|it| (model, it)),
         }
         .map_err(|error| preparation.blame(error, &columns, &examples.rows))?;
 
-        let Grouping { labels, estimator, hierarchy, figure } = grouping;
+        let Grouping { labels, figure } = grouping;
+        let (estimator, hierarchy) = match learned {
+            Learned::Model(model) => (Some(model), None),
+            Learned::Hierarchy(hierarchy) => (None, Some(hierarchy)),
+            Learned::Labels => (None, None),
+        };
         let scaling = preparation.scaling();
         let pipeline = estimator.map(|estimator| {
-            log.warnings.extend(estimator.doubts());
+            log.warnings.extend(estimator.warnings().iter().map(ToString::to_string));
             let (params, engine, n_rows) = (model.params.clone(), self.engine, labels.len());
             let model = model.name.into();
             Pipeline { model, engine, params, n_rows, target: None, preparation, estimator }
@@ -116,14 +129,14 @@ impl Recipe {
         rows: ArrayView2<'_, f64>,
         tried: &mut Vec<(usize, f64)>,
         log: &mut Log,
-    ) -> Result<(Configured<Group>, Grouping)> {
+    ) -> Result<(Configured, (Learned, Grouping))> {
         let counts: Vec<usize> = COUNTS.filter(|&count| count < rows.nrows()).collect();
-        let (mut best, mut highest, mut failure) = (None::<(_, Grouping)>, f64::MIN, None);
+        let (mut best, mut highest, mut failure) = (None::<(_, (Learned, _))>, f64::MIN, None);
         for (done, &count) in counts.iter().enumerate() {
             self.tell(Event::Progress { done, total: counts.len() });
-            let model = self.clone().set(name, count).configure(CLUSTERINGS, Task::Clustering)?;
-            let hierarchy = best.as_ref().and_then(|(_, best)| best.hierarchy.as_ref());
-            let grouping = match timed(&mut log.fit, || regroup(&model, rows, hierarchy, count)) {
+            let model = self.clone().set(name, count).configure(Task::Clustering)?;
+            let earlier = best.as_ref().map(|(_, (learned, _))| learned);
+            let grouping = match timed(&mut log.fit, || regroup(&model, rows, earlier, count)) {
                 Ok(grouping) => grouping,
                 Err(error) => {
                     log.notes.push(format!("{count} clusters could not be tried: {error}"));
@@ -131,7 +144,7 @@ impl Recipe {
                     continue;
                 }
             };
-            let score = timed(&mut log.score, || silhouette(rows, &grouping.labels, self.seed));
+            let score = timed(&mut log.score, || silhouette(rows, &grouping.1.labels, self.seed));
             tried.push((count, score));
             if score > highest {
                 (best, highest) = (Some((model, grouping)), score);
@@ -147,14 +160,13 @@ impl Recipe {
 
 /// Fits the model, or cuts the tree of an earlier fit anew.
 fn regroup(
-    model: &Configured<Group>,
+    model: &Configured,
     rows: ArrayView2<'_, f64>,
-    hierarchy: Option<&Agglomerative>,
+    earlier: Option<&Learned>,
     count: usize,
-) -> Result<Grouping> {
-    let Some(hierarchy) = hierarchy else { return (model.plan.fit)(rows) };
-    let labels = hierarchy.cut(count)?.into_iter().map(Some).collect();
-    Ok(Grouping { labels, hierarchy: Some(hierarchy.clone()), ..Grouping::default() })
+) -> Result<(Learned, Grouping)> {
+    let Some(Learned::Hierarchy(tree)) = earlier else { return (model.fit)(Training::new(rows)) };
+    Ok((tree.clone().into(), Grouping::new(&tree.cut(count)?, None)))
 }
 
 /// The rows that are not noise, or a seeded sample of `most` of them, with their clusters.

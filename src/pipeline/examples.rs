@@ -1,10 +1,9 @@
 //! Choosing the target, the features and the rows of a sheet.
 
-use super::choices::Task;
-use super::estimator::Answers;
 use super::prepare::Columns;
 use super::target::{self, Target};
 use crate::estimator::input::SQUARABLE;
+use crate::estimator::{Targets, Task};
 use crate::table::names::{list, quoted};
 use crate::table::{Column, Sheet, Table, Unusable};
 use crate::wording::counted;
@@ -82,8 +81,8 @@ impl Selection {
                 if column.unusable() == Some(Unusable::RowCounter) {
                     notes.push("the target only counts the rows; is it the right column?".into());
                 }
-                let (target, answers) = Target::read(sheet, column, task)?;
-                Goal::Predict { target, answers }
+                let (target, targets) = Target::read(sheet, column, task)?;
+                Goal::Predict { target, targets }
             }
         };
         Ok(Examples { table, features, rows, goal, notes })
@@ -150,10 +149,10 @@ pub struct Examples {
     notes: Vec<String>,
 }
 
-/// Answers and labels are by row of the table.
+/// Targets and labels are by row of the table.
 #[derive(Clone, Debug)]
 pub(super) enum Goal {
-    Predict { target: Target, answers: Answers },
+    Predict { target: Target, targets: Targets },
     Group { known: Option<Vec<usize>> },
 }
 
@@ -190,9 +189,9 @@ impl Examples {
         Columns { table: &self.table, features: self.features().collect() }
     }
 
-    pub(super) fn supervised(&self) -> Result<(&Target, &Answers)> {
+    pub(super) fn supervised(&self) -> Result<(&Target, &Targets)> {
         match &self.goal {
-            Goal::Predict { target, answers } => Ok((target, answers)),
+            Goal::Predict { target, targets } => Ok((target, targets)),
             Goal::Group { .. } => Err(no_target()),
         }
     }

@@ -2,12 +2,14 @@
 
 use serde::Serialize;
 
-use super::choices::{Engine, Scaling, Task};
-use super::estimator::{Estimator, Range};
-use super::params::Params;
 use super::prepare::Preparation;
+use super::scaler::Scaling;
 use super::target::{Outcome, Target};
+use crate::engines::Engine;
+use crate::estimator::settings::Params;
+use crate::estimator::{OutputKind, Task};
 use crate::persist::{Consistency, checked_serde, ensure};
+use crate::registry::Model;
 use crate::table::ColumnType;
 
 /// A fitted model, with the columns that it takes and the preparation that it needs.
@@ -21,7 +23,7 @@ pub struct Pipeline {
     pub(super) n_rows: usize,
     pub(super) target: Option<Target>,
     pub(super) preparation: Preparation,
-    pub(super) estimator: Estimator,
+    pub(super) estimator: Model,
 }
 
 checked_serde!(
@@ -73,8 +75,8 @@ impl Pipeline {
     /// The classes, or the clusters' numbers. They are sorted: as numbers if all are numbers, and
     /// otherwise as text. There are none in regression.
     pub fn classes(&self) -> Vec<String> {
-        match (&self.target, self.estimator.range()) {
-            (None, Range::Clusters(count)) => (0..count).map(|it| it.to_string()).collect(),
+        match (&self.target, self.estimator.output_kind()) {
+            (None, OutputKind::Clusters(count)) => (0..count).map(|it| it.to_string()).collect(),
             (target, _) => target.as_ref().map_or(Vec::new(), |target| target.classes().to_vec()),
         }
     }
@@ -82,13 +84,15 @@ impl Pipeline {
     fn check(&self) -> Consistency {
         self.preparation.check()?;
         self.target.as_ref().map_or(Ok(()), Target::check)?;
-        let is_as_wide = self.estimator.width() == self.preparation.width();
+        let is_as_wide = self.estimator.n_features() == self.preparation.width();
         ensure(is_as_wide, "its estimator does not match its columns")?;
-        let fits = match (self.target.as_ref().map(|it| &it.outcome), self.estimator.range()) {
-            (Some(Outcome::Classes { names, .. }), Range::Classes(met)) => {
+        let fits = match (self.target.as_ref().map(|it| &it.outcome), self.estimator.output_kind())
+        {
+            (Some(Outcome::Classes { names, .. }), OutputKind::Classes(met)) => {
                 met.iter().all(|&class| class < names.len())
             }
-            (Some(Outcome::Values { .. }), Range::Values) | (None, Range::Clusters(_)) => true,
+            (Some(Outcome::Values { .. }), OutputKind::Values)
+            | (None, OutputKind::Clusters(_)) => true,
             _ => false,
         };
         ensure(fits, "its estimator does not match its target")

@@ -1,8 +1,8 @@
 //! What a fitted pipeline can tell about itself, in terms of the user's columns.
 
-use super::estimator::Range;
 use super::fitted::Pipeline;
 use super::prepare::{Encoding, Feature};
+use crate::OutputKind;
 use crate::table::ColumnType;
 use crate::tree::Tree;
 
@@ -50,7 +50,7 @@ impl Pipeline {
     /// If the prediction is a plain weighted sum: the coefficients in the columns' own units, and
     /// the intercept. A category's is named `column=category`.
     pub fn coefficients(&self) -> Option<(Vec<(String, f64)>, f64)> {
-        let (scaled, mut intercept) = self.estimator.plane()?;
+        let (scaled, mut intercept) = self.estimator.linear_terms()?;
         let unscaled = scaled.iter().enumerate().map(|(feature, coefficient)| {
             let (origin, unit) = self.preparation.scaler.line(feature);
             intercept -= coefficient / unit * origin;
@@ -66,7 +66,8 @@ impl Pipeline {
     /// [categories](Input::categories), counting from 0.
     pub fn tree(&self) -> Option<(&Tree, Vec<String>, Vec<String>)> {
         let (tree, classes) = (self.estimator.single_tree()?, self.classes());
-        let met = if let Range::Classes(met) = self.estimator.range() { met } else { &[] };
+        let met =
+            if let OutputKind::Classes(met) = self.estimator.output_kind() { met } else { &[] };
         Some((tree, self.feature_names(), met.iter().map(|&at| classes[at].clone()).collect()))
     }
 

@@ -20,17 +20,14 @@
 //! # Ok::<(), mlshop::Error>(())
 //! ```
 //!
-//! `docs/command-line.md` lists the models and their parameters. Messages name the setters by
+//! [`models`] and [`parameters`] list what can be named and set. Messages name the setters by
 //! their flags in the `mlshop` command, such as `--task`.
 
-mod catalogue;
-mod choices;
 mod clustering;
-mod estimator;
+mod configured;
 mod examples;
 mod fitted;
 mod insight;
-mod params;
 mod predict;
 mod prepare;
 mod profile;
@@ -38,20 +35,21 @@ mod ranking;
 mod recipe;
 mod scaler;
 mod scores;
-mod stock;
 mod target;
 mod train;
 
-pub use catalogue::models;
-pub use choices::{Engine, Scaling, Task};
 pub use clustering::Clustering;
 pub use examples::{Examples, Selection};
 pub use fitted::Pipeline;
 pub use insight::Input;
-pub use params::Params;
 pub use predict::Predictions;
 pub use profile::Typical;
 pub use ranking::{Ranking, Skipped, Trial};
-pub use recipe::{Event, Log, Recipe};
+pub use recipe::{Event, Log, Recipe, models, parameters};
+pub use scaler::Scaling;
 pub use scores::{Evaluation, Measure, Scores};
 pub use train::Trained;
+
+pub use crate::engines::Engine;
+pub use crate::estimator::settings::Params;
+pub use crate::estimator::{Parameter, Task};

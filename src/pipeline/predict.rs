@@ -5,13 +5,14 @@ use std::time::Duration;
 
 use ndarray::{Array2, ArrayView2, s};
 
-use super::estimator::{Answers, Estimator, Range};
 use super::examples::rows_with_target;
 use super::fitted::Pipeline;
 use super::prepare::{Columns, Encoder, Preparation};
 use super::recipe::{Log, timed};
 use super::scores::Evaluation;
 use super::target::Target;
+use crate::estimator::{OutputKind, Targets};
+use crate::registry::Model;
 use crate::table::names::{list, quoted};
 use crate::table::{Sheet, Table};
 use crate::wording::counted;
@@ -24,7 +25,7 @@ const MAX_PROBABILITIES: usize = 500_000_000;
 /// A prediction for each row of a sheet, in order.
 #[derive(Clone, Debug)]
 pub struct Predictions {
-    answers: Answers,
+    targets: Targets,
     classes: Vec<String>,
     target: Option<Target>,
     probabilities: Option<Array2<f64>>,
@@ -34,7 +35,7 @@ pub struct Predictions {
 impl Predictions {
     /// The number of rows.
     pub fn n_rows(&self) -> usize {
-        self.answers.indices().len().max(self.answers.values().len())
+        self.targets.indices().len().max(self.targets.values().len())
     }
 
     /// A row's class, cluster, number or date, as text.
@@ -42,20 +43,20 @@ impl Predictions {
     /// # Panics
     /// If there is no such row.
     pub fn text(&self, row: usize) -> Cow<'_, str> {
-        match (&self.answers, &self.target) {
-            (Answers::Values(values), Some(target)) => target.format(values[row]).into(),
-            (answers, _) => self.classes[answers.indices()[row]].as_str().into(),
+        match (&self.targets, &self.target) {
+            (Targets::Values(values), Some(target)) => target.format(values[row]).into(),
+            (targets, _) => self.classes[targets.indices()[row]].as_str().into(),
         }
     }
 
     /// In regression, the predicted numbers. A date is in days since 1970.
     pub fn values(&self) -> Option<&[f64]> {
-        Some(self.answers.values()).filter(|values| !values.is_empty())
+        Some(self.targets.values()).filter(|values| !values.is_empty())
     }
 
     /// In classification and clustering, each row's place among [`Pipeline::classes`].
     pub fn indices(&self) -> Option<&[usize]> {
-        Some(self.answers.indices()).filter(|indices| !indices.is_empty())
+        Some(self.targets.indices()).filter(|indices| !indices.is_empty())
     }
 
     /// After [`Pipeline::predict_proba`], a column for each of [`Pipeline::classes`].
@@ -100,7 +101,7 @@ impl Pipeline {
         let (table, mut log) = self.read(sheet, Some(target))?;
         let (column, features) = table.columns().split_last().expect("the target was read");
         let rows = rows_with_target(&table, column, &mut log.notes)?;
-        let (truth, classes) = target.answers_in(column, table.n_rows())?;
+        let (truth, classes) = target.targets_in(column, table.n_rows())?;
         let (truth, known) = (truth.select(&rows), target.classes().len());
         if classes.len() > known {
             let count = truth.indices().iter().filter(|&&class| class >= known).count();
@@ -133,9 +134,9 @@ impl Pipeline {
         let probabilities =
             with_probabilities.then(|| self.probabilities(&encoder, &rows, &mut log));
         let probabilities = probabilities.transpose()?;
-        let answers = self.answer_new(&encoder, &rows, &mut log)?;
+        let targets = self.answer_new(&encoder, &rows, &mut log)?;
         let (classes, target) = (self.classes(), self.target.clone());
-        Ok(Predictions { answers, classes, target, probabilities, log })
+        Ok(Predictions { targets, classes, target, probabilities, log })
     }
 
     /// The answers for rows that it was not fitted on.
@@ -144,7 +145,7 @@ impl Pipeline {
         encoder: &Encoder<'_>,
         rows: &[usize],
         log: &mut Log,
-    ) -> Result<Answers> {
+    ) -> Result<Targets> {
         log.warnings.extend(encoder.unseen(rows));
         answer(&self.preparation, &self.estimator, encoder, rows, &mut log.predict)
     }
@@ -161,8 +162,8 @@ impl Pipeline {
             return Err(Error::limit(message));
         }
         // A class that was not among the training rows keeps the probability 0.
-        let met = match self.estimator.range() {
-            Range::Classes(met) => met.to_vec(),
+        let met = match self.estimator.output_kind() {
+            OutputKind::Classes(met) => met.to_vec(),
             _ => (0..count).collect(),
         };
         let mut all = Array2::zeros((rows.len(), count));
@@ -190,18 +191,18 @@ fn batches(rows: &[usize], width: usize) -> impl Iterator<Item = &[usize]> {
 /// Encodes and answers rows, and adds the estimator's share of the time to `clock`.
 pub(super) fn answer(
     preparation: &Preparation,
-    estimator: &Estimator,
+    estimator: &Model,
     encoder: &Encoder<'_>,
     rows: &[usize],
     clock: &mut Duration,
-) -> Result<Answers> {
+) -> Result<Targets> {
     let (mut indices, mut values) = (Vec::new(), Vec::new());
     for batch in batches(rows, preparation.width()) {
         let matrix = encoder.matrix(batch)?;
-        let answers = timed(clock, || estimator.answers(matrix.view()));
-        let answers = answers.map_err(|error| preparation.blame(error, encoder.columns, batch))?;
-        indices.extend_from_slice(answers.indices());
-        values.extend_from_slice(answers.values());
+        let targets = timed(clock, || estimator.predictions(matrix.view()));
+        let targets = targets.map_err(|error| preparation.blame(error, encoder.columns, batch))?;
+        indices.extend_from_slice(targets.indices());
+        values.extend_from_slice(targets.values());
     }
     if let Some(at) = values.iter().position(|value| !value.is_finite()) {
         let place = encoder.columns.table.place(rows[at]);
@@ -209,5 +210,5 @@ pub(super) fn answer(
             "{place}: the prediction overflows, as the row lies far outside the training rows"
         )));
     }
-    Ok(if values.is_empty() { Answers::Indices(indices) } else { Answers::Values(values) })
+    Ok(if values.is_empty() { Targets::Indices(indices) } else { Targets::Values(values) })
 }

@@ -3,10 +3,9 @@
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
-use super::choices::Scaling;
-use super::scaler::Scaler;
-use super::stock::first_largest;
-use crate::kernels::parallel;
+use super::scaler::{Scaler, Scaling};
+use crate::estimator::TextEncoding;
+use crate::kernels::{first_largest, median, parallel};
 use crate::persist::{Consistency, ensure, ensure_finite};
 use crate::table::names::{list, quoted};
 use crate::table::{Categories, Column, ColumnKind, ColumnType, Table, Values};
@@ -18,15 +17,6 @@ const MAX_ONE_HOT: usize = 5_000;
 const MAX_ONE_HOT_VALUES: usize = 250_000_000;
 /// The values that one task fills; they stay in the cache while it goes through the columns.
 const BLOCK: usize = 1 << 15;
-
-/// How a model wants its text columns.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Coding {
-    /// One feature: the category's place in sorted order.
-    Codes,
-    /// A 0/1 feature per category.
-    OneHot,
-}
 
 /// The feature columns of a table, in a pipeline's order.
 pub(super) struct Columns<'a> {
@@ -52,13 +42,13 @@ pub(super) enum Encoding {
 }
 
 impl Feature {
-    fn learn(column: &Column, rows: &[usize], coding: Coding) -> Self {
+    fn learn(column: &Column, rows: &[usize], coding: TextEncoding) -> Self {
         let encoding = match column.values() {
             Values::Numbers(numbers) => {
                 let mut present = Vec::with_capacity(rows.len());
                 present.extend(rows.iter().map(|&row| numbers[row]).filter(|it| !it.is_nan()));
                 let is_boolean = column.column_type() == ColumnType::Boolean;
-                let fill = median(&mut present);
+                let fill = if present.is_empty() { 0.0 } else { median(&mut present) };
                 Encoding::Number { fill: if is_boolean { fill.floor() } else { fill } }
             }
             Values::Categories(text) => {
@@ -67,7 +57,9 @@ impl Feature {
                 let (categories, counts): (_, Vec<_>) = seen.map(|(a, b)| (a.clone(), b)).unzip();
                 let fill = first_largest(&counts);
                 match coding {
-                    Coding::OneHot if !counts.is_empty() => Encoding::OneHot { categories, fill },
+                    TextEncoding::OneHot if !counts.is_empty() => {
+                        Encoding::OneHot { categories, fill }
+                    }
                     // A column that is empty in these rows stays, as one constant feature.
                     _ => Encoding::Codes { categories, fill },
                 }
@@ -107,19 +99,6 @@ pub(super) fn category_counts(text: &Categories, rows: &[usize]) -> Vec<usize> {
     counts
 }
 
-/// 0 if there are no values.
-fn median(values: &mut [f64]) -> f64 {
-    let count = values.len();
-    if count == 0 {
-        return 0.0;
-    }
-    let (lower, &mut upper, _) = values.select_nth_unstable_by(count / 2, f64::total_cmp);
-    match lower.iter().copied().reduce(f64::max) {
-        Some(lower) if count.is_multiple_of(2) => lower.midpoint(upper),
-        _ => upper,
-    }
-}
-
 /// All that comes before the estimator.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Preparation {
@@ -129,7 +108,7 @@ pub(super) struct Preparation {
 
 impl Preparation {
     /// Learns the fills and the categories from these rows. It does not scale yet.
-    pub fn learn(columns: &Columns<'_>, rows: &[usize], coding: Coding) -> Result<Self> {
+    pub fn learn(columns: &Columns<'_>, rows: &[usize], coding: TextEncoding) -> Result<Self> {
         // Their order does not matter here, and memory is read fastest in its own.
         let mut is_used = vec![false; columns.table.n_rows()];
         rows.iter().for_each(|&row| is_used[row] = true);

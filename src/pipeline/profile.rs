@@ -1,7 +1,7 @@
 //! What is typical of each cluster, in the columns' own units.
 
 use super::clustering::Clustering;
-use super::stock::first_largest;
+use crate::kernels::first_largest;
 use crate::table::{Categories, Column, ColumnType, Values};
 
 /// What stands for a column among some rows.

@@ -5,16 +5,16 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use ndarray::ArrayView1;
 use rayon::prelude::*;
 
-use super::catalogue::{self, Configured, Learn, SUPERVISED};
-use super::choices::Task;
 use super::examples::Examples;
-use super::params::{Params, same_name};
 use super::predict;
 use super::recipe::{Event, Log, Recipe, timed};
 use super::scores::main_score;
 use super::train::classes_with;
+use crate::estimator::Task;
 use crate::estimator::require;
-use crate::model_selection::{Folds, KFold, Partition, StratifiedKFold};
+use crate::estimator::settings::{Params, same_name};
+use crate::model_selection::{self, Folds, KFold, Partition, StratifiedKFold};
+use crate::registry::{self, Configured};
 use crate::{Error, ErrorKind, Result};
 
 const MAX_GRID: usize = 10_000;
@@ -67,14 +67,14 @@ pub struct Skipped {
 
 struct Candidate {
     recipe: Recipe,
-    model: Configured<Learn>,
+    model: Configured,
 }
 
 impl Candidate {
     fn new(mut recipe: Recipe, task: Task) -> Result<Self> {
         // Otherwise each fold would say the same again.
         recipe.listener = None;
-        Ok(Self { model: recipe.configure(SUPERVISED, task)?, recipe })
+        Ok(Self { model: recipe.configure(task)?, recipe })
     }
 
     fn skipped(&self, reason: Error) -> Skipped {
@@ -99,13 +99,13 @@ impl Recipe {
     /// If a model is unknown, there are too few rows for the folds, or no model can be fitted.
     pub fn compare(&self, examples: &Examples, models: &[&str]) -> Result<Ranking> {
         let task = examples.supervised()?.0.task();
-        let suitable = catalogue::suitable(SUPERVISED, self.context(task));
+        let suitable = registry::names(task, self.engine);
         let (mut candidates, mut skipped) = (Vec::new(), Vec::new());
         for &name in if models.is_empty() { &suitable } else { models } {
             let mut recipe = self.clone().model(name);
             recipe.settings.clear();
             let candidate = Candidate::new(recipe, task)?;
-            let most = candidate.model.plan.slow_above;
+            let most = candidate.model.tags.slow_above;
             if models.is_empty() && examples.n_rows() > most {
                 let reason =
                     format!("it is slow above {most} rows; name it with --model to try it");
@@ -141,10 +141,8 @@ impl Recipe {
                 let message = format!("the grid has more than {MAX_GRID} combinations");
                 return Err(Error::new(ErrorKind::Parameter, message));
             }
-            let with_each = |recipe: Recipe| {
-                values.iter().map(move |value| recipe.clone().set(name, value.to_string()))
-            };
-            recipes = recipes.into_iter().flat_map(with_each).collect();
+            let pairs = model_selection::grid(recipes, values).into_iter();
+            recipes = pairs.map(|(recipe, value)| recipe.set(name, value.to_string())).collect();
         }
         let candidates = recipes.into_iter().map(|recipe| Candidate::new(recipe, task));
         self.rank(examples, candidates.collect::<Result<_>>()?, Vec::new())
@@ -159,8 +157,8 @@ impl Recipe {
         let mut log = Log::default();
         let folds = self.make_folds(examples, &mut log)?;
         let rows = examples.n_rows();
-        if let Some(slow) = candidates.iter().find(|it| rows > it.model.plan.slow_above) {
-            self.tell(slow.model.slow(rows));
+        if let Some(slow) = candidates.iter().find(|it| rows > it.model.tags.slow_above) {
+            self.tell(Event::Slow(slow.model.slow(rows)));
         }
         let (done, total) = (AtomicUsize::new(0), candidates.len() * self.folds);
         let advance = || self.tell(Event::Progress { done: done.fetch_add(1, Relaxed) + 1, total });
@@ -203,7 +201,7 @@ impl Recipe {
     }
 
     fn make_folds(&self, examples: &Examples, log: &mut Log) -> Result<Folds> {
-        let ((target, answers), folds) = (examples.supervised()?, self.folds);
+        let ((target, targets), folds) = (examples.supervised()?, self.folds);
         require::at_least("folds", folds, 2)?;
         let too_few = |need: &str, have: usize| {
             Error::data(format!("{folds} folds need {need}, but there are {have}; lower --folds"))
@@ -218,7 +216,7 @@ impl Recipe {
                 .random_state(self.seed)
                 .split(examples.n_rows());
         }
-        let labels = answers.select(&examples.rows);
+        let labels = targets.select(&examples.rows);
         let counts = target.class_counts(&labels);
         if counts.iter().all(|&count| count == 1) {
             let message = "every class has just one row; for a quantity, pass --task regression";
@@ -246,28 +244,29 @@ fn round(
     fold: &Partition,
     advance: &(dyn Fn() + Sync),
 ) -> Result<Round> {
-    let ((target, answers), columns) = (examples.supervised()?, examples.columns());
+    let ((target, targets), columns) = (examples.supervised()?, examples.columns());
     let (train, test) = (examples.rows_at(&fold.train), examples.rows_at(&fold.test));
-    let (known, truth) = (answers.select(&train), answers.select(&test));
-    let baseline = main_score(&truth, &target.trained_on(&known).trivial_answers(test.len()))?;
+    let (known, truth) = (targets.select(&train), targets.select(&test));
+    let baseline = main_score(&truth, &target.trained_on(&known).baseline_predictions(test.len()))?;
 
     let mut log = Log::default();
     // Neighbouring candidates mostly need the same matrix.
     let mut last = None;
     let mut score = |Candidate { recipe, model }: &Candidate| {
-        let needs = (model.coding, recipe.scaling_for(model));
+        let needs = (model.tags.text, recipe.scaling_for(model));
         let prepared = match last.take().filter(|(made_for, _)| *made_for == needs) {
             Some((_, prepared)) => prepared,
             None => recipe.prepare(model, &columns, &train)?,
         };
         let (_, (preparation, matrix)) = last.insert((needs, prepared));
         model.admit(matrix.nrows(), matrix.ncols())?;
-        let estimator = timed(&mut log.fit, || (model.plan.fit)(matrix.view(), &known))
-            .map_err(|error| preparation.blame(error, &columns, &train))?;
+        let estimator =
+            timed(&mut log.fit, || model.fit_targets(matrix.view(), &known, target.classes()))
+                .map_err(|error| preparation.blame(error, &columns, &train))?;
         let encoder = preparation.bind(&columns);
         let predicted =
             predict::answer(preparation, &estimator, &encoder, &test, &mut log.predict)?;
-        Ok((main_score(&truth, &predicted)?, estimator.doubts().is_empty()))
+        Ok((main_score(&truth, &predicted)?, estimator.warnings().is_empty()))
     };
     let outcomes = candidates.iter().map(&mut score).inspect(|_| advance()).collect();
     Ok(Round { outcomes, baseline, log })

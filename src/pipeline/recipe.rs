@@ -6,14 +6,29 @@ use std::time::{Duration, Instant};
 
 use ndarray::Array2;
 
-use super::catalogue::{self, Configured, Context, Model};
-use super::choices::{Engine, Scaling, Task};
 use super::prepare::{Columns, Preparation};
+use super::scaler::Scaling;
 use crate::Result;
+use crate::engines::Engine;
+use crate::estimator::{Parameter, Task};
+use crate::registry::{self, Configured};
 use crate::table::names::quoted;
 
 /// A column of more categories than this makes one-hot models slow and rarely better.
 const MANY_CATEGORIES: usize = 200;
+
+/// The names of the models that suit a task, as [`Recipe::model`] takes them.
+pub fn models(task: Task) -> Vec<&'static str> {
+    registry::names(task, Engine::Mlshop)
+}
+
+/// What [`Recipe::set`] can set for one of the [`models`].
+///
+/// # Errors
+/// If there is no such model for the task.
+pub fn parameters(model: &str, task: Task) -> Result<Vec<Parameter>> {
+    Ok((registry::find(model, task, Engine::Mlshop)?.parameters)(0))
+}
 
 /// A model by name, with its parameters, its scaling and its seed.
 ///
@@ -54,7 +69,7 @@ pub enum Event {
 pub struct Log {
     /// What was guessed or left out.
     pub notes: Vec<String>,
-    /// Doubts about the result.
+    /// What casts doubt on the result.
     pub warnings: Vec<String>,
     /// The time spent typing columns.
     pub read: Duration,
@@ -96,7 +111,7 @@ impl Recipe {
         Self::default()
     }
 
-    /// The model, by one of the names that [`models`](super::models) lists.
+    /// The model, by one of the names that [`models`] lists.
     pub fn model(self, name: impl Into<String>) -> Self {
         Self { model: Some(name.into()), ..self }
     }
@@ -146,38 +161,30 @@ impl Recipe {
         self.listener.iter().for_each(|listener| listener(event.clone()));
     }
 
-    pub(super) fn context(&self, task: Task) -> Context {
-        Context { task, engine: self.engine, seed: self.seed }
-    }
-
-    pub(super) fn configure<Fit>(
-        &self,
-        among: &[Model<Fit>],
-        task: Task,
-    ) -> Result<Configured<Fit>> {
+    pub(super) fn configure(&self, task: Task) -> Result<Configured> {
         let default = if task == Task::Clustering { "kmeans" } else { "forest" };
-        let (name, context) = (self.model.as_deref().unwrap_or(default), self.context(task));
-        catalogue::find(among, name, context)?.with(&self.settings, context)
+        let entry = registry::find(self.model.as_deref().unwrap_or(default), task, self.engine)?;
+        entry.with(self.engine, &self.settings, self.seed)
     }
 
-    pub(super) fn scaling_for<Fit>(&self, model: &Configured<Fit>) -> Scaling {
+    pub(super) fn scaling_for(&self, model: &Configured) -> Scaling {
         match self.scaling {
-            Scaling::Auto if !model.plan.needs_scaling => Scaling::None,
+            Scaling::Auto if !model.tags.needs_scaling => Scaling::None,
             scaling => scaling,
         }
     }
 
     /// Learns a model's preparation from these rows, and returns it with their matrix.
-    pub(super) fn prepare<Fit>(
+    pub(super) fn prepare(
         &self,
-        model: &Configured<Fit>,
+        model: &Configured,
         columns: &Columns<'_>,
         rows: &[usize],
     ) -> Result<(Preparation, Array2<f64>)> {
-        let mut preparation = Preparation::learn(columns, rows, model.coding)?;
+        let mut preparation = Preparation::learn(columns, rows, model.tags.text)?;
         model.admit(rows.len(), preparation.width())?;
-        if rows.len() > model.plan.slow_above {
-            self.tell(model.slow(rows.len()));
+        if rows.len() > model.tags.slow_above {
+            self.tell(Event::Slow(model.slow(rows.len())));
         }
         for column in preparation.columns.iter().filter(|it| it.width() > MANY_CATEGORIES) {
             let (name, count) = (quoted(&column.name), column.width());

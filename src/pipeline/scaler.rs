@@ -3,11 +3,26 @@
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
-use super::choices::Scaling;
 use crate::Result;
+use crate::estimator::keyword_enum;
 use crate::kernels::parallel;
 use crate::persist::{Consistency, ensure, ensure_finite};
 use crate::preprocessing::{MinMaxScaler, StandardScaler};
+
+keyword_enum! {
+    /// How features are brought to a common scale.
+    Scaling as "scale" {
+        /// Standardises columns of numbers and dates if the model needs it, and leaves the 0/1
+        /// features that stand for text and booleans.
+        Auto = "auto",
+        /// Leaves every feature as it is.
+        None = "none",
+        /// Brings every feature to mean 0 and standard deviation 1.
+        Standard = "standard",
+        /// Brings every feature into the range from 0 to 1.
+        MinMax = "minmax",
+    }
+}
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

@@ -2,9 +2,9 @@
 
 use ndarray::{Array2, ArrayView1};
 
-use super::estimator::Answers;
 use super::target::{Outcome, Target};
 use crate::Result;
+use crate::Targets;
 use crate::metrics::{self, ClassScores};
 
 /// 95% of a normal distribution lies within this many standard deviations of its mean.
@@ -43,14 +43,14 @@ impl Scores {
         self.measures[0]
     }
 
-    fn new(truth: &Answers, predicted: &Answers, classes: usize) -> Result<Self> {
+    fn new(truth: &Targets, predicted: &Targets, classes: usize) -> Result<Self> {
         let mut confusion = Array2::zeros((classes, classes));
         for (&truth, &predicted) in truth.indices().iter().zip(predicted.indices()) {
             confusion[[truth, predicted]] += 1;
         }
         let measures = match truth {
-            Answers::Indices(truth) => vec![accuracy(confusion.diag().sum(), truth.len())],
-            Answers::Values(truth) => errors(truth, predicted.values())?,
+            Targets::Indices(truth) => vec![accuracy(confusion.diag().sum(), truth.len())],
+            Targets::Values(truth) => errors(truth, predicted.values())?,
         };
         let per_class = (0..classes).map(|class| class_scores(&confusion, class)).collect();
         Ok(Self { measures, confusion, per_class })
@@ -58,12 +58,12 @@ impl Scores {
 }
 
 /// Accuracy or R² alone.
-pub(super) fn main_score(truth: &Answers, predicted: &Answers) -> Result<f64> {
+pub(super) fn main_score(truth: &Targets, predicted: &Targets) -> Result<f64> {
     match truth {
-        Answers::Indices(truth) => {
+        Targets::Indices(truth) => {
             metrics::accuracy(&ArrayView1::from(truth), &ArrayView1::from(predicted.indices()))
         }
-        Answers::Values(truth) => {
+        Targets::Values(truth) => {
             metrics::r2(&ArrayView1::from(truth), &ArrayView1::from(predicted.values()))
         }
     }
@@ -143,14 +143,14 @@ impl Evaluation {
     pub(super) fn new(
         target: &Target,
         classes: Vec<String>,
-        truth: &Answers,
-        predicted: &Answers,
+        truth: &Targets,
+        predicted: &Targets,
     ) -> Result<Self> {
         let n_rows = truth.indices().len().max(truth.values().len());
         Ok(Self {
             n_rows,
             scores: Scores::new(truth, predicted, classes.len())?,
-            baseline: Scores::new(truth, &target.trivial_answers(n_rows), classes.len())?,
+            baseline: Scores::new(truth, &target.baseline_predictions(n_rows), classes.len())?,
             baseline_class: match &target.outcome {
                 Outcome::Classes { names, commonest } => Some(names[*commonest].clone()),
                 Outcome::Values { .. } => None,

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::choices::Task;
-use super::estimator::Answers;
+use crate::estimator::{Targets, Task};
+use crate::kernels::first_largest;
 use crate::persist::{Consistency, ensure, ensure_finite};
 use crate::table::names::{list, quoted};
 use crate::table::{Column, ColumnKind, ColumnType, Sheet, Unusable, Values};
@@ -86,11 +86,11 @@ pub(super) fn distinct(column: &Column, n_rows: usize) -> (Vec<usize>, Vec<usize
 
 impl Target {
     /// The target, and an answer for each row of the sheet. That of a row with no value means nothing.
-    pub fn read(sheet: &Sheet, column: &Column, task: Task) -> Result<(Self, Answers)> {
+    pub fn read(sheet: &Sheet, column: &Column, task: Task) -> Result<(Self, Targets)> {
         let name = quoted(column.name());
-        let (outcome, answers) = match (task, column.numbers()) {
+        let (outcome, targets) = match (task, column.numbers()) {
             (Task::Regression, Some(numbers)) => {
-                (Outcome::Values { mean: 0.0, whole: false }, Answers::Values(numbers.to_vec()))
+                (Outcome::Values { mean: 0.0, whole: false }, Targets::Values(numbers.to_vec()))
             }
             (Task::Regression, None) => {
                 let examples = list(column.categories().map_or(&[][..], |text| text.names()), 3);
@@ -106,11 +106,11 @@ impl Target {
                 let names = firsts.iter().map(|&row| as_written(column, row, &sheet.cell(row, at)));
                 (
                     Outcome::Classes { names: names.collect(), commonest: 0 },
-                    Answers::Indices(places),
+                    Targets::Indices(places),
                 )
             }
         };
-        Ok((Self { name: column.name().into(), kind: column.kind().clone(), outcome }, answers))
+        Ok((Self { name: column.name().into(), kind: column.kind().clone(), outcome }, targets))
     }
 
     pub fn task(&self) -> Task {
@@ -125,20 +125,20 @@ impl Target {
         if let Outcome::Classes { names, .. } = &self.outcome { names } else { &[] }
     }
 
-    pub fn class_counts(&self, answers: &Answers) -> Vec<usize> {
+    pub fn class_counts(&self, targets: &Targets) -> Vec<usize> {
         let mut counts = vec![0; self.classes().len()];
-        answers.indices().iter().for_each(|&class| counts[class] += 1);
+        targets.indices().iter().for_each(|&class| counts[class] += 1);
         counts
     }
 
     /// This target, with the trivial answer for these training rows.
-    pub fn trained_on(&self, answers: &Answers) -> Self {
-        let outcome = match answers {
-            Answers::Indices(_) => {
-                let commonest = super::stock::first_largest(&self.class_counts(answers));
+    pub fn trained_on(&self, targets: &Targets) -> Self {
+        let outcome = match targets {
+            Targets::Indices(_) => {
+                let commonest = first_largest(&self.class_counts(targets));
                 Outcome::Classes { names: self.classes().to_vec(), commonest }
             }
-            Answers::Values(values) => Outcome::Values {
+            Targets::Values(values) => Outcome::Values {
                 mean: values.iter().sum::<f64>() / values.len() as f64,
                 whole: values.iter().all(|value| value.fract() == 0.0),
             },
@@ -146,10 +146,10 @@ impl Target {
         Self { name: self.name.clone(), kind: self.kind.clone(), outcome }
     }
 
-    pub fn trivial_answers(&self, count: usize) -> Answers {
+    pub fn baseline_predictions(&self, count: usize) -> Targets {
         match self.outcome {
-            Outcome::Classes { commonest, .. } => Answers::Indices(vec![commonest; count]),
-            Outcome::Values { mean, .. } => Answers::Values(vec![mean; count]),
+            Outcome::Classes { commonest, .. } => Targets::Indices(vec![commonest; count]),
+            Outcome::Values { mean, .. } => Targets::Values(vec![mean; count]),
         }
     }
 
@@ -166,10 +166,10 @@ impl Target {
     }
 
     /// The answers in a later table's target column, and the classes followed by any new ones.
-    pub fn answers_in(&self, column: &Column, n_rows: usize) -> Result<(Answers, Vec<String>)> {
+    pub fn targets_in(&self, column: &Column, n_rows: usize) -> Result<(Targets, Vec<String>)> {
         let mut classes = self.classes().to_vec();
         if let (Outcome::Values { .. }, Some(numbers)) = (&self.outcome, column.numbers()) {
-            return Ok((Answers::Values(numbers.to_vec()), classes));
+            return Ok((Targets::Values(numbers.to_vec()), classes));
         }
         let (firsts, places) = distinct(column, n_rows);
         require_few(column, firsts.len())?;
@@ -187,8 +187,8 @@ impl Target {
             })
         };
         let known: Vec<usize> = firsts.iter().map(class_of).collect();
-        let answers = places.iter().map(|&place| known.get(place).copied().unwrap_or(usize::MAX));
-        Ok((Answers::Indices(answers.collect()), classes))
+        let targets = places.iter().map(|&place| known.get(place).copied().unwrap_or(usize::MAX));
+        Ok((Targets::Indices(targets.collect()), classes))
     }
 
     pub fn check(&self) -> Consistency {

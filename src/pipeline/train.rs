@@ -2,17 +2,17 @@
 
 use ndarray::ArrayView1;
 
-use super::catalogue::{Configured, Learn, SUPERVISED};
-use super::choices::Task;
 use super::examples::Examples;
 use super::fitted::Pipeline;
 use super::predict;
 use super::recipe::{Log, Recipe, timed};
 use super::scores::Evaluation;
 use super::target::Target;
+use crate::estimator::Task;
 use crate::estimator::require;
 use crate::model_selection::Split;
 use crate::random::RandomState;
+use crate::registry::Configured;
 use crate::table::names::{list, quoted};
 use crate::{Error, ErrorKind, Result};
 
@@ -41,7 +41,7 @@ impl Recipe {
     /// If the model, a parameter or its value is not known or does not suit the task, the table is
     /// past a limit, or the fit fails.
     pub fn fit(&self, examples: &Examples) -> Result<Pipeline> {
-        let model = self.configure(SUPERVISED, examples.supervised()?.0.task())?;
+        let model = self.configure(examples.supervised()?.0.task())?;
         self.fit_rows(&model, examples, &examples.rows, &mut Log::default())
     }
 
@@ -51,17 +51,17 @@ impl Recipe {
     /// # Errors
     /// As [`fit`](Self::fit), and if the rows cannot be split as asked.
     pub fn train(&self, examples: &Examples) -> Result<Trained> {
-        let (target, answers) = examples.supervised()?;
-        let model = self.configure(SUPERVISED, target.task())?;
+        let (target, targets) = examples.supervised()?;
+        let model = self.configure(target.task())?;
         let (train_rows, test_rows) = self.split(examples)?;
         let mut log = Log::default();
         let pipeline = self.fit_rows(&model, examples, &train_rows, &mut log)?;
 
         let (columns, target) =
-            (examples.columns(), target.trained_on(&answers.select(&train_rows)));
+            (examples.columns(), target.trained_on(&targets.select(&train_rows)));
         let encoder = pipeline.preparation.bind(&columns);
         let evaluate = |rows: &[usize], predicted| {
-            Evaluation::new(&target, target.classes().to_vec(), &answers.select(rows), &predicted)
+            Evaluation::new(&target, target.classes().to_vec(), &targets.select(rows), &predicted)
         };
         let test = match test_rows.is_empty() {
             true => None,
@@ -71,7 +71,7 @@ impl Recipe {
         };
 
         let mut rows = train_rows;
-        if model.plan.predicts_slowly && rows.len() > MOST_RESCORED {
+        if model.tags.predicts_slowly && rows.len() > MOST_RESCORED {
             RandomState::new(self.seed).shuffle(&mut rows);
             rows.truncate(SAMPLE);
             log.notes.push(format!("the training scores are of a sample of {SAMPLE} rows"));
@@ -89,7 +89,7 @@ impl Recipe {
     fn split(&self, examples: &Examples) -> Result<(Vec<usize>, Vec<usize>)> {
         let (share, count) = (self.test_size, examples.n_rows());
         require::that((0.0..1.0).contains(&share), "test_size", share, "at least 0 and below 1")?;
-        let (target, answers) = examples.supervised()?;
+        let (target, targets) = examples.supervised()?;
         if self.stratify && target.task() == Task::Regression {
             let message = "--stratify needs classes, but the task is regression";
             return Err(Error::new(ErrorKind::Parameter, message));
@@ -103,7 +103,7 @@ impl Recipe {
         }
         let split = Split::test_share(share).random_state(self.seed);
         let partition = if self.stratify {
-            let labels = answers.select(&examples.rows);
+            let labels = targets.select(&examples.rows);
             let lone = classes_with(target, &target.class_counts(&labels), |count| count == 1);
             if let Some(lone) = lone {
                 let message = format!(
@@ -121,19 +121,20 @@ impl Recipe {
 
     fn fit_rows(
         &self,
-        model: &Configured<Learn>,
+        model: &Configured,
         examples: &Examples,
         rows: &[usize],
         log: &mut Log,
     ) -> Result<Pipeline> {
-        let ((target, answers), columns) = (examples.supervised()?, examples.columns());
-        let answers = answers.select(rows);
+        let ((target, targets), columns) = (examples.supervised()?, examples.columns());
+        let targets = targets.select(rows);
         let (preparation, matrix) = self.prepare(model, &columns, rows)?;
-        let estimator = timed(&mut log.fit, || (model.plan.fit)(matrix.view(), &answers))
-            .map_err(|error| preparation.blame(error, &columns, rows))?;
-        log.warnings.extend(estimator.doubts());
-        log.warnings.extend(model.blurred(&preparation, matrix.view()));
-        if let Some(absent) = classes_with(target, &target.class_counts(&answers), |it| it == 0) {
+        let estimator =
+            timed(&mut log.fit, || model.fit_targets(matrix.view(), &targets, target.classes()))
+                .map_err(|error| preparation.blame(error, &columns, rows))?;
+        log.warnings.extend(estimator.warnings().iter().map(ToString::to_string));
+        log.warnings.extend(model.precision_warning(&preparation, matrix.view()));
+        if let Some(absent) = classes_with(target, &target.class_counts(&targets), |it| it == 0) {
             log.warnings.push(format!("{absent} no training row, and so can never be predicted"));
         }
         Ok(Pipeline {
@@ -141,7 +142,7 @@ impl Recipe {
             engine: self.engine,
             params: model.params.clone(),
             n_rows: rows.len(),
-            target: Some(target.trained_on(&answers)),
+            target: Some(target.trained_on(&targets)),
             preparation,
             estimator,
         })

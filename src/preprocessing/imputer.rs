@@ -7,6 +7,7 @@ use super::columns::Column;
 use super::glue::transformer;
 use super::output::map_values;
 use crate::estimator::require;
+use crate::kernels::median;
 use crate::persist::{Consistency, checked_serde, ensure, ensure_finite};
 use crate::{Error, Float, Result};
 
@@ -117,15 +118,6 @@ fn known_values(at: usize, column: ArrayView1<'_, f64>) -> Result<Vec<f64>> {
         return Err(Error::data(message).in_column(at));
     }
     Ok(column.iter().copied().filter(|value| !value.is_nan()).collect())
-}
-
-fn median(values: &mut [f64]) -> f64 {
-    let count = values.len();
-    let (below, &mut middle, _) = values.select_nth_unstable_by(count / 2, f64::total_cmp);
-    match count % 2 {
-        0 => below.iter().copied().fold(f64::MIN, f64::max).midpoint(middle),
-        _ => middle,
-    }
 }
 
 fn commonest(values: &mut [f64]) -> f64 {

@@ -2,11 +2,10 @@
 
 use ndarray::ArrayView2;
 
+use super::Svc;
 use super::kernel::{Kernel, KernelFunction};
-use crate::Result;
-use crate::estimator::glue::param_guard;
 use crate::estimator::input::flat;
-use crate::estimator::require;
+use crate::estimator::{ParamType, Range, Value, above, choices, params};
 
 /// The kernel's coefficient. A number converts into it: `.gamma(0.5)`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -27,111 +26,51 @@ impl From<f64> for Gamma {
     }
 }
 
-/// The parameters of [`Svc`](super::Svc).
-#[derive(Clone, Debug, PartialEq)]
-pub struct SvcParams(SvcValidParams);
+impl ParamType for Gamma {
+    fn describe() -> String {
+        "scale, auto or a number".into()
+    }
 
-/// [`SvcParams`] that have passed their checks.
-#[derive(Clone, Debug, PartialEq)]
-pub struct SvcValidParams {
-    pub(super) c: f64,
-    kernel: Kernel,
-    gamma: Gamma,
-    degree: u32,
-    coef0: f64,
-    pub(super) tol: f64,
-    max_iter: Option<usize>,
-    pub(super) cache_size: f64,
-}
+    fn from_value(value: &Value) -> Option<Self> {
+        let named = [("scale", Self::Scale), ("auto", Self::Auto)];
+        let named = named.into_iter().find_map(|(word, gamma)| value.is(word).then_some(gamma));
+        named.or(value.as_number().map(Self::Value))
+    }
 
-impl Default for SvcParams {
-    fn default() -> Self {
-        Self(SvcValidParams {
-            c: 1.0,
-            kernel: Kernel::Rbf,
-            gamma: Gamma::Scale,
-            degree: 3,
-            coef0: 0.0,
-            tol: 1e-3,
-            max_iter: None,
-            cache_size: 200.0,
-        })
+    fn to_value(&self) -> Value {
+        match *self {
+            Self::Scale => Value::word("scale"),
+            Self::Auto => Value::word("auto"),
+            Self::Value(gamma) => Value::Number(gamma),
+        }
     }
 }
 
-impl SvcParams {
-    /// scikit-learn's `C`, above 0: the price of a training row on the wrong side. Default: 1.
-    #[must_use]
-    pub fn c(mut self, c: f64) -> Self {
-        self.0.c = c;
-        self
-    }
+choices!(Kernel { "rbf" => Rbf, "linear" => Linear, "poly" => Poly, "sigmoid" => Sigmoid });
 
-    /// Default: [`Kernel::Rbf`].
-    #[must_use]
-    pub fn kernel(mut self, kernel: Kernel) -> Self {
-        self.0.kernel = kernel;
-        self
-    }
-
-    /// The coefficient of every kernel but the linear one. Default: [`Gamma::Scale`].
-    #[must_use]
-    pub fn gamma(mut self, gamma: impl Into<Gamma>) -> Self {
-        self.0.gamma = gamma.into();
-        self
-    }
-
-    /// The power of the polynomial kernel. Default: 3.
-    #[must_use]
-    pub fn degree(mut self, degree: u32) -> Self {
-        self.0.degree = degree;
-        self
-    }
-
-    /// The constant in the polynomial and sigmoid kernels. Default: 0.
-    #[must_use]
-    pub fn coef0(mut self, coef0: f64) -> Self {
-        self.0.coef0 = coef0;
-        self
-    }
-
-    /// The solver stops once its largest violation is under this. Default: 0.001.
-    #[must_use]
-    pub fn tol(mut self, tol: f64) -> Self {
-        self.0.tol = tol;
-        self
-    }
-
-    /// The most steps for a pair of classes; reaching it gives a warning.
-    ///
-    /// scikit-learn has no limit, and on unscaled data can run for hours. With `None`, the default,
-    /// the limit for `n` rows is 10 million up to 1,000 rows, then 10¹⁰ / n, and at least 100 · n.
-    #[must_use]
-    pub fn max_iter(mut self, max_iter: impl Into<Option<usize>>) -> Self {
-        self.0.max_iter = max_iter.into();
-        self
-    }
-
-    /// Megabytes for kernel rows during the fit. It changes only the speed. Default: 200.
-    #[must_use]
-    pub fn cache_size(mut self, megabytes: f64) -> Self {
-        self.0.cache_size = megabytes;
-        self
+params! {
+    Svc: SvcParams => SvcValidParams {
+        /// The price of a training row on the wrong side of the margin.
+        c("C"): f64 = 1.0, above(0.0);
+        /// The similarity of two rows.
+        kernel: Kernel = Kernel::Rbf;
+        /// The coefficient of every kernel but the linear one.
+        gamma: Gamma as Into = Gamma::Scale, 0.0..;
+        /// The power of the polynomial kernel.
+        degree: u64 as u32 = 3;
+        /// The constant in the polynomial and sigmoid kernels.
+        coef0: f64 = 0.0;
+        /// The solver stops once its largest violation is under this.
+        tol: f64 = 1e-3, above(0.0);
+        /// The most steps for a pair of classes; reaching it gives a warning. Unset, it is 10 million
+        /// up to n = 1,000 rows, then 10¹⁰ / n, and at least 100 · n, where scikit-learn has no limit.
+        max_iter: Option<usize> as Into = None, Range::or_unset(1.., &["none", "-1"]);
+        /// Megabytes for kernel rows during the fit. It changes only the speed.
+        cache_size: f64 = 200.0, above(0.0);
     }
 }
 
 impl SvcValidParams {
-    fn validate(&self) -> Result<()> {
-        require::positive("C", self.c)?;
-        if let Gamma::Value(gamma) = self.gamma {
-            require::non_negative("gamma", gamma)?;
-        }
-        require::finite("coef0", self.coef0)?;
-        require::positive("tol", self.tol)?;
-        require::at_least("max_iter", self.max_iter.unwrap_or(1), 1)?;
-        require::positive("cache_size", self.cache_size)
-    }
-
     pub(super) fn step_limit(&self, rows: usize) -> usize {
         let default = (1e10 / rows as f64).min(1e7) as usize;
         self.max_iter.unwrap_or(default.max(100 * rows))
@@ -146,11 +85,10 @@ impl SvcValidParams {
                 .filter(|gamma| gamma.is_finite())
                 .unwrap_or(1.0),
         };
-        KernelFunction { kind: self.kernel, gamma, degree: self.degree, coef0: self.coef0 }
+        let degree = self.degree.try_into().unwrap_or(u32::MAX);
+        KernelFunction { kind: self.kernel, gamma, degree, coef0: self.coef0 }
     }
 }
-
-param_guard!(SvcParams => SvcValidParams);
 
 /// Measured from the first value, so that equal values give exactly 0.
 fn variance(values: &[f64]) -> f64 {

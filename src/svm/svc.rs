@@ -1,17 +1,14 @@
 //! The support vector classifier.
 
-use linfa::DatasetBase;
-use linfa::dataset::AsSingleTargets;
-use linfa::traits::Fit;
 use ndarray::{Array2, ArrayBase, ArrayView2, Data, Ix2};
 use serde::Serialize;
 
+use super::SvcValidParams;
 use super::machines::{Machines, pairs};
-use super::{SvcParams, SvcValidParams};
 use crate::estimator::glue::classifier;
-use crate::estimator::input;
+use crate::estimator::{Estimator, Tags, Training, input};
 use crate::persist::{Consistency, checked_serde, ensure_classes};
-use crate::{Error, Float, Label, Result, Warning};
+use crate::{Float, Label, Result, Warning};
 
 /// Separates classes by the widest margin, in the space that a [`Kernel`](super::Kernel) sets.
 ///
@@ -40,13 +37,6 @@ use crate::{Error, Float, Label, Result, Warning};
 pub struct Svc<L = usize> {
     classes: Vec<L>,
     machines: Machines,
-}
-
-impl Svc {
-    /// The default parameters: the RBF kernel, with `C` = 1 and `gamma` scaled to the data.
-    pub fn params() -> SvcParams {
-        SvcParams::default()
-    }
 }
 
 impl<L: Label> Svc<L> {
@@ -144,17 +134,16 @@ fn decisions(machines: &Machines, queries: ArrayView2<'_, f64>) -> Result<Array2
     })
 }
 
-impl<F: Float, D: Data<Elem = F>, L: Label, T: AsSingleTargets<Elem = L>>
-    Fit<ArrayBase<D, Ix2>, T, Error> for SvcValidParams
-{
-    type Object = Svc<L>;
+impl Estimator for SvcValidParams {
+    type Model = Svc;
+    const TAGS: Tags =
+        Tags { predicts_slowly: true, slow_above: 50_000, max_rows: 500_000, ..Tags::CLASSIFIER };
 
-    fn fit(&self, dataset: &DatasetBase<ArrayBase<D, Ix2>, T>) -> Result<Svc<L>> {
-        let (rows, classes) = input::labelled(dataset)?;
-        let machines = Machines::fit(self, rows.view(), &classes.indices, classes.sorted.len())?;
-        Ok(Svc { classes: classes.sorted, machines })
+    fn learn(&self, data: Training<'_>) -> Result<Svc> {
+        let machines = Machines::fit(self, data.rows, data.labels, data.classes.len())?;
+        Ok(Svc { classes: data.classes.to_vec(), machines })
     }
 }
 
-classifier!(Svc);
+classifier!(Svc { classes, machines } by SvcValidParams, with warnings);
 checked_serde!(Svc<L: Label> { classes, machines } as "svc");

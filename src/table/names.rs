@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::spelling;
+pub(crate) use crate::wording::{list, quoted};
 use crate::{Error, ErrorKind, Result};
 
 /// The index of the name that is `wanted`, or else of the only one that differs from it just in
@@ -52,24 +53,6 @@ fn closest<'a, S: AsRef<str>>(names: &'a [S], wanted: &str) -> Option<&'a str> {
         .map(|name| (strsim::osa_distance(&key(name), wanted), name))
         .min_by_key(|&(distance, _)| distance)
         .and_then(|(distance, name)| (distance <= allowed).then_some(name))
-}
-
-/// `text` in quotation marks, shortened, and with nothing in it that a terminal would act on.
-pub(crate) fn quoted(text: &str) -> String {
-    match text.char_indices().nth(60) {
-        Some((end, _)) => format!("{:?}…", &text[..end]),
-        None => format!("{text:?}"),
-    }
-}
-
-/// The first `most` of the items, [`quoted`], and a count of the rest.
-pub(crate) fn list<S: AsRef<str>>(items: impl IntoIterator<Item = S>, most: usize) -> String {
-    let mut items = items.into_iter();
-    let shown: Vec<_> = items.by_ref().take(most).map(|item| quoted(item.as_ref())).collect();
-    match items.count() {
-        0 => shown.join(", "),
-        rest => format!("{} and {rest} more", shown.join(", ")),
-    }
 }
 
 /// For example `column "a"` or `columns "a", "b"`.

@@ -6,8 +6,8 @@ use ndarray::ArrayView2;
 use serde::{Deserialize, Serialize};
 
 use super::glue::{tree_classifier, tree_regressor};
-use super::params::{Settings, builder};
-use super::{Export, Model, Targets, Tree};
+use super::params::{Settings, Thresholds, tree_params};
+use super::{Export, MaxFeatures, Model, Targets, Tree};
 use crate::Result;
 use crate::persist::{Consistency, ensure};
 
@@ -46,11 +46,9 @@ pub struct DecisionTreeClassifier<L = usize> {
     fitted: Single,
 }
 
-builder!(
-    DecisionTreeClassifier,
-    DecisionTreeClassifierParams => DecisionTreeClassifierValidParams,
-    Settings::TREE,
-    classifier
+tree_params!(
+    classifier DecisionTreeClassifier: DecisionTreeClassifierParams => DecisionTreeClassifierValidParams,
+    thresholds: Best, max_features: MaxFeatures::All
 );
 tree_classifier!(
     DecisionTreeClassifier,
@@ -100,10 +98,9 @@ pub struct DecisionTreeRegressor {
     fitted: Single,
 }
 
-builder!(
-    DecisionTreeRegressor,
-    DecisionTreeRegressorParams => DecisionTreeRegressorValidParams,
-    Settings::TREE
+tree_params!(
+    regressor DecisionTreeRegressor: DecisionTreeRegressorParams => DecisionTreeRegressorValidParams,
+    thresholds: Best, max_features: MaxFeatures::All
 );
 tree_regressor!(
     DecisionTreeRegressor,

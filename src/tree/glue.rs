@@ -3,28 +3,24 @@
 //! An estimator is a struct with a field `fitted` (and `classes`, if it classifies). The type of
 //! that field, `$fitted` below, has a field `model` and the functions `fit` and `check`.
 
+use crate::estimator::{Tags, TextEncoding};
+
+pub(crate) const fn tags(task: Tags) -> Tags {
+    Tags { text: TextEncoding::Ordinal, needs_scaling: false, ..task }
+}
+
 /// Makes `$model<L>` a classifier that `$valid` fits, and that is saved as `$kind`.
 macro_rules! tree_classifier {
     ($model:ident, $valid:ident => $fitted:ident as $kind:literal) => {
-        impl<F, D, L, T> linfa::traits::Fit<ndarray::ArrayBase<D, ndarray::Ix2>, T, $crate::Error>
-            for $valid
-        where
-            F: $crate::Float,
-            D: ndarray::Data<Elem = F>,
-            L: $crate::Label,
-            T: linfa::dataset::AsSingleTargets<Elem = L>,
-        {
-            type Object = $model<L>;
+        impl $crate::estimator::Estimator for $valid {
+            type Model = $model;
+            const TAGS: $crate::estimator::Tags = $crate::tree::glue::tags($crate::estimator::Tags::CLASSIFIER);
 
-            fn fit(
-                &self,
-                dataset: &linfa::DatasetBase<ndarray::ArrayBase<D, ndarray::Ix2>, T>,
-            ) -> $crate::Result<$model<L>> {
-                let (features, labels) = $crate::estimator::input::labelled(dataset)?;
-                let (indices, classes) = (&labels.indices[..], labels.sorted.len());
+            fn learn(&self, data: $crate::estimator::Training<'_>) -> $crate::Result<$model> {
+                let (indices, classes) = (data.labels, data.classes.len());
                 let targets = $crate::tree::Targets::Classes { indices, classes };
-                let fitted = $fitted::fit(&self.0, features.view(), targets)?;
-                Ok($model { classes: labels.sorted, fitted })
+                let fitted = $fitted::fit(&self.0, data.rows, targets)?;
+                Ok($model { classes: data.classes.to_vec(), fitted })
             }
         }
 
@@ -63,7 +59,9 @@ macro_rules! tree_classifier {
             }
         }
 
-        $crate::estimator::glue::classifier!($model);
+        $crate::estimator::glue::classifier!(
+            $model { classes, fitted } by $valid, with predict_proba, feature_importances
+        );
         $crate::persist::checked_serde!($model<L: $crate::Label> { classes, fitted } as $kind);
     };
 }
@@ -71,22 +69,13 @@ macro_rules! tree_classifier {
 /// Makes `$model` a regressor that `$valid` fits, and that is saved as `$kind`.
 macro_rules! tree_regressor {
     ($model:ident, $valid:ident => $fitted:ident as $kind:literal) => {
-        impl<F, D, T> linfa::traits::Fit<ndarray::ArrayBase<D, ndarray::Ix2>, T, $crate::Error>
-            for $valid
-        where
-            F: $crate::Float,
-            D: ndarray::Data<Elem = F>,
-            T: linfa::dataset::AsSingleTargets<Elem = F>,
-        {
-            type Object = $model;
+        impl $crate::estimator::Estimator for $valid {
+            type Model = $model;
+            const TAGS: $crate::estimator::Tags = $crate::tree::glue::tags($crate::estimator::Tags::REGRESSOR);
 
-            fn fit(
-                &self,
-                dataset: &linfa::DatasetBase<ndarray::ArrayBase<D, ndarray::Ix2>, T>,
-            ) -> $crate::Result<$model> {
-                let (features, values) = $crate::estimator::input::valued(dataset)?;
-                let targets = $crate::tree::Targets::Values(&values);
-                Ok($model { fitted: $fitted::fit(&self.0, features.view(), targets)? })
+            fn learn(&self, data: $crate::estimator::Training<'_>) -> $crate::Result<$model> {
+                let targets = $crate::tree::Targets::Values(data.values);
+                Ok($model { fitted: $fitted::fit(&self.0, data.rows, targets)? })
             }
         }
 
@@ -103,7 +92,7 @@ macro_rules! tree_regressor {
             }
         }
 
-        $crate::estimator::glue::regressor!($model);
+        $crate::estimator::glue::regressor!($model by $valid, with feature_importances);
         $crate::persist::checked_serde!($model { fitted } as $kind);
     };
 }

@@ -1,9 +1,9 @@
-//! The parameters of trees and forests, and the one builder that they all share.
+//! The parameters of trees and forests.
 
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
-use crate::estimator::require;
+use crate::estimator::{ParamType, Value, choices, require};
 
 /// How a classifier measures the mix of classes in a node.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -16,6 +16,17 @@ pub enum Criterion {
     /// −Σ p log₂ p. scikit-learn also calls it `log_loss`.
     Entropy,
 }
+
+choices!(Criterion { "gini" => Gini, "entropy" => Entropy, "log_loss" => Entropy });
+
+/// The one criterion that regression trees have.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum RegressionCriterion {
+    #[default]
+    SquaredError,
+}
+
+choices!(RegressionCriterion { "squared_error" => SquaredError });
 
 impl Criterion {
     pub(super) fn impurity(self, weight: f64, class_weights: impl Iterator<Item = f64>) -> f64 {
@@ -32,10 +43,11 @@ impl Criterion {
 
 /// How many of the d features a node draws in search of its split. Results are rounded down, and
 /// are at least 1. A node draws on until it has met a feature that is not constant.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum MaxFeatures {
     /// All d.
+    #[default]
     All,
     /// √d.
     Sqrt,
@@ -60,18 +72,60 @@ impl MaxFeatures {
     }
 }
 
+impl ParamType for MaxFeatures {
+    fn describe() -> String {
+        "sqrt, log2, none, a count such as 3 or a share such as 0.5".into()
+    }
+
+    fn from_value(value: &Value) -> Option<Self> {
+        match *value {
+            Value::None => Some(Self::All),
+            Value::Count(count) => Some(Self::Count(count)),
+            Value::Number(share) => Some(Self::Share(share)),
+            _ if value.is("sqrt") => Some(Self::Sqrt),
+            _ => value.is("log2").then_some(Self::Log2),
+        }
+    }
+
+    fn to_value(&self) -> Value {
+        match *self {
+            Self::All => Value::None,
+            Self::Sqrt => Value::word("sqrt"),
+            Self::Log2 => Value::word("log2"),
+            Self::Count(count) => Value::Count(count),
+            Self::Share(share) => Value::Number(share),
+        }
+    }
+
+    fn check(&self, name: &str) -> Result<()> {
+        match *self {
+            Self::Count(count) => require::at_least(name, count, 1),
+            Self::Share(share) => require::that(
+                share > 0.0 && share <= 1.0,
+                name,
+                share,
+                "a share above 0 and at most 1",
+            ),
+            Self::All | Self::Sqrt | Self::Log2 => Ok(()),
+        }
+    }
+}
+
 /// Which thresholds of a feature a node tries.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Thresholds {
+    #[default]
     Best,
     Random,
 }
 
-/// The parameters of any of the six estimators; each exposes those that apply to it.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// The parameters of any of the six estimators. `tree_params!` describes them, and sets
+/// those that an estimator has; the others stay off.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Settings {
     pub(crate) thresholds: Thresholds,
     pub(crate) criterion: Criterion,
+    pub(crate) regression_criterion: RegressionCriterion,
     pub(crate) max_depth: Option<usize>,
     pub(crate) min_samples_split: usize,
     pub(crate) min_samples_leaf: usize,
@@ -83,128 +137,64 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
-    const MAX_TREES: usize = 100_000;
+    pub(crate) fn with(thresholds: Thresholds) -> Self {
+        Self { thresholds, ..Self::default() }
+    }
 
-    /// The defaults of a decision tree.
-    pub(crate) const TREE: Self = Self {
-        thresholds: Thresholds::Best,
-        criterion: Criterion::Gini,
-        max_depth: None,
-        min_samples_split: 2,
-        min_samples_leaf: 1,
-        max_features: MaxFeatures::All,
-        n_estimators: 1,
-        bootstrap: false,
-        oob_score: false,
-        random_state: 0,
-    };
-
-    pub(crate) fn validate(&self) -> Result<()> {
-        require::at_least("max_depth", self.max_depth.unwrap_or(1), 1)?;
-        require::at_least("min_samples_split", self.min_samples_split, 2)?;
-        require::at_least("min_samples_leaf", self.min_samples_leaf, 1)?;
-        match self.max_features {
-            MaxFeatures::Count(count) => require::at_least("max_features", count, 1)?,
-            MaxFeatures::Share(share) => {
-                let holds = share > 0.0 && share <= 1.0;
-                require::that(holds, "max_features", share, "a share above 0 and at most 1")?;
-            }
-            MaxFeatures::All | MaxFeatures::Sqrt | MaxFeatures::Log2 => {}
-        }
-        let (trees, most) = (self.n_estimators, Self::MAX_TREES);
-        let allowed = format_args!("from 1 to {most}");
-        require::that((1..=most).contains(&trees), "n_estimators", trees, allowed)?;
+    pub(crate) fn check(&self) -> Result<()> {
         let holds = self.bootstrap || !self.oob_score;
         require::that(holds, "oob_score", true, "false unless `bootstrap` is on")
     }
 }
 
-/// Declares `$params`, the builder of `$model`, with the setters that every tree has and those of
-/// the further groups named: `classifier` and `forest`.
-macro_rules! builder {
-    ($model:ident, $params:ident => $valid:ident, $defaults:expr $(, $group:ident)*) => {
-        #[doc = concat!("The parameters of [`", stringify!($model), "`], which `fit` checks.")]
-        #[derive(Clone, Debug, PartialEq)]
-        #[must_use]
-        pub struct $params($valid);
-
-        #[doc = concat!("[`", stringify!($params), "`] that have passed their checks.")]
-        #[derive(Clone, Debug, PartialEq)]
-        pub struct $valid($crate::tree::params::Settings);
-
-        impl $valid {
-            fn validate(&self) -> $crate::Result<()> {
-                self.0.validate()
+/// Declares the parameters of a tree or, given the last two defaults, of a forest.
+macro_rules! tree_params {
+    (classifier $model:ident: $builder:ident => $valid:ident, $($defaults:tt)+) => {
+        $crate::tree::params::tree_params!(@all $model: $builder => $valid, {
+            /// The impurity that splits reduce.
+            criterion: $crate::tree::Criterion = $crate::tree::Criterion::Gini;
+        }, $($defaults)+);
+    };
+    (regressor $model:ident: $builder:ident => $valid:ident, $($defaults:tt)+) => {
+        $crate::tree::params::tree_params!(@all $model: $builder => $valid, {
+            /// The impurity that splits reduce.
+            regression_criterion("criterion"): $crate::tree::params::RegressionCriterion as ByName =
+                Default::default();
+        }, $($defaults)+);
+    };
+    (@all $model:ident: $builder:ident => $valid:ident, { $($criterion:tt)+ },
+     thresholds: $thresholds:ident, max_features: $max_features:expr
+     $(, bootstrap: $bootstrap:literal, oob_score: $oob_score:literal)?) => {
+        $crate::estimator::params! {
+            $model: $builder => $valid(Settings = Settings::with(Thresholds::$thresholds)) {
+                $($criterion)+
+                $(
+                    /// The number of trees.
+                    n_estimators: usize = 100, 1..=100_000;
+                    /// Whether each tree gets its own n rows, drawn with replacement, or all rows.
+                    bootstrap: bool = $bootstrap;
+                )?
+                /// The most splits between the root and a leaf.
+                max_depth: Option<usize> as Into = None, 1..;
+                /// The fewest rows that a node needs to be split.
+                min_samples_split: usize = 2, 2..;
+                /// The fewest rows that a leaf may have.
+                min_samples_leaf: usize = 1, 1..;
+                /// How many features each node tries.
+                max_features: MaxFeatures = $max_features;
+                /// The seed of all random choices, which also settle ties.
+                random_state: u32 = 0;
             }
-        }
-
-        $crate::estimator::glue::param_guard!($params => $valid);
-
-        impl Default for $params {
-            fn default() -> Self {
-                Self($valid($defaults))
+            rare {
+                $(
+                    /// Whether to score each training row by the trees that did not draw it. It
+                    /// needs `bootstrap`.
+                    oob_score: bool = $oob_score;
+                )?
             }
-        }
-
-        impl $model {
-            /// The default parameters, to be changed and then fitted.
-            pub fn params() -> $params {
-                $params::default()
-            }
-        }
-
-        impl $params {
-            $($crate::tree::params::builder!(@$group);)*
-
-            /// The most splits between the root and a leaf: at least 1. No limit by default.
-            pub fn max_depth(mut self, depth: impl Into<Option<usize>>) -> Self {
-                self.0.0.max_depth = depth.into();
-                self
-            }
-
-            $crate::tree::params::builder! {
-                @setters
-                /// The fewest rows that a node needs to be split: at least 2, the default.
-                min_samples_split: usize,
-                /// The fewest rows that a leaf may have: at least 1, the default.
-                min_samples_leaf: usize,
-                #[doc = concat!(
-                    "How many features each node tries; see [`", stringify!($model),
-                    "`] for the default."
-                )]
-                max_features: $crate::tree::MaxFeatures,
-                /// The seed of all random choices, which also settle ties. 0 by default.
-                random_state: u32,
-            }
+            check: Settings::check
         }
     };
-    (@classifier) => {
-        $crate::tree::params::builder! {
-            @setters
-            /// The impurity that splits reduce. Gini by default.
-            criterion: $crate::tree::Criterion,
-        }
-    };
-    (@forest) => {
-        $crate::tree::params::builder! {
-            @setters
-            /// The number of trees, from 1 to 100,000. 100 by default.
-            n_estimators: usize,
-            /// Whether each tree gets its own n rows, drawn with replacement, or all rows. On by
-            /// default in random forests, and off in extra trees.
-            bootstrap: bool,
-            /// Whether to score each training row by the trees that did not draw it. Needs
-            /// `bootstrap`. Off by default.
-            oob_score: bool,
-        }
-    };
-    (@setters $($(#[$doc:meta])* $name:ident: $type:ty,)*) => {$(
-        $(#[$doc])*
-        pub fn $name(mut self, $name: $type) -> Self {
-            self.0.0.$name = $name;
-            self
-        }
-    )*};
 }
 
-pub(crate) use builder;
+pub(crate) use tree_params;

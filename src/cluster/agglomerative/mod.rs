@@ -6,17 +6,15 @@ mod params;
 mod single;
 mod ward;
 
-use linfa::DatasetBase;
-use linfa::traits::Fit;
-use ndarray::{Array1, ArrayBase, ArrayView1, ArrayView2, Data, Ix2};
+use ndarray::{Array1, ArrayView1, ArrayView2};
 use serde::Serialize;
 
 pub use self::dendrogram::Merge;
-use self::params::Cut;
 pub use self::params::{AgglomerativeParams, AgglomerativeValidParams, Linkage};
-use crate::estimator::{input, require};
+use crate::Result;
+use crate::estimator::glue::fit;
+use crate::estimator::{Estimator, Grouping, Tags, Training, require};
 use crate::persist::{Consistency, checked_serde, ensure};
-use crate::{Error, Float, Result};
 
 /// Up to this many rows Ward's method breaks ties as SciPy does, which takes all the distances.
 const WARD_BY_DISTANCES: usize = 5000;
@@ -52,11 +50,6 @@ pub struct Agglomerative {
 }
 
 impl Agglomerative {
-    /// The default parameters: Ward's linkage, cut into 2 clusters.
-    pub fn params() -> AgglomerativeParams {
-        AgglomerativeParams::default()
-    }
-
     /// The cluster of each row.
     pub fn labels(&self) -> ArrayView1<'_, usize> {
         self.labels.view()
@@ -93,9 +86,24 @@ impl Agglomerative {
     }
 }
 
-impl AgglomerativeValidParams {
-    fn cluster(&self, rows: ArrayView2<'_, f64>) -> Result<Agglomerative> {
-        if let Cut::Count(count) = self.cut {
+impl Estimator for AgglomerativeValidParams {
+    type Model = Agglomerative;
+    const TAGS: Tags = Tags {
+        cluster_count: Some("n_clusters"),
+        takes_new_rows: false,
+        slow_above: 100_000,
+        max_rows: 500_000,
+        ..Tags::CLUSTERER
+    };
+
+    fn tags(&self) -> Tags {
+        let cluster_count = Self::TAGS.cluster_count.filter(|_| self.distance_threshold.is_none());
+        Tags { cluster_count, ..Self::TAGS }
+    }
+
+    fn learn(&self, Training { rows, .. }: Training<'_>) -> Result<Agglomerative> {
+        let count = self.n_clusters.unwrap_or(2);
+        if self.distance_threshold.is_none() {
             require::at_most_rows("n_clusters", count, rows.nrows())?;
         }
         let joins = match self.linkage {
@@ -112,22 +120,16 @@ impl AgglomerativeValidParams {
             Linkage::Average => chain::joins(rows, chain::average)?,
         };
         let merges = dendrogram::merges(joins, self.linkage);
-        let n_clusters = match self.cut {
-            Cut::Count(count) => count,
-            Cut::Height(height) => {
-                1 + merges.iter().filter(|merge| merge.height() >= height).count()
-            }
-        };
+        let n_clusters = self.distance_threshold.map_or(count, |height| {
+            1 + merges.iter().filter(|merge| merge.height() >= height).count()
+        });
         Ok(Agglomerative { labels: dendrogram::cut(&merges, n_clusters), merges, n_clusters })
     }
-}
 
-impl<F: Float, D: Data<Elem = F>, T> Fit<ArrayBase<D, Ix2>, T, Error> for AgglomerativeValidParams {
-    type Object = Agglomerative;
-
-    fn fit(&self, dataset: &DatasetBase<ArrayBase<D, Ix2>, T>) -> Result<Agglomerative> {
-        self.cluster(input::measurable(dataset)?.view())
+    fn grouping(model: &Agglomerative, _: ArrayView2<'_, f64>) -> Result<Grouping> {
+        Ok(Grouping::new(&model.labels, None))
     }
 }
 
+fit!(AgglomerativeValidParams => Agglomerative);
 checked_serde!(Agglomerative { merges, n_clusters, labels } as "agglomerative");

@@ -1,8 +1,8 @@
 //! The parameters of agglomerative clustering.
 
+use super::Agglomerative;
 use crate::Result;
-use crate::estimator::glue::param_guard;
-use crate::estimator::require;
+use crate::estimator::{choices, params, require};
 
 /// How far apart two clusters are, given the Euclidean distances between rows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,59 +19,37 @@ pub enum Linkage {
     Single,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Cut {
-    Count(usize),
-    Height(f64),
-}
+choices!(Linkage { "ward" => Ward, "complete" => Complete, "average" => Average, "single" => Single });
 
-/// The parameters of [`Agglomerative`](super::Agglomerative).
-#[derive(Clone, Debug, PartialEq)]
-pub struct AgglomerativeParams(AgglomerativeValidParams);
-
-/// [`AgglomerativeParams`] that have passed their checks.
-#[derive(Clone, Debug, PartialEq)]
-pub struct AgglomerativeValidParams {
-    pub(super) linkage: Linkage,
-    pub(super) cut: Cut,
-}
-
-impl Default for AgglomerativeParams {
-    fn default() -> Self {
-        Self(AgglomerativeValidParams { linkage: Linkage::Ward, cut: Cut::Count(2) })
+params! {
+    Agglomerative: AgglomerativeParams => AgglomerativeValidParams {
+        /// The number of clusters that the tree is cut into.
+        n_clusters: Option<usize> as ByName = None, 1..;
+        /// How far apart two clusters are.
+        linkage: Linkage = Linkage::Ward;
+        /// Leaves apart the clusters that are at least this far apart, in place of `n_clusters`.
+        distance_threshold: Option<f64> as ByName = None, 0.0..;
     }
+    check: AgglomerativeValidParams::check_one_cut
 }
 
 impl AgglomerativeParams {
-    /// Default: [`Linkage::Ward`].
-    #[must_use]
-    pub fn linkage(mut self, linkage: Linkage) -> Self {
-        self.0.linkage = linkage;
-        self
-    }
-
     /// Cuts the tree into this many clusters, in place of any `distance_threshold`. Default: 2.
-    #[must_use]
     pub fn n_clusters(mut self, n_clusters: usize) -> Self {
-        self.0.cut = Cut::Count(n_clusters);
+        (self.0.n_clusters, self.0.distance_threshold) = (Some(n_clusters), None);
         self
     }
 
-    /// Leaves clusters apart that are at least this far apart, in place of `n_clusters`.
-    #[must_use]
+    /// Leaves apart the clusters that are at least this far apart, in place of `n_clusters`.
     pub fn distance_threshold(mut self, distance: f64) -> Self {
-        self.0.cut = Cut::Height(distance);
+        (self.0.n_clusters, self.0.distance_threshold) = (None, Some(distance));
         self
     }
 }
 
 impl AgglomerativeValidParams {
-    fn validate(&self) -> Result<()> {
-        match self.cut {
-            Cut::Count(count) => require::at_least("n_clusters", count, 1),
-            Cut::Height(height) => require::non_negative("distance_threshold", height),
-        }
+    fn check_one_cut(&self) -> Result<()> {
+        let Some((count, _)) = self.n_clusters.zip(self.distance_threshold) else { return Ok(()) };
+        require::that(false, "n_clusters", count, "none when `distance_threshold` is set")
     }
 }
-
-param_guard!(AgglomerativeParams => AgglomerativeValidParams);

@@ -6,20 +6,18 @@ mod params;
 mod seeding;
 mod sums;
 
-use linfa::DatasetBase;
-use linfa::traits::Fit;
-use ndarray::{ArrayBase, ArrayView1, ArrayView2, Data, Ix2};
+use ndarray::{ArrayView1, ArrayView2};
 use serde::Serialize;
 
 use self::lloyd::Lloyd;
 pub use self::params::{Init, KMeansParams, KMeansValidParams};
 use super::centres::{Clusters, by_coordinates};
 use crate::estimator::glue::clusterer;
-use crate::estimator::input::{self, flat};
-use crate::estimator::require;
+use crate::estimator::input::flat;
+use crate::estimator::{Estimator, Grouping, Tags, Training, require};
 use crate::kernels::parallel;
 use crate::persist::{Consistency, checked_serde, ensure_finite};
-use crate::{Error, Float, Result, Warning};
+use crate::{Result, Warning};
 
 /// Splits rows into `n_clusters` groups, each around its mean, by Lloyd's algorithm.
 ///
@@ -50,11 +48,6 @@ pub struct KMeans {
 }
 
 impl KMeans {
-    /// The default parameters: 8 clusters, from one k-means++ start.
-    pub fn params() -> KMeansParams {
-        KMeansParams::default()
-    }
-
     /// The number of columns that it was fitted on.
     pub fn n_features(&self) -> usize {
         self.clusters.centres.ncols()
@@ -101,15 +94,20 @@ impl KMeans {
     }
 }
 
-impl<F: Float, D: Data<Elem = F>, T> Fit<ArrayBase<D, Ix2>, T, Error> for KMeansValidParams {
-    type Object = KMeans;
+impl Estimator for KMeansValidParams {
+    type Model = KMeans;
+    const TAGS: Tags = Tags { cluster_count: Some("n_clusters"), ..Tags::CLUSTERER };
 
-    fn fit(&self, dataset: &DatasetBase<ArrayBase<D, Ix2>, T>) -> Result<KMeans> {
-        best_of_starts(self, input::measurable(dataset)?.view())
+    fn learn(&self, data: Training<'_>) -> Result<KMeans> {
+        best_of_starts(self, data.rows)
+    }
+
+    fn grouping(model: &KMeans, _: ArrayView2<'_, f64>) -> Result<Grouping> {
+        Ok(Grouping::new(model.labels(), ("inertia", model.inertia)))
     }
 }
 
-clusterer!(KMeans);
+clusterer!(KMeans by KMeansValidParams, with warnings);
 checked_serde!(KMeans { clusters, inertia, n_iter, too_few_rows } as "k-means");
 
 fn best_of_starts(params: &KMeansValidParams, rows: ArrayView2<'_, f64>) -> Result<KMeans> {

@@ -34,7 +34,7 @@ pub(super) fn starts(
         }
         Init::Random => {
             let start = |_| centres(without_replacement(count, clusters, &mut random));
-            (0..params.n_init.unwrap_or(10)).map(start).collect()
+            (0..params.n_starts()).map(start).collect()
         }
         Init::KMeansPlusPlus | Init::LegacyKMeansPlusPlus => {
             let panels = Panels::new(rows);
@@ -45,7 +45,7 @@ pub(super) fn starts(
                 };
                 centres(spread_out(rows, &panels, first, clusters, &mut random))
             };
-            (0..params.n_init.unwrap_or(1)).map(start).collect()
+            (0..params.n_starts()).map(start).collect()
         }
     })
 }

@@ -3,21 +3,19 @@
 mod bandwidth;
 mod climb;
 
-use linfa::DatasetBase;
-use linfa::traits::Fit;
-use ndarray::{Array2, ArrayBase, ArrayView1, ArrayView2, Data, Ix2};
+use ndarray::{Array2, ArrayView1, ArrayView2};
 use serde::Serialize;
 
 pub use self::bandwidth::estimate_bandwidth;
 use self::climb::Mode;
 use super::centres::{Clusters, by_coordinates};
-use crate::estimator::glue::{clusterer, param_guard};
-use crate::estimator::input::{self, flat};
-use crate::estimator::require;
+use crate::Result;
+use crate::estimator::glue::clusterer;
+use crate::estimator::input::flat;
+use crate::estimator::{Estimator, Grouping, Tags, Training, above, params};
 use crate::kernels::distance;
 use crate::kernels::panels::Panels;
 use crate::persist::{Consistency, checked_serde, ensure};
-use crate::{Error, Float, Result};
 
 /// Finds the peaks of the data's density, and so the number of clusters too.
 ///
@@ -45,51 +43,30 @@ pub struct MeanShift {
     bandwidth: f64,
 }
 
-/// The parameters of [`MeanShift`].
-#[derive(Clone, Debug, PartialEq)]
-pub struct MeanShiftParams(MeanShiftValidParams);
-
-/// [`MeanShiftParams`] that have passed their checks.
-#[derive(Clone, Debug, PartialEq)]
-pub struct MeanShiftValidParams {
-    bandwidth: Option<f64>,
-    max_iter: usize,
-}
-
-impl Default for MeanShiftParams {
-    fn default() -> Self {
-        Self(MeanShiftValidParams { bandwidth: None, max_iter: 300 })
+params! {
+    MeanShift: MeanShiftParams => MeanShiftValidParams {
+        /// The window's radius. Unset, it is estimated at the quantile 0.3 of the distances.
+        bandwidth: Option<f64> as Into = None, above(0.0);
+        /// The most steps that a window takes after its first.
+        max_iter: usize = 300;
     }
 }
 
-impl MeanShiftParams {
-    /// The window's radius, above 0. The default, `None`, is [`estimate_bandwidth`] at 0.3.
-    #[must_use]
-    pub fn bandwidth(mut self, bandwidth: impl Into<Option<f64>>) -> Self {
-        self.0.bandwidth = bandwidth.into();
-        self
-    }
+impl Estimator for MeanShiftValidParams {
+    type Model = MeanShift;
+    const TAGS: Tags = Tags { slow_above: 50_000, max_rows: 200_000, ..Tags::CLUSTERER };
 
-    /// The most steps that a window takes after its first. Default: 300.
-    #[must_use]
-    pub fn max_iter(mut self, max_iter: usize) -> Self {
-        self.0.max_iter = max_iter;
-        self
-    }
-}
-
-impl MeanShiftValidParams {
-    fn validate(&self) -> Result<()> {
-        self.bandwidth.map_or(Ok(()), |bandwidth| require::positive("bandwidth", bandwidth))
-    }
-
-    fn cluster(&self, rows: ArrayView2<'_, f64>) -> MeanShift {
+    fn learn(&self, Training { rows, .. }: Training<'_>) -> Result<MeanShift> {
         let panels = Panels::new(rows);
         let bandwidth = self.bandwidth.unwrap_or_else(|| bandwidth::estimate(rows, &panels, 0.3));
         let modes = climb::modes(rows, &panels, bandwidth, self.max_iter);
         let centres = strongest(modes, rows.ncols(), bandwidth);
         let labels = distance::nearest(flat(rows), &Panels::new(centres.view())).into();
-        MeanShift { clusters: Clusters { centres, labels }, bandwidth }
+        Ok(MeanShift { clusters: Clusters { centres, labels }, bandwidth })
+    }
+
+    fn grouping(model: &MeanShift, _: ArrayView2<'_, f64>) -> Result<Grouping> {
+        Ok(Grouping::new(model.labels(), ("bandwidth", model.bandwidth)))
     }
 }
 
@@ -112,11 +89,6 @@ fn strongest(mut modes: Vec<Mode>, width: usize, bandwidth: f64) -> Array2<f64> 
 }
 
 impl MeanShift {
-    /// The default parameters: a bandwidth estimated from the data.
-    pub fn params() -> MeanShiftParams {
-        MeanShiftParams::default()
-    }
-
     /// The number of columns that it was fitted on.
     pub fn n_features(&self) -> usize {
         self.clusters.centres.ncols()
@@ -152,14 +124,5 @@ impl MeanShift {
     }
 }
 
-impl<F: Float, D: Data<Elem = F>, T> Fit<ArrayBase<D, Ix2>, T, Error> for MeanShiftValidParams {
-    type Object = MeanShift;
-
-    fn fit(&self, dataset: &DatasetBase<ArrayBase<D, Ix2>, T>) -> Result<MeanShift> {
-        Ok(self.cluster(input::measurable(dataset)?.view()))
-    }
-}
-
-param_guard!(MeanShiftParams => MeanShiftValidParams);
-clusterer!(MeanShift);
+clusterer!(MeanShift by MeanShiftValidParams);
 checked_serde!(MeanShift { clusters, bandwidth } as "mean-shift");

@@ -1,18 +1,15 @@
 //! The perceptron for classes.
 
-use linfa::DatasetBase;
-use linfa::dataset::AsSingleTargets;
-use linfa::traits::Fit;
 use ndarray::{Array2, ArrayBase, ArrayView2, Data, Ix2};
 use serde::Serialize;
 
-use super::{MlpClassifierParams, MlpClassifierValidParams, Perceptron, solver};
+use super::{MlpClassifierValidParams, Perceptron, solver};
 use crate::estimator::glue::classifier;
-use crate::estimator::input;
+use crate::estimator::{Estimator, Tags, Training, input};
 use crate::neural::loss::{Truth, class_count, likeliest};
 use crate::neural::{Activation, Network};
 use crate::persist::{Consistency, checked_serde, ensure, ensure_classes};
-use crate::{Error, Float, Label, Result, Warning};
+use crate::{Float, Label, Result, Warning};
 
 /// A multi-layer perceptron that learns class probabilities by Adam on the cross-entropy.
 ///
@@ -39,13 +36,6 @@ use crate::{Error, Float, Label, Result, Warning};
 pub struct MlpClassifier<L = usize> {
     classes: Vec<L>,
     perceptron: Perceptron,
-}
-
-impl MlpClassifier {
-    /// The default parameters.
-    pub fn params() -> MlpClassifierParams {
-        MlpClassifierParams::default()
-    }
 }
 
 impl<L: Label> MlpClassifier<L> {
@@ -118,22 +108,20 @@ fn probabilities(outputs: &[f32], rows: usize, classes: usize) -> Array2<f64> {
     table
 }
 
-impl<F: Float, L: Label, D: Data<Elem = F>, T: AsSingleTargets<Elem = L>>
-    Fit<ArrayBase<D, Ix2>, T, Error> for MlpClassifierValidParams
-{
-    type Object = MlpClassifier<L>;
+impl Estimator for MlpClassifierValidParams {
+    type Model = MlpClassifier;
+    const TAGS: Tags = Tags { slow_above: 500_000, ..Tags::CLASSIFIER };
 
-    fn fit(&self, dataset: &DatasetBase<ArrayBase<D, Ix2>, T>) -> Result<Self::Object> {
-        let (features, classes) = input::labelled(dataset)?;
-        let truth = Truth::Classes(classes.indices.iter().map(|&index| index as usize).collect());
-        let head = match classes.sorted.len() {
+    fn learn(&self, data: Training<'_>) -> Result<MlpClassifier> {
+        let truth = Truth::Classes(data.labels.iter().map(|&index| index as usize).collect());
+        let head = match data.classes.len() {
             ..=2 => (1, Activation::Logistic),
             count => (count, Activation::Softmax),
         };
-        let perceptron = solver::fit(&self.settings, features.view(), &truth, head)?;
-        Ok(MlpClassifier { classes: classes.sorted, perceptron })
+        let perceptron = solver::fit(&self.0, data.rows, &truth, head)?;
+        Ok(MlpClassifier { classes: data.classes.to_vec(), perceptron })
     }
 }
 
-classifier!(MlpClassifier);
+classifier!(MlpClassifier { classes, perceptron } by MlpClassifierValidParams, with predict_proba, warnings);
 checked_serde!(MlpClassifier<L: Label> { classes, perceptron } as "mlp-classifier");

@@ -1,26 +1,22 @@
 //! The perceptron for numbers.
 
-use linfa::DatasetBase;
-use linfa::dataset::AsSingleTargets;
-use linfa::traits::Fit;
-use ndarray::{ArrayBase, ArrayView2, Data, Ix2};
+use ndarray::ArrayView2;
 use serde::Serialize;
 
-use super::params::Settings;
-use super::{MlpRegressorParams, MlpRegressorValidParams, Perceptron, solver};
+use super::{MlpRegressorValidParams, Perceptron, solver};
 use crate::estimator::glue::regressor;
-use crate::estimator::input;
+use crate::estimator::{Estimator, Tags, Training};
 use crate::neural::loss::Truth;
 use crate::neural::{Activation, Network};
 use crate::persist::{Consistency, checked_serde, ensure, ensure_finite};
-use crate::{Error, Float, Result, Warning};
+use crate::{Error, Result, Warning};
 
 /// A multi-layer perceptron that learns a number by Adam on half the squared error.
 ///
 /// The defaults are those of scikit-learn's `MLPRegressor`: one hidden layer of 100 ReLU units,
 /// and up to 200 epochs in batches of 200. So are a seed's first weights and batches, but the
 /// arithmetic is `f32`, so the two agree closely and not exactly. Scale the features first, and
-/// set [`scale_targets`](MlpRegressorParams::scale_targets) unless the targets are near ±1.
+/// set [`scale_targets`](super::MlpRegressorParams::scale_targets) unless the targets are near ±1.
 ///
 /// An epoch costs O(rows · weights), and a prediction O(weights).
 ///
@@ -45,11 +41,6 @@ pub struct MlpRegressor {
 }
 
 impl MlpRegressor {
-    /// The default parameters.
-    pub fn params() -> MlpRegressorParams {
-        MlpRegressorParams::default()
-    }
-
     /// The number of columns that it was fitted on.
     pub fn n_features(&self) -> usize {
         self.network().plan.input_len()
@@ -68,22 +59,6 @@ impl MlpRegressor {
     /// [`Warning::NotConverged`] if training was still making progress at `max_iter`.
     pub fn warnings(&self) -> Vec<Warning> {
         self.perceptron.warnings()
-    }
-
-    fn fit(settings: &Settings, features: ArrayView2<'_, f64>, targets: &[f64]) -> Result<Self> {
-        if let Some(row) = targets.iter().position(|&target| (target as f32).is_infinite()) {
-            return Err(Error::data(format!(
-                "the targets hold {:e} at row {row}, which is beyond the range of the `f32` that \
-                 networks compute in; scale them",
-                targets[row]
-            )));
-        }
-        let (offset, scale) =
-            if settings.scale_targets { mean_and_deviation(targets) } else { (0.0, 1.0) };
-        let scaled = |target| if scale > 0.0 { ((target - offset) / scale) as f32 } else { 0.0 };
-        let truth = Truth::Values(targets.iter().copied().map(scaled).collect());
-        let perceptron = solver::fit(settings, features, &truth, (1, Activation::Identity))?;
-        Ok(Self { perceptron, target_offset: offset, target_scale: scale })
     }
 
     fn values(&self, rows: ArrayView2<'_, f64>) -> Result<Vec<f64>> {
@@ -107,16 +82,27 @@ fn mean_and_deviation(values: &[f64]) -> (f64, f64) {
     (mean, (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt())
 }
 
-impl<F: Float, D: Data<Elem = F>, T: AsSingleTargets<Elem = F>> Fit<ArrayBase<D, Ix2>, T, Error>
-    for MlpRegressorValidParams
-{
-    type Object = MlpRegressor;
+impl Estimator for MlpRegressorValidParams {
+    type Model = MlpRegressor;
+    const TAGS: Tags =
+        Tags { slow_above: 500_000, presets: &[("scale_targets", "true")], ..Tags::REGRESSOR };
 
-    fn fit(&self, dataset: &DatasetBase<ArrayBase<D, Ix2>, T>) -> Result<MlpRegressor> {
-        let (features, targets) = input::valued(dataset)?;
-        MlpRegressor::fit(&self.settings, features.view(), &targets)
+    fn learn(&self, Training { rows, values: targets, .. }: Training<'_>) -> Result<MlpRegressor> {
+        if let Some(row) = targets.iter().position(|&target| (target as f32).is_infinite()) {
+            return Err(Error::data(format!(
+                "the targets hold {:e} at row {row}, which is beyond the range of the `f32` that \
+                 networks compute in; scale them",
+                targets[row]
+            )));
+        }
+        let (offset, scale) =
+            if self.scale_targets { mean_and_deviation(targets) } else { (0.0, 1.0) };
+        let scaled = |target| if scale > 0.0 { ((target - offset) / scale) as f32 } else { 0.0 };
+        let truth = Truth::Values(targets.iter().copied().map(scaled).collect());
+        let perceptron = solver::fit(self, rows, &truth, (1, Activation::Identity))?;
+        Ok(MlpRegressor { perceptron, target_offset: offset, target_scale: scale })
     }
 }
 
-regressor!(MlpRegressor);
+regressor!(MlpRegressor by MlpRegressorValidParams, with warnings);
 checked_serde!(MlpRegressor { perceptron, target_offset, target_scale } as "mlp-regressor");

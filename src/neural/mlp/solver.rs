@@ -34,12 +34,12 @@ pub(super) fn fit(
         false => None,
     };
 
-    let batch_size = settings.batch_size.min(order.len());
+    let batch_size = settings.batch_size.unwrap_or(200).min(order.len());
     let scale = if matches!(truth, Truth::Values(_)) { 0.5 } else { 1.0 };
     let objective = Objective { plan: &plan, inputs: &inputs, truth, scale, l2: settings.alpha };
-    let mut trainer = Trainer::new(objective, &weights, settings.adam, batch_size);
+    let mut trainer = Trainer::new(objective, &weights, settings.adam(), batch_size);
 
-    let (mut loss_curve, mut best_merit, mut stalled) = (Vec::new(), f64::NEG_INFINITY, 0);
+    let (mut loss_curve, mut best_score, mut stalled) = (Vec::new(), f64::NEG_INFINITY, 0);
     while loss_curve.len() < settings.max_iter && stalled <= settings.n_iter_no_change {
         let in_epoch = |error: Error| error.context(format_args!("epoch {}", loss_curve.len() + 1));
         if settings.shuffle {
@@ -52,12 +52,12 @@ pub(super) fn fit(
         let (latest, loss) = (trainer.weights().map_err(in_epoch)?, truth.scores(tally).loss);
         loss_curve.push(loss);
 
-        let merit = held_out.as_ref().map_or(-loss, |rows| rows.score(&plan, latest, truth));
-        stalled = if merit >= best_merit + settings.tol { 0 } else { stalled + 1 };
-        if merit > best_merit || held_out.is_none() {
+        let score = held_out.as_ref().map_or(-loss, |rows| rows.score(&plan, latest, truth));
+        stalled = if score >= best_score + settings.tol { 0 } else { stalled + 1 };
+        if score > best_score || held_out.is_none() {
             weights.copy_from_slice(latest);
         }
-        best_merit = best_merit.max(merit);
+        best_score = best_score.max(score);
     }
     let converged = stalled > settings.n_iter_no_change;
     Ok(Perceptron { network: Network { plan, weights }, loss_curve, converged })

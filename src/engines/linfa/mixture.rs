@@ -11,13 +11,12 @@ use rand_xoshiro::rand_core::SeedableRng;
 use serde::{Deserialize, Serialize};
 
 use super::{Tamed, failed, first_largest, log_total, map_rows, not_converged, softmax};
-use crate::estimator::require;
+use crate::estimator::{Estimator, Grouping, Tags, Training, above, choices, params, require};
 use crate::kernels::distance::dot;
 use crate::persist::{Consistency, checked_serde, ensure, ensure_finite};
-use crate::pipeline::estimator::{Answers, Fitted, Range};
 use crate::{Error, Result};
+use crate::{Fitted, OutputKind, Targets, Warning};
 
-const MAX_STARTS: usize = 1000;
 /// Components times squared features, and components times rows.
 const MAX_VALUES: usize = 20_000_000;
 
@@ -53,7 +52,7 @@ impl Component {
 
 /// Puts a row in the cluster of the Gaussian that most likely gave it.
 #[derive(Clone, Debug, Serialize)]
-pub(in crate::pipeline) struct Mixture {
+pub(crate) struct Mixture {
     components: Vec<Component>,
     stopped_at: Option<usize>,
 }
@@ -66,59 +65,95 @@ impl Mixture {
         rows: ArrayView2<'_, f64>,
         answer: impl Fn(&[f64]) -> T + Sync,
     ) -> Result<Vec<T>> {
-        map_rows(rows, self.components.len() * self.width().pow(2), |row| {
+        map_rows(rows, self.components.len() * self.n_features().pow(2), |row| {
             answer(&self.components.iter().map(|it| it.log_share(row)).collect::<Vec<_>>())
         })
     }
 
     fn check(&self) -> Consistency {
         ensure(!self.components.is_empty(), "it has no components")?;
-        self.components.iter().try_for_each(|component| component.check(self.width()))
+        self.components.iter().try_for_each(|component| component.check(self.n_features()))
     }
 }
 
 impl Fitted for Mixture {
-    fn width(&self) -> usize {
+    fn n_features(&self) -> usize {
         self.components[0].mean.len()
     }
 
-    fn range(&self) -> Range<'_> {
-        Range::Clusters(self.components.len())
+    fn output_kind(&self) -> OutputKind<'_> {
+        OutputKind::Clusters(self.components.len())
     }
 
-    fn answers(&self, rows: ArrayView2<'_, f64>) -> Result<Answers> {
-        self.map_logs(rows, first_largest).map(Answers::Indices)
+    fn predictions(&self, rows: ArrayView2<'_, f64>) -> Result<Targets> {
+        self.map_logs(rows, first_largest).map(Targets::Indices)
     }
 
     fn probabilities(&self, rows: ArrayView2<'_, f64>) -> Option<Result<Array2<f64>>> {
         Some(self.map_logs(rows, <[f64]>::to_vec).map(|logs| softmax(&logs)))
     }
 
-    fn doubts(&self) -> Vec<String> {
+    fn warnings(&self) -> Vec<Warning> {
         not_converged(self.stopped_at)
     }
 }
 
-pub(in crate::pipeline) struct MixtureSettings {
-    pub n_components: usize,
-    pub random_init: bool,
-    pub n_init: usize,
-    pub max_iter: usize,
-    pub tol: f64,
-    pub reg_covar: f64,
-    pub seed: u32,
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Covariance {
+    Full,
 }
 
-impl MixtureSettings {
-    pub fn validate(&self) -> Result<()> {
-        require::at_least("n_components", self.n_components, 1)?;
-        let allowed = format_args!("from 1 to {MAX_STARTS}");
-        require::that((1..=MAX_STARTS).contains(&self.n_init), "n_init", self.n_init, allowed)?;
-        require::at_least("max_iter", self.max_iter, 2)?;
-        require::positive("tol", self.tol)?;
-        require::non_negative("reg_covar", self.reg_covar)
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Start {
+    KMeans,
+    Random,
+}
+
+choices!(Covariance { "full" => Full });
+choices!(Start { "kmeans" => KMeans, "random" => Random });
+
+params! {
+    MixtureParams {
+        /// The number of Gaussians.
+        n_components: usize = 2, 1..;
+        /// The shape of their covariances.
+        covariance_type: Covariance = Covariance::Full;
+        /// Where a start comes from.
+        init_params: Start = Start::KMeans;
+        /// The number of starts.
+        n_init: usize = 1, 1..=1000;
+        /// The most steps for one start.
+        max_iter: usize = 100, 2..;
+        /// The gain in mean log-likelihood at which a start ends.
+        tol: f64 = 1e-3, above(0.0);
+        /// What is added to each variance.
+        reg_covar: f64 = 1e-6, 0.0..;
+        /// The seed of the starts.
+        random_state: u32 = 0;
+    }
+}
+
+impl Estimator for MixtureParams {
+    type Model = Mixture;
+    const TAGS: Tags = Tags {
+        cluster_count: Some("n_components"),
+        slow_above: 200_000,
+        max_values: MAX_VALUES,
+        ..Tags::CLUSTERER
+    };
+
+    fn learn(&self, data: Training<'_>) -> Result<Mixture> {
+        Ok(self.fit(data.rows)?.0)
     }
 
+    fn grouping(mixture: &Mixture, rows: ArrayView2<'_, f64>) -> Result<Grouping> {
+        let likelihood =
+            mixture.map_logs(rows, log_total)?.iter().sum::<f64>() / rows.nrows() as f64;
+        Ok(Grouping::new(mixture.predictions(rows)?.indices(), ("log_likelihood", likelihood)))
+    }
+}
+
+impl MixtureParams {
     /// The best of the starts, and its mean log-likelihood.
     pub fn fit(&self, rows: ArrayView2<'_, f64>) -> Result<(Mixture, f64)> {
         let ((count, width), components) = (rows.dim(), self.n_components);
@@ -132,7 +167,7 @@ impl MixtureSettings {
         let tamed = Tamed::new(rows, true)?;
         // linfa's own further runs carry on from the first instead of starting afresh.
         let runs = (0..self.n_init as u64).map(|start| {
-            let mixture = self.run(&tamed, start << 32 | u64::from(self.seed))?;
+            let mixture = self.run(&tamed, start << 32 | u64::from(self.random_state))?;
             let likelihood = mixture.map_logs(rows, log_total)?.iter().sum::<f64>() / count as f64;
             Ok((mixture, likelihood))
         });
@@ -145,7 +180,11 @@ impl MixtureSettings {
     }
 
     fn run(&self, tamed: &Tamed, seed: u64) -> Result<Mixture> {
-        let init = if self.random_init { GmmInitMethod::Random } else { GmmInitMethod::KMeans };
+        let init = if self.init_params == Start::Random {
+            GmmInitMethod::Random
+        } else {
+            GmmInitMethod::KMeans
+        };
         let fit = |tol| {
             let random = Xoshiro256Plus::seed_from_u64(seed);
             GaussianMixtureModel::params_with_rng(self.n_components, random)

@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{failed, map_rows};
 use crate::Result;
-use crate::estimator::{input, require};
+use crate::estimator::{Estimator, Features, Tags, TextEncoding, Training, params};
 use crate::persist::{Consistency, checked_serde, ensure, ensure_classes, ensure_finite};
-use crate::pipeline::estimator::{Answers, Fitted, Range};
 use crate::tree::Criterion;
+use crate::{Fitted, OutputKind, Targets};
 
 /// linfa grows by recursion, so a deeper tree could overflow the stack.
 const MAX_DEPTH: usize = 200;
@@ -30,7 +30,7 @@ enum Node {
 
 /// A tree as a list of nodes, depth first.
 #[derive(Clone, Debug, Serialize)]
-pub(in crate::pipeline) struct PlainTree {
+pub(crate) struct PlainTree {
     classes: Vec<usize>,
     nodes: Vec<Node>,
     importances: Vec<f64>,
@@ -67,7 +67,7 @@ impl PlainTree {
         let is_sound = |(at, node): (usize, &Node)| match *node {
             Node::Leaf(class) => self.classes.binary_search(&class).is_ok(),
             Node::Split { feature, right, .. } => {
-                feature < self.width() && at < right && right < self.nodes.len()
+                feature < self.n_features() && at < right && right < self.nodes.len()
             }
         };
         let all_sound = self.nodes.iter().enumerate().all(is_sound);
@@ -76,16 +76,16 @@ impl PlainTree {
 }
 
 impl Fitted for PlainTree {
-    fn width(&self) -> usize {
+    fn n_features(&self) -> usize {
         self.importances.len()
     }
 
-    fn range(&self) -> Range<'_> {
-        Range::Classes(&self.classes)
+    fn output_kind(&self) -> OutputKind<'_> {
+        OutputKind::Classes(&self.classes)
     }
 
-    fn answers(&self, rows: ArrayView2<'_, f64>) -> Result<Answers> {
-        map_rows(rows, 64, |row| self.class(row)).map(Answers::Indices)
+    fn predictions(&self, rows: ArrayView2<'_, f64>) -> Result<Targets> {
+        map_rows(rows, 64, |row| self.class(row)).map(Targets::Indices)
     }
 
     fn importances(&self) -> Option<ArrayView1<'_, f64>> {
@@ -93,22 +93,33 @@ impl Fitted for PlainTree {
     }
 }
 
-pub(in crate::pipeline) struct TreeSettings {
-    pub criterion: Criterion,
-    pub max_depth: Option<usize>,
-    pub min_samples_split: usize,
-    pub min_samples_leaf: usize,
+params! {
+    TreeParams {
+        /// The impurity that splits reduce.
+        criterion: Criterion = Criterion::Gini;
+        /// The most splits between the root and a leaf; never more than 200.
+        max_depth: Option<usize> = None, 1..;
+        /// The fewest rows that a node needs to be split.
+        min_samples_split: usize = 2, 2..;
+        /// The fewest rows that a leaf may have.
+        min_samples_leaf: usize = 1, 1..;
+    }
 }
 
-impl TreeSettings {
-    pub fn validate(&self) -> Result<()> {
-        require::at_least("max_depth", self.max_depth.unwrap_or(1), 1)?;
-        require::at_least("min_samples_split", self.min_samples_split, 2)?;
-        require::at_least("min_samples_leaf", self.min_samples_leaf, 1)
-    }
+impl Estimator for TreeParams {
+    type Model = PlainTree;
+    // Each of linfa's nodes reads every row.
+    const TAGS: Tags = Tags {
+        features: Features::Bounded,
+        slow_above: 50_000,
+        max_rows: 200_000,
+        text: TextEncoding::Ordinal,
+        needs_scaling: false,
+        ..Tags::CLASSIFIER
+    };
 
-    pub fn fit(&self, rows: ArrayView2<'_, f64>, labels: &[usize]) -> Result<PlainTree> {
-        input::require_squarable(rows)?;
+    fn learn(&self, data: Training<'_>) -> Result<PlainTree> {
+        let (rows, labels) = (data.rows, &super::labels(data));
         let quality = match self.criterion {
             Criterion::Gini => SplitQuality::Gini,
             Criterion::Entropy => SplitQuality::Entropy,
@@ -122,7 +133,7 @@ impl TreeSettings {
             .map_err(failed)?;
         // A tree with no split has 0 / 0 for each feature.
         let importances = fitted.feature_importance().iter().map(|share| share.max(0.0)).collect();
-        let classes = input::Classes::of(labels.into()).sorted;
+        let classes = data.classes.to_vec();
         let mut tree = PlainTree { classes, nodes: Vec::new(), importances };
         tree.copy(fitted.root_node());
         Ok(tree)

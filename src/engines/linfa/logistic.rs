@@ -10,18 +10,18 @@ use super::descent::descend;
 use super::{
     Tamed, failed, first_largest, log_total, map_rows, not_converged, several_classes, softmax,
 };
-use crate::estimator::require;
+use crate::estimator::{Estimator, Features, Tags, Training, above, params, require};
 use crate::kernels::distance::dot;
 use crate::persist::{Consistency, checked_serde, ensure, ensure_classes, ensure_finite};
-use crate::pipeline::estimator::{Answers, Fitted, Range};
 use crate::{Error, Result};
+use crate::{Fitted, OutputKind, Targets, Warning};
 
 /// linfa holds several matrices with a value per row and class.
 const MAX_SCORES: usize = 50_000_000;
 
 /// Scores each class by a weighted sum of the features; the probabilities are their softmax.
 #[derive(Clone, Debug, Serialize)]
-pub(in crate::pipeline) struct Logistic {
+pub(crate) struct Logistic {
     classes: Vec<usize>,
     coefficients: Vec<Vec<f64>>,
     intercepts: Vec<f64>,
@@ -36,57 +36,82 @@ impl Logistic {
     }
 
     fn cost(&self) -> usize {
-        self.width() * self.classes.len()
+        self.n_features() * self.classes.len()
     }
 
     fn check(&self) -> Consistency {
         ensure_classes(&self.classes)?;
         let counts = [self.coefficients.len(), self.intercepts.len()];
         ensure(counts == [self.classes.len(); 2], "it has not one score per class")?;
-        ensure(self.coefficients.iter().all(|w| w.len() == self.width()), "its widths differ")?;
+        ensure(
+            self.coefficients.iter().all(|w| w.len() == self.n_features()),
+            "its widths differ",
+        )?;
         ensure_finite(self.coefficients.iter().flatten().chain(&self.intercepts))
     }
 }
 
 impl Fitted for Logistic {
-    fn width(&self) -> usize {
+    fn n_features(&self) -> usize {
         self.coefficients[0].len()
     }
 
-    fn range(&self) -> Range<'_> {
-        Range::Classes(&self.classes)
+    fn output_kind(&self) -> OutputKind<'_> {
+        OutputKind::Classes(&self.classes)
     }
 
-    fn answers(&self, rows: ArrayView2<'_, f64>) -> Result<Answers> {
+    fn predictions(&self, rows: ArrayView2<'_, f64>) -> Result<Targets> {
         map_rows(rows, self.cost(), |row| self.classes[first_largest(&self.scores(row))])
-            .map(Answers::Indices)
+            .map(Targets::Indices)
     }
 
     fn probabilities(&self, rows: ArrayView2<'_, f64>) -> Option<Result<Array2<f64>>> {
         Some(map_rows(rows, self.cost(), |row| self.scores(row)).map(|scores| softmax(&scores)))
     }
 
-    fn doubts(&self) -> Vec<String> {
+    fn warnings(&self) -> Vec<Warning> {
         not_converged(self.stopped_at)
     }
 }
 
-/// Minimises the summed log loss plus `alpha` / 2 times the squared coefficients.
-pub(in crate::pipeline) struct LogisticSettings {
-    pub alpha: f64,
-    pub fit_intercept: bool,
-    pub max_iter: usize,
-    pub tol: f64,
+params! {
+    LogisticParams {
+        /// The inverse strength of the penalty.
+        c("C"): f64 = 1.0;
+        /// The strength of the penalty, in place of `C`.
+        strength("alpha"): Option<f64> = None;
+        /// Whether to fit an intercept.
+        fit_intercept: bool = true;
+        /// The most steps.
+        max_iter: usize = 100, 1..;
+        /// The gradient at which it stops.
+        tol: f64 = 1e-4, above(0.0);
+    }
+    check: |params: &LogisticParams| {
+        let (c, alpha) = (params.c, params.alpha());
+        require::that(c >= 1e-30, "C", c, "at least 1e-30")?;
+        require::that(params.strength.is_none() || c == 1.0, "C", c, "left at 1 when `alpha` is set")?;
+        require::that((0.0..=1e30).contains(&alpha), "alpha", alpha, "from 0 to 1e30")
+    }
 }
 
-impl LogisticSettings {
-    pub fn validate(&self) -> Result<()> {
-        require::that((0.0..=1e30).contains(&self.alpha), "alpha", self.alpha, "from 0 to 1e30")?;
-        require::at_least("max_iter", self.max_iter, 1)?;
-        require::positive("tol", self.tol)
+impl Estimator for LogisticParams {
+    type Model = Logistic;
+    const TAGS: Tags =
+        Tags { features: Features::Unscanned, max_values: super::MAX_VALUES, ..Tags::CLASSIFIER };
+
+    fn learn(&self, data: Training<'_>) -> Result<Logistic> {
+        self.fit(data.rows, &super::labels(data))
+    }
+}
+
+impl LogisticParams {
+    fn alpha(&self) -> f64 {
+        self.strength.unwrap_or(1.0 / self.c)
     }
 
-    pub fn fit(&self, rows: ArrayView2<'_, f64>, labels: &[usize]) -> Result<Logistic> {
+    /// Minimises the summed log loss plus `alpha` / 2 times the squared coefficients.
+    fn fit(&self, rows: ArrayView2<'_, f64>, labels: &[usize]) -> Result<Logistic> {
         let classes = several_classes(labels)?;
         if labels.len() * classes.len() > MAX_SCORES {
             return Err(Error::limit(format!(
@@ -101,7 +126,7 @@ impl LogisticSettings {
             rows: tamed.rows.view(),
             places: places.collect(),
             classes: classes.len(),
-            alpha: self.alpha / tamed.unit.powi(2),
+            alpha: self.alpha() / tamed.unit.powi(2),
             fit_intercept: self.fit_intercept,
         };
         let tol = self.tol / tamed.unit;

@@ -7,12 +7,14 @@ use ndarray::{Array1, ArrayView1, ArrayView2, Axis};
 use serde::{Deserialize, Serialize};
 
 use super::{failed, first_largest, map_rows, several_classes};
-use crate::estimator::{input, require};
+use crate::estimator::{
+    Estimator, Features, Tags, Task, Training, above, choices, input, params, require,
+};
 use crate::kernels::distance::{dot, row, squared};
 use crate::persist::{Consistency, checked_serde, ensure, ensure_classes, ensure_finite};
-use crate::pipeline::estimator::{Answers, Fitted, Range};
-use crate::svm::{Gamma, Kernel};
+use crate::svm::Gamma;
 use crate::{Error, Result};
+use crate::{Fitted, OutputKind, Targets, Warning};
 
 /// linfa's solver stops after this many steps, and cannot be told to stop sooner.
 const MAX_STEPS: usize = 10_000_000;
@@ -47,7 +49,7 @@ struct Machine {
 
 /// One machine that predicts a number, or one for each pair of classes, which vote.
 #[derive(Clone, Debug, Serialize)]
-pub(in crate::pipeline) struct KernelMachines {
+pub(crate) struct KernelMachines {
     n_features: usize,
     kernel: Likeness,
     classes: Option<Vec<usize>>,
@@ -108,53 +110,103 @@ impl KernelMachines {
 }
 
 impl Fitted for KernelMachines {
-    fn width(&self) -> usize {
+    fn n_features(&self) -> usize {
         self.n_features
     }
 
-    fn range(&self) -> Range<'_> {
-        self.classes.as_deref().map_or(Range::Values, Range::Classes)
+    fn output_kind(&self) -> OutputKind<'_> {
+        self.classes.as_deref().map_or(OutputKind::Values, OutputKind::Classes)
     }
 
-    fn answers(&self, rows: ArrayView2<'_, f64>) -> Result<Answers> {
+    fn predictions(&self, rows: ArrayView2<'_, f64>) -> Result<Targets> {
         let vectors: usize = self.machines.iter().map(|machine| machine.vectors.len()).sum();
         let cost = vectors * self.n_features;
         Ok(match &self.classes {
-            Some(classes) => Answers::Indices(map_rows(rows, cost, |x| self.vote(classes, x))?),
-            None => Answers::Values(map_rows(rows, cost, |x| self.decide(&self.machines[0], x))?),
+            Some(classes) => Targets::Indices(map_rows(rows, cost, |x| self.vote(classes, x))?),
+            None => Targets::Values(map_rows(rows, cost, |x| self.decide(&self.machines[0], x))?),
         })
     }
 
-    fn doubts(&self) -> Vec<String> {
-        let warning = |steps| {
-            format!(
-                "linfa's solver stopped at its limit of {steps} iterations before it converged; \
-                 scale the features, or lower `C`"
-            )
-        };
-        self.stopped_at.map(warning).into_iter().collect()
+    fn warnings(&self) -> Vec<Warning> {
+        self.stopped_at
+            .iter()
+            .map(|&iterations| Warning::LinfaNotConverged { iterations })
+            .collect()
     }
 }
 
-pub(in crate::pipeline) struct SvmSettings {
-    pub c: f64,
-    pub kernel: Kernel,
-    pub gamma: Gamma,
-    pub degree: u32,
-    pub coef0: f64,
-    pub tol: f64,
+/// The kernels that linfa has.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kernel {
+    Rbf,
+    Linear,
+    Poly,
 }
 
-impl SvmSettings {
-    pub fn validate(&self) -> Result<()> {
-        require::positive("C", self.c)?;
-        if let Gamma::Value(gamma) = self.gamma {
-            require::non_negative("gamma", gamma)?;
+choices!(Kernel { "rbf" => Rbf, "linear" => Linear, "poly" => Poly });
+
+macro_rules! svm_params {
+    ($valid:ident { $($own:tt)* }) => {
+        params! {
+            $valid {
+                /// The price of a training row on the wrong side of the margin.
+                c("C"): f64 = 1.0, above(0.0);
+                /// The similarity of two rows.
+                kernel: Kernel = Kernel::Rbf;
+                /// The coefficient of every kernel but the linear one.
+                gamma: Gamma = Gamma::Scale, 0.0..;
+                /// The power of the polynomial kernel.
+                degree: usize = 3;
+                /// The constant in the polynomial kernel.
+                coef0: f64 = 0.0;
+                /// The solver stops once its largest violation is under this.
+                tol: f64 = 1e-3;
+                $($own)*
+            }
+            // The solver would take all its steps over a tolerance that rounding cannot meet.
+            check: |&$valid { tol, .. }| require::that(tol >= 1e-10, "tol", tol, "at least 1e-10")
         }
-        // The solver would take all its steps over a tolerance that rounding cannot meet.
-        require::that(self.tol >= 1e-10, "tol", self.tol, "at least 1e-10")
-    }
+    };
+}
 
+svm_params!(SvcParams {});
+svm_params!(SvrParams {
+    /// Errors up to this size cost nothing.
+    epsilon: f64 = 0.1, 0.0..;
+});
+
+impl Estimator for SvcParams {
+    type Model = KernelMachines;
+    // linfa holds the whole kernel matrix: 2 GB at the limit.
+    const TAGS: Tags = Tags {
+        features: Features::Unscanned,
+        predicts_slowly: true,
+        slow_above: 8_000,
+        max_rows: 16_000,
+        ..Tags::CLASSIFIER
+    };
+
+    fn learn(&self, data: Training<'_>) -> Result<KernelMachines> {
+        self.classify(data.rows, &super::labels(data))
+    }
+}
+
+impl Estimator for SvrParams {
+    type Model = KernelMachines;
+    const TAGS: Tags = Tags { task: Task::Regression, ..SvcParams::TAGS };
+
+    fn learn(&self, data: Training<'_>) -> Result<KernelMachines> {
+        let Self { c, kernel, gamma, degree, coef0, tol, epsilon } = *self;
+        // linfa refuses an `epsilon` of 0, which this is as good as.
+        SvcParams { c, kernel, gamma, degree, coef0, tol }.regress(
+            data.rows,
+            data.values,
+            epsilon.max(1e-300),
+        )
+    }
+}
+
+impl SvcParams {
     pub fn regress(
         &self,
         rows: ArrayView2<'_, f64>,
@@ -204,7 +256,9 @@ impl SvmSettings {
         };
         let kernel_with = |coef0| match self.kernel {
             Kernel::Linear => Likeness::Linear,
-            Kernel::Poly => Likeness::Poly { gamma, degree: self.degree, coef0 },
+            Kernel::Poly => {
+                Likeness::Poly { gamma, degree: self.degree.try_into().unwrap_or(u32::MAX), coef0 }
+            }
             _ => Likeness::Rbf { gamma },
         };
         let own = |at| kernel_with(self.coef0.abs()).of(row(rows, at), row(rows, at));

@@ -11,17 +11,19 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, Zip, s};
 use serde::{Deserialize, Serialize};
 
 use super::{failed, map_rows, not_converged};
-use crate::estimator::{input, require};
+use crate::estimator::{
+    Estimator, Features, Tags, Training, above, choices, input, params, require,
+};
 use crate::kernels::distance::dot;
 use crate::persist::{Consistency, checked_serde, ensure_finite};
-use crate::pipeline::estimator::{Answers, Fitted, Range};
 use crate::{Error, Result};
+use crate::{Fitted, OutputKind, Targets, Warning};
 
 const MAX_HALVINGS: i32 = 40;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(in crate::pipeline) enum Link {
+pub(crate) enum Link {
     Identity,
     Log,
 }
@@ -34,7 +36,7 @@ impl Link {
 
 /// Predicts the inverse link of a weighted sum of the features.
 #[derive(Clone, Debug, Serialize)]
-pub(in crate::pipeline) struct Glm {
+pub(crate) struct Glm {
     coefficients: Vec<f64>,
     intercept: f64,
     link: Link,
@@ -73,47 +75,93 @@ impl Glm {
 }
 
 impl Fitted for Glm {
-    fn width(&self) -> usize {
+    fn n_features(&self) -> usize {
         self.coefficients.len()
     }
 
-    fn range(&self) -> Range<'_> {
-        Range::Values
+    fn output_kind(&self) -> OutputKind<'_> {
+        OutputKind::Values
     }
 
-    fn answers(&self, rows: ArrayView2<'_, f64>) -> Result<Answers> {
-        map_rows(rows, self.width(), |row| self.mean(row)).map(Answers::Values)
+    fn predictions(&self, rows: ArrayView2<'_, f64>) -> Result<Targets> {
+        map_rows(rows, self.n_features(), |row| self.mean(row)).map(Targets::Values)
     }
 
-    fn plane(&self) -> Option<(ArrayView1<'_, f64>, f64)> {
+    fn linear_terms(&self) -> Option<(ArrayView1<'_, f64>, f64)> {
         (self.link == Link::Identity).then(|| (self.coefficients[..].into(), self.intercept))
     }
 
-    fn doubts(&self) -> Vec<String> {
+    fn warnings(&self) -> Vec<Warning> {
         not_converged(self.stopped_at)
     }
 }
 
-/// Minimises half the mean deviance plus `alpha` / 2 times the squared coefficients.
-pub(in crate::pipeline) struct GlmSettings {
-    pub power: f64,
-    pub alpha: f64,
-    pub link: Link,
-    pub fit_intercept: bool,
-    pub max_iter: usize,
-    pub tol: f64,
+params! {
+    LeastSquaresParams {
+        /// Whether to fit an intercept.
+        fit_intercept: bool = true;
+    }
 }
 
-impl GlmSettings {
-    pub fn validate(&self) -> Result<()> {
-        let exists = self.power <= 0.0 || self.power >= 1.0;
-        require::that(exists, "power", self.power, "at most 0 or at least 1")?;
-        require::non_negative("alpha", self.alpha)?;
-        require::at_least("max_iter", self.max_iter, 1)?;
-        require::positive("tol", self.tol)
+impl Estimator for LeastSquaresParams {
+    type Model = Glm;
+    const TAGS: Tags = Tags { needs_scaling: false, ..GlmParams::TAGS };
+
+    fn learn(&self, data: Training<'_>) -> Result<Glm> {
+        Glm::least_squares(data.rows, data.values, self.fit_intercept)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum LinkChoice {
+    Auto,
+    Identity,
+    Log,
+}
+
+choices!(LinkChoice { "auto" => Auto, "identity" => Identity, "log" => Log });
+
+params! {
+    GlmParams {
+        /// The distribution: 0 is normal, 1 Poisson and 2 gamma.
+        power: f64 = 0.0;
+        /// The strength of the penalty.
+        alpha: f64 = 1.0, 0.0..;
+        /// The link function.
+        link: LinkChoice = LinkChoice::Auto;
+        /// Whether to fit an intercept.
+        fit_intercept: bool = true;
+        /// The most steps.
+        max_iter: usize = 100, 1..;
+        /// The gradient at which it stops.
+        tol: f64 = 1e-4, above(0.0);
+    }
+    check: |&GlmParams { power, .. }| {
+        require::that(power <= 0.0 || power >= 1.0, "power", power, "at most 0 or at least 1")
+    }
+}
+
+impl Estimator for GlmParams {
+    type Model = Glm;
+    const TAGS: Tags =
+        Tags { features: Features::Unscanned, max_values: super::MAX_VALUES, ..Tags::REGRESSOR };
+
+    fn learn(&self, data: Training<'_>) -> Result<Glm> {
+        self.fit(data.rows, data.values)
+    }
+}
+
+impl GlmParams {
+    fn link(&self) -> Link {
+        match self.link {
+            LinkChoice::Log => Link::Log,
+            LinkChoice::Auto if self.power > 0.0 => Link::Log,
+            _ => Link::Identity,
+        }
     }
 
-    pub fn fit(&self, rows: ArrayView2<'_, f64>, y: &[f64]) -> Result<Glm> {
+    /// Minimises half the mean deviance plus `alpha` / 2 times the squared coefficients.
+    fn fit(&self, rows: ArrayView2<'_, f64>, y: &[f64]) -> Result<Glm> {
         let (mut model, mut loss) = self.start(rows, y)?;
         for _ in 0..self.max_iter {
             let (weights, pulls) = self.working_terms(&model, rows, y)?;
@@ -147,13 +195,13 @@ impl GlmSettings {
             )));
         }
         let mean = y.iter().sum::<f64>() / y.len() as f64;
-        let intercept = match (self.fit_intercept, self.link) {
+        let intercept = match (self.fit_intercept, self.link()) {
             (false, _) => 0.0,
             (true, Link::Identity) => mean,
             (true, Link::Log) => mean.ln(),
         };
         let coefficients = vec![0.0; rows.ncols()];
-        let model = Glm { coefficients, intercept, link: self.link, stopped_at: None };
+        let model = Glm { coefficients, intercept, link: self.link(), stopped_at: None };
         let loss = self.loss(&model, rows, y).ok_or_else(|| {
             Error::data(format!(
                 "the fit cannot start from a target whose mean is {mean}; try another `power` or `link`"
@@ -187,7 +235,7 @@ impl GlmSettings {
         let means = map_rows(rows, rows.ncols(), |row| model.mean(row))?;
         let (weights, pulls): (Vec<f64>, Vec<f64>) = (means.iter().zip(y))
             .map(|(&mean, y)| {
-                let slope = if self.link == Link::Log { mean } else { 1.0 };
+                let slope = if self.link() == Link::Log { mean } else { 1.0 };
                 let factor = slope / mean.powf(self.power) / rows.nrows() as f64;
                 ((factor * slope).max(f64::MIN_POSITIVE), factor * (y - mean))
             })

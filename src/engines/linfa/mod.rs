@@ -17,16 +17,24 @@ use std::fmt::Display;
 
 use ndarray::{Array2, ArrayView2, Axis};
 
-pub(super) use self::dbscan::DbscanSettings;
-pub(super) use self::glm::{Glm, GlmSettings, Link};
-pub(super) use self::kmeans::{Centres, KMeansSettings};
-pub(super) use self::logistic::{Logistic, LogisticSettings};
-pub(super) use self::mixture::{Mixture, MixtureSettings};
-pub(super) use self::svm::{KernelMachines, SvmSettings};
-pub(super) use self::tree::{PlainTree, TreeSettings};
-use crate::estimator::input;
-use crate::kernels::{distance, parallel};
+pub(crate) use self::dbscan::{DbscanParams, Labels};
+pub(crate) use self::glm::{Glm, GlmParams, LeastSquaresParams};
+pub(crate) use self::kmeans::{Centres, KMeansParams};
+pub(crate) use self::logistic::{Logistic, LogisticParams};
+pub(crate) use self::mixture::{Mixture, MixtureParams};
+pub(crate) use self::svm::{KernelMachines, SvcParams, SvrParams};
+pub(crate) use self::tree::{PlainTree, TreeParams};
+use crate::estimator::{Training, input};
+use crate::kernels::{distance, first_largest, parallel};
 use crate::{Error, Result, Warning};
+
+/// The size of matrix beyond which linfa's linear models, which copy it, are refused.
+const MAX_VALUES: usize = 100_000_000;
+
+/// Each row's class, by the caller's number.
+fn labels(data: Training<'_>) -> Vec<usize> {
+    data.labels.iter().map(|&label| data.classes[label as usize]).collect()
+}
 
 fn failed(cause: impl Display) -> Error {
     Error::data(format!("linfa could not fit the model: {cause}"))
@@ -41,8 +49,8 @@ fn several_classes(labels: &[usize]) -> Result<Vec<usize>> {
     }
 }
 
-fn not_converged(stopped_at: Option<usize>) -> Vec<String> {
-    stopped_at.iter().map(|&iterations| Warning::NotConverged { iterations }.to_string()).collect()
+fn not_converged(stopped_at: Option<usize>) -> Vec<Warning> {
+    stopped_at.iter().map(|&iterations| Warning::NotConverged { iterations }).collect()
 }
 
 /// `answer` for each row, where one row takes about `cost` operations.
@@ -57,11 +65,6 @@ fn map_rows<T: Send>(
         block.map(|row| answer(distance::row(rows, row))).collect::<Vec<T>>()
     });
     Ok(blocks.into_iter().flatten().collect())
-}
-
-/// The index of the first of the largest, or 0 if there are none.
-pub(super) fn first_largest<T: PartialOrd>(values: &[T]) -> usize {
-    (1..values.len()).fold(0, |best, at| if values[at] > values[best] { at } else { best })
 }
 
 /// The logarithm of the summed exponentials.

@@ -1,0 +1,199 @@
+//! What an estimator is given to learn from, and what it says about itself.
+
+use linfa::DatasetBase;
+use linfa::dataset::AsSingleTargets;
+use ndarray::{ArrayBase, ArrayView2, Data, Ix2};
+
+use super::input::{self, Classes, Features};
+use super::{Declared, Float, Label, Task};
+use crate::{Error, Result};
+
+/// Checked parameters that can fit a model. linfa's `Fit` and the registry both end up here.
+pub(crate) trait Estimator: Declared {
+    /// A classifier's has `usize` labels: [`Training::classes`].
+    type Model;
+
+    const TAGS: Tags;
+
+    /// For tags that depend on the parameters.
+    fn tags(&self) -> Tags {
+        Self::TAGS
+    }
+
+    /// Call [`fit`] instead, which checks the data against the tags.
+    fn learn(&self, data: Training<'_>) -> Result<Self::Model>;
+
+    /// For a clustering, what it found among its training rows.
+    fn grouping(_model: &Self::Model, _rows: ArrayView2<'_, f64>) -> Result<Grouping> {
+        Ok(Grouping::default())
+    }
+}
+
+/// The clusters of the training rows.
+#[derive(Default)]
+pub(crate) struct Grouping {
+    /// `None` is noise.
+    pub labels: Vec<Option<usize>>,
+    /// The model's own measure, such as its inertia.
+    pub figure: Option<(&'static str, f64)>,
+}
+
+impl Grouping {
+    pub fn new<'a>(
+        labels: impl IntoIterator<Item = &'a usize>,
+        figure: impl Into<Option<(&'static str, f64)>>,
+    ) -> Self {
+        Self { labels: labels.into_iter().copied().map(Some).collect(), figure: figure.into() }
+    }
+}
+
+/// What an estimator accepts, and what it needs from a table.
+#[derive(Clone, Copy)]
+pub(crate) struct Tags {
+    pub task: Task,
+    pub features: Features,
+    pub takes_weights: bool,
+    pub text: TextEncoding,
+    pub needs_scaling: bool,
+    /// Whether predicting a row costs more the more training rows there were.
+    pub predicts_slowly: bool,
+    /// Above this many rows it takes minutes: we say so, and `compare` leaves it out.
+    pub slow_above: usize,
+    pub max_rows: usize,
+    pub max_values: usize,
+    /// The parameter for the number of clusters, which is searched for unless the user sets it.
+    pub cluster_count: Option<&'static str>,
+    /// Whether the fit gives a model that can be saved and used on new rows.
+    pub takes_new_rows: bool,
+    /// Parameters whose default for a table is not the library's.
+    pub presets: &'static [(&'static str, &'static str)],
+}
+
+impl Tags {
+    pub const CLASSIFIER: Self = Self {
+        task: Task::Classification,
+        features: Features::Finite,
+        takes_weights: false,
+        text: TextEncoding::OneHot,
+        needs_scaling: true,
+        predicts_slowly: false,
+        slow_above: usize::MAX,
+        max_rows: usize::MAX,
+        max_values: usize::MAX,
+        cluster_count: None,
+        takes_new_rows: true,
+        presets: &[],
+    };
+    pub const REGRESSOR: Self = Self { task: Task::Regression, ..Self::CLASSIFIER };
+    pub const CLUSTERER: Self =
+        Self { task: Task::Clustering, features: Features::Bounded, ..Self::CLASSIFIER };
+}
+
+/// How an estimator wants a column of text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TextEncoding {
+    /// One feature: the category's place in sorted order.
+    Ordinal,
+    /// A 0/1 feature per category.
+    OneHot,
+}
+
+/// Training data in the one form that estimators work on. What a task does not have is empty.
+#[derive(Clone, Copy)]
+pub(crate) struct Training<'a> {
+    /// Row-major, with at least one row and one column.
+    pub rows: ArrayView2<'a, f64>,
+    /// In regression, the finite targets.
+    pub values: &'a [f64],
+    /// In classification, each row's place in `classes`.
+    pub labels: &'a [u32],
+    /// The caller's numbers for the classes that occur, rising.
+    pub classes: &'a [usize],
+    /// By the caller's numbers, what users call the classes.
+    pub class_names: &'a [String],
+    /// Finite, not negative, and not all 0.
+    pub weights: Option<&'a [f64]>,
+    /// To be called with the steps done and the most that there can be. An error ends the fit.
+    pub progress: &'a (dyn Fn(usize, usize) -> Result<()> + Sync),
+}
+
+impl<'a> Training<'a> {
+    /// Rows with no targets.
+    pub fn new(rows: ArrayView2<'a, f64>) -> Self {
+        let progress = &|_, _| Ok(());
+        Self {
+            rows,
+            values: &[],
+            labels: &[],
+            classes: &[],
+            class_names: &[],
+            weights: None,
+            progress,
+        }
+    }
+}
+
+/// Checks the features and the weights against the estimator's tags, and fits it.
+pub(crate) fn fit<E: Estimator>(estimator: &E, data: Training<'_>) -> Result<E::Model> {
+    check(E::TAGS, data)?;
+    estimator.learn(data)
+}
+
+fn check(tags: Tags, data: Training<'_>) -> Result<()> {
+    match data.weights {
+        Some(_) if !tags.takes_weights => return Err(input::unwanted_weights()),
+        Some(weights) => check_weights(weights, data.rows.nrows())?,
+        None => {}
+    }
+    input::require(tags.features, data.rows)
+}
+
+fn check_weights(weights: &[f64], rows: usize) -> Result<()> {
+    input::require_same_length(("rows of features", rows), ("weights", weights.len()))?;
+    let fault = match weights.iter().position(|weight| !(0.0..f64::INFINITY).contains(weight)) {
+        Some(row) => {
+            format!("hold {} at row {row}, but must be finite and at least 0", weights[row])
+        }
+        None if weights.iter().all(|&weight| weight == 0.0) => "are all 0".into(),
+        None => return Ok(()),
+    };
+    Err(Error::data(format!("the weights {fault}")))
+}
+
+/// Fits a linfa data set, whose targets are already in `targets`.
+pub(crate) fn fit_dataset<E: Estimator, F: Float, D: Data<Elem = F>, T>(
+    estimator: &E,
+    dataset: &DatasetBase<ArrayBase<D, Ix2>, T>,
+    (values, labels, class_names): (&[f64], &[u32], &[String]),
+) -> Result<E::Model> {
+    let rows = input::unscanned(dataset.records.view())?;
+    let weights: Vec<f64> = dataset.weights.iter().copied().map(f64::from).collect();
+    let weights = Some(&weights[..]).filter(|weights| !weights.is_empty());
+    let classes: &Vec<usize> = &(0..class_names.len()).collect();
+    let unlabelled = Training::new(rows.view());
+    fit(estimator, Training { values, labels, classes, class_names, weights, ..unlabelled })
+}
+
+/// Fits a data set of numbers.
+pub(crate) fn fit_values<E: Estimator, F: Float, D: Data<Elem = F>>(
+    estimator: &E,
+    dataset: &DatasetBase<ArrayBase<D, Ix2>, impl AsSingleTargets<Elem = F>>,
+) -> Result<E::Model> {
+    let values = input::finite_values("targets", input::weighted_targets(dataset)?)?;
+    fit_dataset(estimator, dataset, (&values, &[], &[]))
+}
+
+/// Fits a data set of labels. The model's classes are places among the sorted labels.
+pub(crate) fn fit_labels<E: Estimator, F: Float, D: Data<Elem = F>, L: Label>(
+    estimator: &E,
+    dataset: &DatasetBase<ArrayBase<D, Ix2>, impl AsSingleTargets<Elem = L>>,
+) -> Result<(E::Model, Vec<L>)> {
+    let Classes { sorted, indices } = Classes::of(input::weighted_targets(dataset)?);
+    let names: Vec<String> = sorted.iter().map(label_name).collect();
+    Ok((fit_dataset(estimator, dataset, (&[], &indices, &names))?, sorted))
+}
+
+/// A label as a user would write it: `spam`, `7` or `true`.
+pub(super) fn label_name(label: &impl Label) -> String {
+    format!("{label:?}").trim_matches(['"', '\'']).to_owned()
+}

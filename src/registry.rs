@@ -1,0 +1,214 @@
+//! Every model that can be named: its declaration, and the names of its forms in the model file.
+//!
+//! Help, errors, `compare` and the manual's tables all follow from the lines at the end.
+
+use serde::{Deserialize, Serialize};
+
+use crate::engines::{Engine, linfa};
+use crate::estimator::settings::{self, Params};
+use crate::estimator::{Estimator, Grouping, Parameter, Tags, Task, Training, training};
+use crate::linear::family::LeastSquares;
+use crate::wording::quoted;
+use crate::{
+    Error, ErrorKind, Fitted, Result, cluster, ensemble, linear, neighbors, neural, svm, tree,
+};
+
+/// An estimator under the name by which users know it.
+pub(crate) struct Entry {
+    pub name: &'static str,
+    engines: &'static [Engine],
+    task: Task,
+    pub parameters: fn(u32) -> Vec<Parameter>,
+    configure: fn(&str, &[(String, String)], u32) -> Result<(Params, Tags, Fit)>,
+}
+
+type Fit = Box<dyn Fn(Training<'_>) -> Result<(Learned, Grouping)> + Send + Sync>;
+
+/// An estimator with its parameters settled.
+pub(crate) struct Configured {
+    pub name: &'static str,
+    pub params: Params,
+    pub tags: Tags,
+    pub fit: Fit,
+}
+
+/// What a fit leaves behind.
+pub(crate) enum Learned {
+    Model(Model),
+    /// It cannot label new rows, but can be cut into another number of clusters.
+    Hierarchy(cluster::Agglomerative),
+    /// Just the clusters of the training rows.
+    Labels,
+}
+
+impl Entry {
+    const fn new<E>(name: &'static str, engines: &'static [Engine]) -> Self
+    where
+        E: Estimator<Model: Into<Learned>> + Send + Sync + 'static,
+    {
+        let (task, parameters) = (E::TAGS.task, settings::table_parameters::<E>);
+        Self { name, engines, task, parameters, configure: configure::<E> }
+    }
+
+    fn suits(&self, task: Task, engine: Engine) -> bool {
+        self.task == task && self.engines.contains(&engine)
+    }
+
+    pub fn with(
+        &self,
+        engine: Engine,
+        settings: &[(String, String)],
+        seed: u32,
+    ) -> Result<Configured> {
+        let Self { name, task, .. } = *self;
+        let has_other_tasks = ENTRIES.iter().any(|other| other.name == name && other.task != task);
+        let purpose = if has_other_tasks { format!(" for {task}") } else { String::new() };
+        let on = if engine == Engine::Linfa { " on linfa" } else { "" };
+        let (params, tags, fit) =
+            (self.configure)(&format!("{name}{purpose}{on}"), settings, seed)?;
+        Ok(Configured { name, params, tags, fit })
+    }
+}
+
+fn configure<E>(
+    model: &str,
+    settings: &[(String, String)],
+    seed: u32,
+) -> Result<(Params, Tags, Fit)>
+where
+    E: Estimator<Model: Into<Learned>> + Send + Sync + 'static,
+{
+    let (estimator, params) = settings::configure::<E>(&model, settings, seed)?;
+    let tags = estimator.tags();
+    let fit = move |data: Training<'_>| {
+        let model = training::fit(&estimator, data)?;
+        let grouping = E::grouping(&model, data.rows)?;
+        Ok((model.into(), grouping))
+    };
+    Ok((params, tags, Box::new(fit)))
+}
+
+/// The names of the models that an engine has for a task.
+pub(crate) fn names(task: Task, engine: Engine) -> Vec<&'static str> {
+    ENTRIES.iter().filter(|entry| entry.suits(task, engine)).map(|entry| entry.name).collect()
+}
+
+/// The model of that name, if it suits the task and the engine.
+pub(crate) fn find(name: &str, task: Task, engine: Engine) -> Result<&'static Entry> {
+    let wanted = name.to_lowercase().replace('_', "-");
+    let is_clustering = |task| task == Task::Clustering;
+    let named = (ENTRIES.iter())
+        .filter(|entry| entry.name == wanted && is_clustering(entry.task) == is_clustering(task));
+    if let Some(entry) = named.clone().find(|entry| entry.suits(task, engine)) {
+        return Ok(entry);
+    }
+    let fault = match named.min_by_key(|entry| entry.task != task).map(|entry| entry.task) {
+        Some(its) if its == task => format!("linfa has no {name} for {task}"),
+        Some(its) => {
+            let proviso = if its == Task::Regression { " for a target of numbers" } else { "" };
+            format!(
+                "{name} is for {its}, but the task is {task} (--task {its} overrules that{proviso})"
+            )
+        }
+        None => format!("there is no model {} for {task}", quoted(name)),
+    };
+    let others = names(task, engine).join(", ");
+    Err(Error::new(ErrorKind::Parameter, format!("{fault}; choose among {others}")))
+}
+
+impl Model {
+    /// The tree, if the model is just one.
+    pub fn single_tree(&self) -> Option<&tree::Tree> {
+        match self {
+            Self::DecisionTreeClassifier(model) => Some(model.tree()),
+            Self::DecisionTreeRegressor(model) => Some(model.tree()),
+            _ => None,
+        }
+    }
+}
+
+impl From<LeastSquares> for Learned {
+    fn from(model: LeastSquares) -> Self {
+        match model {
+            LeastSquares::Ordinary(model) => model.into(),
+            LeastSquares::Ridge(model) => model.into(),
+            LeastSquares::Polynomial(model) => model.into(),
+        }
+    }
+}
+
+impl From<cluster::Agglomerative> for Learned {
+    fn from(hierarchy: cluster::Agglomerative) -> Self {
+        Self::Hierarchy(hierarchy)
+    }
+}
+
+impl From<linfa::Labels> for Learned {
+    fn from(_: linfa::Labels) -> Self {
+        Self::Labels
+    }
+}
+
+/// A line is a model's name, its engines and its declared parameters, and then each type of model
+/// that it brings, with that type's name in the model file. Those names can never change.
+macro_rules! registry {
+    ($(
+        $name:literal [$($engine:ident),+] $estimator:ty
+        $(=> $($module:ident::$model:ident as $saved:literal),+)?;
+    )+) => {
+        const ENTRIES: &[Entry] = &[$(Entry::new::<$estimator>($name, &[$(Engine::$engine),+]),)+];
+
+        /// Any model that a pipeline can hold.
+        #[derive(Clone, Debug, Serialize, Deserialize)]
+        pub(crate) enum Model {
+            $($($(#[serde(rename = $saved)] $model(Box<$module::$model>),)+)?)+
+        }
+
+        impl std::ops::Deref for Model {
+            type Target = dyn Fitted;
+
+            fn deref(&self) -> &Self::Target {
+                match self { $($($(Self::$model(model) => &**model,)+)?)+ }
+            }
+        }
+
+        $($($(impl From<$module::$model> for Learned {
+            fn from(model: $module::$model) -> Self {
+                Self::Model(Model::$model(Box::new(model)))
+            }
+        })+)?)+
+    };
+}
+
+registry! {
+    "linear" [Mlshop] linear::family::LeastSquaresParams => linear::LinearRegression as "linear-regression", linear::Ridge as "ridge", linear::PolynomialRegression as "polynomial-regression";
+    "linear" [Linfa] linfa::LeastSquaresParams;
+
+    "glm" [Mlshop, Linfa] linfa::GlmParams => linfa::Glm as "glm";
+    "logistic" [Mlshop, Linfa] linfa::LogisticParams => linfa::Logistic as "logistic";
+
+    "knn" [Mlshop] neighbors::KnnClassifierValidParams => neighbors::KnnClassifier as "knn-classifier";
+    "knn" [Mlshop] neighbors::KnnRegressorValidParams => neighbors::KnnRegressor as "knn-regressor";
+
+    "svm" [Mlshop] svm::SvcValidParams => svm::Svc as "svc";
+    "svm" [Linfa] linfa::SvcParams => linfa::KernelMachines as "kernel-machines";
+    "svm" [Mlshop, Linfa] linfa::SvrParams;
+
+    "tree" [Mlshop] tree::DecisionTreeClassifierValidParams => tree::DecisionTreeClassifier as "decision-tree-classifier";
+    "tree" [Mlshop] tree::DecisionTreeRegressorValidParams => tree::DecisionTreeRegressor as "decision-tree-regressor";
+    "tree" [Linfa] linfa::TreeParams => linfa::PlainTree as "plain-tree";
+    "forest" [Mlshop] ensemble::RandomForestClassifierValidParams => ensemble::RandomForestClassifier as "random-forest-classifier";
+    "forest" [Mlshop] ensemble::RandomForestRegressorValidParams => ensemble::RandomForestRegressor as "random-forest-regressor";
+    "extra-trees" [Mlshop] ensemble::ExtraTreesClassifierValidParams => ensemble::ExtraTreesClassifier as "extra-trees-classifier";
+    "extra-trees" [Mlshop] ensemble::ExtraTreesRegressorValidParams => ensemble::ExtraTreesRegressor as "extra-trees-regressor";
+
+    "mlp" [Mlshop] neural::MlpClassifierValidParams => neural::MlpClassifier as "mlp-classifier";
+    "mlp" [Mlshop] neural::MlpRegressorValidParams => neural::MlpRegressor as "mlp-regressor";
+
+    "kmeans" [Mlshop] cluster::KMeansValidParams => cluster::KMeans as "k-means";
+    "kmeans" [Linfa] linfa::KMeansParams => linfa::Centres as "centres";
+    "mean-shift" [Mlshop] cluster::MeanShiftValidParams => cluster::MeanShift as "mean-shift";
+    "agglomerative" [Mlshop] cluster::AgglomerativeValidParams;
+    "dbscan" [Mlshop, Linfa] linfa::DbscanParams;
+    "gmm" [Mlshop, Linfa] linfa::MixtureParams => linfa::Mixture as "gaussian-mixture";
+}
