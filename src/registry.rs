@@ -2,6 +2,7 @@
 //!
 //! Help, errors, `compare` and the manual's tables all follow from the lines at the end.
 
+use ndarray::{ArrayView1, ArrayView2};
 use serde::{Deserialize, Serialize};
 
 use crate::engines::{Engine, linfa};
@@ -10,7 +11,8 @@ use crate::estimator::{Estimator, Grouping, Parameter, Tags, Task, Training, tra
 use crate::linear::family::LeastSquares;
 use crate::wording::quoted;
 use crate::{
-    Error, ErrorKind, Fitted, Result, cluster, ensemble, linear, neighbors, neural, svm, tree,
+    Error, ErrorKind, Fitted, OutputKind, Result, Targets, Warning, cluster, ensemble, linear,
+    neighbors, neural, svm, tree,
 };
 
 /// An estimator under the name by which users know it.
@@ -19,9 +21,10 @@ pub(crate) struct Entry {
     engines: &'static [Engine],
     task: Task,
     pub parameters: fn(u32) -> Vec<Parameter>,
-    configure: fn(&str, &[(String, String)], u32) -> Result<(Params, Tags, Fit)>,
+    configure: Configure,
 }
 
+type Configure = fn(&str, &[(String, String)], u32) -> Result<(Params, Tags, Fit)>;
 type Fit = Box<dyn Fn(Training<'_>) -> Result<(Learned, Grouping)> + Send + Sync>;
 
 /// An estimator with its parameters settled.
@@ -127,6 +130,35 @@ impl Model {
     }
 }
 
+/// A regressor that was fitted to ln(1 + y), and answers with y.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct LogTarget(pub Model);
+
+impl Fitted for LogTarget {
+    fn n_features(&self) -> usize {
+        self.0.n_features()
+    }
+
+    fn output_kind(&self) -> OutputKind<'_> {
+        self.0.output_kind()
+    }
+
+    fn predictions(&self, rows: ArrayView2<'_, f64>) -> Result<Targets> {
+        Ok(match self.0.predictions(rows)? {
+            Targets::Values(logs) => Targets::Values(logs.into_iter().map(libm::expm1).collect()),
+            indices => indices,
+        })
+    }
+
+    fn importances(&self) -> Option<ArrayView1<'_, f64>> {
+        self.0.importances()
+    }
+
+    fn warnings(&self) -> Vec<Warning> {
+        self.0.warnings()
+    }
+}
+
 impl From<LeastSquares> for Learned {
     fn from(model: LeastSquares) -> Self {
         match model {
@@ -162,13 +194,18 @@ macro_rules! registry {
         #[derive(Clone, Debug, Serialize, Deserialize)]
         pub(crate) enum Model {
             $($($(#[serde(rename = $saved)] $model(Box<$module::$model>),)+)?)+
+            #[serde(rename = "log-target")]
+            LogTarget(Box<LogTarget>),
         }
 
         impl std::ops::Deref for Model {
             type Target = dyn Fitted;
 
             fn deref(&self) -> &Self::Target {
-                match self { $($($(Self::$model(model) => &**model,)+)?)+ }
+                match self {
+                    $($($(Self::$model(model) => &**model,)+)?)+
+                    Self::LogTarget(model) => &**model,
+                }
             }
         }
 

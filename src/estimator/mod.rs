@@ -9,6 +9,8 @@
 mod class_weight;
 pub(crate) mod declaration;
 mod fitted;
+#[cfg(feature = "table")]
+mod folds;
 pub(crate) mod glue;
 pub(crate) mod input;
 mod param_type;
@@ -29,6 +31,8 @@ pub use self::class_weight::ClassWeight;
 pub use self::declaration::Parameter;
 pub(crate) use self::declaration::{Declared, params};
 pub use self::fitted::{Fitted, OutputKind, Targets};
+#[cfg(feature = "table")]
+pub(crate) use self::folds::InnerFolds;
 pub(crate) use self::input::Features;
 pub(crate) use self::param_type::{ParamType, choices};
 pub(crate) use self::range::{Range, above};

@@ -2,7 +2,7 @@
 
 use linfa::DatasetBase;
 use linfa::dataset::AsSingleTargets;
-use ndarray::{ArrayBase, ArrayView2, Data, Ix2};
+use ndarray::{Array1, ArrayBase, ArrayView2, Data, Ix2};
 
 use super::input::{self, Classes, Features};
 use super::{Declared, Float, Label, Task};
@@ -96,6 +96,8 @@ pub(crate) enum TextEncoding {
     Ordinal,
     /// A 0/1 feature per category.
     OneHot,
+    /// As `Ordinal`, and marked in [`Training::categorical`]. Such an estimator takes gaps as NaN.
+    Native,
 }
 
 /// Training data in the one form that estimators work on. What a task does not have is empty.
@@ -113,6 +115,14 @@ pub(crate) struct Training<'a> {
     pub class_names: &'a [String],
     /// Finite, not negative, and not all 0.
     pub weights: Option<&'a [f64]>,
+    /// By feature, whether it holds the codes of categories. Empty if none does.
+    pub categorical: &'a [bool],
+    /// Each row's time, if rows must only be validated on earlier ones.
+    pub times: &'a [f64],
+    /// Each row's group, if a group must not be validated on itself.
+    pub groups: &'a [usize],
+    /// When an estimator that can should settle for what it has.
+    pub deadline: Option<std::time::Instant>,
     /// To be called with the steps done and the most that there can be. An error ends the fit.
     pub progress: &'a (dyn Fn(usize, usize) -> Result<()> + Sync),
 }
@@ -128,8 +138,35 @@ impl<'a> Training<'a> {
             classes: &[],
             class_names: &[],
             weights: None,
+            categorical: &[],
+            times: &[],
+            groups: &[],
+            deadline: None,
             progress,
         }
+    }
+
+    /// The targets as numbers of mean 0 and deviation 1: the values, or an indicator for each of the
+    /// `most` commonest classes, by its place in `classes`. Of two classes only the second has one.
+    pub fn standard_targets(&self, most: usize) -> Vec<(Option<usize>, Vec<f64>)> {
+        let standard = |targets: Array1<f64>| {
+            let (mean, deviation) = (targets.mean().unwrap_or(0.0), targets.std(0.0));
+            targets
+                .iter()
+                .map(|target| (target - mean) / deviation.max(f64::MIN_POSITIVE))
+                .collect()
+        };
+        if self.labels.is_empty() {
+            return vec![(None, standard(self.values.iter().copied().collect()))];
+        }
+        let mut counts = vec![0_usize; self.classes.len()];
+        self.labels.iter().for_each(|&label| counts[label as usize] += 1);
+        let mut classes: Vec<usize> = (usize::from(counts.len() == 2)..counts.len()).collect();
+        classes.sort_by_key(|&class| std::cmp::Reverse(counts[class]));
+        classes.truncate(most);
+        let indicator =
+            |class| self.labels.iter().map(|&it| f64::from(it as usize == class)).collect();
+        classes.into_iter().map(|class| (Some(class), standard(indicator(class)))).collect()
     }
 }
 

@@ -2,6 +2,7 @@
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, CowArray, Ix2};
 
+use super::configured::Prepared;
 use super::examples::{Examples, Goal};
 use super::fitted::Pipeline;
 use super::recipe::{Event, Log, Recipe, timed};
@@ -72,7 +73,7 @@ impl Recipe {
         }
         let model = self.configure(Task::Clustering)?;
         let (columns, mut log) = (examples.columns(), Log::default());
-        let (preparation, matrix) = self.prepare(&model, &columns, &examples.rows)?;
+        let prepared = self.prepare(&model, examples, &examples.rows)?;
         let mut tried = Vec::new();
         let is_open = |name: &&str| model.params.get(name).is_some_and(|count| count == "none");
         let open_count = model
@@ -80,11 +81,11 @@ impl Recipe {
             .cluster_count
             .and_then(|name| [name, "n_clusters"].into_iter().find(is_open));
         let (model, (learned, grouping)) = match open_count {
-            Some(name) => self.choose_count(name, matrix.view(), &mut tried, &mut log),
-            None => timed(&mut log.fit, || (model.fit)(Training::new(matrix.view())))
-                .map(|it| (model, it)),
+            Some(name) => self.choose_count(name, prepared.training(), &mut tried, &mut log),
+            None => timed(&mut log.fit, || (model.fit)(prepared.training())).map(|it| (model, it)),
         }
-        .map_err(|error| preparation.blame(error, &columns, &examples.rows))?;
+        .map_err(|error| prepared.preparation.blame(error, &columns, &examples.rows))?;
+        let Prepared { preparation, matrix, .. } = prepared;
 
         let Grouping { labels, figure } = grouping;
         let (estimator, hierarchy) = match learned {
@@ -126,17 +127,18 @@ impl Recipe {
     fn choose_count(
         &self,
         name: &str,
-        rows: ArrayView2<'_, f64>,
+        data: Training<'_>,
         tried: &mut Vec<(usize, f64)>,
         log: &mut Log,
     ) -> Result<(Configured, (Learned, Grouping))> {
+        let rows = data.rows;
         let counts: Vec<usize> = COUNTS.filter(|&count| count < rows.nrows()).collect();
         let (mut best, mut highest, mut failure) = (None::<(_, (Learned, _))>, f64::MIN, None);
         for (done, &count) in counts.iter().enumerate() {
             self.tell(Event::Progress { done, total: counts.len() });
             let model = self.clone().set(name, count).configure(Task::Clustering)?;
             let earlier = best.as_ref().map(|(_, (learned, _))| learned);
-            let grouping = match timed(&mut log.fit, || regroup(&model, rows, earlier, count)) {
+            let grouping = match timed(&mut log.fit, || regroup(&model, data, earlier, count)) {
                 Ok(grouping) => grouping,
                 Err(error) => {
                     log.notes.push(format!("{count} clusters could not be tried: {error}"));
@@ -161,11 +163,11 @@ impl Recipe {
 /// Fits the model, or cuts the tree of an earlier fit anew.
 fn regroup(
     model: &Configured,
-    rows: ArrayView2<'_, f64>,
+    data: Training<'_>,
     earlier: Option<&Learned>,
     count: usize,
 ) -> Result<(Learned, Grouping)> {
-    let Some(Learned::Hierarchy(tree)) = earlier else { return (model.fit)(Training::new(rows)) };
+    let Some(Learned::Hierarchy(tree)) = earlier else { return (model.fit)(data) };
     Ok((tree.clone().into(), Grouping::new(&tree.cut(count)?, None)))
 }
 

@@ -1,31 +1,178 @@
-//! Fitting a configured estimator to a prepared table.
+//! Preparing the training rows for a configured estimator, and fitting it to them.
 
-use ndarray::{ArrayView1, ArrayView2};
+use std::time::Instant;
 
-use super::prepare::Preparation;
+use ndarray::{Array2, ArrayView1, ArrayView2};
+
+use super::examples::Examples;
+use super::prepare::{Needs, Preparation};
+use super::recipe::{Event, Recipe};
+use super::roles::FeatureSet;
+use super::scaler::Scaling;
 use crate::estimator::input::Classes;
-use crate::estimator::{TextEncoding, Training};
-use crate::registry::{Configured, Learned, Model};
-use crate::table::names;
-use crate::{Error, Result, Targets};
+use crate::estimator::{Task, TextEncoding, Training};
+use crate::registry::{Configured, Learned, LogTarget, Model};
+use crate::table::names::{self, quoted};
+use crate::{Error, ErrorKind, Result};
 
-impl Configured {
-    /// Fits a classifier or a regressor.
-    pub(super) fn fit_targets(
+/// A column of more categories than this makes one-hot models slow and rarely better.
+const MANY_CATEGORIES: usize = 200;
+
+/// Some rows of the examples, ready for any model that has the same [`Needs`].
+pub(super) struct Prepared<'a> {
+    pub preparation: Preparation,
+    pub matrix: Array2<f64>,
+    sample: Sample<'a>,
+}
+
+/// All that is known of some rows, apart from their features.
+struct Sample<'a> {
+    examples: &'a Examples,
+    rows: &'a [usize],
+    values: Vec<f64>,
+    classes: Classes<usize>,
+    weights: Vec<f64>,
+    times: Vec<f64>,
+    groups: Vec<usize>,
+}
+
+impl<'a> Sample<'a> {
+    fn of(examples: &'a Examples, rows: &'a [usize]) -> Self {
+        fn select<T: Copy>(all: &[T], rows: &[usize]) -> Vec<T> {
+            rows.iter().map_while(|&row| all.get(row).copied()).collect()
+        }
+        let targets =
+            examples.supervised().map(|(_, targets)| (targets.values(), targets.indices()));
+        let (values, labels) = targets.unwrap_or_default();
+        Self {
+            examples,
+            rows,
+            values: select(values, rows),
+            classes: Classes::of(ArrayView1::from(&select(labels, rows))),
+            weights: select(&examples.weights, rows),
+            times: select(&examples.times, rows),
+            groups: select(&examples.groups, rows),
+        }
+    }
+
+    fn training<'t>(&'t self, rows: ArrayView2<'t, f64>) -> Training<'t> {
+        Training {
+            values: &self.values,
+            labels: &self.classes.indices,
+            classes: &self.classes.sorted,
+            class_names: self.examples.supervised().map_or(&[], |(target, _)| target.classes()),
+            weights: Some(&self.weights[..]).filter(|weights| !weights.is_empty()),
+            times: &self.times,
+            groups: &self.groups,
+            ..Training::new(rows)
+        }
+    }
+
+    /// Replaces each target by ln(1 + y).
+    fn take_logarithms(&mut self) -> Result<()> {
+        if self.examples.task() != Task::Regression {
+            let message =
+                format!("--log-target needs numbers, but the task is {}", self.examples.task());
+            return Err(Error::new(ErrorKind::Parameter, message));
+        }
+        if let Some(at) = self.values.iter().position(|&value| value <= -1.0) {
+            let (place, value) =
+                (self.examples.columns().table.place(self.rows[at]), self.values[at]);
+            let message =
+                format!("{place}: the target is {value}, but --log-target needs it above -1");
+            return Err(Error::data(message));
+        }
+        self.values.iter_mut().for_each(|value| *value = libm::log1p(*value));
+        Ok(())
+    }
+}
+
+impl Prepared<'_> {
+    /// The rows as an estimator takes them.
+    pub fn training(&self) -> Training<'_> {
+        self.sample.training(self.matrix.view())
+    }
+}
+
+impl Recipe {
+    pub(super) fn needs(&self, model: &Configured) -> Needs {
+        let text = model.tags.text;
+        let is_native = text == TextEncoding::Native;
+        let usual = if is_native { FeatureSet::Rich } else { FeatureSet::Plain };
+        let scaling = match self.scaling {
+            // Scaling would garble the categories' codes, and such a model gains nothing by it.
+            _ if is_native => Scaling::None,
+            Scaling::Auto if !model.tags.needs_scaling => Scaling::None,
+            scaling => scaling,
+        };
+        Needs { features: self.features.unwrap_or(usual), text, scaling }
+    }
+
+    /// Learns a model's preparation from these rows of the table.
+    pub(super) fn prepare<'a>(
         &self,
-        rows: ArrayView2<'_, f64>,
-        targets: &Targets,
-        class_names: &[String],
+        model: &Configured,
+        examples: &'a Examples,
+        rows: &'a [usize],
+    ) -> Result<Prepared<'a>> {
+        let mut sample = Sample::of(examples, rows);
+        if self.log_target {
+            sample.take_logarithms()?;
+        }
+        let admit = |preparation: &Preparation| {
+            model.admit(rows.len(), preparation.width(), examples)?;
+            if rows.len() > model.tags.slow_above {
+                self.tell(Event::Slow(model.slow(rows.len())));
+            }
+            for column in preparation.columns.iter().filter(|it| it.width() > MANY_CATEGORIES) {
+                let (name, count) = (quoted(&column.name), column.width());
+                self.tell(Event::Slow(format!(
+                    "column {name} becomes {count} features, one per category; --drop leaves it out"
+                )));
+            }
+            Ok(())
+        };
+        let no_features = Array2::zeros((rows.len(), 0));
+        let data = sample.training(no_features.view());
+        let (preparation, matrix) =
+            Preparation::learn(examples, rows, data, self.needs(model), self.seed, &admit)?;
+        Ok(Prepared { preparation, matrix, sample })
+    }
+
+    /// Fits a classifier or a regressor.
+    pub(super) fn fit_prepared(
+        &self,
+        model: &Configured,
+        prepared: &Prepared<'_>,
     ) -> Result<Model> {
-        let Classes { sorted, indices } = Classes::of(ArrayView1::from(targets.indices()));
-        let (values, labels, classes) = (targets.values(), &indices[..], &sorted[..]);
-        let unlabelled = Training::new(rows.view());
-        match (self.fit)(Training { values, labels, classes, class_names, ..unlabelled })?.0 {
+        let Prepared { preparation, sample, .. } = prepared;
+        model.admit(sample.rows.len(), preparation.width(), sample.examples)?;
+        let is_native = model.tags.text == TextEncoding::Native;
+        let owners = preparation.owners().filter(|_| is_native);
+        let categorical: Vec<_> =
+            owners.map(|at| preparation.columns[at].is_categorical()).collect();
+        let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        let progress = &|done, total| self.report(done, total);
+        let fit = (model.fit)(Training {
+            categorical: &categorical,
+            progress,
+            deadline,
+            ..prepared.training()
+        });
+        match fit
+            .map_err(|error| preparation.blame(error, &sample.examples.columns(), sample.rows))?
+            .0
+        {
+            Learned::Model(model) if self.log_target => {
+                Ok(Model::LogTarget(Box::new(LogTarget(model))))
+            }
             Learned::Model(model) => Ok(model),
             _ => unreachable!("only clusterings leave no model"),
         }
     }
+}
 
+impl Configured {
     pub(super) fn slow(&self, rows: usize) -> String {
         format!("{} may take minutes on {rows} rows", self.name)
     }
@@ -50,16 +197,19 @@ impl Configured {
             let step = high.max(-low).max(1.0) * f64::from(f32::EPSILON);
             low < high && high - low < FEWEST_STEPS * step
         };
-        let columns =
-            preparation.columns.iter().zip(&ranges).filter(|(_, range)| is_too_narrow(range));
-        let names: Vec<&str> = columns.map(|(column, _)| &*column.name).collect();
+        let narrow = preparation.owners().zip(&ranges).filter(|(_, range)| is_too_narrow(range));
+        let names: Vec<&str> = narrow.map(|(at, _)| &*preparation.columns[at].name).collect();
         let advice = "the values lie too close together for trees, which keep 7 digits; \
                       --scale standard spreads them out";
         (!names.is_empty()).then(|| format!("{}: {advice}", names::columns(&names)))
     }
 
-    /// Fails if the model cannot cope with a matrix of this size.
-    pub(super) fn admit(&self, rows: usize, width: usize) -> Result<()> {
+    /// Fails if the model cannot cope with a matrix of this size, or with the examples' weights.
+    fn admit(&self, rows: usize, width: usize, examples: &Examples) -> Result<()> {
+        if !examples.weights.is_empty() && !self.tags.takes_weights {
+            let message = format!("{} takes no weights; leave out --weight", self.name);
+            return Err(Error::new(ErrorKind::Parameter, message));
+        }
         let (name, most) = (self.name, self.tags.max_rows.min(self.tags.max_values / width.max(1)));
         if rows <= most {
             return Ok(());

@@ -1,10 +1,10 @@
 //! Choosing the target, the features and the rows of a sheet.
 
-use super::prepare::Columns;
+use super::roles::{FeatureSet, Roles};
 use super::target::{self, Target};
 use crate::estimator::input::SQUARABLE;
 use crate::estimator::{Targets, Task};
-use crate::table::names::{list, quoted};
+use crate::table::names::quoted;
 use crate::table::{Column, Sheet, Table, Unusable};
 use crate::wording::counted;
 use crate::{Error, ErrorKind, Result};
@@ -17,18 +17,22 @@ pub struct Selection {
     special: Option<String>,
     task: Option<Task>,
     dropped: Vec<String>,
+    weight: Option<String>,
+    group: Option<String>,
+    time: Option<String>,
 }
 
 impl Selection {
     /// For predicting this column. Text, booleans and up to 20 distinct whole numbers mean
     /// classification; other numbers and dates mean regression.
     pub fn target(column: impl Into<String>) -> Self {
-        Self { special: Some(column.into()), task: None, dropped: Vec::new() }
+        Self { special: Some(column.into()), task: None, ..Self::unlabelled() }
     }
 
     /// For clustering.
     pub fn unlabelled() -> Self {
-        Self { special: None, task: Some(Task::Clustering), dropped: Vec::new() }
+        let task = Some(Task::Clustering);
+        Self { special: None, task, dropped: Vec::new(), weight: None, group: None, time: None }
     }
 
     /// Overrules the task that the target suggests. With [`Task::Clustering`] the target is not
@@ -43,13 +47,30 @@ impl Selection {
         self
     }
 
+    /// Makes each row count in the fit as much as its number in this column, which is no feature.
+    pub fn weight(self, column: impl Into<String>) -> Self {
+        Self { weight: Some(column.into()), ..self }
+    }
+
+    /// Keeps the rows that share a value of this column on one side of every split. It is no feature.
+    pub fn group(self, column: impl Into<String>) -> Self {
+        Self { group: Some(column.into()), ..self }
+    }
+
+    /// Makes every split test on rows that come later in this column than those it trains on.
+    pub fn time(self, column: impl Into<String>) -> Self {
+        Self { time: Some(column.into()), ..self }
+    }
+
     /// Types the chosen columns. The sheet can be dropped afterwards.
     ///
     /// # Errors
     /// As [`Sheet::table`], and if a column does not exist, no feature is left, or the target is
     /// empty, constant, an identifier or has over 1,000 classes.
     pub fn read(&self, sheet: &Sheet) -> Result<Examples> {
-        let special = self.special.as_ref().map(|name| sheet.find(name)).transpose()?;
+        let find = |name: &Option<String>| name.as_ref().map(|name| sheet.find(name)).transpose();
+        let (special, weight) = (find(&self.special)?, find(&self.weight)?);
+        let (group, time) = (find(&self.group)?, find(&self.time)?);
         let dropped = self.dropped.iter().map(|name| sheet.find(name));
         let dropped = dropped.collect::<Result<Vec<_>>>()?;
         if let Some(both) = special.filter(|special| dropped.contains(special)) {
@@ -57,14 +78,28 @@ impl Selection {
                 format!("{} cannot be both used and dropped", quoted(&sheet.names()[both]));
             return Err(Error::new(ErrorKind::Parameter, message));
         }
-        let others = (0..sheet.names().len()).filter(|at| Some(*at) != special);
-        let others: Vec<usize> = others.filter(|at| !dropped.contains(at)).collect();
-        let table = sheet.table_of(others.iter().copied().chain(special))?;
+        let is_feature =
+            |at: &usize| !dropped.contains(at) && ![special, weight, group].contains(&Some(*at));
+        let mut read: Vec<usize> = (0..sheet.names().len()).filter(is_feature).collect();
+        let n_features = read.len();
+        for at in [special, weight, group, time].into_iter().flatten() {
+            read.extend(Some(at).filter(|at| !read.contains(at)));
+        }
+        let table = sheet.table_of(read.iter().copied())?;
+        let column =
+            |at: Option<usize>| Some(&table.columns()[read.iter().position(|&it| Some(it) == at)?]);
 
+        let has_target = self.task != Some(Task::Clustering);
+        let [plain, rich] = [FeatureSet::Plain, FeatureSet::Rich]
+            .map(|features| Roles::assign(&table.columns()[..n_features], features, has_target));
+        if rich.inputs.is_empty() {
+            return Err(no_features(&plain));
+        }
         let mut notes: Vec<String> = table.notes().iter().map(ToString::to_string).collect();
-        let features = usable(&table.columns()[..others.len()], &mut notes)?;
+        let role_notes = notes.len()..notes.len() + plain.notes.len();
+        notes.extend(plain.notes.iter().cloned());
         let mut rows = (0..table.n_rows()).collect();
-        let goal = match (table.columns().get(others.len()), self.task) {
+        let goal = match (column(special), self.task) {
             (Some(labels), Some(Task::Clustering)) => {
                 Goal::Group { known: Some(target::distinct(labels, table.n_rows()).1) }
             }
@@ -85,7 +120,26 @@ impl Selection {
                 Goal::Predict { target, targets }
             }
         };
-        Ok(Examples { table, features, rows, goal, notes })
+        let numbers = |flag, at, least| {
+            column(at)
+                .map_or(Ok(Vec::new()), |column| numbers_for(flag, &table, column, &rows, least))
+        };
+        let (weights, times) =
+            (numbers("--weight", weight, 0.0)?, numbers("--time", time, f64::MIN)?);
+        let groups = column(group).map_or(Vec::new(), |it| target::distinct(it, table.n_rows()).1);
+        Ok(Examples {
+            table,
+            n_features,
+            plain,
+            rich,
+            rows,
+            goal,
+            weights,
+            times,
+            groups,
+            notes,
+            role_notes,
+        })
     }
 }
 
@@ -93,26 +147,28 @@ fn no_target() -> Error {
     Error::new(ErrorKind::Parameter, "classification and regression need a target")
 }
 
-/// The columns from which a model can learn.
-fn usable(columns: &[Column], notes: &mut Vec<String>) -> Result<Vec<usize>> {
-    let mut left_out = Vec::new();
-    for reason in [Unusable::Identifier, Unusable::RowCounter, Unusable::Empty] {
-        let unusable = columns.iter().filter(|column| column.unusable() == Some(reason));
-        let names: Vec<&str> = unusable.map(Column::name).collect();
-        if !names.is_empty() {
-            let each = if names.len() > 1 { "each of " } else { "" };
-            left_out.push(format!("{each}{} is left out, as {reason}", list(names, 8)));
-        }
-    }
-    let usable: Vec<_> =
-        (0..columns.len()).filter(|&at| columns[at].unusable().is_none()).collect();
-    left_out.iter_mut().for_each(|note| note.push_str(" (--type keeps it)"));
-    if usable.is_empty() {
-        left_out.insert(0, "no column is left to learn from".into());
-        return Err(Error::data(left_out.join("; ")));
-    }
-    notes.extend(left_out);
-    Ok(usable)
+fn no_features(roles: &Roles) -> Error {
+    let reasons: String = roles.notes.iter().map(|note| format!("; {note}")).collect();
+    Error::data(format!("no column is left to learn from{reasons}"))
+}
+
+/// The values of a column that a flag names, which must be there and at least `least` in these rows.
+fn numbers_for(
+    flag: &str,
+    table: &Table,
+    column: &Column,
+    rows: &[usize],
+    least: f64,
+) -> Result<Vec<f64>> {
+    let name = quoted(column.name());
+    let numbers = column.numbers().ok_or_else(|| {
+        Error::new(ErrorKind::Parameter, format!("{name} holds text, which {flag} cannot use"))
+    })?;
+    let Some(&row) = rows.iter().find(|&&row| !(least..).contains(&numbers[row])) else {
+        return Ok(numbers.to_vec());
+    };
+    let need = if column.is_missing(row) { "a value in every row" } else { "values of at least 0" };
+    Err(Error::data(format!("{}, column {name}: {flag} needs {need}", table.place(row))))
 }
 
 /// The rows in which `target` has a value.
@@ -143,10 +199,25 @@ pub(super) fn rows_with_target(
 #[derive(Clone, Debug)]
 pub struct Examples {
     table: Table,
-    features: Vec<usize>,
+    /// The table's first columns, which may be features.
+    n_features: usize,
+    plain: Roles,
+    rich: Roles,
     pub(super) rows: Vec<usize>,
     pub(super) goal: Goal,
+    /// These three are by row of the table, and empty if no column was named for them.
+    pub(super) weights: Vec<f64>,
+    pub(super) times: Vec<f64>,
+    pub(super) groups: Vec<usize>,
     notes: Vec<String>,
+    /// Those of the notes that are about the plain features.
+    role_notes: std::ops::Range<usize>,
+}
+
+/// Columns of a table that may be features, in a pipeline's order.
+pub(super) struct Columns<'a> {
+    pub table: &'a Table,
+    pub features: Vec<&'a Column>,
 }
 
 /// Targets and labels are by row of the table.
@@ -175,9 +246,9 @@ impl Examples {
         self.rows.len()
     }
 
-    /// The columns that models learn from.
+    /// The columns that models learn from, with the plain features.
     pub fn features(&self) -> impl ExactSizeIterator<Item = &Column> {
-        self.features.iter().map(|&at| &self.table.columns()[at])
+        self.plain.inputs.iter().map(|&(at, _)| &self.table.columns()[at])
     }
 
     /// What was guessed, and which rows and columns were left out.
@@ -185,8 +256,30 @@ impl Examples {
         &self.notes
     }
 
+    /// As [`notes`](Self::notes), which are for the plain features.
+    pub fn notes_for(&self, features: FeatureSet) -> Vec<String> {
+        let mut notes = self.notes.clone();
+        notes.splice(self.role_notes.clone(), self.roles(features).notes.clone());
+        notes
+    }
+
+    fn roles(&self, features: FeatureSet) -> &Roles {
+        if features == FeatureSet::Rich { &self.rich } else { &self.plain }
+    }
+
+    /// The columns that these features are made from, and whether each is free text.
+    pub(super) fn chosen(&self, features: FeatureSet) -> Result<Vec<(&Column, bool)>> {
+        let roles = self.roles(features);
+        if roles.inputs.is_empty() {
+            let advice = "; --model auto reads free text";
+            return Err(Error::data(format!("{}{advice}", no_features(roles))));
+        }
+        Ok(roles.inputs.iter().map(|&(at, is_text)| (&self.table.columns()[at], is_text)).collect())
+    }
+
     pub(super) fn columns(&self) -> Columns<'_> {
-        Columns { table: &self.table, features: self.features().collect() }
+        let features = self.table.columns()[..self.n_features].iter().collect();
+        Columns { table: &self.table, features }
     }
 
     pub(super) fn supervised(&self) -> Result<(&Target, &Targets)> {

@@ -1,7 +1,7 @@
 //! What a fitted pipeline can tell about itself, in terms of the user's columns.
 
+use super::encoding::Feature;
 use super::fitted::Pipeline;
-use super::prepare::{Encoding, Feature};
 use crate::OutputKind;
 use crate::table::ColumnType;
 use crate::tree::Tree;
@@ -17,7 +17,10 @@ pub struct Input {
     /// For text, the categories of the training rows, sorted.
     pub categories: Vec<String>,
     /// What stands in for a missing value: the training rows' median or commonest category.
+    /// It is empty if a gap is passed on as information.
     pub fill: String,
+    /// The names of the features that it becomes.
+    pub features: Vec<String>,
 }
 
 impl Pipeline {
@@ -27,12 +30,8 @@ impl Pipeline {
             name: feature.name.clone(),
             column_type: feature.kind.column_type(),
             categories: feature.categories().to_vec(),
-            fill: match feature.encoding {
-                Encoding::Number { fill } => feature.kind.format(fill),
-                Encoding::Codes { fill, .. } | Encoding::OneHot { fill, .. } => {
-                    feature.categories().get(fill).cloned().unwrap_or_default()
-                }
-            },
+            fill: feature.fill(),
+            features: feature.names(),
         };
         self.preparation.columns.iter().map(input).collect()
     }
@@ -72,12 +71,6 @@ impl Pipeline {
     }
 
     fn feature_names(&self) -> Vec<String> {
-        let names = |feature: &Feature| match &feature.encoding {
-            Encoding::OneHot { categories, .. } => {
-                categories.iter().map(|category| format!("{}={category}", feature.name)).collect()
-            }
-            _ => vec![feature.name.clone()],
-        };
-        self.preparation.columns.iter().flat_map(names).collect()
+        self.preparation.columns.iter().flat_map(Feature::names).collect()
     }
 }

@@ -25,6 +25,7 @@
 
 mod clustering;
 mod configured;
+mod encoding;
 mod examples;
 mod fitted;
 mod insight;
@@ -33,10 +34,12 @@ mod prepare;
 mod profile;
 mod ranking;
 mod recipe;
+mod roles;
 mod scaler;
 mod scores;
 mod target;
 mod train;
+mod words;
 
 pub use clustering::Clustering;
 pub use examples::{Examples, Selection};
@@ -46,6 +49,7 @@ pub use predict::Predictions;
 pub use profile::Typical;
 pub use ranking::{Ranking, Skipped, Trial};
 pub use recipe::{Event, Log, Recipe, models, parameters};
+pub use roles::FeatureSet;
 pub use scaler::Scaling;
 pub use scores::{Evaluation, Measure, Scores};
 pub use train::Trained;

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use ndarray::{Array2, ArrayView2, s};
 
-use super::examples::rows_with_target;
+use super::examples::{Columns, rows_with_target};
 use super::fitted::Pipeline;
-use super::prepare::{Columns, Encoder, Preparation};
+use super::prepare::{Encoder, Preparation};
 use super::recipe::{Log, timed};
 use super::scores::Evaluation;
 use super::target::Target;

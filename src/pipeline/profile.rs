@@ -52,7 +52,7 @@ fn typical(column: &Column, rows: &[usize]) -> Typical {
 }
 
 fn commonest(text: &Categories, rows: &[usize]) -> Typical {
-    let counts = super::prepare::category_counts(text, rows);
+    let counts = super::encoding::category_counts(text, rows);
     let (top, total) = (first_largest(&counts), counts.iter().sum::<usize>());
     match total {
         0 => Typical::Missing,

@@ -253,16 +253,14 @@ fn round(
     // Neighbouring candidates mostly need the same matrix.
     let mut last = None;
     let mut score = |Candidate { recipe, model }: &Candidate| {
-        let needs = (model.tags.text, recipe.scaling_for(model));
+        let needs = recipe.needs(model);
         let prepared = match last.take().filter(|(made_for, _)| *made_for == needs) {
             Some((_, prepared)) => prepared,
-            None => recipe.prepare(model, &columns, &train)?,
+            None => recipe.prepare(model, examples, &train)?,
         };
-        let (_, (preparation, matrix)) = last.insert((needs, prepared));
-        model.admit(matrix.nrows(), matrix.ncols())?;
-        let estimator =
-            timed(&mut log.fit, || model.fit_targets(matrix.view(), &known, target.classes()))
-                .map_err(|error| preparation.blame(error, &columns, &train))?;
+        let (_, prepared) = last.insert((needs, prepared));
+        let estimator = timed(&mut log.fit, || recipe.fit_prepared(model, prepared))?;
+        let preparation = &prepared.preparation;
         let encoder = preparation.bind(&columns);
         let predicted =
             predict::answer(preparation, &estimator, &encoder, &test, &mut log.predict)?;

@@ -4,18 +4,12 @@ use std::fmt::{self, Debug, Display};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use ndarray::Array2;
-
-use super::prepare::{Columns, Preparation};
+use super::roles::FeatureSet;
 use super::scaler::Scaling;
-use crate::Result;
 use crate::engines::Engine;
 use crate::estimator::{Parameter, Task};
 use crate::registry::{self, Configured};
-use crate::table::names::quoted;
-
-/// A column of more categories than this makes one-hot models slow and rarely better.
-const MANY_CATEGORIES: usize = 200;
+use crate::{Error, ErrorKind, Result};
 
 /// The names of the models that suit a task, as [`Recipe::model`] takes them.
 pub fn models(task: Task) -> Vec<&'static str> {
@@ -39,13 +33,17 @@ pub fn parameters(model: &str, task: Task) -> Result<Vec<Parameter>> {
 pub struct Recipe {
     pub(super) model: Option<String>,
     pub(super) settings: Vec<(String, String)>,
-    scaling: Scaling,
+    pub(super) scaling: Scaling,
+    pub(super) features: Option<FeatureSet>,
+    pub(super) log_target: bool,
+    pub(super) time_limit: Option<Duration>,
     pub(super) engine: Engine,
     pub(super) seed: u32,
     pub(super) test_size: f64,
     pub(super) stratify: bool,
     pub(super) folds: usize,
     pub(super) listener: Option<Arc<dyn Fn(Event) + Send + Sync>>,
+    is_cancelled: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
 }
 
 /// What a recipe says while it works.
@@ -54,11 +52,11 @@ pub struct Recipe {
 pub enum Event {
     /// The work that is about to start will be slow, for this reason.
     Slow(String),
-    /// So many of the fits are done.
+    /// So many of the fits are done, or of the steps of a single fit.
     Progress {
-        /// The fits that have ended.
+        /// Those that have ended.
         done: usize,
-        /// All the fits.
+        /// The most that there can be.
         total: usize,
     },
 }
@@ -95,12 +93,16 @@ impl Default for Recipe {
             model: None,
             settings: Vec::new(),
             scaling: Scaling::Auto,
+            features: None,
+            log_target: false,
+            time_limit: None,
             engine: Engine::Mlshop,
             seed: 0,
             test_size: 0.2,
             stratify: false,
             folds: 5,
             listener: None,
+            is_cancelled: None,
         }
     }
 }
@@ -125,6 +127,21 @@ impl Recipe {
     /// Default: [`Scaling::Auto`].
     pub fn scaling(self, scaling: Scaling) -> Self {
         Self { scaling, ..self }
+    }
+
+    /// Default: [`FeatureSet::Rich`] for `auto` and `boosting`, and plain for the others.
+    pub fn features(self, features: FeatureSet) -> Self {
+        Self { features: Some(features), ..self }
+    }
+
+    /// Whether a regression is fitted to ln(1 + y). It answers in the target's units either way.
+    pub fn log_target(self, log_target: bool) -> Self {
+        Self { log_target, ..self }
+    }
+
+    /// The time after which `auto` settles for what it has. The result then depends on the machine.
+    pub fn time_limit(self, time_limit: Duration) -> Self {
+        Self { time_limit: Some(time_limit), ..self }
     }
 
     /// Default: [`Engine::Mlshop`].
@@ -157,6 +174,20 @@ impl Recipe {
         Self { listener: Some(Arc::new(listener)), ..self }
     }
 
+    /// Asks `is_cancelled`, on any thread, during long fits, which fail once it says so.
+    pub fn cancel_if(self, is_cancelled: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        Self { is_cancelled: Some(Arc::new(is_cancelled)), ..self }
+    }
+
+    /// Passes on the progress of a fit, and fails if the fit is no longer wanted.
+    pub(super) fn report(&self, done: usize, total: usize) -> Result<()> {
+        if self.is_cancelled.as_ref().is_some_and(|is_cancelled| is_cancelled()) {
+            return Err(Error::new(ErrorKind::Io(std::io::ErrorKind::Interrupted), "cancelled"));
+        }
+        self.tell(Event::Progress { done, total });
+        Ok(())
+    }
+
     pub(super) fn tell(&self, event: Event) {
         self.listener.iter().for_each(|listener| listener(event.clone()));
     }
@@ -165,35 +196,6 @@ impl Recipe {
         let default = if task == Task::Clustering { "kmeans" } else { "forest" };
         let entry = registry::find(self.model.as_deref().unwrap_or(default), task, self.engine)?;
         entry.with(self.engine, &self.settings, self.seed)
-    }
-
-    pub(super) fn scaling_for(&self, model: &Configured) -> Scaling {
-        match self.scaling {
-            Scaling::Auto if !model.tags.needs_scaling => Scaling::None,
-            scaling => scaling,
-        }
-    }
-
-    /// Learns a model's preparation from these rows, and returns it with their matrix.
-    pub(super) fn prepare(
-        &self,
-        model: &Configured,
-        columns: &Columns<'_>,
-        rows: &[usize],
-    ) -> Result<(Preparation, Array2<f64>)> {
-        let mut preparation = Preparation::learn(columns, rows, model.tags.text)?;
-        model.admit(rows.len(), preparation.width())?;
-        if rows.len() > model.tags.slow_above {
-            self.tell(Event::Slow(model.slow(rows.len())));
-        }
-        for column in preparation.columns.iter().filter(|it| it.width() > MANY_CATEGORIES) {
-            let (name, count) = (quoted(&column.name), column.width());
-            self.tell(Event::Slow(format!(
-                "column {name} becomes {count} features, one per category; --drop leaves it out"
-            )));
-        }
-        let matrix = preparation.fit_scaler(columns, rows, self.scaling_for(model))?;
-        Ok((preparation, matrix))
     }
 }
 

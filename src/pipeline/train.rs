@@ -2,6 +2,7 @@
 
 use ndarray::ArrayView1;
 
+use super::configured::Prepared;
 use super::examples::Examples;
 use super::fitted::Pipeline;
 use super::predict;
@@ -126,12 +127,11 @@ impl Recipe {
         rows: &[usize],
         log: &mut Log,
     ) -> Result<Pipeline> {
-        let ((target, targets), columns) = (examples.supervised()?, examples.columns());
+        let (target, targets) = examples.supervised()?;
         let targets = targets.select(rows);
-        let (preparation, matrix) = self.prepare(model, &columns, rows)?;
-        let estimator =
-            timed(&mut log.fit, || model.fit_targets(matrix.view(), &targets, target.classes()))
-                .map_err(|error| preparation.blame(error, &columns, rows))?;
+        let prepared = self.prepare(model, examples, rows)?;
+        let estimator = timed(&mut log.fit, || self.fit_prepared(model, &prepared))?;
+        let Prepared { preparation, matrix, .. } = prepared;
         log.warnings.extend(estimator.warnings().iter().map(ToString::to_string));
         log.warnings.extend(model.precision_warning(&preparation, matrix.view()));
         if let Some(absent) = classes_with(target, &target.class_counts(&targets), |it| it == 0) {

@@ -1,0 +1,136 @@
+//! Free text as a few features: the scores of a ridge regression on its TF-IDF, and its length.
+//!
+//! The vectors stay sparse, and any model can take the scores. A training row's score comes from a
+//! fit without its fold, so that it is no better than a new row's will be.
+
+mod tfidf;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use self::tfidf::{Sparse, Vocabulary};
+use crate::estimator::{InnerFolds, Training};
+use crate::kernels::distance::dot;
+use crate::table::Categories;
+
+const MAX_TERMS: usize = 100_000;
+const MAX_COEFFICIENTS: usize = 1_000_000;
+/// The commonest classes get a score each.
+const MAX_SCORES: usize = 100;
+/// The vocabulary is learned from an even sample of the texts.
+const MAX_SAMPLE: usize = 100_000;
+const PENALTY: f64 = 0.5;
+const MAX_STEPS: usize = 60;
+
+/// What was learned of a column of free text.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct WordScores {
+    vocabulary: Vocabulary,
+    /// What each score is for, and its coefficient for each term.
+    scores: Vec<(String, Vec<f32>)>,
+}
+
+impl WordScores {
+    pub fn width(&self) -> usize {
+        self.scores.len() + 1
+    }
+
+    pub fn labels(&self) -> impl Iterator<Item = &str> {
+        self.scores.iter().map(|(label, _)| label.as_str()).chain(["length"])
+    }
+
+    /// The features of each text, and then those of a gap.
+    pub fn features(&self, texts: &[String]) -> Vec<f64> {
+        let mut features = Vec::with_capacity((texts.len() + 1) * self.width());
+        for (text, vector) in texts.iter().zip(self.vocabulary.vectors(texts)) {
+            features.extend(self.scores.iter().map(|(_, terms)| score(&vector, terms)));
+            features.push(log_length(text));
+        }
+        features.resize(features.len() + self.width(), 0.0);
+        features
+    }
+
+    pub fn is_sound(&self) -> bool {
+        let is_sound = |(_, terms): &(_, Vec<f32>)| {
+            terms.len() == self.vocabulary.len() && terms.iter().all(|it| it.is_finite())
+        };
+        self.vocabulary.is_sound() && self.scores.iter().all(is_sound)
+    }
+}
+
+/// Learns from these rows, whose targets are in `data`. Also gives their features, out of fold.
+pub(super) fn learn(
+    column: &Categories,
+    rows: &[usize],
+    data: Training<'_>,
+    seed: u32,
+) -> (WordScores, Vec<f64>) {
+    let code = |row: usize| column.codes()[row] as usize;
+    let text = |&row: &usize| column.names().get(code(row)).map_or("", String::as_str);
+    let sample: Vec<_> = rows.iter().step_by(rows.len().div_ceil(MAX_SAMPLE)).map(text).collect();
+    let targets = targets(data);
+    let most = MAX_TERMS.min(MAX_COEFFICIENTS / targets.len());
+    let vocabulary = Vocabulary::learn(&sample, most);
+    let (distinct, gap) = (vocabulary.vectors(column.names()), Sparse::new());
+    let vectors: Vec<_> = rows.iter().map(|&row| distinct.get(code(row)).unwrap_or(&gap)).collect();
+
+    let folds = InnerFolds::of(data, seed);
+    let fit = |(label, target): (String, Vec<f64>)| {
+        let fit_without = |fold| {
+            let kept = (0..rows.len()).filter(|&at| folds.of_row(at) != fold);
+            ridge(kept.map(|at| (vectors[at], target[at])).collect(), vocabulary.len())
+        };
+        // No row is in the last of these folds, so that fit has them all.
+        let mut fits: Vec<_> = (0..=InnerFolds::COUNT).into_par_iter().map(fit_without).collect();
+        let out_of_fold = (0..rows.len()).map(|at| score(vectors[at], &fits[folds.of_row(at)]));
+        let out_of_fold: Vec<f64> = out_of_fold.collect();
+        ((label, fits.swap_remove(InnerFolds::COUNT)), out_of_fold)
+    };
+    let (scores, out_of_fold): (Vec<_>, Vec<_>) = targets.into_par_iter().map(fit).unzip();
+    let features = rows.iter().enumerate().flat_map(|(at, row)| {
+        out_of_fold.iter().map(move |scores| scores[at]).chain([log_length(text(row))])
+    });
+    (WordScores { vocabulary, scores }, features.collect())
+}
+
+/// What the scores are to predict, with their labels.
+fn targets(data: Training<'_>) -> Vec<(String, Vec<f64>)> {
+    let label = |class: Option<usize>| match class {
+        Some(class) => format!("words for {}", data.class_names[data.classes[class]]),
+        None => "words".to_owned(),
+    };
+    let targets = data.standard_targets(MAX_SCORES).into_iter();
+    targets.map(|(class, target)| (label(class), target)).collect()
+}
+
+fn log_length(text: &str) -> f64 {
+    libm::log1p(text.chars().count() as f64)
+}
+
+fn score<T: Copy + Into<f64>>(vector: &Sparse, terms: &[T]) -> f64 {
+    vector.iter().map(|&(term, weight)| f64::from(weight) * terms[term as usize].into()).sum()
+}
+
+/// Ridge regression without an intercept, by conjugate gradients on the normal equations.
+fn ridge(rows: Vec<(&Sparse, f64)>, terms: usize) -> Vec<f32> {
+    let add = |sums: &mut [f64], vector: &Sparse, factor: f64| {
+        vector.iter().for_each(|&(term, weight)| sums[term as usize] += factor * f64::from(weight));
+    };
+    let (mut solution, mut residual) = (vec![0.0; terms], vec![0.0; terms]);
+    rows.iter().for_each(|&(vector, target)| add(&mut residual, vector, target));
+    let (mut direction, mut norm) = (residual.clone(), dot(&residual, &residual));
+    let enough = norm * 1e-7;
+    for _ in 0..MAX_STEPS {
+        if norm <= enough {
+            break;
+        }
+        let mut image: Vec<f64> = direction.iter().map(|it| PENALTY * it).collect();
+        rows.iter().for_each(|(vector, _)| add(&mut image, vector, score(vector, &direction)));
+        let step = norm / dot(&direction, &image);
+        solution.iter_mut().zip(&direction).for_each(|(it, along)| *it += step * along);
+        residual.iter_mut().zip(&image).for_each(|(it, along)| *it -= step * along);
+        let last = std::mem::replace(&mut norm, dot(&residual, &residual));
+        direction.iter_mut().zip(&residual).for_each(|(it, left)| *it = left + norm / last * *it);
+    }
+    solution.into_iter().map(|it| it as f32).collect()
+}
