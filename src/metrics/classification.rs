@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use ndarray::{Array2, ArrayBase, ArrayView1, Data, Ix1};
 
+use super::Weighted;
 use crate::{Error, Label, Result};
 
 /// A confusion matrix of this many classes takes 200 MB.
@@ -24,9 +25,19 @@ pub fn accuracy<L: PartialEq>(
     truth: &ArrayBase<impl Data<Elem = L>, Ix1>,
     predicted: &ArrayBase<impl Data<Elem = L>, Ix1>,
 ) -> Result<f64> {
-    super::require_pairs(truth.len(), predicted.len())?;
-    let hits = truth.iter().zip(predicted).filter(|(truth, predicted)| truth == predicted).count();
-    Ok(hits as f64 / truth.len() as f64)
+    Weighted::default().accuracy(truth, predicted)
+}
+
+impl Weighted<'_> {
+    /// [`accuracy`] with these weights.
+    pub fn accuracy<L: PartialEq>(
+        self,
+        truth: &ArrayBase<impl Data<Elem = L>, Ix1>,
+        predicted: &ArrayBase<impl Data<Elem = L>, Ix1>,
+    ) -> Result<f64> {
+        self.check(truth.len(), predicted.len())?;
+        Ok(self.mean(truth.iter().zip(predicted).map(|(a, b)| f64::from(a == b))))
+    }
 }
 
 /// How often each class was taken for each other; see [`confusion_matrix`].

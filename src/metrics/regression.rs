@@ -2,6 +2,7 @@
 
 use ndarray::{ArrayBase, ArrayView1, Data, Ix1};
 
+use super::Weighted;
 use crate::estimator::input;
 use crate::preprocessing::columns::normaliser;
 use crate::{Error, Float, Result};
@@ -22,21 +23,7 @@ pub fn r2<F: Float>(
     truth: &ArrayBase<impl Data<Elem = F>, Ix1>,
     predicted: &ArrayBase<impl Data<Elem = F>, Ix1>,
 ) -> Result<f64> {
-    let (truth, predicted) = checked(truth.view(), predicted.view())?;
-    if truth.len() == 1 {
-        return Err(Error::data("R² is undefined for one row; score more rows, or by `rmse`"));
-    }
-    let missed = Gaps::between(&truth, predicted);
-    // Measured from the first value, a constant truth has exactly no spread.
-    let mut spread = Gaps::between(&truth, std::iter::repeat(truth[0]));
-    let centre = spread.mean(|gap| gap);
-    spread.scaled.iter_mut().for_each(|gap| *gap -= centre);
-
-    let (missed_square, variance) = (missed.mean(|gap| gap * gap), spread.mean(|gap| gap * gap));
-    if missed_square == 0.0 || variance == 0.0 {
-        return Ok(f64::from(missed_square == 0.0));
-    }
-    Ok(1.0 - missed_square / variance * (missed.unit / spread.unit).powi(2))
+    Weighted::default().r2(truth, predicted)
 }
 
 /// The root of the mean squared error, in the targets' own unit.
@@ -54,9 +41,7 @@ pub fn rmse<F: Float>(
     truth: &ArrayBase<impl Data<Elem = F>, Ix1>,
     predicted: &ArrayBase<impl Data<Elem = F>, Ix1>,
 ) -> Result<f64> {
-    let (truth, predicted) = checked(truth.view(), predicted.view())?;
-    let errors = Gaps::between(&truth, predicted);
-    Ok(errors.mean(|gap| gap * gap).sqrt() * errors.unit)
+    Weighted::default().rmse(truth, predicted)
 }
 
 /// The mean absolute error, in the targets' own unit.
@@ -74,37 +59,84 @@ pub fn mae<F: Float>(
     truth: &ArrayBase<impl Data<Elem = F>, Ix1>,
     predicted: &ArrayBase<impl Data<Elem = F>, Ix1>,
 ) -> Result<f64> {
-    let (truth, predicted) = checked(truth.view(), predicted.view())?;
-    let errors = Gaps::between(&truth, predicted);
-    Ok(errors.mean(f64::abs) * errors.unit)
+    Weighted::default().mae(truth, predicted)
 }
 
-fn checked<F: Float>(
-    truth: ArrayView1<'_, F>,
-    predicted: ArrayView1<'_, F>,
-) -> Result<(Vec<f64>, Vec<f64>)> {
-    super::require_pairs(truth.len(), predicted.len())?;
-    let truth = input::finite_values("true values", truth)?;
-    Ok((truth, input::finite_values("predictions", predicted)?))
+impl Weighted<'_> {
+    /// [`r2`] with these weights.
+    pub fn r2<F: Float>(
+        self,
+        truth: &ArrayBase<impl Data<Elem = F>, Ix1>,
+        predicted: &ArrayBase<impl Data<Elem = F>, Ix1>,
+    ) -> Result<f64> {
+        let (truth, predicted) = self.finite_pairs(truth.view(), predicted.view())?;
+        if truth.len() == 1 {
+            return Err(Error::data("R² is undefined for one row; score more rows, or by `rmse`"));
+        }
+        let errors = Differences::between(&truth, predicted);
+        // Measured from one of its own values, a constant truth has exactly no spread.
+        let origin = (0..truth.len()).find(|&row| self.of(row) > 0.0).unwrap_or(0);
+        let mut spread = Differences::between(&truth, std::iter::repeat(truth[origin]));
+        let centre = self.mean(spread.scaled.iter().copied());
+        spread.scaled.iter_mut().for_each(|difference| *difference -= centre);
+
+        let (squared_error, variance) = (self.mean(errors.squares()), self.mean(spread.squares()));
+        if squared_error == 0.0 || variance == 0.0 {
+            return Ok(f64::from(squared_error == 0.0));
+        }
+        Ok(1.0 - squared_error / variance * (errors.unit / spread.unit).powi(2))
+    }
+
+    /// [`rmse`] with these weights.
+    pub fn rmse<F: Float>(
+        self,
+        truth: &ArrayBase<impl Data<Elem = F>, Ix1>,
+        predicted: &ArrayBase<impl Data<Elem = F>, Ix1>,
+    ) -> Result<f64> {
+        let (truth, predicted) = self.finite_pairs(truth.view(), predicted.view())?;
+        let errors = Differences::between(&truth, predicted);
+        Ok(self.mean(errors.squares()).sqrt() * errors.unit)
+    }
+
+    /// [`mae`] with these weights.
+    pub fn mae<F: Float>(
+        self,
+        truth: &ArrayBase<impl Data<Elem = F>, Ix1>,
+        predicted: &ArrayBase<impl Data<Elem = F>, Ix1>,
+    ) -> Result<f64> {
+        let (truth, predicted) = self.finite_pairs(truth.view(), predicted.view())?;
+        let errors = Differences::between(&truth, predicted);
+        Ok(self.mean(errors.scaled.iter().map(|error| error.abs())) * errors.unit)
+    }
+
+    fn finite_pairs<F: Float>(
+        self,
+        truth: ArrayView1<'_, F>,
+        predicted: ArrayView1<'_, F>,
+    ) -> Result<(Vec<f64>, Vec<f64>)> {
+        self.check(truth.len(), predicted.len())?;
+        let truth = input::finite_values("true values", truth)?;
+        Ok((truth, input::finite_values("predictions", predicted)?))
+    }
 }
 
 /// Differences in a unit near the largest of them, so that their squares stay within `f64`.
-struct Gaps {
+struct Differences {
     scaled: Vec<f64>,
     unit: f64,
 }
 
-impl Gaps {
+impl Differences {
     fn between(values: &[f64], others: impl IntoIterator<Item = f64>) -> Self {
         // Halved, even the two ends of `f64` have a finite difference.
         let mut scaled: Vec<f64> =
             values.iter().zip(others).map(|(value, other)| value / 2.0 - other / 2.0).collect();
-        let factor = normaliser(scaled.iter().fold(0.0, |largest, gap| gap.abs().max(largest)));
-        scaled.iter_mut().for_each(|gap| *gap *= factor);
+        let factor = normaliser(scaled.iter().fold(0.0, |largest, it| it.abs().max(largest)));
+        scaled.iter_mut().for_each(|difference| *difference *= factor);
         Self { scaled, unit: 2.0 / factor }
     }
 
-    fn mean(&self, term: impl Fn(f64) -> f64) -> f64 {
-        self.scaled.iter().map(|&gap| term(gap)).sum::<f64>() / self.scaled.len() as f64
+    fn squares(&self) -> impl Iterator<Item = f64> {
+        self.scaled.iter().map(|difference| difference * difference)
     }
 }

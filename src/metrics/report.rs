@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 use ndarray::{ArrayBase, Data, Ix1};
 
 use super::classification::Outcomes;
-use super::share;
+use super::{Weighted, share};
 use crate::wording::printable;
 use crate::{Label, Result};
 
@@ -21,6 +21,8 @@ pub struct ClassScores {
     pub f1: f64,
     /// The number of rows that belong to the class; for an average, of all rows.
     pub support: usize,
+    /// The summed weight of those rows.
+    pub(crate) weight: f64,
 }
 
 /// The scores of each class and their averages; see [`classification_report`].
@@ -56,7 +58,7 @@ impl<L> ClassificationReport<L> {
 
     /// The mean over the classes, each weighted by its support.
     pub fn weighted_avg(&self) -> ClassScores {
-        self.average(|class| class.support as f64)
+        self.average(|class| class.weight)
     }
 
     fn average(&self, weight: fn(&ClassScores) -> f64) -> ClassScores {
@@ -69,6 +71,7 @@ impl<L> ClassificationReport<L> {
             recall: mean(|class| class.recall),
             f1: mean(|class| class.f1),
             support: self.per_class.iter().map(|class| class.support).sum(),
+            weight: self.per_class.iter().map(|class| class.weight).sum(),
         }
     }
 }
@@ -122,22 +125,72 @@ pub fn classification_report<L: Label>(
     truth: &ArrayBase<impl Data<Elem = L>, Ix1>,
     predicted: &ArrayBase<impl Data<Elem = L>, Ix1>,
 ) -> Result<ClassificationReport<L>> {
-    let Outcomes { classes, pairs } = Outcomes::of(truth.view(), predicted.view())?;
-    let [mut support, mut claimed, mut hits] = [(); 3].map(|()| vec![0; classes.len()]);
-    for &[truth, predicted] in &pairs {
-        support[truth] += 1;
-        claimed[predicted] += 1;
-        hits[truth] += usize::from(truth == predicted);
+    Weighted::default().classification_report(truth, predicted)
+}
+
+/// The mean recall of the classes that occur in the truth. Always answering one of `k` classes
+/// scores 1 / `k`, however common it is.
+///
+/// ```
+/// use mlshop::{metrics::balanced_accuracy, ndarray::array};
+///
+/// assert_eq!(balanced_accuracy(&array![0, 0, 0, 1], &array![0, 0, 0, 0])?, 0.5);
+/// # Ok::<(), mlshop::Error>(())
+/// ```
+///
+/// # Errors
+/// If there are no rows or the lengths differ.
+pub fn balanced_accuracy<L: Label>(
+    truth: &ArrayBase<impl Data<Elem = L>, Ix1>,
+    predicted: &ArrayBase<impl Data<Elem = L>, Ix1>,
+) -> Result<f64> {
+    Weighted::default().balanced_accuracy(truth, predicted)
+}
+
+impl Weighted<'_> {
+    /// [`classification_report`] with these weights. A class's `support` still counts its rows.
+    pub fn classification_report<L: Label>(
+        self,
+        truth: &ArrayBase<impl Data<Elem = L>, Ix1>,
+        predicted: &ArrayBase<impl Data<Elem = L>, Ix1>,
+    ) -> Result<ClassificationReport<L>> {
+        let accuracy = self.accuracy(truth, predicted)?;
+        let Outcomes { classes, pairs } = Outcomes::of(truth.view(), predicted.view())?;
+        let per_class = self.class_scores(pairs, classes.len());
+        Ok(ClassificationReport { classes, per_class, accuracy })
     }
-    let scores = |class: usize| ClassScores {
-        precision: share(hits[class] as f64, claimed[class] as f64),
-        recall: share(hits[class] as f64, support[class] as f64),
-        f1: share(2.0 * hits[class] as f64, (claimed[class] + support[class]) as f64),
-        support: support[class],
-    };
-    Ok(ClassificationReport {
-        per_class: (0..classes.len()).map(scores).collect(),
-        accuracy: hits.iter().sum::<usize>() as f64 / pairs.len() as f64,
-        classes,
-    })
+
+    /// [`balanced_accuracy`] with these weights.
+    pub fn balanced_accuracy<L: Label>(
+        self,
+        truth: &ArrayBase<impl Data<Elem = L>, Ix1>,
+        predicted: &ArrayBase<impl Data<Elem = L>, Ix1>,
+    ) -> Result<f64> {
+        let report = self.classification_report(truth, predicted)?;
+        Ok(report.average(|class| f64::from(class.weight > 0.0)).recall)
+    }
+
+    /// The scores of the classes `0..classes`, from each row's true and predicted class.
+    pub(crate) fn class_scores(
+        self,
+        pairs: impl IntoIterator<Item = [usize; 2]>,
+        classes: usize,
+    ) -> Vec<ClassScores> {
+        let mut support = vec![0; classes];
+        let [mut actual, mut claimed, mut hits] = [(); 3].map(|()| vec![0.0; classes]);
+        for (row, [truth, predicted]) in pairs.into_iter().enumerate() {
+            support[truth] += 1;
+            actual[truth] += self.of(row);
+            claimed[predicted] += self.of(row);
+            hits[truth] += self.of(row) * f64::from(truth == predicted);
+        }
+        let scores = |class: usize| ClassScores {
+            precision: share(hits[class], claimed[class]),
+            recall: share(hits[class], actual[class]),
+            f1: share(2.0 * hits[class], claimed[class] + actual[class]),
+            support: support[class],
+            weight: actual[class],
+        };
+        (0..classes).map(scores).collect()
+    }
 }

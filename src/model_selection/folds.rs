@@ -9,11 +9,23 @@ use crate::estimator::require;
 use crate::random::RandomState;
 use crate::{Error, Label, Result};
 
-/// Rows dealt into folds by [`KFold`], by [`StratifiedKFold`] or [by hand](Folds::assigned).
+/// Folds that are listed in full may hold this many row numbers, which take 2 GB.
+const MAX_LISTED_ROWS: usize = 250_000_000;
+
+/// The training and test rows of each fold, from a splitter such as [`KFold`] or
+/// [assigned by hand](Folds::assigned).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Folds {
-    fold_of_row: Vec<usize>,
+    rows: usize,
     n_splits: usize,
+    layout: Layout,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Layout {
+    /// Each row is tested in one fold, and trained on in all the others.
+    FoldOfRow(Vec<usize>),
+    Listed(Vec<Partition>),
 }
 
 impl Folds {
@@ -26,8 +38,26 @@ impl Folds {
         require::at_least("n_splits", used.len(), 2)?;
         match (0..used.len()).find(|&fold| used[fold] != fold) {
             Some(fold) => Err(Error::data(format!("fold {fold} has no rows"))),
-            None => Ok(Self { fold_of_row, n_splits: used.len() }),
+            None => Ok(Self::dealt(fold_of_row, used.len())),
         }
+    }
+
+    fn dealt(fold_of_row: Vec<usize>, n_splits: usize) -> Self {
+        Self { rows: fold_of_row.len(), n_splits, layout: Layout::FoldOfRow(fold_of_row) }
+    }
+
+    /// Folds that may overlap or leave rows out, from a function of the fold's number.
+    pub(crate) fn listed(
+        rows: usize,
+        n_splits: usize,
+        partition: impl FnMut(usize) -> Partition,
+    ) -> Result<Self> {
+        if rows.saturating_mul(n_splits) > MAX_LISTED_ROWS {
+            return Err(Error::limit(format!(
+                "{n_splits} splits of {rows} rows are past the limit of {MAX_LISTED_ROWS} in all"
+            )));
+        }
+        Ok(Self { rows, n_splits, layout: Layout::Listed((0..n_splits).map(partition).collect()) })
     }
 
     /// The number of folds.
@@ -35,15 +65,19 @@ impl Folds {
         self.n_splits
     }
 
-    /// Each fold as test rows, with all other rows to train on, both in rising order.
+    /// Each fold's training and test rows, both in rising order.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Partition> + '_ {
         (0..self.n_splits).map(|fold| self.holding_out(fold))
     }
 
     pub(super) fn holding_out(&self, fold: usize) -> Partition {
-        let (test, train) =
-            (0..self.fold_of_row.len()).partition(|&row| self.fold_of_row[row] == fold);
-        Partition { train, test }
+        match &self.layout {
+            Layout::Listed(partitions) => partitions[fold].clone(),
+            Layout::FoldOfRow(folds) => {
+                let (test, train) = (0..self.rows).partition(|&row| folds[row] == fold);
+                Partition { train, test }
+            }
+        }
     }
 }
 
@@ -58,13 +92,13 @@ pub trait Splitter<T> {
 
 impl<T> Splitter<T> for &Folds {
     fn folds(&self, targets: ArrayView1<'_, T>) -> Result<Folds> {
-        let dealt = ("rows in the folds", self.fold_of_row.len());
+        let dealt = ("rows in the folds", self.rows);
         input::require_same_length(dealt, ("targets", targets.len()))?;
         Ok(Folds::clone(self))
     }
 }
 
-/// Defines the builder that both kinds of folds have.
+/// Defines the builder that plain, stratified and grouped folds share.
 macro_rules! fold_builder {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
@@ -112,6 +146,8 @@ macro_rules! fold_builder {
     };
 }
 
+pub(super) use fold_builder;
+
 fold_builder! {
     /// Cuts the rows into runs whose lengths differ by at most 1, the longer ones first.
     ///
@@ -135,11 +171,16 @@ impl KFold {
             Some(mut random) => random.permutation(rows),
             None => (0..rows).collect(),
         };
-        let mut fold_of_row = vec![0; rows];
-        for (row, fold) in order.into_iter().zip(sorted_deal(0, rows, self.n_splits)) {
-            fold_of_row[row] = fold;
+        Ok(Folds::dealt(Self::cut(order, self.n_splits), self.n_splits))
+    }
+
+    /// The fold of each item, when the items in this order are cut into runs.
+    pub(super) fn cut(order: Vec<usize>, n_splits: usize) -> Vec<usize> {
+        let mut fold_of_item = vec![0; order.len()];
+        for (fold, item) in sorted_deal(0, order.len(), n_splits).into_iter().zip(order) {
+            fold_of_item[item] = fold;
         }
-        Ok(Folds { fold_of_row, n_splits: self.n_splits })
+        fold_of_item
     }
 }
 
@@ -194,7 +235,7 @@ impl StratifiedKFold {
                 fold_of_row[row] = fold;
             }
         }
-        Ok(Folds { fold_of_row, n_splits: self.n_splits })
+        Ok(Folds::dealt(fold_of_row, self.n_splits))
     }
 }
 

@@ -21,14 +21,18 @@
 //! ```
 
 mod folds;
+mod groups;
 mod partition;
 mod search;
 mod split;
+mod time_series;
 
 pub use folds::{Folds, KFold, Splitter, StratifiedKFold};
+pub use groups::{GroupKFold, GroupShuffleSplit};
 pub use partition::{Partition, TrainTest};
 pub use search::{
     FoldScores, SearchResults, cross_val_score, cross_val_score_with, grid, grid_search,
     grid_search_with,
 };
 pub use split::Split;
+pub use time_series::TimeSeriesSplit;

@@ -65,7 +65,7 @@ impl Split {
     /// # Errors
     /// If the share is not between 0 and 1, or leaves no row to train on.
     pub fn indices(&self, rows: usize) -> Result<Partition> {
-        let test_rows = self.test_rows(rows)?;
+        let test_rows = self.test_size(rows, "rows")?;
         if !self.shuffle {
             let cut = rows - test_rows;
             return Ok(Partition { train: (0..cut).collect(), test: (cut..rows).collect() });
@@ -84,7 +84,7 @@ impl Split {
         labels: &ArrayBase<impl Data<Elem = impl Label>, Ix1>,
     ) -> Result<Partition> {
         require::that(self.shuffle, "shuffle", self.shuffle, "true for a stratified split")?;
-        let test_rows = self.test_rows(labels.len())?;
+        let test_rows = self.test_size(labels.len(), "rows")?;
         let classes = Classes::of(labels.view());
         let members = members(&classes.indices, classes.sorted.len());
         if let Some(lone) = members.iter().position(|rows| rows.len() < 2) {
@@ -118,16 +118,17 @@ impl Split {
         self.stratified_indices(&dataset.targets.as_single_targets())?.apply(dataset)
     }
 
-    fn test_rows(&self, rows: usize) -> Result<usize> {
+    /// How many of `count` rows or groups to hold out; `unit` says which, for the error.
+    pub(super) fn test_size(&self, count: usize, unit: &str) -> Result<usize> {
         let share = self.test_share;
         require::that(share > 0.0 && share < 1.0, "test_share", share, "above 0 and below 1")?;
-        let test_rows = (share * rows as f64).ceil() as usize;
-        if test_rows >= rows {
+        let size = (share * count as f64).ceil() as usize;
+        if size >= count {
             return Err(Error::data(format!(
-                "a test share of {share} leaves none of the {rows} rows to train on"
+                "a test share of {share} leaves none of the {count} {unit} to train on"
             )));
         }
-        Ok(test_rows)
+        Ok(size)
     }
 
     fn stratify(

@@ -5,7 +5,7 @@ use ndarray::{Array2, ArrayView1};
 use super::target::{Outcome, Target};
 use crate::Result;
 use crate::Targets;
-use crate::metrics::{self, ClassScores};
+use crate::metrics::{self, ClassScores, Weighted};
 
 /// 95% of a normal distribution lies within this many standard deviations of its mean.
 const Z: f64 = 1.959_963_984_540_054;
@@ -52,7 +52,8 @@ impl Scores {
             Targets::Indices(truth) => vec![accuracy(confusion.diag().sum(), truth.len())],
             Targets::Values(truth) => errors(truth, predicted.values())?,
         };
-        let per_class = (0..classes).map(|class| class_scores(&confusion, class)).collect();
+        let pairs = truth.indices().iter().zip(predicted.indices()).map(|(&a, &b)| [a, b]);
+        let per_class = Weighted::default().class_scores(pairs, classes);
         Ok(Self { measures, confusion, per_class })
     }
 }
@@ -67,13 +68,6 @@ pub(super) fn main_score(truth: &Targets, predicted: &Targets) -> Result<f64> {
             metrics::r2(&ArrayView1::from(truth), &ArrayView1::from(predicted.values()))
         }
     }
-}
-
-fn class_scores(confusion: &Array2<usize>, class: usize) -> ClassScores {
-    let (support, claimed) = (confusion.row(class).sum(), confusion.column(class).sum());
-    let share = |whole: usize| confusion[[class, class]] as f64 / whole.max(1) as f64;
-    let f1 = 2.0 * share(support + claimed);
-    ClassScores { precision: share(claimed), recall: share(support), f1, support }
 }
 
 fn accuracy(right: usize, rows: usize) -> Measure {

@@ -16,7 +16,7 @@ impl Table {
         name: impl Fn(&L) -> String,
     ) -> Self {
         let score = |value| Cell::fixed(value, 2);
-        let row = |name: String, ClassScores { precision, recall, f1, support }| {
+        let row = |name: String, ClassScores { precision, recall, f1, support, .. }| {
             [name.into(), score(precision), score(recall), score(f1), support.into()]
         };
         let mut table = Self::new(["Class", "Precision", "Recall", "F1", "Support"]);

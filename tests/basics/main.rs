@@ -9,3 +9,4 @@ mod linear_hard_cases;
 mod metrics;
 mod model_selection;
 mod preprocessing;
+mod probabilities;

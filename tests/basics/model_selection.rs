@@ -15,7 +15,7 @@ use crate::common::{assert_error, fixture, on_threads};
 struct Case {
     input: (u32, usize, usize, bool, f64, usize),
     /// `None` where scikit-learn refuses.
-    digests: [Option<u64>; 7],
+    digests: [Option<u64>; 12],
 }
 
 fn digest(partitions: impl IntoIterator<Item = Partition>) -> u64 {
@@ -37,6 +37,11 @@ fn splits_and_folds_match_scikit_learn() {
         let split = Split::test_share(share).random_state(seed);
         let plain = KFold::new(n_splits).random_state(seed);
         let stratified = StratifiedKFold::new(n_splits).random_state(seed);
+        let groups = codes(&mut RandomState::new(seed), rows, classes * classes);
+        let grouped = GroupKFold::new(n_splits).random_state(seed);
+        let drawn = GroupShuffleSplit::new(n_splits).test_share(share).random_state(seed);
+        let forward = TimeSeriesSplit::new(n_splits);
+        let window = forward.max_train_size(9).test_size(classes).gap(seed as usize % 4);
         let found = [
             of_split(split.shuffle(false).indices(rows)),
             of_split(split.indices(rows)),
@@ -45,6 +50,11 @@ fn splits_and_folds_match_scikit_learn() {
             of_folds(plain.shuffle(true).split(rows)),
             of_folds(stratified.split(&labels)),
             of_folds(stratified.shuffle(true).split(&labels)),
+            of_folds(grouped.split(&groups)),
+            of_folds(grouped.shuffle(true).split(&groups)),
+            of_folds(drawn.split(&groups)),
+            of_folds(forward.split(rows)),
+            of_folds(window.split(rows)),
         ];
         assert_eq!(found, digests, "{input:?}");
     }
@@ -92,6 +102,12 @@ fn what_cannot_be_split_is_named() {
     assert_error(KFold::new(1).split(10), &["`n_splits` is 1", "at least 2"]);
     assert_error(KFold::new(usize::MAX).split(10), &["number of rows, 10"]);
     assert_error(StratifiedKFold::new(3).split(&array![0, 0, 1, 1]), &["largest class, 2"]);
+    assert_error(GroupKFold::new(3).split(&array![0, 0, 1, 1]), &["number of groups, 2"]);
+    assert_error(GroupShuffleSplit::new(1).split(&array![0, 0]), &["none of the 1 groups"]);
+    assert_error(GroupShuffleSplit::new(usize::MAX).split(&array![0, 1]), &["limit"]);
+    assert_error(TimeSeriesSplit::new(usize::MAX).split(10), &["number of rows, 10"]);
+    assert_error(TimeSeriesSplit::new(2).test_size(usize::MAX).split(10), &["none of the 10"]);
+    assert_error(TimeSeriesSplit::new(2).gap(4).split(10), &["gap of 4"]);
 }
 
 #[test]

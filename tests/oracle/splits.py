@@ -5,7 +5,14 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 from common import Case, Integers
-from sklearn.model_selection import KFold, StratifiedKFold, train_test_split
+from sklearn.model_selection import (
+    GroupKFold,
+    GroupShuffleSplit,
+    KFold,
+    StratifiedKFold,
+    TimeSeriesSplit,
+    train_test_split,
+)
 
 
 def digest(lists: Iterable[Integers]) -> int:
@@ -26,9 +33,12 @@ def split(labels: Integers, share: float, **options: object) -> int | None:
         return None
 
 
-def folds(labels: Integers, splitter: KFold) -> int | None:
+def folds(
+    labels: Integers, splitter: KFold, groups: Integers | None = None
+) -> int | None:
     try:
-        return digest(rows for fold in splitter.split(labels, labels) for rows in fold)
+        parts = splitter.split(labels, labels, groups)
+        return digest(rows for fold in parts for rows in fold)
     except ValueError:
         return None
 
@@ -52,6 +62,11 @@ def case(
     labels = np.random.RandomState(seed).randint(classes, size=rows).astype(np.int64)
     if balanced:
         labels = np.arange(rows)[::-1] % classes
+    groups = np.random.RandomState(seed).randint(classes**2, size=rows).astype(np.int64)
+    window = TimeSeriesSplit(
+        n_splits, max_train_size=9, test_size=classes, gap=seed % 4
+    )
+    drawn = GroupShuffleSplit(n_splits, test_size=share, random_state=seed)
     return {
         "input": [seed, rows, classes, balanced, share, n_splits],
         "digests": [
@@ -62,6 +77,13 @@ def case(
             folds(labels, KFold(n_splits, shuffle=True, random_state=seed)),
             folds(labels, StratifiedKFold(n_splits)),
             folds(labels, StratifiedKFold(n_splits, shuffle=True, random_state=seed)),
+            folds(labels, GroupKFold(n_splits), groups),
+            folds(
+                labels, GroupKFold(n_splits, shuffle=True, random_state=seed), groups
+            ),
+            folds(labels, drawn, groups),
+            folds(labels, TimeSeriesSplit(n_splits)),
+            folds(labels, window),
         ],
     }
 
