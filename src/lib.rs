@@ -32,7 +32,7 @@
 //! |---|---|
 //! | `table` | `table` for CSV files and polars frames, `datasets`, and `pipeline` from a table to a saved model |
 //! | `plot` | `plot` for SVG and PNG pictures, and `report` |
-//! | `cli` | The binaries, and both of the above |
+//! | `cli` | `commands` for any program to run, the binaries, and both of the above |
 
 mod error;
 mod estimator;
@@ -72,7 +72,19 @@ pub mod report;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub mod shell;
+pub mod activities;
+#[cfg(feature = "cli")]
+pub mod cli;
+#[cfg(feature = "cli")]
+pub mod commands;
+#[cfg(feature = "cli")]
+mod dialogue;
+#[cfg(feature = "cli")]
+mod host;
+
+// The activities call the library by the name that its users do.
+#[cfg(feature = "cli")]
+extern crate self as mlshop;
 
 pub use error::{Error, ErrorKind, Result};
 pub use estimator::{ClassWeight, Fitted, Float, Label, OutputKind, Score, Targets, TryPredict};

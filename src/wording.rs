@@ -36,6 +36,23 @@ pub(crate) fn list<S: AsRef<str>>(items: impl IntoIterator<Item = S>, most: usiz
     }
 }
 
+/// Fills lines with words. `fits` says whether a line may be so long, given how many there are.
+#[cfg(feature = "plot")]
+pub fn wrapped<'a>(
+    words: impl Iterator<Item = &'a str>,
+    fits: impl Fn(&str, usize) -> bool,
+) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in words.filter(|word| !word.is_empty()) {
+        let longer = lines.last().map(|line| format!("{line} {word}"));
+        match longer.filter(|longer| fits(longer, lines.len())) {
+            Some(longer) => *lines.last_mut().expect("it extends the last line") = longer,
+            None => lines.push(word.to_owned()),
+        }
+    }
+    lines
+}
+
 /// Whether a character acts on a terminal, reorders the text around it, or is not allowed in XML.
 pub fn is_active(character: char) -> bool {
     character.is_control()

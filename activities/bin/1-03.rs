@@ -1,11 +1,5 @@
-//! Activity 1.03 as a program of its own.
-
-#[path = "../1-03-unbeaten-player.rs"]
-mod activity;
-#[allow(dead_code, reason = "shared with other programs")]
-#[path = "../common/tic_tac_toe.rs"]
-mod tic_tac_toe;
+//! Activity 1.03 as a program of its own. Its steps are in `src/activities/`.
 
 fn main() -> std::process::ExitCode {
-    activity::ACTIVITY.main()
+    mlshop::cli::run_activity(&mlshop::activities::a1_03_unbeaten_player::ACTIVITY).into()
 }

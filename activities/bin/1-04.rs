@@ -1,11 +1,5 @@
-//! Activity 1.04 as a program of its own.
-
-#[path = "../1-04-connect-four.rs"]
-mod activity;
-#[allow(dead_code, reason = "shared with other programs")]
-#[path = "../common/dialogue.rs"]
-mod dialogue;
+//! Activity 1.04 as a program of its own. Its steps are in `src/activities/`.
 
 fn main() -> std::process::ExitCode {
-    activity::ACTIVITY.main()
+    mlshop::cli::run_activity(&mlshop::activities::a1_04_connect_four::ACTIVITY).into()
 }

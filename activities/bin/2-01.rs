@@ -1,8 +1,5 @@
-//! Activity 2.01 as a program of its own.
-
-#[path = "../2-01-house-prices.rs"]
-mod activity;
+//! Activity 2.01 as a program of its own. Its steps are in `src/activities/`.
 
 fn main() -> std::process::ExitCode {
-    activity::ACTIVITY.main()
+    mlshop::cli::run_activity(&mlshop::activities::a2_01_house_prices::ACTIVITY).into()
 }

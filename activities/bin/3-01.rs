@@ -1,11 +1,5 @@
-//! Activity 3.01 as a program of its own.
-
-#[path = "../3-01-nearest-neighbours.rs"]
-mod activity;
-#[allow(dead_code, reason = "shared with other programs")]
-#[path = "../common/credit.rs"]
-mod credit;
+//! Activity 3.01 as a program of its own. Its steps are in `src/activities/`.
 
 fn main() -> std::process::ExitCode {
-    activity::ACTIVITY.main()
+    mlshop::cli::run_activity(&mlshop::activities::a3_01_nearest_neighbours::ACTIVITY).into()
 }

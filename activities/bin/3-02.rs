@@ -1,11 +1,5 @@
-//! Activity 3.02 as a program of its own.
-
-#[path = "../3-02-support-vectors.rs"]
-mod activity;
-#[allow(dead_code, reason = "shared with other programs")]
-#[path = "../common/credit.rs"]
-mod credit;
+//! Activity 3.02 as a program of its own. Its steps are in `src/activities/`.
 
 fn main() -> std::process::ExitCode {
-    activity::ACTIVITY.main()
+    mlshop::cli::run_activity(&mlshop::activities::a3_02_support_vectors::ACTIVITY).into()
 }

@@ -1,11 +1,5 @@
-//! Activity 4.01 as a program of its own.
-
-#[path = "../4-01-decision-tree.rs"]
-mod activity;
-#[allow(dead_code, reason = "shared with other programs")]
-#[path = "../common/cars.rs"]
-mod cars;
+//! Activity 4.01 as a program of its own. Its steps are in `src/activities/`.
 
 fn main() -> std::process::ExitCode {
-    activity::ACTIVITY.main()
+    mlshop::cli::run_activity(&mlshop::activities::a4_01_decision_tree::ACTIVITY).into()
 }

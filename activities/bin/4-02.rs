@@ -1,11 +1,5 @@
-//! Activity 4.02 as a program of its own.
-
-#[path = "../4-02-forests.rs"]
-mod activity;
-#[allow(dead_code, reason = "shared with other programs")]
-#[path = "../common/cars.rs"]
-mod cars;
+//! Activity 4.02 as a program of its own. Its steps are in `src/activities/`.
 
 fn main() -> std::process::ExitCode {
-    activity::ACTIVITY.main()
+    mlshop::cli::run_activity(&mlshop::activities::a4_02_forests::ACTIVITY).into()
 }

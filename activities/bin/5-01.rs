@@ -1,8 +1,5 @@
-//! Activity 5.01 as a program of its own.
-
-#[path = "../5-01-weekly-sales.rs"]
-mod activity;
+//! Activity 5.01 as a program of its own. Its steps are in `src/activities/`.
 
 fn main() -> std::process::ExitCode {
-    activity::ACTIVITY.main()
+    mlshop::cli::run_activity(&mlshop::activities::a5_01_weekly_sales::ACTIVITY).into()
 }

@@ -1,8 +1,5 @@
-//! Activity 5.02 as a program of its own.
-
-#[path = "../5-02-red-wine.rs"]
-mod activity;
+//! Activity 5.02 as a program of its own. Its steps are in `src/activities/`.
 
 fn main() -> std::process::ExitCode {
-    activity::ACTIVITY.main()
+    mlshop::cli::run_activity(&mlshop::activities::a5_02_red_wine::ACTIVITY).into()
 }

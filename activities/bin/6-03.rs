@@ -1,11 +1,5 @@
-//! Activity 6.03 as a program of its own.
-
-#[path = "../6-03-stock-prices.rs"]
-mod activity;
-#[allow(dead_code, reason = "shared with other programs")]
-#[path = "../common/training.rs"]
-mod training;
+//! Activity 6.03 as a program of its own. Its steps are in `src/activities/`.
 
 fn main() -> std::process::ExitCode {
-    activity::ACTIVITY.main()
+    mlshop::cli::run_activity(&mlshop::activities::a6_03_stock_prices::ACTIVITY).into()
 }

@@ -6,7 +6,7 @@ use std::sync::Once;
 use plotters::style::{FontDesc, FontFamily, FontStyle, register_font};
 use unicode_width::UnicodeWidthChar;
 
-use crate::wording::printable;
+use crate::wording::{printable, wrapped};
 
 /// An SVG viewer that lacks the first font takes the second, whose letters are as wide.
 const FAMILY: &str = "DejaVu Sans, Verdana, sans-serif";
@@ -97,16 +97,8 @@ impl Font {
 
     /// The text broken at spaces into at most `max_lines`, each shortened if need be.
     pub fn wrapped(self, text: &str, room: f64, max_lines: usize) -> Vec<String> {
-        let mut lines: Vec<String> = Vec::new();
-        for word in bounded(text).split_whitespace() {
-            let is_last = lines.len() == max_lines;
-            match lines.last_mut() {
-                Some(line) if is_last || self.width(&format!("{line} {word}")) <= room => {
-                    line.extend([" ", word]);
-                }
-                _ => lines.push(word.to_owned()),
-            }
-        }
+        let fits = |line: &str, count| count == max_lines || self.width(line) <= room;
+        let lines = wrapped(bounded(text).split_whitespace(), fits);
         lines.iter().map(|line| self.shortened(line, room)).collect()
     }
 }

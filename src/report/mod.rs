@@ -24,7 +24,7 @@ pub(crate) mod text;
 use std::fmt::Display;
 
 use ndarray::{ArrayBase, Data, Ix2};
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};
 
 use crate::Result;
@@ -162,11 +162,7 @@ impl Report {
 
     /// The fields and figures as one line of JSON, with numbers at full precision.
     pub fn to_json(&self) -> String {
-        let mut object = self.fields.clone();
-        if !self.figures.is_empty() {
-            object.insert("figures".into(), self.figures.clone().into());
-        }
-        text::harmless_json(Value::Object(object).to_string())
+        text::harmless_json(serde_json::to_string(self).expect("JSON values can be written"))
     }
 
     /// The page as one HTML file that needs no network and has no scripts.
@@ -180,6 +176,16 @@ impl Report {
     fn push(&mut self, block: Block) -> &mut Self {
         self.blocks.push(block);
         self
+    }
+}
+
+/// As the fields and figures.
+impl Serialize for Report {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let figures = (!self.figures.is_empty()).then(|| Value::from(self.figures.clone()));
+        let fields = self.fields.iter().map(|(name, value)| (name.as_str(), value));
+        let fields = fields.filter(|(name, _)| figures.is_none() || *name != "figures");
+        to.collect_map(fields.chain(figures.iter().map(|figures| ("figures", figures))))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::iter::once;
 
+use ndarray::ArrayView2;
 use unicode_width::UnicodeWidthStr;
 
 use super::text::PAGE_WIDTH;
@@ -44,9 +45,19 @@ impl Table {
                 columns.iter().zip(rows).map(|(number, name)| format!("{number} {name}")).collect();
         }
 
-        let mut table = Self::new(once("True class".into()).chain(columns))
-            .caption("Confusion matrix, with a column for each predicted class");
-        for (row, counts) in matrix.counts().rows().into_iter().enumerate() {
+        Self::of_confusion("True class", &columns, &rows, matrix.counts().view())
+            .caption("Confusion matrix, with a column for each predicted class")
+    }
+
+    /// The counts under these headings, with the diagonal standing out.
+    pub(crate) fn of_confusion(
+        corner: &str,
+        columns: &[String],
+        rows: &[String],
+        counts: ArrayView2<'_, usize>,
+    ) -> Self {
+        let mut table = Self::new(once(corner).chain(columns.iter().map(String::as_str)));
+        for (row, counts) in counts.rows().into_iter().enumerate() {
             let cell = |(column, count)| Cell::from(count).strong(column == row);
             table.row(once(Cell::from(&rows[row])).chain(counts.iter().enumerate().map(cell)));
         }

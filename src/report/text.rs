@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::{Block, Report, Table};
-use crate::wording::{is_active, printable};
+use crate::wording::{self, is_active, printable};
 
 pub const PAGE_WIDTH: usize = 80;
 const INDENT: &str = "  ";
@@ -65,14 +65,7 @@ fn indented(line: &str) -> String {
 }
 
 fn wrapped(text: &str) -> Vec<String> {
-    let mut lines: Vec<String> = Vec::new();
-    for word in printable(text).split(' ').filter(|word| !word.is_empty()) {
-        match lines.last_mut() {
-            Some(line) if line.width() + 1 + word.width() <= PAGE_WIDTH => line.extend([" ", word]),
-            _ => lines.push(word.to_owned()),
-        }
-    }
-    lines
+    wording::wrapped(printable(text).split(' '), |line, _| line.width() <= PAGE_WIDTH)
 }
 
 fn padding(text: &str, width: usize) -> String {

@@ -1,0 +1,122 @@
+//! The command line: it parses the arguments, and runs a [command](crate::commands) with the
+//! terminal as its host.
+//!
+//! Nothing here uses `println!`, which panics on a closed pipe.
+
+mod completions;
+mod console;
+mod progress;
+mod terminal;
+mod timings;
+
+use std::ffi::OsString;
+
+use clap::{CommandFactory, FromArgMatches, Parser};
+
+use self::terminal::Globals;
+use crate::activities::{Activity, ActivityArgs};
+use crate::commands::{self, Request};
+use crate::host::Out;
+
+const EXAMPLES: &str = "\
+Examples:
+  mlshop check                             compare the activities with the book
+  mlshop run 5.02 --out wine               one activity, with its pictures
+  mlshop train cars.csv --target class     a model from your own table";
+
+/// Classical machine learning with scikit-learn's answers, seed for seed
+#[derive(Parser)]
+#[command(name = "mlshop", version, after_help = EXAMPLES)]
+struct Call {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    globals: Globals,
+}
+
+#[derive(clap::Subcommand)]
+#[allow(clippy::large_enum_variant, reason = "there is only ever one")]
+enum Command {
+    List(commands::List),
+    Run(commands::Run),
+    Check(commands::Check),
+    Play(commands::Play),
+    Data(commands::Data),
+    Describe(commands::Describe),
+    Train(commands::Train),
+    Compare(commands::Compare),
+    Tune(commands::Tune),
+    Predict(commands::Predict),
+    Evaluate(commands::Evaluate),
+    Inspect(commands::Inspect),
+    Cluster(commands::Cluster),
+    Completions(completions::Completions),
+}
+
+/// Runs `mlshop` with these arguments, of which the first is the program's name. It returns the
+/// exit status: 0 for success, 1 for a failure and 2 for a wrong call.
+///
+/// `--threads` sizes rayon's global pool, so it works only if that has not been used yet.
+pub fn run(args: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
+    dispatch(args.into_iter().map(Into::into).collect())
+}
+
+fn dispatch(args: Vec<OsString>) -> u8 {
+    let Call { command, globals } = match Call::try_parse_from(args) {
+        Ok(call) => call,
+        Err(refusal) => return print_refusal(&refusal),
+    };
+    terminal::run(globals, |job| {
+        let outcome = match command {
+            Command::List(request) => request.execute(job),
+            Command::Run(request) => request.execute(job),
+            Command::Check(request) => request.execute(job),
+            Command::Play(request) => request.execute(job),
+            Command::Data(request) => request.execute(job),
+            Command::Describe(request) => request.execute(job),
+            Command::Train(request) => request.execute(job),
+            Command::Compare(request) => request.execute(job),
+            Command::Tune(request) => request.execute(job),
+            Command::Predict(request) => request.execute(job),
+            Command::Evaluate(request) => request.execute(job),
+            Command::Inspect(request) => request.execute(job),
+            Command::Cluster(request) => request.execute(job),
+            Command::Completions(args) => return completions::run(args, Call::command()),
+        };
+        outcome.map(drop)
+    })
+}
+
+/// The whole of an activity's own binary. It names no other command, so the linker leaves them out.
+#[doc(hidden)]
+pub fn run_activity(activity: &Activity) -> u8 {
+    #[derive(Parser)]
+    #[command(version)]
+    struct Call {
+        #[command(flatten)]
+        args: ActivityArgs,
+        #[command(flatten)]
+        out: Out,
+        #[command(flatten)]
+        globals: Globals,
+    }
+
+    let name = format!("activity-{}", activity.id.replace('.', "-"));
+    let command = Call::command()
+        .display_name(&name)
+        .about(activity.heading())
+        .after_help(format!("Example:\n  {name} --out results"));
+    match command.try_get_matches().and_then(|matches| Call::from_arg_matches(&matches)) {
+        Ok(Call { args, out, globals }) => {
+            terminal::run(globals, |job| activity.run_alone(job, &args, &out).map(drop))
+        }
+        Err(refusal) => print_refusal(&refusal),
+    }
+}
+
+/// Prints clap's error, help or version, and returns the exit status that goes with it.
+fn print_refusal(refusal: &clap::Error) -> u8 {
+    // If the stream is closed, there is nowhere left to say so.
+    let _ = refusal.print();
+    if refusal.use_stderr() { 2 } else { 0 }
+}

@@ -1,0 +1,64 @@
+//! `mlshop compare`.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::flags::{self, Fitting, Folds, Target};
+use super::input::Input;
+use super::{Request, keywords, views};
+use crate::Result;
+use crate::host::{Job, Out, Outcome};
+
+const EXAMPLES: &str = "\
+Examples:
+  mlshop compare @car --target class
+  mlshop compare houses.csv --target price --model linear,forest --folds 10";
+
+/// Rank the models that suit a table, by cross-validation on the same folds
+#[derive(Clone, Debug, clap::Args, Deserialize, JsonSchema)]
+#[command(after_help = EXAMPLES)]
+#[serde(deny_unknown_fields)]
+pub struct Compare {
+    #[command(flatten)]
+    #[serde(flatten)]
+    target: Target,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    input: Input,
+
+    #[arg(long = "model", value_name = "NAME,...", value_delimiter = ',')]
+    #[arg(help = flags::model_help("Only these models"))]
+    #[serde(rename = "model", default, deserialize_with = "keywords::list")]
+    #[schemars(description = flags::model_help("Only these models"))]
+    models: Vec<String>,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    folds: Folds,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    fitting: Fitting,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    out: Out,
+}
+
+impl Request for Compare {
+    fn execute(self, job: &Job) -> Result<Outcome> {
+        job.check_folder(&self.out)?;
+        let examples = self.target.read(&self.input, &self.fitting, job)?;
+        let models: Vec<&str> = self.models.iter().map(String::as_str).collect();
+        let recipe = job.watch(self.folds.apply(self.fitting.recipe()));
+        let ranking = job.stage("Comparing", || recipe.compare(&examples, &models))?;
+        job.log(&ranking.log);
+        let mut report = views::ranking::report("Models", &ranking, &examples, &[], job);
+        report.paragraph(format!(
+        "All had their default parameters. To go on with the first, use train or tune with --model {}.",
+        ranking.results[0].model
+    ));
+        job.present(report, &self.out)
+    }
+}

@@ -1,0 +1,156 @@
+//! `mlshop describe`.
+
+mod summary;
+
+use rayon::prelude::*;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use self::summary::Summary;
+use super::Request;
+use super::input::{self, Input};
+use crate::Result;
+use crate::host::{Job, Out, Outcome};
+use crate::plot::{Bars, Picture};
+use crate::report::{self, Cell, Report};
+use crate::table::{Column, ColumnType, Table};
+use crate::wording::grouped;
+
+const EXAMPLES: &str = "\
+Examples:
+  mlshop describe @car
+  mlshop describe houses.csv --out pictures";
+
+/// The columns that get a picture, and the values that a picture of categories shows.
+const MAX_PICTURES: usize = 50;
+const MAX_BARS: usize = 20;
+/// The most characters of a category in the text.
+const MAX_LABEL: usize = 24;
+/// Smaller tables are summarised on one thread.
+const PARALLEL_CELLS: usize = 1 << 17;
+
+/// Summarise the columns of a table
+#[derive(Clone, Debug, clap::Args, Deserialize, JsonSchema)]
+#[command(after_help = EXAMPLES)]
+#[serde(deny_unknown_fields)]
+pub struct Describe {
+    #[command(flatten)]
+    #[serde(flatten)]
+    input: Input,
+    #[command(flatten)]
+    #[serde(flatten)]
+    out: Out,
+}
+
+impl Request for Describe {
+    fn execute(self, job: &Job) -> Result<Outcome> {
+        let sheet = self.input.sheet(job)?;
+        let table = input::table(job, move || sheet.table())?;
+        let summaries = job.stage("Summarising", || Ok(summarise(&table)))?;
+
+        let mut report = Report::new(self.input.file.display().to_string());
+        report.fact("Rows", grouped(table.n_rows())).fact("Columns", grouped(summaries.len()));
+        report.field("rows", table.n_rows()).field("columns", &summaries);
+        add_tables(&mut report, &summaries);
+        for column in table.columns() {
+            if let Some(reason) = column.unusable() {
+                report.paragraph(format!("Models leave out {:?}: {reason}.", column.name()));
+            }
+        }
+        if job.wants_pictures(&self.out) {
+            add_pictures(&mut report, &summaries);
+        }
+        job.present(report, &self.out)
+    }
+}
+
+fn summarise(table: &Table) -> Vec<Summary<'_>> {
+    let columns = table.columns();
+    if table.n_rows() * columns.len() < PARALLEL_CELLS {
+        return columns.iter().map(Summary::of).collect();
+    }
+    columns.par_iter().map(Summary::of).collect()
+}
+
+/// One table for numbers and dates, and one for text and booleans.
+fn add_tables(report: &mut Report, summaries: &[Summary<'_>]) {
+    let table = |more: &[&str]| {
+        report::Table::new(["Column", "Type", "Missing", "Distinct"].iter().chain(more).copied())
+    };
+    let (mut measured, mut counted) = (None, None);
+    for summary in summaries {
+        let Summary { column, missing, distinct, mean, std, min, median, max, .. } = *summary;
+        let mut row: Vec<Cell> = vec![
+            column.name().into(),
+            column.column_type().to_string().into(),
+            missing.into(),
+            distinct.into(),
+        ];
+        if is_counted(column) {
+            let counts = summary.counts.iter().take(summary::COMMONEST);
+            let counts =
+                counts.map(|(value, rows)| format!("{} ({})", short(value), grouped(*rows)));
+            row.push(counts.collect::<Vec<_>>().join(", ").into());
+            counted.get_or_insert_with(|| table(&["Commonest"])).row(row);
+            continue;
+        }
+        if column.column_type() == ColumnType::Date {
+            let date =
+                |days: Option<f64>| days.map(|days| Cell::number(column.kind().format(days)));
+            row.extend([None, None, min, median, max].map(date).map(Cell::from));
+        } else {
+            row.extend([mean, std, min, median, max].map(Cell::from));
+        }
+        measured.get_or_insert_with(|| table(&["Mean", "Std", "Min", "Median", "Max"])).row(row);
+    }
+    for table in [measured, counted].into_iter().flatten() {
+        report.table(table);
+    }
+}
+
+fn add_pictures(report: &mut Report, summaries: &[Summary<'_>]) {
+    let mut usable = summaries.iter().filter(|summary| summary.column.unusable().is_none());
+    for summary in usable.by_ref().take(MAX_PICTURES) {
+        report.picture(summary.column.name(), picture(summary));
+    }
+    if usable.next().is_some() {
+        report.paragraph(format!("Only the first {MAX_PICTURES} columns have a picture."));
+    }
+}
+
+fn picture(summary: &Summary<'_>) -> Picture {
+    let column = summary.column;
+    let name = column.name();
+    if is_counted(column) {
+        let shown = &summary.counts[..summary.counts.len().min(MAX_BARS)];
+        let title = match summary.distinct {
+            ..=MAX_BARS => name.to_owned(),
+            distinct => format!("{name}: the {MAX_BARS} commonest of {}", grouped(distinct)),
+        };
+        let bars = Bars::new("", shown.iter().map(|count| count.1 as f64));
+        return Picture::horizontal_bars(title, shown.iter().map(|count| &*count.0), [bars])
+            .axes("Rows", "");
+    }
+    let values =
+        column.numbers().unwrap_or_default().iter().copied().filter(|value| !value.is_nan());
+    match summary.min.filter(|_| column.column_type() == ColumnType::Date) {
+        Some(first) => {
+            let is_brief = summary.max.is_some_and(|last| last - first < 1.0);
+            let (unit, per_day) = if is_brief { ("Hours", 24.0) } else { ("Days", 1.0) };
+            Picture::histogram(name, values.map(|days| (days - first) * per_day))
+                .axes(format!("{unit} since {}", column.kind().format(first)), "Rows")
+        }
+        None => Picture::histogram(name, values).axes(name, "Rows"),
+    }
+}
+
+fn is_counted(column: &Column) -> bool {
+    matches!(column.column_type(), ColumnType::Text | ColumnType::Boolean)
+}
+
+fn short(value: &str) -> String {
+    match value.char_indices().nth(MAX_LABEL) {
+        Some((end, _)) => format!("{}…", &value[..end]),
+        None => value.to_owned(),
+    }
+}

@@ -1,0 +1,54 @@
+//! `mlshop evaluate`.
+
+use std::path::PathBuf;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::input::Input;
+use super::{Request, flags, views};
+use crate::Result;
+use crate::host::{Job, Out, Outcome};
+
+/// Score a saved model on a table that has the target column
+#[derive(Clone, Debug, clap::Args, Deserialize, JsonSchema)]
+#[command(after_help = "Example:\n  mlshop evaluate houses.model sold-this-year.csv")]
+#[serde(deny_unknown_fields)]
+pub struct Evaluate {
+    /// A file that --save wrote
+    model: PathBuf,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    input: Input,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    out: Out,
+}
+
+impl Request for Evaluate {
+    fn execute(self, job: &Job) -> Result<Outcome> {
+        let pipeline = flags::load(&self.model, job)?;
+        let sheet = self.input.sheet(job)?;
+        let (evaluation, log) = job.stage("Predicting", || pipeline.evaluate(&sheet))?;
+        job.log(&log);
+
+        let mut report = views::model::introduce(&pipeline);
+        report.field("classes", &evaluation.classes);
+        for (name, value) in views::scores::json(&evaluation, &evaluation.scores) {
+            report.field(name, value);
+        }
+        report.field("baseline", views::scores::json(&evaluation, &evaluation.baseline));
+        views::scores::show(
+            &mut report,
+            "row",
+            &pipeline,
+            &evaluation,
+            None,
+            job.wants_pictures(&self.out),
+        );
+        report.paragraph("These scores are fair only if the model was not trained on these rows.");
+        job.present(report, &self.out)
+    }
+}

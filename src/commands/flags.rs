@@ -1,0 +1,203 @@
+//! The flags that several commands share, and what they turn into.
+//!
+//! serde refuses unknown keys only through one level of `flatten`, so these groups do not nest.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::input::{self, Input};
+use super::{keywords, output};
+use crate::host::{Job, Out, Phase, wrong_call};
+use crate::pipeline::{self, Engine, Examples, Pipeline, Recipe, Scaling, Selection, Task};
+use crate::table::Sheet;
+use crate::{Persist, Result};
+
+const TASKS: [&str; 2] = ["classification", "regression"];
+const SCALINGS: [&str; 4] = ["auto", "none", "standard", "minmax"];
+const ENGINES: [&str; 2] = ["mlshop", "linfa"];
+
+/// The column to predict.
+#[derive(Clone, Debug, clap::Args, Deserialize, JsonSchema)]
+pub struct Target {
+    /// The column to predict
+    #[arg(long, value_name = "COL")]
+    target: String,
+
+    /// What to predict [default: classes for text, booleans and up to 20 whole numbers]
+    #[arg(long, value_parser = word::<Task>(TASKS))]
+    #[serde(default)]
+    #[schemars(with = "Option<String>", extend("enum" = TASKS))]
+    task: Option<Task>,
+}
+
+impl Target {
+    /// Reads the examples, and frees the file's text.
+    pub fn read(&self, input: &Input, fitting: &Fitting, job: &Job) -> Result<Examples> {
+        let selection =
+            self.task.into_iter().fold(Selection::target(&self.target), Selection::task);
+        fitting.select(selection, &input.sheet(job)?, job)
+    }
+}
+
+/// How any model is fitted.
+#[derive(Clone, Debug, clap::Args, Deserialize, JsonSchema)]
+pub struct Fitting {
+    /// Leave this column out (can be repeated)
+    #[arg(long, value_name = "COL")]
+    #[serde(default, deserialize_with = "keywords::list")]
+    drop: Vec<String>,
+
+    /// How to scale the features; auto standardises numbers if the model needs it
+    #[arg(long, value_name = "HOW", default_value_t = default_scale())]
+    #[arg(value_parser = word::<Scaling>(SCALINGS))]
+    #[serde(default = "default_scale")]
+    #[schemars(with = "String", extend("enum" = SCALINGS))]
+    scale: Scaling,
+
+    /// The seed of every random choice: split, folds and model
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    #[serde(default)]
+    pub seed: u32,
+
+    /// Whose estimators to use
+    #[arg(long, default_value_t = default_engine(), value_parser = word::<Engine>(ENGINES))]
+    #[serde(default = "default_engine")]
+    #[schemars(with = "String", extend("enum" = ENGINES))]
+    engine: Engine,
+}
+
+fn default_scale() -> Scaling {
+    Scaling::Auto
+}
+
+fn default_engine() -> Engine {
+    Engine::Mlshop
+}
+
+pub fn default_model() -> String {
+    "forest".into()
+}
+
+impl Fitting {
+    pub fn select(&self, selection: Selection, sheet: &Sheet, job: &Job) -> Result<Examples> {
+        let dropped = columns(sheet, &self.drop)?.into_iter().map(|at| &sheet.names()[at]);
+        let selection = dropped.fold(selection, Selection::drop);
+        let examples = input::reading(job, || selection.read(sheet))?;
+        examples.notes().iter().for_each(|note| job.note(note));
+        Ok(examples)
+    }
+
+    pub fn recipe(&self) -> Recipe {
+        Recipe::new().scaling(self.scale).seed(self.seed).engine(self.engine)
+    }
+}
+
+/// The columns that a repeated flag names, each once. A value that is no column's name is a list.
+pub fn columns(sheet: &Sheet, values: &[String]) -> Result<Vec<usize>> {
+    let mut columns = Vec::new();
+    for value in values {
+        let is_list = value.contains(',') && sheet.find(value).is_err();
+        for name in value.split(|character| is_list && character == ',') {
+            let column = sheet.find(name)?;
+            columns.extend((!columns.contains(&column)).then_some(column));
+        }
+    }
+    Ok(columns)
+}
+
+/// The `--folds` flag.
+#[derive(Clone, Debug, clap::Args, Deserialize, JsonSchema)]
+pub struct Folds {
+    /// Cut the rows into this many parts, each of which is tested on once
+    #[arg(long, value_name = "N", default_value_t = default_folds())]
+    #[serde(default = "default_folds")]
+    folds: usize,
+}
+
+fn default_folds() -> usize {
+    5
+}
+
+impl Folds {
+    pub fn apply(&self, recipe: Recipe) -> Recipe {
+        recipe.folds(self.folds)
+    }
+}
+
+/// The `--set` flag.
+#[derive(Clone, Debug, clap::Args, Deserialize, JsonSchema)]
+pub struct Settings {
+    /// A parameter of the model, as scikit-learn spells it (can be repeated)
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = setting)]
+    #[serde(rename = "set", default, deserialize_with = "keywords::settings")]
+    #[schemars(with = "keywords::Object")]
+    settings: Vec<(String, String)>,
+}
+
+impl Settings {
+    pub fn apply(&self, recipe: Recipe) -> Recipe {
+        self.settings.iter().fold(recipe, |recipe, (name, value)| recipe.set(name, value))
+    }
+}
+
+pub fn setting(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) =
+        text.split_once('=').ok_or("write it as NAME=VALUE, such as max_depth=5")?;
+    Ok((name.trim().to_owned(), value.to_owned()))
+}
+
+/// The `--save` flag.
+#[derive(Clone, Debug, clap::Args, Deserialize, JsonSchema)]
+pub struct Save {
+    /// Save the model in this file, for predict, evaluate and inspect
+    #[arg(long = "save", value_name = "MODEL")]
+    #[serde(rename = "save")]
+    pub path: Option<PathBuf>,
+}
+
+impl Save {
+    /// Fails now if the file could not be written after the work.
+    pub fn check(&self, input: &Input, out: &Out, job: &Job) -> Result<()> {
+        if self.path.as_deref().is_some_and(output::is_stdout) {
+            return Err(wrong_call("a model cannot go to standard output; name a file"));
+        }
+        job.protect(&input.file);
+        job.check_folder(out)?;
+        job.make_folder_for(out, self.path.as_deref())?;
+        self.path.iter().try_for_each(|path| job.output(path).map(drop))
+    }
+
+    pub fn write(&self, pipeline: &Pipeline, job: &Job) -> Result<()> {
+        let Some(path) = &self.path else { return Ok(()) };
+        let _stage = job.start("Saving")?;
+        job.write_file(path, |file| Ok(file.write_all(&pipeline.to_bytes()?)?))?;
+        job.note(format_args!("saved the model as {}", path.display()));
+        Ok(())
+    }
+}
+
+/// The host's model of that name, or else the one in that file.
+pub fn load(name: &Path, job: &Job) -> Result<Arc<Pipeline>> {
+    if let Some(pipeline) = job.host.model(name) {
+        return Ok(pipeline);
+    }
+    let path = job.input(name)?;
+    job.stage("Loading the model", || job.time(Phase::Read, || Pipeline::load(path))).map(Arc::new)
+}
+
+/// The help of `--model` for classifiers and regressors.
+pub fn model_help(lead: &str) -> String {
+    let [classes, values] = [Task::Classification, Task::Regression].map(pipeline::models);
+    format!("{lead}. For classes: {}. For numbers: {}", classes.join(", "), values.join(", "))
+}
+
+fn word<T>(words: impl Into<PossibleValuesParser>) -> impl TypedValueParser<Value = T>
+where
+    T: std::str::FromStr<Err = crate::Error> + Clone + Send + Sync + 'static,
+{
+    words.into().try_map(|word| word.parse())
+}

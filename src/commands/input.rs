@@ -1,0 +1,172 @@
+//! The `FILE` argument and the flags on how to read it, for every command that takes a table.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use schemars::JsonSchema;
+use serde::{Deserialize, Deserializer};
+
+use super::keywords;
+use crate::Result;
+use crate::host::{Job, Phase, Source, wrong_call};
+use crate::table::{ColumnType, DateOrder, Reader, Sheet, Table};
+
+const HEADING: &str = "Reading the file (detected unless given)";
+const DATE_ORDERS: [&str; 2] = ["day-first", "month-first"];
+
+/// A table, and how to read it.
+#[derive(Clone, Debug, clap::Args, Deserialize, JsonSchema)]
+pub struct Input {
+    /// A CSV file, - for standard input, or a data set such as @car
+    pub file: PathBuf,
+
+    /// The character between cells, or `tab` or `space`
+    #[arg(long, value_name = "CHAR", value_parser = character, help_heading = HEADING)]
+    #[serde(default, deserialize_with = "character_keyword")]
+    #[schemars(with = "Option<String>")]
+    delimiter: Option<char>,
+
+    /// The decimal mark: . or ,
+    #[arg(long, value_name = "CHAR", value_parser = character, help_heading = HEADING)]
+    #[serde(default, deserialize_with = "character_keyword")]
+    #[schemars(with = "Option<String>")]
+    decimal: Option<char>,
+
+    /// The text encoding, such as windows-1251 or shift_jis
+    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    encoding: Option<String>,
+
+    /// The first row names the columns
+    #[arg(long, conflicts_with = "no_header", help_heading = HEADING)]
+    #[serde(default)]
+    header: bool,
+
+    /// The first row is data; the columns are column_1, column_2, ...
+    #[arg(long, help_heading = HEADING)]
+    #[serde(default)]
+    no_header: bool,
+
+    /// How to read a date such as 01/02/2024
+    #[arg(long, value_name = "ORDER", help_heading = HEADING)]
+    #[arg(value_parser = PossibleValuesParser::new(DATE_ORDERS).try_map(|it| date_order(&it)))]
+    #[serde(default, deserialize_with = "date_order_keyword")]
+    #[schemars(with = "Option<String>", extend("enum" = DATE_ORDERS))]
+    dates: Option<DateOrder>,
+
+    /// Read a column as number, text, boolean or date; other cells count as missing
+    #[arg(long = "type", value_name = "COL=TYPE", value_parser = typed, help_heading = HEADING)]
+    #[serde(rename = "type", default, deserialize_with = "types_keyword")]
+    #[schemars(with = "HashMap<String, String>")]
+    types: Vec<(String, ColumnType)>,
+
+    /// Keep Yes and YES as two categories
+    #[arg(long, help_heading = HEADING)]
+    #[serde(default)]
+    keep_case: bool,
+}
+
+impl Input {
+    /// Reads the file, protects it from being written over, and passes on its notes.
+    pub fn sheet(&self, job: &Job) -> Result<Sheet> {
+        self.sheet_by(self.reader(), job)
+    }
+
+    /// As [`sheet`](Self::sheet), for a result that has a line for each row of the file.
+    pub fn sheet_with_empty_rows(&self, job: &Job) -> Result<Sheet> {
+        self.sheet_by(self.reader().keep_empty_rows(true), job)
+    }
+
+    fn sheet_by(&self, reader: Reader, job: &Job) -> Result<Sheet> {
+        job.protect(&self.file);
+        let sheet = reading(job, || self.load(&reader, job))?;
+        sheet.notes().iter().for_each(|note| job.note(note));
+        Ok(sheet)
+    }
+
+    fn load(&self, reader: &Reader, job: &Job) -> Result<Sheet> {
+        let file = &self.file;
+        match (job.host.table(file), file.to_str().filter(|name| name.starts_with('@'))) {
+            (Some(Source::Frame(frame)), _) => reader.frame(&frame),
+            (Some(Source::Stream(stream, name)), _) => reader.read(stream, &name),
+            (None, Some(name)) => match name[1..].parse() {
+                Ok(set) => reader.read(&*job.host.store().csv(set)?, name),
+                Err(unknown) => {
+                    reader.open(job.input(file).ok().filter(|it| it.exists()).ok_or(unknown)?)
+                }
+            },
+            (None, None) => reader.open(job.input(file)?),
+        }
+    }
+
+    fn reader(&self) -> Reader {
+        let mut reader = Reader::new().keep_case(self.keep_case);
+        if let Some(delimiter) = self.delimiter {
+            reader = reader.delimiter(delimiter);
+        }
+        if let Some(mark) = self.decimal {
+            reader = reader.decimal(mark);
+        }
+        if let Some(label) = &self.encoding {
+            reader = reader.encoding(label);
+        }
+        if self.header || self.no_header {
+            reader = reader.header(self.header);
+        }
+        if let Some(order) = self.dates {
+            reader = reader.date_order(order);
+        }
+        self.types.iter().fold(reader, |reader, (name, kind)| reader.column_type(name, *kind))
+    }
+}
+
+/// Types the columns of a sheet, as in `table(job, || sheet.table())`, and passes on the notes.
+pub fn table(job: &Job, columns: impl FnOnce() -> Result<Table>) -> Result<Table> {
+    let table = reading(job, columns)?;
+    table.notes().iter().for_each(|note| job.note(note));
+    Ok(table)
+}
+
+/// Does the work as the stage of reading.
+pub fn reading<T>(job: &Job, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    job.stage("Reading", || job.time(Phase::Read, work))
+}
+
+fn character(text: &str) -> Result<char, &'static str> {
+    match text.to_ascii_lowercase().as_str() {
+        "tab" | "\\t" => Ok('\t'),
+        "space" => Ok(' '),
+        "comma" => Ok(','),
+        "semicolon" => Ok(';'),
+        "point" | "dot" => Ok('.'),
+        _ => text.parse().map_err(|_| "give one character"),
+    }
+}
+
+fn date_order(word: &str) -> Result<DateOrder, &'static str> {
+    match word {
+        "day-first" => Ok(DateOrder::DayFirst),
+        "month-first" => Ok(DateOrder::MonthFirst),
+        _ => Err("give day-first or month-first"),
+    }
+}
+
+fn typed(setting: &str) -> Result<(String, ColumnType)> {
+    let malformed = || wrong_call("write it as COL=TYPE, such as zip=text");
+    let (column, column_type) = setting.rsplit_once('=').ok_or_else(malformed)?;
+    Ok((column.to_owned(), column_type.parse()?))
+}
+
+fn character_keyword<'de, D: Deserializer<'de>>(from: D) -> Result<Option<char>, D::Error> {
+    keywords::parsed(from, character)
+}
+
+fn date_order_keyword<'de, D: Deserializer<'de>>(from: D) -> Result<Option<DateOrder>, D::Error> {
+    keywords::parsed(from, date_order)
+}
+
+fn types_keyword<'de, D: Deserializer<'de>>(
+    from: D,
+) -> Result<Vec<(String, ColumnType)>, D::Error> {
+    keywords::object(from, |value| keywords::text(value).parse::<ColumnType>())
+}

@@ -1,0 +1,107 @@
+//! `mlshop inspect`.
+
+use std::path::PathBuf;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+use serde_json::json;
+
+use super::{Request, flags, views};
+use crate::Result;
+use crate::host::{Job, Out, Outcome, wrong_call};
+use crate::pipeline::{Input, Scaling, Task};
+use crate::report::{Report, Table};
+use crate::table::ColumnType;
+use crate::wording::{counted, grouped};
+
+const EXAMPLES: &str = "\
+Examples:
+  mlshop inspect houses.model
+  mlshop inspect tree.model --dot --depth 3 > tree.dot";
+
+/// Show what a saved model takes, how it was fitted and what it has learned
+#[derive(Clone, Debug, clap::Args, Deserialize, JsonSchema)]
+#[command(after_help = EXAMPLES)]
+#[serde(deny_unknown_fields)]
+pub struct Inspect {
+    /// A file that --save wrote
+    model: PathBuf,
+
+    /// Show this many levels of a single tree
+    #[arg(long, value_name = "N", default_value_t = default_depth())]
+    #[serde(default = "default_depth")]
+    depth: usize,
+
+    /// Print only a single tree, in Graphviz's DOT language
+    #[arg(long, conflicts_with_all = ["json", "out"])]
+    #[serde(default)]
+    dot: bool,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    out: Out,
+}
+
+fn default_depth() -> usize {
+    4
+}
+
+impl Request for Inspect {
+    fn execute(self, job: &Job) -> Result<Outcome> {
+        let pipeline = flags::load(&self.model, job)?;
+        let tree = pipeline.tree().map(|(tree, features, classes)| {
+            let export = tree.export().feature_names(features).max_depth(self.depth);
+            if classes.is_empty() { export } else { export.class_names(classes) }
+        });
+        if self.dot {
+            let tree =
+                tree.ok_or_else(|| wrong_call("--dot needs a model saved from --model tree"))?;
+            let (dot, mut report) = (tree.to_dot()?, Report::new("The tree"));
+            job.host.say(&dot)?;
+            report.preformatted(&dot).field("dot", dot);
+            return Ok(job.finish(report));
+        }
+
+        let mut report = views::model::introduce(&pipeline);
+        report.fact("Fitted on", counted(pipeline.n_rows(), "row"));
+        report.field("rows", pipeline.n_rows());
+        match pipeline.task() {
+            Task::Classification => report.fact("Classes", views::listed(&pipeline.classes())),
+            Task::Clustering => report.fact("Clusters", grouped(pipeline.classes().len())),
+            _ => &mut report,
+        };
+        columns(&mut report, &pipeline.inputs());
+        views::model::explain(&mut report, &pipeline, usize::MAX);
+        if let Some(tree) = tree {
+            report.heading("The tree").preformatted(tree.to_text()?);
+            if pipeline.inputs().iter().any(|input| !input.categories.is_empty()) {
+                report.paragraph(
+                    "A text column's categories are numbered from 0, in the order above.",
+                );
+            }
+            let types = pipeline.inputs().into_iter().map(|input| input.column_type);
+            if types.chain(pipeline.target_type()).any(|it| it == ColumnType::Date) {
+                report.paragraph("A date counts as its number of days since 1970-01-01.");
+            }
+            if pipeline.scaling() != Scaling::None {
+                report.paragraph("The thresholds are in scaled units.");
+            }
+        }
+        job.present(report, &self.out)
+    }
+}
+
+fn columns(report: &mut Report, inputs: &[Input]) {
+    let mut table = Table::new(["Column", "Type", "If missing", "Categories"]);
+    let mut fields = Vec::new();
+    for Input { name, column_type, categories, fill, .. } in inputs {
+        let number = fill.parse::<f64>().ok().filter(|_| *column_type == ColumnType::Number);
+        let column_type = column_type.to_string();
+        table.row([name, &column_type, fill, &views::listed(categories)].map(Into::into));
+        let fill = number.map_or_else(|| json!(fill), |number| json!(number));
+        fields.push(
+            json!({ "name": name, "type": column_type, "fill": fill, "categories": categories }),
+        );
+    }
+    report.heading("The columns that it takes").table(table).field("columns", fields);
+}

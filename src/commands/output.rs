@@ -1,0 +1,56 @@
+//! The tables that commands write besides their reports.
+
+use std::io::Write;
+use std::path::Path;
+
+use crate::Result;
+use crate::host::{Job, wrong_call};
+use crate::table::CsvWriter;
+
+/// The input's columns followed by ours. One of the input's is renamed if its name is one of ours.
+pub fn header(mut carried: Vec<String>, ours: Vec<String>, job: &Job) -> Vec<String> {
+    for at in 0..carried.len() {
+        if ours.contains(&carried[at]) {
+            let mut name = carried[at].clone();
+            while ours.contains(&name) || carried.contains(&name) {
+                name.insert_str(0, "input_");
+            }
+            job.note(format_args!("the column {:?} is written as {name:?}", carried[at]));
+            carried[at] = name;
+        }
+    }
+    [carried, ours].concat()
+}
+
+/// Lets `fill` write CSV to a file, or to standard output if there is none or it is `-`.
+pub fn write_csv(
+    path: Option<&Path>,
+    raw: bool,
+    job: &Job,
+    mut fill: impl FnMut(&mut CsvWriter<&mut dyn Write>) -> Result<()>,
+) -> Result<()> {
+    let mut write = |out: &mut dyn Write| {
+        let mut writer = CsvWriter::new(out as &mut dyn Write).raw(raw);
+        fill(&mut writer)?;
+        writer.finish()
+    };
+    let Some(path) = path.filter(|path| !is_stdout(path)) else {
+        return job.host.write_output(&mut write);
+    };
+    job.stage("Writing", || job.write_file(path, write))?;
+    job.note(format_args!("wrote {}", path.display()));
+    Ok(())
+}
+
+/// Fails now if `--output` could not be written after the work.
+pub fn check(path: Option<&Path>, job: &Job) -> Result<()> {
+    match path {
+        Some(path) if !is_stdout(path) => job.output(path).map(drop),
+        Some(_) if job.wants_json() => Err(wrong_call("with --json, --output must name a file")),
+        _ => Ok(()),
+    }
+}
+
+pub fn is_stdout(path: &Path) -> bool {
+    path == Path::new("-")
+}

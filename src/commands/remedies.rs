@@ -1,0 +1,47 @@
+//! The remedies in messages, for front ends that have no flags.
+//!
+//! Errors, notes and warnings name a remedy as `--flag`, and put users' text in double quotes. So
+//! whatever looks like a flag outside double quotes is one.
+
+use std::ops::Range;
+
+/// The flags that a message offers as remedies, in order and without their dashes.
+///
+/// ```
+/// let message = r#"column "--x" is too wide; --drop leaves it out"#;
+/// assert_eq!(mlshop::commands::flags_in(message), ["drop"]);
+/// ```
+pub fn flags_in(message: &str) -> Vec<&str> {
+    spans(message).into_iter().map(|span| &message[span][2..]).collect()
+}
+
+/// The message with each flag written as the keyword of a [`Request`](super::Request).
+///
+/// ```
+/// assert_eq!(mlshop::commands::in_keywords("lower --test-size"), "lower `test_size`");
+/// ```
+pub fn in_keywords(message: &str) -> String {
+    let mut reworded = message.to_owned();
+    for span in spans(message).into_iter().rev() {
+        let keyword = message[span.clone()][2..].replace('-', "_");
+        reworded.replace_range(span, &format!("`{keyword}`"));
+    }
+    reworded
+}
+
+fn spans(message: &str) -> Vec<Range<usize>> {
+    let (mut spans, mut is_quoted, mut previous) = (Vec::new(), false, ' ');
+    for (at, character) in message.char_indices() {
+        let is_escaped = previous == '\\';
+        is_quoted ^= character == '"' && !is_escaped;
+        let name = message[at..].strip_prefix("--").unwrap_or_default();
+        let starts_word = previous.is_whitespace() || previous == '(';
+        if !is_quoted && starts_word && name.starts_with(|it: char| it.is_ascii_lowercase()) {
+            let rest = name.trim_start_matches(|it: char| it.is_ascii_lowercase() || it == '-');
+            spans.push(at..message.len() - rest.len());
+        }
+        // An escaped backslash escapes nothing.
+        previous = if is_escaped && character == '\\' { '/' } else { character };
+    }
+    spans
+}

@@ -1,0 +1,113 @@
+//! `mlshop train`.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+use serde_json::json;
+
+use super::flags::{self, Fitting, Save, Settings, Target};
+use super::input::Input;
+use super::{Request, views};
+use crate::Result;
+use crate::host::{Job, Out, Outcome};
+use crate::pipeline::Trained;
+use crate::report::Report;
+use crate::wording::grouped;
+
+const EXAMPLES: &str = "\
+Examples:
+  mlshop train @car --target class
+  mlshop train houses.csv --target price --model linear --set degree=2 --save houses.model";
+
+/// Fit a model to a table, and score it on held-out rows
+#[derive(Clone, Debug, clap::Args, Deserialize, JsonSchema)]
+#[command(after_help = EXAMPLES)]
+#[serde(deny_unknown_fields)]
+pub struct Train {
+    #[command(flatten)]
+    #[serde(flatten)]
+    target: Target,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    input: Input,
+
+    #[arg(long, value_name = "NAME", default_value_t = flags::default_model())]
+    #[arg(help = flags::model_help("The model"))]
+    #[serde(default = "flags::default_model")]
+    #[schemars(description = flags::model_help("The model"))]
+    model: String,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    settings: Settings,
+
+    /// The share of the rows to hold out for testing; 0 trains on all
+    #[arg(long, value_name = "SHARE", default_value_t = default_test_size(), value_parser = share)]
+    #[arg(allow_negative_numbers = true)]
+    #[serde(default = "default_test_size")]
+    test_size: f64,
+
+    /// Hold out the same share of each class
+    #[arg(long)]
+    #[serde(default)]
+    stratify: bool,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    fitting: Fitting,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    save: Save,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    out: Out,
+}
+
+fn default_test_size() -> f64 {
+    0.2
+}
+
+fn share(text: &str) -> Result<f64, &'static str> {
+    let share = text.parse().ok().filter(|share| (0.0..1.0).contains(share));
+    share.ok_or("give a share that is at least 0 and below 1, such as 0.25")
+}
+
+impl Request for Train {
+    fn execute(self, job: &Job) -> Result<Outcome> {
+        self.save.check(&self.input, &self.out, job)?;
+        let examples = self.target.read(&self.input, &self.fitting, job)?;
+        let recipe = self.settings.apply(self.fitting.recipe().model(&self.model));
+        let recipe = job.watch(recipe.test_size(self.test_size).stratify(self.stratify));
+        let trained = job.stage("Training", || recipe.train(&examples))?;
+        drop(examples);
+        job.log(&trained.log);
+        self.save.write(&trained.pipeline, job)?;
+        let report = report(&trained, self.fitting.seed, job.wants_pictures(&self.out));
+        Ok(job.present(report, &self.out)?.with_model(Some(trained.pipeline)))
+    }
+}
+
+fn report(trained: &Trained, seed: u32, with_pictures: bool) -> Report {
+    let Trained { pipeline, train, test, .. } = trained;
+    let (n_train, n_test) = (pipeline.n_rows(), test.as_ref().map_or(0, |test| test.n_rows));
+    let mut report = views::model::introduce(pipeline);
+    report.field("seed", seed);
+    report.field("rows", json!({ "train": n_train, "test": n_test }));
+    report.field("train", views::scores::json(train, &train.scores));
+    report.field("test", test.as_ref().map(|test| views::scores::json(test, &test.scores)));
+    let judged = test.as_ref().unwrap_or(train);
+    report.field("baseline", views::scores::json(judged, &judged.baseline));
+
+    let (n_train, n_test) = (grouped(n_train), grouped(n_test));
+    if let Some(test) = test {
+        report.fact("Rows", format!("{n_train} to train on, {n_test} to test on (seed {seed})"));
+        views::scores::show(&mut report, "test row", pipeline, test, Some(train), with_pictures);
+    } else {
+        report.fact("Rows", format!("{n_train} to train on, none to test on (seed {seed})"));
+        views::scores::show_untested(&mut report, train);
+    }
+    views::model::explain(&mut report, pipeline, views::model::BRIEF);
+    report
+}

@@ -1,0 +1,21 @@
+//! The results of the commands as reports.
+
+pub mod clusters;
+pub mod model;
+pub mod ranking;
+pub mod scores;
+
+use crate::wording::grouped;
+
+/// As many of the names as fit on part of a line, and a count of the rest.
+pub fn listed(names: &[impl AsRef<str>]) -> String {
+    const WIDTH: usize = 40;
+    let mut text = String::new();
+    for (at, name) in names.iter().map(AsRef::as_ref).enumerate() {
+        if at > 0 && text.chars().chain(name.chars()).count() > WIDTH {
+            return format!("{text} and {} more", grouped(names.len() - at));
+        }
+        text.extend([if at > 0 { ", " } else { "" }, name]);
+    }
+    text
+}

@@ -1,0 +1,118 @@
+//! What a model is, and what it has learned.
+
+use serde_json::{Map, Value};
+
+use super::listed;
+use crate::pipeline::{Engine, Params, Pipeline, Scaling, Task};
+use crate::plot::{Bars, Picture, TreeNode};
+use crate::report::{Cell, Report, Table};
+use crate::wording::{counted, wrapped};
+
+/// The most columns in a list that is only a summary.
+pub const BRIEF: usize = 15;
+const PARAMS_WIDTH: usize = 64;
+
+/// A report that starts with the facts of a pipeline.
+pub fn introduce(pipeline: &Pipeline) -> Report {
+    let (model, task) = (pipeline.model(), pipeline.task());
+    let mut report = Report::new(match pipeline.target() {
+        Some(target) => format!("Predicting {target} with {model}"),
+        None => format!("Clusters by {model}"),
+    });
+    let features: Vec<String> = pipeline.inputs().into_iter().map(|input| input.name).collect();
+    report.fact("Task", task).field("task", task).field("target", pipeline.target());
+    settings(
+        &mut report,
+        model,
+        pipeline.engine(),
+        pipeline.params(),
+        pipeline.scaling(),
+        &features,
+    );
+    report.field("classes", classes(pipeline));
+    report
+}
+
+/// The classes as strings, or the clusters as numbers.
+pub fn classes(pipeline: &Pipeline) -> Value {
+    let classes = pipeline.classes();
+    if pipeline.task() == Task::Clustering { (0..classes.len()).collect() } else { classes.into() }
+}
+
+/// How a model was set up, as facts and as fields.
+pub fn settings(
+    report: &mut Report,
+    model: &str,
+    engine: Engine,
+    params: &Params,
+    scaling: Scaling,
+    features: &[impl AsRef<str>],
+) {
+    report.field("model", model).field("engine", engine).field("params", params);
+    report.field("scale", scaling);
+    report.field("features", features.iter().map(AsRef::as_ref).collect::<Vec<_>>());
+
+    report.fact(
+        "Model",
+        format!("{model}{}", if engine == Engine::Linfa { ", on linfa" } else { "" }),
+    );
+    let lines = wrapped(params.to_string().split(' '), |line, _| line.len() <= PARAMS_WIDTH);
+    for (at, line) in lines.into_iter().enumerate() {
+        report.fact(if at == 0 { "Parameters" } else { "" }, line);
+    }
+    report.fact("Features", format!("{}: {}", counted(features.len(), "column"), listed(features)));
+    let meaning =
+        if scaling == Scaling::Auto { " (numbers and dates are standardised)" } else { "" };
+    report.fact("Scaling", format!("{scaling}{meaning}"));
+}
+
+/// The importances or the coefficients, if the model has them. The page shows the `most` first.
+pub fn explain(report: &mut Report, pipeline: &Pipeline, most: usize) {
+    if let Some(mut importances) = pipeline.importances() {
+        report.field("importances", by_name(&importances));
+        importances.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let table =
+            named_values(["Column", "Importance"], &importances, most, |it| Cell::fixed(it, 3));
+        let (names, values): (Vec<_>, Vec<_>) = importances.into_iter().take(most.min(30)).unzip();
+        let bars = Picture::horizontal_bars("Importance by column", names, [Bars::new("", values)]);
+        report.heading("What it relies on").table(table);
+        report.paragraph(
+            "Importance is a column's share in the splits' gain on the training rows. It favours \
+             columns with many different values, and does not show cause.",
+        );
+        report.picture("importances", bars.axes("Importance", "Column"));
+    }
+    if let Some((tree, features, classes)) = pipeline.tree() {
+        let top = TreeNode::of(tree, &features, &classes);
+        report.picture("tree", Picture::tree("The top of the tree", top));
+    }
+    if let Some((coefficients, intercept)) = pipeline.coefficients() {
+        report.field("coefficients", by_name(&coefficients)).field("intercept", intercept);
+        let mut table = named_values(["Column", "Coefficient"], &coefficients, most, Cell::from);
+        table.row(["(intercept)".into(), intercept.into()]);
+        report.heading("The formula").table(table).paragraph(
+            "A prediction is the intercept plus each column times its coefficient. Coefficients \
+             are per unit of their column, so their sizes do not show which column matters most.",
+        );
+    }
+}
+
+fn by_name(values: &[(impl ToString, f64)]) -> Map<String, Value> {
+    values.iter().map(|(name, value)| (name.to_string(), (*value).into())).collect()
+}
+
+fn named_values(
+    header: [&str; 2],
+    values: &[(impl AsRef<str>, f64)],
+    most: usize,
+    cell: impl Fn(f64) -> Cell,
+) -> Table {
+    let mut table = Table::new(header);
+    for (name, value) in values.iter().take(most) {
+        table.row([name.as_ref().into(), cell(*value)]);
+    }
+    if values.len() > most {
+        table.row([format!("({} more)", values.len() - most).into()]);
+    }
+    table
+}

@@ -1,0 +1,202 @@
+//! A model's scores, set out so that a beginner reads them rightly.
+
+use serde_json::{Map, Value, json};
+
+use crate::pipeline::{Evaluation, Measure, Pipeline, Scores};
+use crate::plot::{Picture, Series};
+use crate::report::{Cell, Report, Table};
+use crate::table::ColumnType;
+use crate::wording::counted;
+
+/// A model overfits if it scores this much better on its training rows, beyond doubt.
+const OVERFIT: f64 = 0.1;
+/// Fewer test rows than this say little.
+const FEW_ROWS: usize = 30;
+/// With more classes, the page lists the commonest mistakes in place of the whole matrix.
+const MOST_IN_MATRIX: usize = 12;
+const MOST_IN_LIST: usize = 40;
+
+/// The model's or the baseline's `scores` in an evaluation.
+pub fn json(evaluation: &Evaluation, scores: &Scores) -> Map<String, Value> {
+    let mut fields = Map::from_iter([("rows".into(), evaluation.n_rows.into())]);
+    for Measure { name, value, interval, .. } in &scores.measures {
+        fields.insert((*name).into(), json!(value));
+        fields.insert(format!("{name}_interval"), json!(interval));
+    }
+    if !evaluation.classes.is_empty() {
+        let confusion = scores.confusion.rows().into_iter().map(|row| row.to_vec());
+        let per_class = evaluation.classes.iter().zip(&scores.per_class).map(|(class, it)| {
+            json!({
+                "class": class, "precision": it.precision, "recall": it.recall, "f1": it.f1,
+                "support": it.support,
+            })
+        });
+        fields.insert("confusion".into(), confusion.collect());
+        fields.insert("per_class".into(), per_class.collect());
+    }
+    fields
+}
+
+/// The scores on rows that are each a `noun`, with a verdict and the details.
+pub fn show(
+    report: &mut Report,
+    noun: &str,
+    pipeline: &Pipeline,
+    test: &Evaluation,
+    train: Option<&Evaluation>,
+    with_pictures: bool,
+) {
+    report.heading(format!("Scores on {}", counted(test.n_rows, noun)));
+    let header = ["", "Score", "95% interval", "Baseline"];
+    let mut table = Table::new(header.into_iter().chain(train.map(|_| "On training rows")));
+    for (at, measure) in test.scores.measures.iter().enumerate() {
+        let between = |(low, high)| format!("{} to {}", cell(measure, low), cell(measure, high));
+        let cells = [
+            title(measure).into(),
+            cell(measure, measure.value).strong(at == 0),
+            measure.interval.map(between).map(Cell::number).into(),
+            cell(measure, test.baseline.measures[at].value),
+        ];
+        let on_training = train.map(|train| cell(measure, train.scores.measures[at].value));
+        table.row(cells.into_iter().chain(on_training));
+    }
+    report.table(table).paragraph(legend(test));
+    let verdicts = verdicts(test, train);
+    report.field("verdicts", &verdicts);
+    for verdict in verdicts {
+        report.paragraph(verdict);
+    }
+    if !test.classes.is_empty() {
+        classes(report, test);
+    }
+    if with_pictures {
+        pictures(report, test, pipeline.target_type() == Some(ColumnType::Date));
+    }
+}
+
+/// The scores of a model that was given all the rows.
+pub fn show_untested(report: &mut Report, train: &Evaluation) {
+    let mut table = Table::new(["", "Score", "Baseline"]);
+    for (measure, baseline) in train.scores.measures.iter().zip(&train.baseline.measures) {
+        table.row([
+            title(measure).into(),
+            cell(measure, measure.value),
+            cell(measure, baseline.value),
+        ]);
+    }
+    report.heading(format!("Scores on {}", counted(train.n_rows, "training row"))).table(table);
+    report.paragraph(legend(train)).paragraph(
+        "The model has seen these rows, so the scores flatter it. They say nothing of how it will \
+         do on new ones; compare, or a --test-size above 0, does.",
+    );
+}
+
+fn title(measure: &Measure) -> String {
+    match measure.name {
+        "accuracy" => "Accuracy".into(),
+        "r2" => "R²".into(),
+        other => other.to_uppercase(),
+    }
+}
+
+fn cell(measure: &Measure, value: f64) -> Cell {
+    match measure.name {
+        "accuracy" | "r2" => Cell::fixed(value, 3),
+        // About four digits, with the same decimals across the row.
+        _ if measure.value > 1e-3 => {
+            Cell::fixed(value, (3.0 - measure.value.log10().floor()) as usize)
+        }
+        _ => value.into(),
+    }
+}
+
+fn legend(evaluation: &Evaluation) -> String {
+    match &evaluation.baseline_class {
+        Some(class) => format!(
+            "Accuracy is the share of rows predicted rightly. The baseline always answers \
+             \"{class}\", the commonest class in training."
+        ),
+        None => "R² is 1 for perfect predictions, and about 0 for the baseline, which always \
+                 answers the training mean. MAE is the average miss in the target's units; RMSE \
+                 is like it, but weighs large misses more."
+            .into(),
+    }
+}
+
+fn verdicts(test: &Evaluation, train: Option<&Evaluation>) -> Vec<String> {
+    let (score, baseline) = (test.scores.main(), test.baseline.main().value);
+    let (low, high) = score.interval.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
+    let mut verdicts = Vec::new();
+    if score.value <= baseline {
+        verdicts.push("The model does not beat the baseline on these rows.".into());
+    } else if low <= baseline {
+        verdicts.push(
+            "The model is ahead of the baseline, but by so little that it may be luck.".into(),
+        );
+    }
+    let seen = train.map_or(f64::NAN, |train| train.scores.main().value);
+    if seen > high && seen - score.value > OVERFIT {
+        let (seen, new) = (Cell::fixed(seen, 3), Cell::fixed(score.value, 3));
+        verdicts.push(format!(
+            "The model overfits: it scores {seen} on the rows that it learned from, but {new} on \
+             new ones. Trust the lower figure. More rows or a simpler model may narrow the gap."
+        ));
+    }
+    if test.n_rows < FEW_ROWS {
+        let advice = if train.is_some() { "; compare tests on every row in turn" } else { "" };
+        verdicts.push(format!("A score on only {} is rough{advice}.", counted(test.n_rows, "row")));
+    }
+    verdicts
+}
+
+fn classes(report: &mut Report, Evaluation { classes, scores, .. }: &Evaluation) {
+    report.heading("By class");
+    if classes.len() <= MOST_IN_MATRIX {
+        let table =
+            Table::of_confusion("True \\ predicted", classes, classes, scores.confusion.view())
+                .caption("Confusion matrix: a row per true class, a column per predicted class");
+        report.table(table);
+    } else {
+        let cells = scores.confusion.indexed_iter();
+        let mut mistakes: Vec<_> = cells.filter(|((a, b), count)| a != b && **count > 0).collect();
+        mistakes.sort_by(|a, b| b.1.cmp(a.1));
+        let mut table = Table::new(["True class", "Predicted as", "Rows"])
+            .caption("The commonest mistakes (--json has the whole confusion matrix)");
+        for &((truth, predicted), count) in mistakes.iter().take(MOST_IN_MATRIX) {
+            table.row([(&classes[truth]).into(), (&classes[predicted]).into(), count.into()]);
+        }
+        if !mistakes.is_empty() {
+            report.table(table);
+        }
+    }
+
+    let mut table = Table::new(["Class", "Rows", "Precision", "Recall", "F1"]);
+    for (class, it) in classes.iter().zip(&scores.per_class).take(MOST_IN_LIST) {
+        let [precision, recall, f1] = [it.precision, it.recall, it.f1].map(|it| Cell::fixed(it, 3));
+        let shares = [precision, recall, f1].into_iter().filter(|_| it.support > 0);
+        table.row([class.into(), it.support.into()].into_iter().chain(shares));
+    }
+    if classes.len() > MOST_IN_LIST {
+        table.row([format!("({} more)", classes.len() - MOST_IN_LIST).into()]);
+    }
+    report.table(table).paragraph(
+        "Precision is how often a prediction of the class is right, recall is how many of the \
+         class's rows are found, and F1 blends the two.",
+    );
+}
+
+fn pictures(report: &mut Report, evaluation: &Evaluation, of_dates: bool) {
+    let Evaluation { classes, scores, pairs, .. } = evaluation;
+    if pairs.is_empty() {
+        let counts = scores.confusion.view();
+        report.picture("confusion", Picture::confusion_matrix("Confusion matrix", classes, counts));
+        return;
+    }
+    let points = [Series::new("", pairs.iter().copied())];
+    let (scale, unit) = if of_dates { (", in days since 1970", ", in days") } else { ("", "") };
+    let predictions = Picture::predicted_against_actual("Predictions", points)
+        .axes(format!("Actual{scale}"), format!("Predicted{scale}"));
+    report.picture("predictions", predictions);
+    let misses = Picture::histogram("Misses", pairs.iter().map(|(truth, guess)| guess - truth));
+    report.picture("misses", misses.axes(format!("Predicted minus actual{unit}"), "Rows"));
+}
