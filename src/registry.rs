@@ -238,6 +238,8 @@ registry! {
     "forest" [Mlshop] ensemble::RandomForestRegressorValidParams => ensemble::RandomForestRegressor as "random-forest-regressor";
     "extra-trees" [Mlshop] ensemble::ExtraTreesClassifierValidParams => ensemble::ExtraTreesClassifier as "extra-trees-classifier";
     "extra-trees" [Mlshop] ensemble::ExtraTreesRegressorValidParams => ensemble::ExtraTreesRegressor as "extra-trees-regressor";
+    "boosting" [Mlshop] ensemble::HistGradientBoostingClassifierValidParams => ensemble::HistGradientBoostingClassifier as "boosting-classifier";
+    "boosting" [Mlshop] ensemble::HistGradientBoostingRegressorValidParams => ensemble::HistGradientBoostingRegressor as "boosting-regressor";
 
     "mlp" [Mlshop] neural::MlpClassifierValidParams => neural::MlpClassifier as "mlp-classifier";
     "mlp" [Mlshop] neural::MlpRegressorValidParams => neural::MlpRegressor as "mlp-regressor";

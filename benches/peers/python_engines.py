@@ -1,4 +1,4 @@
-"""Times one workload on scikit-learn, Intel's extension or fastcluster.
+"""Times one workload on scikit-learn or another peer in Python.
 
 It is called as `python_engines.py ENGINE FOLDER`, like its twin in benches/workloads.
 """
@@ -15,6 +15,18 @@ import numpy as np
 
 # The work that is timed, and how the answer is drawn from its result.
 Plan = tuple[Callable[[], Any], Callable[[Any], Any]]
+
+
+def booster(engine: str) -> Any:
+    """100 trees of 31 leaves, grown best first on 255 bins at a rate of 0.1."""
+    if engine == "lightgbm":
+        return importlib.import_module(engine).LGBMClassifier(verbose=-1)
+    if engine == "xgboost":
+        return importlib.import_module(engine).XGBClassifier(
+            learning_rate=0.1, grow_policy="lossguide", max_leaves=31, max_depth=0
+        )
+    kind = importlib.import_module("sklearn.ensemble").HistGradientBoostingClassifier
+    return kind(early_stopping=False, random_state=0)
 
 
 def plan(engine: str, folder: Path) -> Plan:
@@ -52,6 +64,12 @@ def plan(engine: str, folder: Path) -> Plan:
             return classifier("ensemble", "RandomForestClassifier", n_jobs=-1)
         case "extra_trees":
             return classifier("ensemble", "ExtraTreesClassifier", n_jobs=-1)
+        case "boosting":
+            trees = booster(engine)
+            return lambda: trees.fit(x, y), lambda fitted: fitted.predict_proba(queries)
+        case "boosting_predict":
+            trees = booster(engine).fit(x, y)
+            return lambda: trees.predict_proba(queries), lambda shares: shares
         case "k_means" if "max_iter" in params:
             return clusterer("KMeans", init=x[: params["n_clusters"]], tol=0)
         case "k_means":

@@ -9,11 +9,16 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from workloads import MAIN, MEMORY, OTHER_DATA, Floats, Workload
+from workloads import FASTEST, MAIN, MEMORY, OTHER_DATA, Floats, Workload
 
 # A peer that needs longer is stopped. scikit-learn, the reference, is never stopped.
 PEER_SECONDS = 45
 PEERS = {"intel": "Intel", "fastcluster": "fastcluster", "linfa": "stock linfa"}
+NAMES = PEERS | {
+    "sklearn": "scikit-learn",
+    "lightgbm": "LightGBM",
+    "xgboost": "XGBoost",
+}
 
 
 @dataclass
@@ -38,8 +43,8 @@ def times(ratio: float) -> str:
     return f"{ratio:.1f}×" if ratio < 20 else f"{ratio:.0f}×"
 
 
-def agree(a: Floats, b: Floats) -> bool:
-    return a.shape == b.shape and bool(np.allclose(a, b, rtol=1e-8, atol=1e-8))
+def agree(a: Floats, b: Floats, tolerance: float = 1e-8) -> bool:
+    return a.shape == b.shape and bool(np.allclose(a, b, tolerance, tolerance))
 
 
 def same_groups(a: Floats, b: Floats) -> bool:
@@ -63,14 +68,15 @@ def build_runner(root: Path) -> str:
 
 
 class Race:
-    """Each of `main`, `growth`, `memory` and `other` gives one table of the docs."""
+    """Each of `main`, `fastest`, `growth`, `memory` and `other` gives one table of the docs."""
 
     def __init__(self, root: Path, work: Path, intel: Path | None, seed: int) -> None:
         runner = build_runner(root)
         script = str(Path(__file__).with_name("python_engines.py"))
         self.commands = {"mlshop": [runner], "linfa": [runner]}
         self.commands |= {
-            name: [sys.executable, script] for name in ("sklearn", "fastcluster")
+            name: [sys.executable, script]
+            for name in ("sklearn", "fastcluster", "lightgbm", "xgboost")
         }
         if intel:
             self.commands["intel"] = [str(intel), script]
@@ -102,7 +108,7 @@ class Race:
 
     def against_reference(self, workload: Workload) -> tuple[Run, Run]:
         ours, reference = self.alone(workload), self.run("sklearn")
-        if not agree(ours.answer, reference.answer):
+        if not agree(ours.answer, reference.answer, workload.tolerance):
             sys.exit(f"{workload.title}: mlshop's answer is not scikit-learn's")
         return ours, reference
 
@@ -141,6 +147,22 @@ class Race:
             "Aim",
         ]
         return table(header + list(PEERS.values()), rows)
+
+    def fastest(self) -> str:
+        rows = []
+        for workload in FASTEST:
+            ours, reference = self.against_reference(workload)
+            runs = {"sklearn": reference} | {
+                peer: self.run(peer) for peer in workload.peers
+            }
+            ratio = min(run.seconds for run in runs.values()) / ours.seconds
+            missed = " (missed)" if ratio < (workload.target or 0) else ""
+            peers = ", ".join(f"{NAMES[peer]} {run.time}" for peer, run in runs.items())
+            aim = f"{workload.target}×{missed}"
+            rows.append([workload.title, ours.time, peers, f"**{times(ratio)}**", aim])
+        return table(
+            ["Workload", "mlshop", "Peers", "Faster than the fastest by", "Aim"], rows
+        )
 
     def growth(self) -> str:
         rows = []

@@ -64,19 +64,21 @@ class Workload:
     make: Maker
     rows: int
     columns: int
-    # The aim, as a multiple of scikit-learn's speed.
+    # The aim, as a multiple of scikit-learn's speed, or in FASTEST of the fastest peer's.
     target: float | None = None
     params: dict[str, float] = field(default_factory=dict)
     peers: tuple[str, ...] = ()
-    # Further rows to predict. Only for the neighbours is that part of the time.
+    # Further rows to predict. Only for the neighbours, and for methods whose name
+    # ends in "_predict", is that part of the time.
     queries: int = 2000
+    # How far the answer may be from scikit-learn's, both absolutely and relatively.
+    tolerance: float = 1e-8
 
     @property
     def title(self) -> str:
         title = f"{self.label}, {self.rows:,} × {self.columns}"
-        return title + (
-            f", {self.queries:,} queries" if self.method == "neighbors" else ""
-        )
+        is_timed = self.method == "neighbors" or self.method.endswith("_predict")
+        return title + (f", {self.queries:,} queries" if is_timed else "")
 
     def tenth(self) -> "Workload":
         return replace(self, rows=self.rows // 10, queries=self.queries // 10)
@@ -96,6 +98,7 @@ TEN: dict[str, float] = {"n_neighbors": 10}
 STEPS: dict[str, float] = {"n_clusters": 64, "max_iter": 30}
 EIGHT: dict[str, float] = {"n_clusters": 8}
 TWO = classes()
+BOOSTERS = ("lightgbm", "xgboost")
 
 # fmt: off
 MAIN = [
@@ -111,6 +114,12 @@ MAIN = [
     Workload("Mean shift", "mean_shift", blobs(8), 3000, 8, 50),
     Workload("Ward", "ward", blobs(8), 15_000, 16, 15, EIGHT, ("fastcluster",)),
     Workload("Silhouette", "silhouette", blobs(8), 15_000, 16, 5, {}, ("linfa",)),
+]
+
+FASTEST = [
+    Workload("Boosting, 100 trees", "boosting", TWO, 500_000, 30, 2.5, {}, BOOSTERS),
+    Workload("Boosting, 100 trees", "boosting", TWO, 5000, 20, 3, {}, BOOSTERS),
+    Workload("Boosting predicts", "boosting_predict", TWO, 500_000, 30, 3, {}, BOOSTERS, 500_000),
 ]
 
 OTHER_DATA = [
@@ -132,6 +141,8 @@ OTHER_DATA = [
 ]
 
 MEMORY = [
+    Workload("Boosting, 100 trees", "boosting", TWO, 500_000, 30),
+    Workload("Boosting, 100 trees", "boosting", TWO, 5_000_000, 30),
     Workload("Ward", "ward", blobs(8), 100_000, 16, params=EIGHT),
     Workload("RBF SVC", "svc", TWO, 50_000, 20, params={"gamma": 0.02}),
 ]

@@ -1,7 +1,9 @@
 //! The workloads on mlshop.
 
 use mlshop::cluster::{Agglomerative, Init, KMeans, MeanShift};
-use mlshop::ensemble::{ExtraTreesClassifier, RandomForestClassifier};
+use mlshop::ensemble::{
+    ExtraTreesClassifier, HistGradientBoostingClassifier, RandomForestClassifier,
+};
 use mlshop::linear::LinearRegression;
 use mlshop::metrics::silhouette;
 use mlshop::neighbors::KnnClassifier;
@@ -32,6 +34,15 @@ pub fn run(job: &Job) -> Result<(f64, Vec<f64>)> {
         "tree" => timed(|| DecisionTreeClassifier::params().fit(&data), predictions(job)),
         "forest" => timed(|| RandomForestClassifier::params().fit(&data), predictions(job)),
         "extra_trees" => timed(|| ExtraTreesClassifier::params().fit(&data), predictions(job)),
+        "boosting" => timed(
+            || HistGradientBoostingClassifier::params().early_stopping(false).fit(&data),
+            |model| model.predict_proba(&job.queries).into_iter().flatten().collect(),
+        ),
+        "boosting_predict" => {
+            let model =
+                HistGradientBoostingClassifier::params().early_stopping(false).fit(&data)?;
+            timed(|| model.predict_proba(&job.queries), |shares| shares.into_iter().collect())
+        }
         "k_means" => {
             let mut params = KMeans::params().n_clusters(job.count("n_clusters")?);
             if let Ok(steps) = job.count("max_iter") {

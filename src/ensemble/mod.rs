@@ -1,9 +1,16 @@
-//! Forests: many randomised [trees](crate::tree), whose predictions are averaged.
+//! Many [trees](crate::tree) as one model: forests, which average them, and boosting, which adds them.
 
+pub(crate) mod boosting;
 mod extra_trees;
 mod forest;
 mod random_forest;
 
+pub use boosting::{
+    BoostedNode, BoostedSplit, Booster, BoostingLoss, Condition, HistGradientBoostingClassifier,
+    HistGradientBoostingClassifierParams, HistGradientBoostingClassifierValidParams,
+    HistGradientBoostingRegressor, HistGradientBoostingRegressorParams,
+    HistGradientBoostingRegressorValidParams, Interactions, Link,
+};
 pub use extra_trees::{
     ExtraTreesClassifier, ExtraTreesClassifierParams, ExtraTreesClassifierValidParams,
     ExtraTreesRegressor, ExtraTreesRegressorParams, ExtraTreesRegressorValidParams,

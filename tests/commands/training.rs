@@ -87,7 +87,10 @@ fn wrong_calls_say_what_would_be_right() {
     let sandbox = with_table(flats());
     for (flags, message) in [
         ("--target rant", "did you mean \"rent\""),
-        ("--target level --model bush", "logistic, knn, svm, tree, forest, extra-trees, mlp"),
+        (
+            "--target level --model bush",
+            "logistic, knn, svm, tree, forest, extra-trees, boosting, mlp",
+        ),
         ("--target level --model linear", "linear is for regression"),
         ("--target level --model knn --engine linfa", "choose among logistic, svm, tree"),
         ("--target level --model knn --set k=3", "it has n_neighbors, weights, p"),

@@ -1,5 +1,6 @@
 //! Decision trees, random forests and extra trees.
 
+mod boosting;
 #[path = "../common/mod.rs"]
 mod common;
 mod export;

@@ -115,10 +115,13 @@ pub fn refuses_mismatched_shapes(subject: &Subject) {
     }
 }
 
-pub fn refuses_weights(subject: &Subject) {
+pub fn uses_or_refuses_weights(subject: &Subject) {
     let table = Table::small();
     let weights = Array1::linspace(1.0, 2.0, 60);
-    assert_error((subject.fit)(Input { weights, ..table.input() }), &["weights"]);
+    match (subject.fit)(Input { weights, ..table.input() }) {
+        Ok(model) => assert!(model.json() != subject.fitted(&table).json(), "weights are ignored"),
+        refusal => drop(assert_error(refusal, &["weights"])),
+    }
 }
 
 /// One row, one column or one class is fitted sensibly, or refused with the reason.

@@ -53,7 +53,7 @@ macro_rules! suite {
                 refuses_empty_input,
                 refuses_values_that_are_not_finite,
                 refuses_mismatched_shapes,
-                refuses_weights,
+                uses_or_refuses_weights,
                 copes_with_the_smallest_inputs,
                 copes_with_extreme_values,
                 refits_alike,

@@ -1,0 +1,240 @@
+//! Turns each value into a byte: the index of its quantile bin, or of its category.
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::quantiles::bin_thresholds;
+use super::samples::Samples;
+use super::settings::Settings;
+use crate::kernels::parallel::{map_blocks, worth_threads};
+use crate::persist::{Consistency, ensure, ensure_finite};
+use crate::random::RandomState;
+use crate::{Error, Result};
+
+/// The bin of NaN in every feature. The bins of values follow it.
+pub(super) const MISSING: u8 = 0;
+/// Columns of bins are padded to a multiple of this, so that vector loops have no remainder.
+pub(super) const LANES: usize = 64;
+/// A category is only split on where it has about this many rows.
+pub(super) const MIN_CATEGORY_ROWS: usize = 10;
+/// With more rows than this, thresholds come from a sample of this size.
+const SAMPLE_ROWS: usize = 200_000;
+/// The most features that a column with many categories is spread over.
+const MAX_FEATURES_PER_COLUMN: usize = 16;
+/// The rough cost of binning one value.
+pub(super) const BINNING_COST: usize = 32;
+
+/// What the trees split on: an input column, and how its values map to bins.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Feature {
+    pub(super) column: usize,
+    pub(super) binning: Binning,
+}
+
+/// The numbers of each variant are sorted.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Binning {
+    /// Bin `i + 1` holds the values above threshold `i - 1`, up to and including threshold `i`.
+    Thresholds(Vec<f64>),
+    /// Bin `i + 1` holds category `i`. Any other value counts as missing.
+    Categories(Vec<f64>),
+    /// As `Categories`, but all other values share one last bin.
+    Pooled(Vec<f64>),
+}
+
+impl Feature {
+    /// The number of bins, that of missing values included.
+    pub(super) fn n_bins(&self) -> usize {
+        match &self.binning {
+            Binning::Thresholds(numbers) | Binning::Pooled(numbers) => numbers.len() + 2,
+            Binning::Categories(numbers) => numbers.len() + 1,
+        }
+    }
+
+    pub(super) fn is_categorical(&self) -> bool {
+        !matches!(self.binning, Binning::Thresholds(_))
+    }
+
+    pub(super) fn check(&self, width: usize) -> Consistency {
+        let (Binning::Thresholds(numbers)
+        | Binning::Categories(numbers)
+        | Binning::Pooled(numbers)) = &self.binning;
+        ensure(self.column < width, "a feature reads a column that does not exist")?;
+        ensure(self.n_bins() <= 256, "a feature has too many bins")?;
+        ensure_finite(numbers)?;
+        ensure(numbers.is_sorted_by(|a, b| a < b), "a feature's bins are out of order")
+    }
+
+    #[inline(always)]
+    fn bins(&self, values: [f64; 8]) -> [u8; 8] {
+        let (categories, other) = match &self.binning {
+            Binning::Thresholds(thresholds) => {
+                let ranks = ranks(thresholds, values);
+                return std::array::from_fn(|i| {
+                    (ranks[i] as u8 + 1) * u8::from(!values[i].is_nan())
+                });
+            }
+            Binning::Categories(categories) => (categories, MISSING),
+            Binning::Pooled(categories) => (categories, categories.len() as u8 + 1),
+        };
+        let ranks = ranks(categories, values);
+        std::array::from_fn(|i| match categories.get(ranks[i]) {
+            Some(&category) if category == values[i] => ranks[i] as u8 + 1,
+            _ if values[i].is_nan() => MISSING,
+            _ => other,
+        })
+    }
+}
+
+/// How many of `sorted` lie below each value. The binary searches run in step, so that their loads
+/// overlap.
+#[inline(always)]
+fn ranks(sorted: &[f64], values: [f64; 8]) -> [usize; 8] {
+    let (mut ranks, mut candidates) = ([0; 8], sorted.len() + 1);
+    while candidates > 1 {
+        let half = candidates / 2;
+        let probes = &sorted[half - 1..];
+        for (rank, value) in ranks.iter_mut().zip(values) {
+            *rank = std::hint::select_unpredictable(probes[*rank] < value, *rank + half, *rank);
+        }
+        candidates -= half;
+    }
+    ranks
+}
+
+/// Learns the bins: categories from `all` rows, and thresholds from those in `train`.
+///
+/// Categorical features come first, as in scikit-learn, where that order settles ties.
+pub(super) fn learn_features(
+    all: &Samples<'_>,
+    train: &Samples<'_>,
+    settings: &Settings,
+    seed: u32,
+) -> Result<Vec<Feature>> {
+    let (mut columns, numeric): (Vec<_>, Vec<_>) =
+        (0..all.width()).partition(|&column| settings.is_categorical(column));
+    let n_categorical = columns.len();
+    columns.extend(numeric);
+
+    let (rows, weights) = threshold_sample(train, seed);
+    let cost = BINNING_COST * rows.len() * columns.len();
+    let features = map_blocks(columns.len(), 1, cost, &|at| {
+        let column = columns[at.start];
+        let binnings = if at.start < n_categorical {
+            category_bins(all, column, settings)?
+        } else {
+            let values = rows.iter().map(|&row| train.row(row)[column]);
+            vec![Binning::Thresholds(bin_thresholds(values, weights, settings.max_bins))]
+        };
+        Ok(binnings.into_iter().map(|binning| Feature { column, binning }).collect())
+    });
+    Ok(features.into_iter().collect::<Result<Vec<Vec<_>>>>()?.concat())
+}
+
+/// The rows that thresholds are learned from, and their weights unless the draw has used them.
+fn threshold_sample<'a>(train: &'a Samples<'_>, seed: u32) -> (Vec<usize>, Option<&'a [f64]>) {
+    if train.len() <= SAMPLE_ROWS {
+        return ((0..train.len()).collect(), train.weights());
+    }
+    let mut random = RandomState::new(seed);
+    let mut rows: Vec<usize> = match train.weights() {
+        Some(weights) => {
+            let add = |sum: &mut f64, weight: &f64| {
+                *sum += weight;
+                Some(*sum)
+            };
+            let cumulative: Vec<f64> = weights.iter().scan(0.0, add).collect();
+            let (total, bounds) = cumulative.split_last().expect("there are rows");
+            let ranks = (0..SAMPLE_ROWS).map(|_| random.unit() * total);
+            ranks.map(|rank| bounds.partition_point(|&sum| sum <= rank)).collect()
+        }
+        None => (0..SAMPLE_ROWS).map(|_| random.below(train.len())).collect(),
+    };
+    rows.sort_unstable();
+    (rows, None)
+}
+
+/// One binning for a categorical column, or several if its categories outnumber the bins.
+fn category_bins(all: &Samples<'_>, column: usize, settings: &Settings) -> Result<Vec<Binning>> {
+    let values = (0..all.len()).map(|row| all.row(row)[column] + 0.0);
+    let mut values: Vec<f64> = values.filter(|value| !value.is_nan()).collect();
+    values.sort_unstable_by(f64::total_cmp);
+    let mut runs: Vec<&[f64]> = values.chunk_by(|a, b| a == b).collect();
+    if runs.len() <= settings.max_bins {
+        return Ok(vec![Binning::Categories(runs.iter().map(|run| run[0]).collect())]);
+    }
+    if !settings.many_categories {
+        return Err(Error::data(format!(
+            "column {column} has {} categories, but `max_bins` is {}; set `many_categories` to \
+             allow more",
+            runs.len(),
+            settings.max_bins
+        ))
+        .in_column(column));
+    }
+    runs.sort_by_key(|run| std::cmp::Reverse(run.len()));
+    runs.truncate(runs.partition_point(|run| run.len() >= MIN_CATEGORY_ROWS).max(1));
+    let pooled = |runs: &[&[f64]]| {
+        let mut categories: Vec<f64> = runs.iter().map(|run| run[0]).collect();
+        categories.sort_unstable_by(f64::total_cmp);
+        Binning::Pooled(categories)
+    };
+    Ok(runs.chunks(settings.max_bins - 1).take(MAX_FEATURES_PER_COLUMN).map(pooled).collect())
+}
+
+/// Rows as bins, feature after feature.
+pub(super) struct Binned {
+    bins: Vec<u8>,
+    rows: usize,
+    stride: usize,
+}
+
+impl Binned {
+    /// Bins `rows` rows, which `row` gives by index.
+    pub(super) fn new<'a>(
+        features: &[Feature],
+        rows: usize,
+        row: impl Fn(usize) -> &'a [f64] + Sync,
+    ) -> Self {
+        const BLOCK: usize = 32 * LANES;
+        let stride = rows.next_multiple_of(LANES);
+        let mut bins = vec![MISSING; stride * features.len()];
+        let mut blocks: Vec<Vec<&mut [u8]>> = Vec::new();
+        blocks.resize_with(stride.div_ceil(BLOCK), Vec::new);
+        for column in bins.chunks_mut(stride) {
+            blocks.iter_mut().zip(column.chunks_mut(BLOCK)).for_each(|(all, part)| all.push(part));
+        }
+        let fill = |(block, mut columns): (usize, Vec<&mut [u8]>)| {
+            for start in (0..BLOCK.min(rows - block * BLOCK)).step_by(8) {
+                let eight: [_; 8] =
+                    std::array::from_fn(|i| row((block * BLOCK + start + i).min(rows - 1)));
+                for (feature, column) in features.iter().zip(&mut columns) {
+                    let values = std::array::from_fn(|i| eight[i][feature.column]);
+                    column[start..start + 8].copy_from_slice(&feature.bins(values));
+                }
+            }
+        };
+        if blocks.len() > 1 && worth_threads(BINNING_COST * rows * features.len()) {
+            blocks.into_par_iter().enumerate().for_each(fill);
+        } else {
+            blocks.into_iter().enumerate().for_each(fill);
+        }
+        Self { bins, rows, stride }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.rows
+    }
+
+    #[inline(always)]
+    pub(super) fn column(&self, feature: usize) -> &[u8] {
+        &self.padded_column(feature)[..self.rows]
+    }
+
+    /// The column, and arbitrary bins after it up to a multiple of [`LANES`].
+    #[inline(always)]
+    pub(super) fn padded_column(&self, feature: usize) -> &[u8] {
+        &self.bins[feature * self.stride..][..self.stride]
+    }
+}
