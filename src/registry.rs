@@ -221,8 +221,8 @@ registry! {
     "linear" [Mlshop] linear::family::LeastSquaresParams => linear::LinearRegression as "linear-regression", linear::Ridge as "ridge", linear::PolynomialRegression as "polynomial-regression";
     "linear" [Linfa] linfa::LeastSquaresParams;
 
-    "glm" [Mlshop, Linfa] linfa::GlmParams => linfa::Glm as "glm";
-    "logistic" [Mlshop, Linfa] linfa::LogisticParams => linfa::Logistic as "logistic";
+    "glm" [Mlshop, Linfa] linear::TweedieRegressorValidParams => linear::TweedieRegressor as "glm";
+    "logistic" [Mlshop, Linfa] linear::LogisticRegressionValidParams => linear::LogisticRegression as "logistic";
 
     "knn" [Mlshop] neighbors::KnnClassifierValidParams => neighbors::KnnClassifier as "knn-classifier";
     "knn" [Mlshop] neighbors::KnnRegressorValidParams => neighbors::KnnRegressor as "knn-regressor";

@@ -53,6 +53,13 @@ def plan(engine: str, folder: Path) -> Plan:
         case "least_squares":
             linear = load("linear_model", "LinearRegression")()
             return lambda: linear.fit(x, values), lambda fitted: fitted.coef_
+        case "logistic":
+            odds = load("linear_model", "LogisticRegression")(max_iter=1000, **params)
+            return lambda: odds.fit(x, y), lambda fitted: fitted.predict_proba(queries)
+        case "tweedie":
+            name = "PoissonRegressor" if params["power"] == 1 else "GammaRegressor"
+            glm = load("linear_model", name)()
+            return lambda: glm.fit(x, values), lambda fitted: fitted.predict(queries)
         case "neighbors":
             voters = load("neighbors", "KNeighborsClassifier")(n_jobs=-1, **params)
             return lambda: voters.fit(x, y).predict(queries), lambda labels: labels

@@ -7,7 +7,12 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.datasets import make_blobs, make_classification, make_regression
+from sklearn.datasets import (
+    load_digits,
+    make_blobs,
+    make_classification,
+    make_regression,
+)
 
 Floats = NDArray[np.float64]
 # Makes features and targets from a number of rows, a number of columns and a seed.
@@ -42,6 +47,25 @@ def blobs(count: int) -> Maker:
 def plane(rows: int, columns: int, seed: int) -> tuple[Floats, Floats]:
     features, values = make_regression(rows, columns, noise=1.0, random_state=seed)
     return features, values
+
+
+def amounts(distribution: str) -> Maker:
+    """Poisson counts or gamma amounts, whose mean is log-linear in the features."""
+
+    def make(rows: int, columns: int, seed: int) -> tuple[Floats, Floats]:
+        features, values = plane(rows, columns, seed)
+        means, random = np.exp(values / values.std() / 2), np.random.RandomState(seed)
+        if distribution == "poisson":
+            return features, random.poisson(means).astype(np.float64)
+        return features, random.gamma(2, means / 2)
+
+    return make
+
+
+def digits(rows: int, columns: int, seed: int) -> tuple[Floats, Floats]:
+    """scikit-learn's digits as shares of full ink. Further rows repeat them."""
+    pixels, labels = load_digits(return_X_y=True)
+    return np.resize(pixels / 16, (rows, columns)), np.resize(labels, rows)
 
 
 def few_valued(rows: int, columns: int, seed: int) -> tuple[Floats, Floats]:
@@ -103,6 +127,10 @@ BOOSTERS = ("lightgbm", "xgboost")
 # fmt: off
 MAIN = [
     Workload("Least squares", "least_squares", plane, 200_000, 100, 14, {}, BOTH),
+    Workload("Logistic", "logistic", TWO, 200_000, 50, 3, {"alpha": 1}, tolerance=5e-3),
+    Workload("Logistic, digits, C = 10", "logistic", digits, 1797, 64, 3, {"alpha": 0.1}, tolerance=0.1),
+    Workload("Poisson", "tweedie", amounts("poisson"), 200_000, 50, 3, {"power": 1}, tolerance=5e-3),
+    Workload("Gamma", "tweedie", amounts("gamma"), 200_000, 50, 3, {"power": 2}, tolerance=5e-3),
     Workload("10-NN", "neighbors", TWO, 50_000, 32, 2, TEN, INTEL, 5000),
     Workload("10-NN, p = 1", "neighbors", TWO, 50_000, 32, 5, TEN | {"p": 1}, INTEL, 5000),
     Workload("10-NN", "neighbors", TWO, 200_000, 3, 4, TEN, INTEL, 100_000),

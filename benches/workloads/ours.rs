@@ -4,7 +4,7 @@ use mlshop::cluster::{Agglomerative, Init, KMeans, MeanShift};
 use mlshop::ensemble::{
     ExtraTreesClassifier, HistGradientBoostingClassifier, RandomForestClassifier,
 };
-use mlshop::linear::LinearRegression;
+use mlshop::linear::{LinearRegression, LogisticRegression, TweedieRegressor};
 use mlshop::metrics::silhouette;
 use mlshop::neighbors::KnnClassifier;
 use mlshop::prelude::*;
@@ -21,6 +21,14 @@ pub fn run(job: &Job) -> Result<(f64, Vec<f64>)> {
             || LinearRegression::params().fit(&job.valued()),
             |model| model.coefficients().to_vec(),
         ),
+        "logistic" => timed(
+            || LogisticRegression::params().alpha(job.number("alpha")).fit(&data),
+            |model| model.predict_proba(&job.queries).into_iter().flatten().collect(),
+        ),
+        "tweedie" => {
+            let params = TweedieRegressor::params().power(job.number("power").unwrap_or(0.0));
+            timed(|| params.fit(&job.valued()), |model| model.predict(&job.queries).to_vec())
+        }
         "neighbors" => {
             let params = KnnClassifier::params().n_neighbors(job.count("n_neighbors")?);
             let params = params.p(job.number("p").unwrap_or(2.0));

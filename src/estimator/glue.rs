@@ -156,6 +156,11 @@ macro_rules! fitted {
             Some((self.coefficients(), self.intercept()))
         }
     };
+    (@linear_terms) => {
+        fn linear_terms(&self) -> Option<(ndarray::ArrayView1<'_, f64>, f64)> {
+            self.linear_terms()
+        }
+    };
     (@warnings) => {
         fn warnings(&self) -> Vec<$crate::Warning> {
             self.warnings()

@@ -123,6 +123,9 @@ pub(crate) struct Training<'a> {
     pub groups: &'a [usize],
     /// When an estimator that can should settle for what it has.
     pub deadline: Option<std::time::Instant>,
+    /// If scaling has moved the columns: by how much each, in its present unit. A column still has
+    /// the rounding errors of the place where it was.
+    pub offsets: &'a [f64],
     /// To be called with the steps done and the most that there can be. An error ends the fit.
     pub progress: &'a (dyn Fn(usize, usize) -> Result<()> + Sync),
 }
@@ -142,6 +145,7 @@ impl<'a> Training<'a> {
             times: &[],
             groups: &[],
             deadline: None,
+            offsets: &[],
             progress,
         }
     }

@@ -1,4 +1,4 @@
-//! The few factorisations that we take from faer.
+//! The few products and factorisations that the linear models need, most of them from faer.
 //!
 //! Each runs on the calling thread, whatever faer's global setting, so that its result never
 //! depends on the number of threads. None is generic, so faer's code is compiled only once.
@@ -12,6 +12,7 @@ use faer::linalg::svd::{self, ComputeSvdVectors::Thin};
 use faer::linalg::{matmul, triangular_solve};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
+use crate::kernels::distance;
 use crate::{Error, Result};
 
 /// `matrix · vector`.
@@ -23,8 +24,34 @@ pub(super) fn times(matrix: MatRef<'_, f64>, vector: &[f64]) -> Vec<f64> {
     product
 }
 
+/// Adds `left · right` to `sum`.
+pub(super) fn add_product(sum: MatMut<'_, f64>, left: MatRef<'_, f64>, right: MatRef<'_, f64>) {
+    matmul::matmul(sum, Accum::Add, left, right, 1.0, Par::Seq);
+}
+
+/// A dot product in several partial sums, so that it is vectorised.
+#[inline(always)]
+pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, last_a), (b, last_b)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for (a, b) in a.iter().zip(b) {
+        for lane in 0..8 {
+            sums[lane] += a[lane] * b[lane];
+        }
+    }
+    sums.iter().sum::<f64>() + distance::dot(last_a, last_b)
+}
+
+/// `sums += factor · terms`.
+#[inline(always)]
+pub(super) fn add_scaled(sums: &mut [f64], factor: f64, terms: &[f64]) {
+    for (sum, term) in sums.iter_mut().zip(terms) {
+        *sum += factor * term;
+    }
+}
+
 /// Adds the dot products of the columns with each other to the lower triangle of `gram`.
-pub(super) fn add_gram(gram: &mut Mat<f64>, columns: MatRef<'_, f64>) {
+pub(crate) fn add_gram(gram: &mut Mat<f64>, columns: MatRef<'_, f64>) {
     let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
     let (gram, rows) = (gram.as_mut(), columns.transpose());
     triangular::matmul(gram, lower, Accum::Add, rows, full, columns, full, 1.0, Par::Seq);
@@ -99,11 +126,15 @@ impl Inverse {
         Some(Self { scales, inverse_factor }).filter(|inverse| inverse.relative_error() < 1.0)
     }
 
-    /// About how far off a product with this inverse can be. It rests on the trace of the scaled
-    /// inverse, which is at least its largest eigenvalue.
+    /// About how far off a product with this inverse can be.
     pub(super) fn relative_error(&self) -> f64 {
+        f64::EPSILON * self.scaled_trace()
+    }
+
+    /// The trace of the scaled matrix's inverse, which is at least its largest eigenvalue.
+    pub(super) fn scaled_trace(&self) -> f64 {
         let entries = (0..self.scales.len()).flat_map(|at| self.inverse_factor.col_as_slice(at));
-        f64::EPSILON * entries.map(|entry| entry * entry).sum::<f64>()
+        entries.map(|entry| entry * entry).sum()
     }
 
     pub(super) fn times(&self, vector: &[f64]) -> Vec<f64> {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use faer::{Mat, MatRef};
 use ndarray::ArrayView2;
 
-use super::dense;
+use super::dense::{self, add_scaled};
 use crate::estimator::input;
 use crate::kernels::vectorised;
 use crate::preprocessing::columns::{Column, normaliser, reduce_rows, task_rows};
@@ -18,41 +18,71 @@ const TASK_BLOCKS: usize = 8;
 
 /// How one column enters the design: as `(value - origin - offset) * factor`.
 #[derive(Clone, Copy)]
-pub(super) struct Frame {
+pub(super) struct Scaling {
     pub(super) origin: f64,
     pub(super) offset: f64,
     /// A power of two, or 0 for a column that is to play no part.
     pub(super) factor: f64,
 }
 
-/// The features, followed by the targets if there are any, each in its [`Frame`].
+impl Scaling {
+    /// The scaling under which a column is at most about 1, and so is `least_size`. With the root
+    /// of a penalty there, the scaled penalty cannot overflow.
+    pub(super) fn of(column: &Column, centred: bool, least_size: f64) -> Self {
+        let (origin, offset, size) = match centred {
+            true if column.is_constant() => (column.origin, column.offset, 0.0),
+            true => (column.origin, column.offset, column.range()),
+            false => (0.0, 0.0, column.magnitude()),
+        };
+        let factor = if size > 0.0 { normaliser(size.max(least_size)) } else { 0.0 };
+        Self { origin, offset, factor }
+    }
+
+    pub(super) fn apply(&self, value: f64) -> f64 {
+        (value - self.origin - self.offset) * self.factor
+    }
+
+    pub(super) fn centre(&self) -> f64 {
+        self.origin + self.offset
+    }
+}
+
+/// The features, followed by the targets if there are any, each under its [`Scaling`]. A row is
+/// multiplied by the root of its weight.
 pub(crate) struct Design<'a> {
     features: &'a [f64],
     n_features: usize,
     targets: &'a [f64],
-    // The frames, kept field by field so that applying them is vectorised.
+    weights: Option<&'a [f64]>,
+    // The scalings, kept field by field so that applying them is vectorised.
     origins: Vec<f64>,
     offsets: Vec<f64>,
     factors: Vec<f64>,
 }
 
 impl<'a> Design<'a> {
-    pub(super) fn new(rows: ArrayView2<'a, f64>, targets: &'a [f64], frames: &[Frame]) -> Self {
+    pub(super) fn new(
+        rows: ArrayView2<'a, f64>,
+        targets: &'a [f64],
+        weights: Option<&'a [f64]>,
+        scalings: &[Scaling],
+    ) -> Self {
         Self {
             features: input::flat(rows),
             n_features: rows.ncols(),
             targets,
-            origins: frames.iter().map(|frame| frame.origin).collect(),
-            offsets: frames.iter().map(|frame| frame.offset).collect(),
-            factors: frames.iter().map(|frame| frame.factor).collect(),
+            weights,
+            origins: scalings.iter().map(|scaling| scaling.origin).collect(),
+            offsets: scalings.iter().map(|scaling| scaling.offset).collect(),
+            factors: scalings.iter().map(|scaling| scaling.factor).collect(),
         }
     }
 
     /// The centred features alone, all multiplied by one factor, and that factor.
     pub(crate) fn centred(rows: ArrayView2<'a, f64>, columns: &[Column]) -> (Self, f64) {
         let factor = normaliser(columns.iter().map(Column::range).fold(0.0, f64::max));
-        let frame = |&Column { origin, offset, .. }| Frame { origin, offset, factor };
-        (Self::new(rows, &[], &columns.iter().map(frame).collect::<Vec<_>>()), factor)
+        let scaling = |&Column { origin, offset, .. }| Scaling { origin, offset, factor };
+        (Self::new(rows, &[], None, &columns.iter().map(scaling).collect::<Vec<_>>()), factor)
     }
 
     pub(super) fn rows(&self) -> usize {
@@ -66,6 +96,11 @@ impl<'a> Design<'a> {
     /// The factor of each column, the targets last.
     pub(super) fn factors(&self) -> &[f64] {
         &self.factors
+    }
+
+    #[inline(always)]
+    pub(super) fn root_weight(&self, row: usize) -> f64 {
+        self.weights.map_or(1.0, |weights| weights[row].sqrt())
     }
 
     fn width(&self) -> usize {
@@ -83,26 +118,41 @@ impl<'a> Design<'a> {
             gram
         };
         let add = |mut sum: Mat<f64>, other: Mat<f64>| {
-            (0..width).for_each(|at| add_to(sum.col_as_slice_mut(at), other.col_as_slice(at)));
+            (0..width)
+                .for_each(|at| add_scaled(sum.col_as_slice_mut(at), 1.0, other.col_as_slice(at)));
             sum
         };
         reduce_rows(0..self.rows(), self.task_rows(PRODUCT_BLOCK), &work, &add)
     }
 
-    /// The dot product of each column with the combination of all columns by `weights`.
-    pub(super) fn correlations(&self, weights: &[f64]) -> Vec<f64> {
+    /// The dot product of each column with the combination of all columns by `coefficients`.
+    pub(super) fn correlations(&self, coefficients: &[f64]) -> Vec<f64> {
         let work = |rows| {
             let mut sums = vec![0.0; self.width()];
             self.for_each_block(rows, PRODUCT_BLOCK, &mut |block| {
-                add_to(&mut sums, &dense::times(block.transpose(), &dense::times(block, weights)));
+                add_scaled(
+                    &mut sums,
+                    1.0,
+                    &dense::times(block.transpose(), &dense::times(block, coefficients)),
+                );
             });
             sums
         };
         let add = |mut sums: Vec<f64>, other: Vec<f64>| {
-            add_to(&mut sums, &other);
+            add_scaled(&mut sums, 1.0, &other);
             sums
         };
         reduce_rows(0..self.rows(), self.task_rows(PRODUCT_BLOCK), &work, &add)
+    }
+
+    /// All the rows at once.
+    pub(super) fn whole(&self) -> Mat<f64> {
+        let (mut whole, mut first) = (Mat::zeros(self.rows(), self.width()), 0);
+        self.for_each_block(0..self.rows(), PRODUCT_BLOCK, &mut |block| {
+            whole.as_mut().subrows_mut(first, block.nrows()).copy_from(block);
+            first += block.nrows();
+        });
+        whole
     }
 
     /// A matrix whose columns have the same dot products as the design's, with no more rows than
@@ -110,9 +160,7 @@ impl<'a> Design<'a> {
     pub(crate) fn compressed(&self) -> Mat<f64> {
         let (rows, width) = (self.rows(), self.width());
         if rows <= width {
-            let mut whole = Mat::new();
-            self.for_each_block(0..rows, rows, &mut |block| whole = block.to_owned());
-            return whole;
+            return self.whole();
         }
         // Every step factorises the triangle so far again, which a tall block makes up for.
         let block_rows = (6 * width).max(PRODUCT_BLOCK);
@@ -150,22 +198,22 @@ impl<'a> Design<'a> {
     fn fill(&self, rows: Range<usize>, buffer: &mut Mat<f64>) {
         let last = self.n_features;
         for (place, row) in rows.enumerate() {
-            let framed = buffer.col_as_slice_mut(place);
+            let scaled = buffer.col_as_slice_mut(place);
             let values = &self.features[row * last..][..last];
-            let frames = self.origins.iter().zip(&self.offsets).zip(&self.factors);
-            for ((framed, value), ((origin, offset), factor)) in
-                framed.iter_mut().zip(values).zip(frames)
+            let scalings = self.origins.iter().zip(&self.offsets).zip(&self.factors);
+            for ((scaled, value), ((origin, offset), factor)) in
+                scaled.iter_mut().zip(values).zip(scalings)
             {
-                *framed = (value - origin - offset) * factor;
+                *scaled = (value - origin - offset) * factor;
             }
             if let Some(target) = self.targets.get(row) {
-                framed[last] =
+                scaled[last] =
                     (target - self.origins[last] - self.offsets[last]) * self.factors[last];
+            }
+            if self.weights.is_some() {
+                let root = self.root_weight(row);
+                scaled.iter_mut().for_each(|value| *value *= root);
             }
         }
     }
-}
-
-fn add_to(sums: &mut [f64], terms: &[f64]) {
-    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
 }

@@ -1,23 +1,25 @@
-//! Least squares: plain, with a ridge penalty, and on polynomial terms.
+//! Linear models: least squares and its penalised forms, and generalised linear models.
 //!
-//! All three share one solver, which works in `f64` and does not depend on the columns' units. It
-//! takes the normal equations when they are well conditioned, and otherwise a QR and a singular
-//! value decomposition.
+//! All take sample weights, work in `f64`, and converge whatever the columns' units.
 
 pub(crate) mod dense;
 pub(crate) mod design;
 #[cfg(feature = "table")]
 pub(crate) mod family;
-mod least_norm;
-mod normal_equations;
+mod glm;
+pub(crate) mod least_squares;
+mod logistic;
 mod ordinary;
-mod plane;
 mod polynomial;
+mod predictor;
 mod ridge;
-mod solver;
+mod sample;
+mod tweedie;
 
+pub use logistic::{LogisticRegression, LogisticRegressionParams, LogisticRegressionValidParams};
 pub use ordinary::{LinearRegression, LinearRegressionParams, LinearRegressionValidParams};
 pub use polynomial::{
     PolynomialRegression, PolynomialRegressionParams, PolynomialRegressionValidParams,
 };
 pub use ridge::{Ridge, RidgeParams, RidgeValidParams};
+pub use tweedie::{Link, TweedieRegressor, TweedieRegressorParams, TweedieRegressorValidParams};

@@ -3,14 +3,15 @@
 use ndarray::{ArrayView1, ArrayView2};
 use serde::Serialize;
 
-use super::plane::Plane;
-use super::solver;
+use super::least_squares;
+use super::predictor::LinearPredictor;
 use crate::Result;
 use crate::estimator::glue::regressor;
 use crate::estimator::{Estimator, Features, Tags, Training, params};
 use crate::persist::{Consistency, checked_serde, ensure};
 
-/// The plane with the least sum of squared errors. By default it has an intercept.
+/// The plane with the least sum of squared errors, which sample weights multiply. By default it has
+/// an intercept.
 ///
 /// Columns may depend on each other, and there may be more of them than rows: of all the best
 /// fits it then takes the one with the shortest coefficient vector. With an intercept, a constant
@@ -18,7 +19,9 @@ use crate::persist::{Consistency, checked_serde, ensure};
 ///
 /// The rank is judged on the columns scaled to equal length, where a singular value under
 /// ε · max(rows, columns) times the largest counts as zero. So a column never drops out because of
-/// its unit, as it can in scikit-learn 1.10, which cuts the unscaled values at 1e-6.
+/// its unit, as it can in scikit-learn 1.10, which cuts the unscaled values at 1e-6. A direction no
+/// larger than the columns' rounding before they were centred counts as zero too, so kelvin depends
+/// on Celsius.
 ///
 /// Fitting `n` rows of `d` columns takes O(n·d·min(n, d)) time. Row-major `f64` with more rows
 /// than columns is not copied. A prediction takes O(d).
@@ -36,10 +39,11 @@ use crate::persist::{Consistency, checked_serde, ensure};
 ///
 /// # Errors
 /// `fit` fails if there are no rows or columns, the targets are not one per row, a value is not
-/// finite, there are weights, or a coefficient is beyond the range of `f64`.
+/// finite, a weight is negative, or a coefficient is beyond the range of `f64`.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct LinearRegression {
-    plane: Plane,
+    #[serde(rename = "plane")]
+    predictor: LinearPredictor,
     rank: usize,
 }
 
@@ -51,33 +55,37 @@ params! {
 }
 
 regressor!(LinearRegression by LinearRegressionValidParams, with coefficients);
-checked_serde!(LinearRegression { plane, rank } as "linear-regression");
+checked_serde!(LinearRegression { #[serde(rename = "plane")] predictor, rank } as "linear-regression");
 
 impl Estimator for LinearRegressionValidParams {
     type Model = LinearRegression;
-    const TAGS: Tags =
-        Tags { features: Features::Unscanned, needs_scaling: false, ..Tags::REGRESSOR };
+    const TAGS: Tags = Tags {
+        features: Features::Unscanned,
+        takes_weights: true,
+        needs_scaling: false,
+        ..Tags::REGRESSOR
+    };
 
     fn learn(&self, data: Training<'_>) -> Result<LinearRegression> {
-        let (plane, rank) = solver::fit(data.rows, data.values, self.fit_intercept, 0.0)?;
-        Ok(LinearRegression { plane, rank })
+        let (predictor, rank) = least_squares::fit(data, self.fit_intercept, 0.0)?;
+        Ok(LinearRegression { predictor, rank })
     }
 }
 
 impl LinearRegression {
     /// The number of columns.
     pub fn n_features(&self) -> usize {
-        self.plane.coefficients.len()
+        self.predictor.coefficients.len()
     }
 
     /// How much the prediction rises per unit of each column.
     pub fn coefficients(&self) -> ArrayView1<'_, f64> {
-        self.plane.coefficients()
+        self.predictor.coefficients()
     }
 
     /// The prediction for a row of zeros.
     pub fn intercept(&self) -> f64 {
-        self.plane.intercept
+        self.predictor.intercept
     }
 
     /// The number of independent training columns, after centring if there is an intercept.
@@ -86,7 +94,7 @@ impl LinearRegression {
     }
 
     fn values(&self, rows: ArrayView2<'_, f64>) -> Result<Vec<f64>> {
-        self.plane.heights(rows)
+        self.predictor.predict(rows)
     }
 
     fn check(&self) -> Consistency {

@@ -1,10 +1,10 @@
 //! Least squares on products of the columns.
 
-use ndarray::{ArrayView1, ArrayView2};
+use ndarray::{ArrayView1, ArrayView2, Axis};
 use serde::Serialize;
 
-use super::plane::Plane;
-use super::solver;
+use super::least_squares;
+use super::predictor::{LinearPredictor, predict_in_runs};
 use crate::estimator::glue::regressor;
 use crate::estimator::{Estimator, Features, Tags, Training, params};
 use crate::persist::{Consistency, checked_serde, ensure};
@@ -36,7 +36,8 @@ use crate::{Error, Result};
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct PolynomialRegression {
     terms: PolynomialFeatures,
-    plane: Plane,
+    #[serde(rename = "plane")]
+    predictor: LinearPredictor,
     rank: Option<usize>,
 }
 
@@ -52,26 +53,41 @@ params! {
 }
 
 regressor!(PolynomialRegression by PolynomialRegressionValidParams);
-checked_serde!(PolynomialRegression { terms, plane, rank } as "polynomial-regression");
+checked_serde!(PolynomialRegression { terms, #[serde(rename = "plane")] predictor, rank } as "polynomial-regression");
 
 impl Estimator for PolynomialRegressionValidParams {
     type Model = PolynomialRegression;
-    const TAGS: Tags = Tags { features: Features::Unscanned, ..Tags::REGRESSOR };
+    const TAGS: Tags =
+        Tags { features: Features::Unscanned, takes_weights: true, ..Tags::REGRESSOR };
 
     fn learn(&self, data: Training<'_>) -> Result<PolynomialRegression> {
-        let (rows, targets) = (data.rows, data.values);
         let terms = PolynomialFeatures::params().degree(self.degree).include_bias(false);
-        let terms = terms.interaction_only(self.interaction_only).fit(rows)?;
+        let terms = terms.interaction_only(self.interaction_only).fit(data.rows)?;
         // The solver's columns are terms, so its error must not point at one of the caller's.
         let about_terms = |error: Error| match error.column() {
             Some(_) => Error::new(error.kind(), format!("among the terms, {error}")),
             None => error,
         };
-        let expanded = terms.try_transform(rows)?;
-        let (plane, rank) =
-            solver::fit(expanded.view(), targets, true, self.alpha).map_err(about_terms)?;
-        Ok(PolynomialRegression { terms, plane, rank: (self.alpha == 0.0).then_some(rank) })
+        let expanded = terms.try_transform(data.rows)?;
+        let offsets = &term_offsets(&terms, data)?;
+        let data = Training { rows: expanded.view(), offsets, ..data };
+        let (predictor, rank) = least_squares::fit(data, true, self.alpha).map_err(about_terms)?;
+        Ok(PolynomialRegression { terms, predictor, rank: (self.alpha == 0.0).then_some(rank) })
     }
+}
+
+/// The [`Training::offsets`] of the terms: how far the columns' rounding moves each, in units of ε.
+fn term_offsets(terms: &PolynomialFeatures, data: Training<'_>) -> Result<Vec<f64>> {
+    // A finite difference, with a step that is well above the rounding of the terms themselves.
+    const STEP: f64 = 1e3 * f64::EPSILON;
+    if data.offsets.iter().all(|&offset| offset == 0.0) {
+        return Ok(Vec::new());
+    }
+    let sizes =
+        data.rows.map_axis(Axis(0), |column| (column.dot(&column) / column.len() as f64).sqrt());
+    let moved = &sizes + ArrayView1::from(data.offsets).abs() * STEP;
+    let both = terms.try_transform(ndarray::stack![Axis(0), sizes, moved])?;
+    Ok(((&both.row(1) - &both.row(0)) / STEP).to_vec())
 }
 
 impl PolynomialRegression {
@@ -87,12 +103,12 @@ impl PolynomialRegression {
 
     /// The coefficient of each of the [`terms`](Self::terms).
     pub fn coefficients(&self) -> ArrayView1<'_, f64> {
-        self.plane.coefficients()
+        self.predictor.coefficients()
     }
 
     /// The prediction for a row of zeros.
     pub fn intercept(&self) -> f64 {
-        self.plane.intercept
+        self.predictor.intercept
     }
 
     /// The number of independent terms in training. A fit with a penalty does not find it.
@@ -102,18 +118,18 @@ impl PolynomialRegression {
 
     fn values(&self, rows: ArrayView2<'_, f64>) -> Result<Vec<f64>> {
         let expand = self.terms.expander();
-        self.plane.predict_in_runs(rows, &|run, heights| {
-            let mut terms = vec![0.0; self.plane.coefficients.len()];
-            for (row, height) in run.chunks_exact(rows.ncols()).zip(heights) {
+        predict_in_runs(rows, self.predictor.coefficients.len(), &|run, predictions| {
+            let mut terms = vec![0.0; self.predictor.coefficients.len()];
+            for (row, prediction) in run.chunks_exact(rows.ncols()).zip(predictions) {
                 expand(row, &mut terms);
-                *height = self.plane.height(&terms);
+                *prediction = self.predictor.predict_row(&terms);
             }
         })
     }
 
     fn check(&self) -> Consistency {
         let count = self.terms.n_output_features();
-        ensure(self.plane.coefficients.len() == count, "it has not one coefficient per term")?;
+        ensure(self.predictor.coefficients.len() == count, "it has not one coefficient per term")?;
         ensure(self.rank <= Some(count), "its rank is above its number of terms")
     }
 }

@@ -3,8 +3,8 @@
 use ndarray::{ArrayView1, ArrayView2};
 use serde::{Deserialize, Serialize};
 
-use super::plane::Plane;
-use super::solver;
+use super::least_squares;
+use super::predictor::LinearPredictor;
 use crate::estimator::glue::regressor;
 use crate::estimator::{Estimator, Features, Tags, Training, params};
 use crate::{Persist, Result};
@@ -29,7 +29,8 @@ use crate::{Persist, Result};
 /// `fit` fails if `alpha` is negative or not finite, and where `LinearRegression`'s does.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Ridge {
-    plane: Plane,
+    #[serde(rename = "plane")]
+    predictor: LinearPredictor,
 }
 
 params! {
@@ -49,30 +50,31 @@ impl Persist for Ridge {
 
 impl Estimator for RidgeValidParams {
     type Model = Ridge;
-    const TAGS: Tags = Tags { features: Features::Unscanned, ..Tags::REGRESSOR };
+    const TAGS: Tags =
+        Tags { features: Features::Unscanned, takes_weights: true, ..Tags::REGRESSOR };
 
     fn learn(&self, data: Training<'_>) -> Result<Ridge> {
-        Ok(Ridge { plane: solver::fit(data.rows, data.values, self.fit_intercept, self.alpha)?.0 })
+        Ok(Ridge { predictor: least_squares::fit(data, self.fit_intercept, self.alpha)?.0 })
     }
 }
 
 impl Ridge {
     /// The number of columns.
     pub fn n_features(&self) -> usize {
-        self.plane.coefficients.len()
+        self.predictor.coefficients.len()
     }
 
     /// How much the prediction rises per unit of each column.
     pub fn coefficients(&self) -> ArrayView1<'_, f64> {
-        self.plane.coefficients()
+        self.predictor.coefficients()
     }
 
     /// The prediction for a row of zeros.
     pub fn intercept(&self) -> f64 {
-        self.plane.intercept
+        self.predictor.intercept
     }
 
     fn values(&self, rows: ArrayView2<'_, f64>) -> Result<Vec<f64>> {
-        self.plane.heights(rows)
+        self.predictor.predict(rows)
     }
 }

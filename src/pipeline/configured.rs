@@ -155,6 +155,7 @@ impl Recipe {
         let progress = &|done, total| self.report(done, total);
         let fit = (model.fit)(Training {
             categorical: &categorical,
+            offsets: &preparation.scaler.offsets(preparation.width()),
             progress,
             deadline,
             ..prepared.training()

@@ -1,5 +1,7 @@
 //! What a fitted pipeline can tell about itself, in terms of the user's columns.
 
+use ndarray::ArrayView1;
+
 use super::encoding::Feature;
 use super::fitted::Pipeline;
 use crate::OutputKind;
@@ -21,6 +23,27 @@ pub struct Input {
     pub fill: String,
     /// The names of the features that it becomes.
     pub features: Vec<String>,
+}
+
+/// A weighted sum of the features, in the columns' own units.
+pub(crate) struct Formula {
+    /// The class that it scores, in a classifier.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    pub class: Option<String>,
+    pub coefficients: Vec<(String, f64)>,
+    pub intercept: f64,
+}
+
+/// The function of the prediction that a [`Formula`] gives.
+#[cfg(feature = "cli")]
+#[derive(Clone, Copy, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum FormulaLink {
+    Identity,
+    Log,
+    Log1p,
+    Logit,
+    Softmax,
 }
 
 impl Pipeline {
@@ -49,14 +72,51 @@ impl Pipeline {
     /// If the prediction is a plain weighted sum: the coefficients in the columns' own units, and
     /// the intercept. A category's is named `column=category`.
     pub fn coefficients(&self) -> Option<(Vec<(String, f64)>, f64)> {
-        let (scaled, mut intercept) = self.estimator.linear_terms()?;
+        let (scaled, intercept) = self.estimator.linear_terms()?;
+        let Formula { coefficients, intercept, .. } = self.formula(None, scaled, intercept);
+        Some((coefficients, intercept))
+    }
+
+    /// For any linear model: its weighted sums, and how the prediction follows from them.
+    #[cfg(feature = "cli")]
+    pub(crate) fn formulas(&self) -> Option<(FormulaLink, Vec<Formula>)> {
+        use crate::registry::Model;
+
+        let (link, (scaled, intercept)) = match &self.estimator {
+            Model::LogisticRegression(model) => {
+                let (names, met) = (self.classes(), model.classes());
+                let (coefficients, intercepts) = (model.coefficients(), model.intercepts());
+                let scored = met[met.len() - intercepts.len()..].iter();
+                let formulas = scored.zip(coefficients.rows()).zip(intercepts).map(
+                    |((&class, row), intercept)| {
+                        self.formula(Some(names[class].clone()), row, intercept)
+                    },
+                );
+                let link = if met.len() == 2 { FormulaLink::Logit } else { FormulaLink::Softmax };
+                return Some((link, formulas.collect()));
+            }
+            Model::TweedieRegressor(model) if model.link() == crate::linear::Link::Log => {
+                (FormulaLink::Log, (model.coefficients(), model.intercept()))
+            }
+            Model::LogTarget(model) => (FormulaLink::Log1p, model.0.linear_terms()?),
+            model => (FormulaLink::Identity, model.linear_terms()?),
+        };
+        Some((link, vec![self.formula(None, scaled, intercept)]))
+    }
+
+    fn formula(
+        &self,
+        class: Option<String>,
+        scaled: ArrayView1<'_, f64>,
+        mut intercept: f64,
+    ) -> Formula {
         let unscaled = scaled.iter().enumerate().map(|(feature, coefficient)| {
             let (origin, unit) = self.preparation.scaler.line(feature);
             intercept -= coefficient / unit * origin;
             coefficient / unit
         });
-        let named = self.feature_names().into_iter().zip(unscaled).collect();
-        Some((named, intercept))
+        let coefficients = self.feature_names().into_iter().zip(unscaled).collect();
+        Formula { class, coefficients, intercept }
     }
 
     /// If the model is a single decision tree: the tree, and the names of its features and classes.

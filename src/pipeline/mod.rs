@@ -28,7 +28,7 @@ mod configured;
 mod encoding;
 mod examples;
 mod fitted;
-mod insight;
+pub(crate) mod insight;
 mod predict;
 mod prepare;
 mod profile;

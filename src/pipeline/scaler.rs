@@ -99,6 +99,11 @@ impl Scaler {
         }
     }
 
+    /// How far scaling has moved each of `width` features, in its new unit.
+    pub fn offsets(&self, width: usize) -> Vec<f64> {
+        (0..width).map(|feature| self.line(feature)).map(|(origin, unit)| origin / unit).collect()
+    }
+
     pub fn check(&self, width: usize) -> Consistency {
         let fault = "its scaling does not match its columns";
         match self {

@@ -1,9 +1,9 @@
 //! The linear models and the transformers in the shared suite.
 
-use mlshop::linear::{LinearRegression, PolynomialRegression, Ridge};
+use mlshop::linear::*;
 use mlshop::preprocessing::*;
 
-use crate::common::conformance::{regressor, transformer};
+use crate::common::conformance::{classifier, regressor, transformer};
 
 /// Enough rows of four columns for several tasks.
 const MANY: usize = 100_000;
@@ -12,6 +12,14 @@ regressor!(linear, LinearRegression::params(), thread_rows(MANY));
 regressor!(through_origin, LinearRegression::params().fit_intercept(false));
 regressor!(ridge, Ridge::params());
 regressor!(polynomial, PolynomialRegression::params(), thread_rows(MANY));
+regressor!(tweedie, TweedieRegressor::params().alpha(0.01), thread_rows(MANY));
+classifier!(
+    logistic,
+    LogisticRegression::params(),
+    thread_rows(MANY),
+    also(|model, rows| drop((model.predict_proba(&rows), model.coefficients())))
+);
+classifier!(sparse_logistic, LogisticRegression::params().l1_ratio(1.0));
 
 transformer!(standard_scaler, StandardScaler::params(), thread_rows(MANY));
 transformer!(min_max_scaler, MinMaxScaler::params(), thread_rows(MANY));

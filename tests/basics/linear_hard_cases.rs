@@ -125,3 +125,17 @@ fn constant_columns_and_targets_give_zeros() {
     let flat = fit(array![[1.0], [2.0], [4.0]], Array1::from_elem(3, 0.1));
     assert_eq!((flat.coefficients()[0], flat.intercept(), flat.rank()), (0.0, 0.1, 1));
 }
+
+#[test]
+fn a_column_plus_a_constant_depends_on_it_in_spite_of_rounding() {
+    for (rows, offset) in [(3, 273.15), (10, 273.15), (10, 1.7e9), (500, 1e6), (20_000, 1.7e9)] {
+        let degrees = bell(&mut RandomState::new(1), rows, 1).remove_axis(Axis(1)) * 5.0;
+        let noise = bell(&mut RandomState::new(2), rows, 1).remove_axis(Axis(1));
+        let y = &degrees * 2.0 + noise;
+        let centred = &degrees - degrees.mean().unwrap();
+        let slope = centred.dot(&y) / centred.dot(&centred);
+        let model = fit(stack![Axis(1), degrees, &degrees + offset], y);
+        assert_eq!(model.rank(), 1, "{rows} rows, {offset}");
+        assert_all_close(model.coefficients(), [slope / 2.0; 2], 1e-6, (rows, offset));
+    }
+}

@@ -161,7 +161,7 @@ fn a_poisson_model_copes_with_large_counts_on_unscaled_columns() {
     sandbox.run(&format!("train t.csv --target y {glm} --save m")).ok();
     let printed = sandbox.pipe("predict m - --json", "x\n20000\n").ok().json();
     assert!((printed["predictions"][0].as_f64().unwrap().ln() - 10.0).abs() < 1e-4, "{printed}");
-    sandbox.pipe("predict m -", "x\n1\n9000000\n").fails(1, "line 3: the prediction overflows");
+    sandbox.pipe("predict m -", "x\n1\n9000000\n").fails(1, "line 3, column \"x\": 9e6 is out of");
     let negative = with_table("x,y\n1,-1.5\n2,3\n3,4\n");
     negative.run(&format!("train t.csv --target y {glm} --test-size 0")).fails(1, "at least 0");
 }

@@ -3,6 +3,7 @@
 
 mod awkward;
 mod clustering;
+mod linear;
 mod parity;
 mod predicting;
 mod resaved;

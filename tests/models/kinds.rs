@@ -139,6 +139,8 @@ pub fn all() -> Vec<Kind> {
         predictor!(LinearRegression on valued()),
         predictor!(Ridge on valued()),
         predictor!(PolynomialRegression on valued()),
+        predictor!(TweedieRegressor on valued(), power = 1.0),
+        predictor!(LogisticRegression on labelled()),
         predictor!(KnnClassifier on labelled()),
         predictor!(KnnRegressor on valued()),
         predictor!(Svc on labelled()),

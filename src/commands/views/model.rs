@@ -3,9 +3,11 @@
 use serde_json::{Map, Value};
 
 use super::listed;
+use crate::pipeline::insight::{Formula, FormulaLink};
 use crate::pipeline::{Engine, Params, Pipeline, Scaling, Task};
 use crate::plot::{Bars, Picture, TreeNode};
 use crate::report::{Cell, Report, Table};
+use crate::wording::quoted;
 use crate::wording::{counted, wrapped};
 
 /// The most columns in a list that is only a summary.
@@ -86,15 +88,41 @@ pub fn explain(report: &mut Report, pipeline: &Pipeline, most: usize) {
         let top = TreeNode::of(tree, &features, &classes);
         report.picture("tree", Picture::tree("The top of the tree", top));
     }
-    if let Some((coefficients, intercept)) = pipeline.coefficients() {
-        report.field("coefficients", by_name(&coefficients)).field("intercept", intercept);
-        let mut table = named_values(["Column", "Coefficient"], &coefficients, most, Cell::from);
-        table.row(["(intercept)".into(), intercept.into()]);
-        report.heading("The formula").table(table).paragraph(
-            "A prediction is the intercept plus each column times its coefficient. Coefficients \
-             are per unit of their column, so their sizes do not show which column matters most.",
-        );
+    if let Some((link, formulas)) = pipeline.formulas() {
+        show_formulas(report, link, &formulas, most);
     }
+}
+
+fn show_formulas(report: &mut Report, link: FormulaLink, formulas: &[Formula], most: usize) {
+    let by_class = |value: fn(&Formula) -> Value| -> Map<String, Value> {
+        formulas.iter().filter_map(|it| Some((it.class.clone()?, value(it)))).collect()
+    };
+    match formulas {
+        [only] => report
+            .field("coefficients", by_name(&only.coefficients))
+            .field("intercept", only.intercept),
+        _ => report
+            .field("coefficients", by_class(|it| by_name(&it.coefficients).into()))
+            .field("intercepts", by_class(|it| it.intercept.into())),
+    };
+    report.field("link", serde_json::json!(link));
+    for Formula { class, coefficients, intercept } in formulas.iter().take(most) {
+        let mut table = named_values(["Column", "Coefficient"], coefficients, most, Cell::from);
+        table.row(["(intercept)".into(), (*intercept).into()]);
+        let class = class.as_ref().map(|class| format!(" for {}", quoted(class)));
+        report.heading(format!("The formula{}", class.unwrap_or_default())).table(table);
+    }
+    let sum = match link {
+        FormulaLink::Identity => "A prediction is",
+        FormulaLink::Log => "The logarithm of a prediction is",
+        FormulaLink::Log1p => "ln(1 + a prediction) is",
+        FormulaLink::Logit => "The log odds of this class are",
+        FormulaLink::Softmax => "The class with the highest score wins. A score is",
+    };
+    report.paragraph(format!(
+        "{sum} the intercept plus each column times its coefficient. Coefficients are per unit of \
+         their column, so their sizes do not show which column matters most."
+    ));
 }
 
 fn by_name(values: &[(impl ToString, f64)]) -> Map<String, Value> {

@@ -5,10 +5,8 @@
 //! is what predicts and what is saved, so a model file does not depend on linfa's private fields.
 
 mod dbscan;
-mod descent;
-mod glm;
 mod kmeans;
-mod logistic;
+mod least_squares;
 mod mixture;
 mod svm;
 mod tree;
@@ -18,18 +16,14 @@ use std::fmt::Display;
 use ndarray::{Array2, ArrayView2, Axis};
 
 pub(crate) use self::dbscan::{DbscanParams, Labels};
-pub(crate) use self::glm::{Glm, GlmParams, LeastSquaresParams};
 pub(crate) use self::kmeans::{Centres, KMeansParams};
-pub(crate) use self::logistic::{Logistic, LogisticParams};
+pub(crate) use self::least_squares::LeastSquaresParams;
 pub(crate) use self::mixture::{Mixture, MixtureParams};
 pub(crate) use self::svm::{KernelMachines, SvcParams, SvrParams};
 pub(crate) use self::tree::{PlainTree, TreeParams};
 use crate::estimator::{Training, input};
 use crate::kernels::{distance, first_largest, parallel};
 use crate::{Error, Result, Warning};
-
-/// The size of matrix beyond which linfa's linear models, which copy it, are refused.
-const MAX_VALUES: usize = 100_000_000;
 
 /// Each row's class, by the caller's number.
 fn labels(data: Training<'_>) -> Vec<usize> {
