@@ -220,6 +220,8 @@ macro_rules! registry {
 registry! {
     "linear" [Mlshop] linear::family::LeastSquaresParams => linear::LinearRegression as "linear-regression", linear::Ridge as "ridge", linear::PolynomialRegression as "polynomial-regression";
     "linear" [Linfa] linfa::LeastSquaresParams;
+    "lasso" [Mlshop] linear::LassoValidParams => linear::Lasso as "lasso";
+    "elastic-net" [Mlshop] linear::ElasticNetValidParams => linear::ElasticNet as "elastic-net";
 
     "glm" [Mlshop, Linfa] linear::TweedieRegressorValidParams => linear::TweedieRegressor as "glm";
     "logistic" [Mlshop, Linfa] linear::LogisticRegressionValidParams => linear::LogisticRegression as "logistic";

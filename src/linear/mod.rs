@@ -4,6 +4,7 @@
 
 pub(crate) mod dense;
 pub(crate) mod design;
+mod elastic_net;
 #[cfg(feature = "table")]
 pub(crate) mod family;
 mod glm;
@@ -16,6 +17,9 @@ mod ridge;
 mod sample;
 mod tweedie;
 
+pub use elastic_net::{
+    ElasticNet, ElasticNetParams, ElasticNetValidParams, Lasso, LassoParams, LassoValidParams,
+};
 pub use logistic::{LogisticRegression, LogisticRegressionParams, LogisticRegressionValidParams};
 pub use ordinary::{LinearRegression, LinearRegressionParams, LinearRegressionValidParams};
 pub use polynomial::{

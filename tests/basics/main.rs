@@ -4,6 +4,7 @@
 mod common;
 
 mod conformance;
+mod elastic_net;
 mod glm;
 mod linear;
 mod linear_hard_cases;

@@ -117,7 +117,7 @@ fn compare_ranks_all_suitable_models() {
     let printed =
         sandbox.run("compare t.csv --target rent --drop level --folds 3 --json").ok().json();
     let results = printed["results"].as_array().unwrap();
-    assert_eq!((results.len(), &results[0]["model"]), (9, &json!("linear")));
+    assert_eq!((results.len(), &results[0]["model"]), (11, &json!("linear")));
     assert!(results.is_sorted_by(|a, b| a["mean"].as_f64() >= b["mean"].as_f64()));
     sandbox.run("compare t.csv --target rent --folds 1").fails(2, "at least 2");
     sandbox.run("compare t.csv --target rent --folds 61").fails(1, "two rows each");
