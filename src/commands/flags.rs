@@ -87,6 +87,7 @@ impl Fitting {
         let dropped = columns(sheet, &self.drop)?.into_iter().map(|at| &sheet.names()[at]);
         let selection = dropped.fold(selection, Selection::drop);
         let examples = input::reading(job, || selection.read(sheet))?;
+        examples.warnings().iter().for_each(|warning| job.warn(warning));
         examples.notes().iter().for_each(|note| job.note(note));
         Ok(examples)
     }

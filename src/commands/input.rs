@@ -10,16 +10,20 @@ use serde::{Deserialize, Deserializer};
 use super::keywords;
 use crate::Result;
 use crate::host::{Job, Phase, Source, wrong_call};
-use crate::table::{ColumnType, DateOrder, Reader, Sheet, Table};
+use crate::table::{ColumnType, DateOrder, Note, Reader, Sheet, Table};
 
 const HEADING: &str = "Reading the file (detected unless given)";
-const DATE_ORDERS: [&str; 2] = ["day-first", "month-first"];
+const DATE_ORDERS: [&str; 3] = ["day-first", "month-first", "year-first"];
 
 /// A table, and how to read it.
 #[derive(Clone, Debug, clap::Args, Deserialize, JsonSchema)]
 pub struct Input {
-    /// A CSV file, - for standard input, or a data set such as @car
+    /// A table (CSV, Parquet, Excel, JSON, ...), - for standard input, or a data set such as @car
     pub file: PathBuf,
+
+    /// The sheet of a workbook, or the file in a zip archive
+    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    sheet: Option<String>,
 
     /// The character between cells, or `tab` or `space`
     #[arg(long, value_name = "CHAR", value_parser = character, help_heading = HEADING)]
@@ -54,7 +58,11 @@ pub struct Input {
     #[schemars(with = "Option<String>", extend("enum" = DATE_ORDERS))]
     dates: Option<DateOrder>,
 
-    /// Read a column as number, text, boolean or date; other cells count as missing
+    /// The first of the hundred years that two digits stand for
+    #[arg(long, value_name = "YEAR", help_heading = HEADING)]
+    first_year: Option<i16>,
+
+    /// Read a column as number, text, words, boolean or date; other cells count as missing
     #[arg(long = "type", value_name = "COL=TYPE", value_parser = typed, help_heading = HEADING)]
     #[serde(rename = "type", default, deserialize_with = "types_keyword")]
     #[schemars(with = "HashMap<String, String>")]
@@ -64,6 +72,21 @@ pub struct Input {
     #[arg(long, help_heading = HEADING)]
     #[serde(default)]
     keep_case: bool,
+
+    /// A cell that stands for a missing value, such as NA or -999 (can be repeated)
+    #[arg(long, value_name = "MARKER", allow_hyphen_values = true, help_heading = HEADING)]
+    #[serde(default, deserialize_with = "keywords::list")]
+    missing: Vec<String>,
+
+    /// Keep ? and NA as categories in columns of text
+    #[arg(long, help_heading = HEADING)]
+    #[serde(default)]
+    keep_markers: bool,
+
+    /// Refuse stray cells and short rows, instead of taking them as missing
+    #[arg(long, help_heading = HEADING)]
+    #[serde(default)]
+    strict: bool,
 }
 
 impl Input {
@@ -80,7 +103,7 @@ impl Input {
     fn sheet_by(&self, reader: Reader, job: &Job) -> Result<Sheet> {
         job.protect(&self.file);
         let sheet = reading(job, || self.load(&reader, job))?;
-        sheet.notes().iter().for_each(|note| job.note(note));
+        pass_on(sheet.notes(), job);
         Ok(sheet)
     }
 
@@ -88,6 +111,8 @@ impl Input {
         let file = &self.file;
         match (job.host.table(file), file.to_str().filter(|name| name.starts_with('@'))) {
             (Some(Source::Frame(frame)), _) => reader.frame(&frame),
+            (Some(Source::Columns(columns)), _) => reader.columns(columns),
+            (Some(Source::Records(records)), _) => reader.records(&records),
             (Some(Source::Stream(stream, name)), _) => reader.read(stream, &name),
             (None, Some(name)) => match name[1..].parse() {
                 Ok(set) => reader.read(&*job.host.store().csv(set)?, name),
@@ -100,7 +125,23 @@ impl Input {
     }
 
     fn reader(&self) -> Reader {
-        let mut reader = Reader::new().keep_case(self.keep_case);
+        let mut reader = Reader::new()
+            .keep_case(self.keep_case)
+            .keep_markers(self.keep_markers)
+            .strict(self.strict);
+        // A marker such as `-9,99` is a number, and no list.
+        for markers in &self.missing {
+            let is_list = markers.replacen(',', ".", 1).parse::<f64>().is_err();
+            reader = markers
+                .split(|character| is_list && character == ',')
+                .fold(reader, Reader::missing);
+        }
+        if let Some(name) = &self.sheet {
+            reader = reader.sheet(name);
+        }
+        if let Some(year) = self.first_year {
+            reader = reader.first_year(year);
+        }
         if let Some(delimiter) = self.delimiter {
             reader = reader.delimiter(delimiter);
         }
@@ -123,8 +164,12 @@ impl Input {
 /// Types the columns of a sheet, as in `table(job, || sheet.table())`, and passes on the notes.
 pub fn table(job: &Job, columns: impl FnOnce() -> Result<Table>) -> Result<Table> {
     let table = reading(job, columns)?;
-    table.notes().iter().for_each(|note| job.note(note));
+    pass_on(table.notes(), job);
     Ok(table)
+}
+
+fn pass_on(notes: &[Note], job: &Job) {
+    notes.iter().for_each(|note| if note.is_warning() { job.warn(note) } else { job.note(note) });
 }
 
 /// Does the work as the stage of reading.
@@ -147,7 +192,8 @@ fn date_order(word: &str) -> Result<DateOrder, &'static str> {
     match word {
         "day-first" => Ok(DateOrder::DayFirst),
         "month-first" => Ok(DateOrder::MonthFirst),
-        _ => Err("give day-first or month-first"),
+        "year-first" => Ok(DateOrder::YearFirst),
+        _ => Err("give day-first, month-first or year-first"),
     }
 }
 

@@ -1,11 +1,15 @@
 //! The tables that commands write besides their reports.
 
-use std::io::Write;
+use std::io::{self, Seek, Write};
 use std::path::Path;
 
 use crate::Result;
 use crate::host::{Job, wrong_call};
 use crate::table::CsvWriter;
+use crate::table::export::Export;
+
+/// Output past this size waits in a temporary file.
+const MAX_BUFFERED: usize = 8 << 20;
 
 /// The input's columns followed by ours. One of the input's is renamed if its name is one of ours.
 pub fn header(mut carried: Vec<String>, ours: Vec<String>, job: &Job) -> Vec<String> {
@@ -22,17 +26,22 @@ pub fn header(mut carried: Vec<String>, ours: Vec<String>, job: &Job) -> Vec<Str
     [carried, ours].concat()
 }
 
-/// Lets `fill` write CSV to a file, or to standard output if there is none or it is `-`.
+/// Lets `fill` write a table to a file, in the format that its name asks for, or as CSV to standard
+/// output if there is none or it is `-`. If `fill` fails, nothing is written.
 pub fn write_csv(
     path: Option<&Path>,
     raw: bool,
     job: &Job,
     mut fill: impl FnMut(&mut CsvWriter<&mut dyn Write>) -> Result<()>,
 ) -> Result<()> {
-    let mut write = |out: &mut dyn Write| {
-        let mut writer = CsvWriter::new(out as &mut dyn Write).raw(raw);
-        fill(&mut writer)?;
-        writer.finish()
+    let export = path.and_then(Export::of);
+    let mut spool = tempfile::spooled_tempfile(MAX_BUFFERED);
+    let mut writer = CsvWriter::new(&mut spool as &mut dyn Write).raw(raw || export.is_some());
+    fill(&mut writer)?;
+    writer.finish()?;
+    let mut write = |out: &mut dyn Write| match export {
+        Some(export) => export.write(&mut spool, out),
+        None => Ok(spool.rewind().and_then(|()| io::copy(&mut spool, out)).map(drop)?),
     };
     let Some(path) = path.filter(|path| !is_stdout(path)) else {
         return job.host.write_output(&mut write);

@@ -67,7 +67,7 @@ impl Job {
             .map_or(Ok(()), |folder| self.make_folder(folder))
     }
 
-    /// Where an output file really goes. It fails for an input, a folder or a file in no folder,
+    /// Where an output file really goes. It fails for an input, or a place that cannot be written,
     /// so call it before long work too.
     pub(crate) fn output(&self, name: &Path) -> Result<PathBuf> {
         let path = self.host.resolve(name, Access::Write)?;
@@ -79,7 +79,9 @@ impl Job {
         } else if folder.is_some_and(|folder| !folder.is_dir()) {
             "its folder does not exist"
         } else {
-            return Ok(path);
+            return atomic::check(&path)
+                .map(|()| path)
+                .map_err(|cause| Error::io("write", name, cause));
         };
         Err(wrong_call(format!("cannot write {}: {fault}", name.display())))
     }

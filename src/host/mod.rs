@@ -111,6 +111,10 @@ pub enum Access {
 pub enum Source {
     /// A data frame.
     Frame(DataFrame),
+    /// Named columns.
+    Columns(Vec<(String, crate::table::Cells)>),
+    /// A JSON object for each row.
+    Records(Vec<serde_json::Value>),
     /// What a file would hold, and what messages call it.
     Stream(Box<dyn Read>, String),
 }

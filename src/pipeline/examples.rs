@@ -95,7 +95,12 @@ impl Selection {
         if rich.inputs.is_empty() {
             return Err(no_features(&plain));
         }
-        let mut notes: Vec<String> = table.notes().iter().map(ToString::to_string).collect();
+        let mut notes: Vec<String> = table
+            .notes()
+            .iter()
+            .filter(|note| !note.is_warning())
+            .map(ToString::to_string)
+            .collect();
         let role_notes = notes.len()..notes.len() + plain.notes.len();
         notes.extend(plain.notes.iter().cloned());
         let mut rows = (0..table.n_rows()).collect();
@@ -228,6 +233,16 @@ pub(super) enum Goal {
 }
 
 impl Examples {
+    /// The stray cells that were taken as missing.
+    pub fn warnings(&self) -> Vec<String> {
+        self.table
+            .notes()
+            .iter()
+            .filter(|note| note.is_warning())
+            .map(ToString::to_string)
+            .collect()
+    }
+
     /// The task that was given or chosen.
     pub fn task(&self) -> Task {
         match &self.goal {

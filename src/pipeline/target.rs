@@ -187,6 +187,14 @@ impl Target {
             })
         };
         let known: Vec<usize> = firsts.iter().map(class_of).collect();
+        let (trained, new) = classes.split_at(self.classes().len());
+        if !new.is_empty() && new.len() == known.len() {
+            let (name, new, trained) = (quoted(&self.name), list(new, 3), list(trained, 5));
+            return Err(Error::data(format!(
+                "the target {name} has none of the model's classes: it holds {new}, and the model \
+                 knows {trained}"
+            )));
+        }
         let targets = places.iter().map(|&place| known.get(place).copied().unwrap_or(usize::MAX));
         Ok((Targets::Indices(targets.collect()), classes))
     }

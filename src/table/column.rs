@@ -14,6 +14,8 @@ pub struct Column {
     pub(super) kind: ColumnKind,
     pub(super) values: Values,
     pub(super) unusable: Option<Unusable>,
+    /// The type that the user gave it.
+    pub(super) declared: Option<ColumnType>,
 }
 
 /// The values of a [`Column`], one per row.
@@ -35,6 +37,8 @@ pub enum Unusable {
     RowCounter,
     /// Every value is missing.
     Empty,
+    /// The names of the rows, as R and pandas write them.
+    RowNames,
 }
 
 impl Display for Unusable {
@@ -43,6 +47,7 @@ impl Display for Unusable {
             Self::Identifier => "it is different on every row",
             Self::RowCounter => "it only counts the rows",
             Self::Empty => "it has no values",
+            Self::RowNames => "it only names the rows",
         })
     }
 }
@@ -61,6 +66,16 @@ impl Column {
     /// What the column holds.
     pub fn column_type(&self) -> ColumnType {
         self.kind.column_type()
+    }
+
+    /// Whether its type was given, by [`Reader::column_type`](super::Reader::column_type).
+    pub fn is_declared(&self) -> bool {
+        self.declared.is_some()
+    }
+
+    /// Whether it was given the type [`ColumnType::Words`].
+    pub fn is_declared_words(&self) -> bool {
+        self.declared == Some(ColumnType::Words)
     }
 
     pub(crate) fn values(&self) -> &Values {

@@ -2,42 +2,130 @@
 
 use jiff::SignedDuration;
 use jiff::civil::Date;
+use serde::{Deserialize, Serialize};
 
-use super::{DateOrder, spelling};
+use super::spelling;
 
 const SECONDS_A_DAY: f64 = 86_400.0;
 const EPOCH: Date = Date::constant(1970, 1, 1);
 
-/// A cell's value in days since 1970-01-01.
+/// Two digits stand for 1969 to 2068, as in POSIX, unless a column shows otherwise.
+pub(super) const FIRST_YEAR: i16 = 1969;
+
+/// How a date such as 01/02/03 is meant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum DateOrder {
+    /// The first of February.
+    DayFirst,
+    /// The second of January.
+    MonthFirst,
+    /// The third of February 2001.
+    YearFirst,
+}
+
+impl DateOrder {
+    pub(super) const ALL: [Self; 3] = [Self::DayFirst, Self::MonthFirst, Self::YearFirst];
+}
+
+/// What a cell says. Values are in days since 1970-01-01.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Reading {
     /// The spelling allows one meaning.
     Fixed(f64),
-    /// Day and month are numbers in front of the year. At least one order gives a real date.
-    Regional { day_first: Option<f64>, month_first: Option<f64> },
+    /// The order of the fields or the century is open. At least one order gives a real date.
+    Open { fields: [i16; 3], style: Style, time: f64 },
     /// A time of day alone, as a fraction of a day.
     Clock(f64),
 }
 
-/// The date or time in a trimmed cell. Nearly wherever dates have points, the day comes first.
-pub(super) fn read(cell: &str) -> Option<Reading> {
-    read_with(cell, DateOrder::DayFirst)
+/// What stands between the fields of a date.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Style {
+    Slashes,
+    Dashes,
+    /// Nearly wherever dates have points, the day comes first.
+    Points,
+    /// The middle field was a month's name.
+    Named,
 }
 
-/// As [`read`], with this order for dates such as `01.02.2024`.
-pub(super) fn read_with(cell: &str, points: DateOrder) -> Option<Reading> {
+impl Reading {
+    /// Its value, if it is a real date in this order. Two digits are a year from `first_year` on.
+    pub fn days(self, order: DateOrder, first_year: i16) -> Option<f64> {
+        let (fields, style, time) = match self {
+            Self::Fixed(days) | Self::Clock(days) => return Some(days),
+            Self::Open { fields, style, time } => (fields, style, time),
+        };
+        let [year, month, day] = match (order, fields) {
+            (DateOrder::YearFirst, fields) => fields,
+            (DateOrder::MonthFirst, [month, day, year]) if style != Style::Named => {
+                [year, month, day]
+            }
+            (_, [day, month, year]) => [year, month, day],
+        };
+        let first = first_year.clamp(1000, 9900);
+        let year = if year < 100 { first + (year - first).rem_euclid(100) } else { year };
+        Some(days(year, month, day)? + time)
+    }
+
+    fn open(fields: [i16; 3], style: Style, time: f64) -> Option<Self> {
+        let reading = Self::Open { fields, style, time };
+        DateOrder::ALL
+            .iter()
+            .any(|&order| reading.days(order, FIRST_YEAR).is_some())
+            .then_some(reading)
+    }
+}
+
+/// The date or time in a trimmed cell.
+pub(super) fn read(cell: &str) -> Option<Reading> {
     if cell.len() > 64 || !cell.contains(|c: char| c.is_ascii_digit()) {
         return None;
     }
     let cell = spelling::tidy(cell).to_lowercase();
-    let Some(colon) = cell.find(':') else { return calendar(&cell, 0.0, points) };
+    let cell = with_separators(&cell).unwrap_or(cell);
+    let Some(colon) = cell.find(':') else { return period(&cell).or_else(|| calendar(&cell, 0.0)) };
     let day = cell[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
     let time = seconds(&cell[day.len()..])? / SECONDS_A_DAY;
     if day.is_empty() {
         return Some(Reading::Clock(time));
     }
     let day = day.strip_suffix(['t', ' '])?;
-    calendar(day.strip_suffix(" at").unwrap_or(day).trim_end_matches([' ', ',']), time, points)
+    calendar(day.strip_suffix(" at").unwrap_or(day).trim_end_matches([' ', ',']), time)
+}
+
+/// ISO 8601's basic form, `20170128t093000`, in its extended one.
+fn with_separators(cell: &str) -> Option<String> {
+    let (day, time) = cell.split_once('t').filter(|(day, _)| day.len() == 8)?;
+    let end = time.find(|c: char| !c.is_ascii_digit()).unwrap_or(time.len());
+    let time = match end {
+        4 => format!("{}:{}", &time[..2], &time[2..]),
+        6 => format!("{}:{}:{}", &time[..2], &time[2..4], &time[4..]),
+        _ => time.to_owned(),
+    };
+    let is_basic = day.bytes().all(|byte| byte.is_ascii_digit());
+    is_basic.then(|| format!("{}-{}-{}t{time}", &day[..4], &day[4..6], &day[6..]))
+}
+
+/// The first day of a quarter such as `2001 q1` or `q1 2001`, or of a month such as `2001m01`.
+fn period(cell: &str) -> Option<Reading> {
+    const GAPS: [char; 3] = [' ', '-', '/'];
+    let (year, period) = match cell.starts_with('q') {
+        true => cell
+            .split_at_checked(2)
+            .map(|(quarter, year)| (year.trim_start_matches(GAPS), quarter))?,
+        false => {
+            cell.split_at_checked(4).map(|(year, rest)| (year, rest.trim_start_matches(GAPS)))?
+        }
+    };
+    let month = match period.split_at_checked(1)? {
+        ("q", quarter) => digits(quarter, 1)? * 3 - 2,
+        ("m", month) if month.len() == 2 => digits(month, 2)?,
+        _ => return None,
+    };
+    days(digits(year, 4)?, month, 1).map(Reading::Fixed)
 }
 
 /// Whether a cell is a month's name and a short number, such as `Jan-24`, which may be day or year.
@@ -73,6 +161,10 @@ pub(super) fn format(days: f64, clock: bool) -> String {
     moment.strftime(pattern).to_string()
 }
 
+pub(super) fn year_of(days: f64) -> Option<i16> {
+    Some(EPOCH.checked_add(SignedDuration::from_hours(days.floor() as i64 * 24)).ok()?.year())
+}
+
 fn days(year: i16, month: i16, day: i16) -> Option<f64> {
     let date = Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()?;
     let elapsed = date.duration_since(EPOCH);
@@ -85,16 +177,12 @@ fn digits(text: &str, most: usize) -> Option<i16> {
     text.parse().ok().filter(|_| plain)
 }
 
-/// Two digits stand for 1969 to 2068, as in POSIX.
+/// A year of two digits, or of four from 1000 on.
 fn year(text: &str) -> Option<i16> {
-    match (text.len(), digits(text, 4)?) {
-        (4, year) => Some(year),
-        (2, year) => Some(year + if year < 69 { 2000 } else { 1900 }),
-        _ => None,
-    }
+    digits(text, 4).filter(|&year| text.len() == 2 || year >= 1000)
 }
 
-fn calendar(text: &str, time: f64, points: DateOrder) -> Option<Reading> {
+fn calendar(text: &str, time: f64) -> Option<Reading> {
     let is_gap =
         |c| matches!(c, '-' | '/' | '.' | ' ' | ',' | '年' | '月' | '日' | '년' | '월' | '일');
     let mut parts: Vec<&str> =
@@ -112,7 +200,7 @@ fn calendar(text: &str, time: f64, points: DateOrder) -> Option<Reading> {
     }
     let at = |year, month, day| Some(days(year, month, day)? + time);
     let Some(named) = parts.iter().position(|part| month(part).is_some()) else {
-        return numeric(text, &parts, points, at);
+        return numeric(text, &parts, time);
     };
     let month = month(parts.remove(named))?;
     let day = |text: &str| {
@@ -122,18 +210,17 @@ fn calendar(text: &str, time: f64, points: DateOrder) -> Option<Reading> {
     let value = match parts[..] {
         [y] if y.len() == 4 => at(year(y)?, month, 1),
         [y, d] if y.len() == 4 && year(y).is_some() => at(year(y)?, month, day(d)?),
+        [d, y] if y.len() == 2 => {
+            return Reading::open([day(d)?, month, year(y)?], Style::Named, time);
+        }
         [d, y] => at(year(y)?, month, day(d)?),
         _ => None,
     };
     value.map(Reading::Fixed)
 }
 
-fn numeric(
-    text: &str,
-    parts: &[&str],
-    points: DateOrder,
-    at: impl Fn(i16, i16, i16) -> Option<f64>,
-) -> Option<Reading> {
+fn numeric(text: &str, parts: &[&str], time: f64) -> Option<Reading> {
+    let at = |year, month, day| Some(days(year, month, day)? + time);
     let gap = text.chars().find(|c| !c.is_ascii_digit()).filter(|gap| !matches!(gap, ' ' | ','))?;
     if !text.starts_with(|c: char| c.is_ascii_digit())
         || gap.is_ascii() && text.matches(gap).count() < parts.len().saturating_sub(1)
@@ -146,14 +233,13 @@ fn numeric(
         [m, y] if y.len() == 4 && m.len() == 2 && gap == '/' => at(year(y)?, digits(m, 2)?, 1),
         // 1.2.10 is a version, not a date.
         [d, m, y] if gap == '.' && y.len() == 2 && d.len() + m.len() < 4 => None,
-        [m, d, y] if gap == '.' && points == DateOrder::MonthFirst => {
-            at(year(y)?, digits(m, 2)?, digits(d, 2)?)
-        }
-        [d, m, y] if gap == '.' => at(year(y)?, digits(m, 2)?, digits(d, 2)?),
         [a, b, y] => {
-            let (a, b, y) = (digits(a, 2)?, digits(b, 2)?, year(y)?);
-            let (day_first, month_first) = (at(y, b, a), at(y, a, b));
-            return day_first.or(month_first).map(|_| Reading::Regional { day_first, month_first });
+            let style = match gap {
+                '.' => Style::Points,
+                '/' => Style::Slashes,
+                _ => Style::Dashes,
+            };
+            return Reading::open([digits(a, 2)?, digits(b, 2)?, year(y)?], style, time);
         }
         _ => None,
     };
@@ -241,9 +327,13 @@ mod tests {
         let cells = "2024-01-31|2024/1/31|31.01.2024|31.01.24|31. 1. 2024|31 Jan 2024|31-Jan-24|\
                      January 31st, 2024|Wed, 31 Jan 2024 00:00:00 GMT|31 de enero de 2024|\
                      31 janv. 2024|2024年1月31日|2024-01-31T01:30:00+01:30|2024-01-31 12:00 AM|\
-                     31JAN2024|2024/01/30 7:00:00 PM EST";
+                     31JAN2024|20240131T000000|20240131T0100+01|2024/01/30 7:00:00 PM EST";
         for cell in cells.split('|') {
-            assert_eq!(read(cell), Some(Reading::Fixed(DAY)), "{cell}");
+            assert_eq!(
+                read(cell).unwrap().days(DateOrder::DayFirst, FIRST_YEAR),
+                Some(DAY),
+                "{cell}"
+            );
         }
         assert_eq!(["20240131", "45322"].map(read_number), [Some(Reading::Fixed(DAY)); 2]);
         assert_eq!(format(DAY, false), "2024-01-31");
@@ -252,9 +342,10 @@ mod tests {
 
     #[test]
     fn times_are_fractions_and_orders_stay_open() {
-        let regional = |day_first, month_first| Some(Reading::Regional { day_first, month_first });
-        assert_eq!(read("1/31/2024 6:00 PM"), regional(None, Some(DAY + 0.75)));
-        assert_eq!(read("01/02/2024"), regional(Some(DAY + 1.0), Some(DAY - 29.0)));
+        let orders = |cell| DateOrder::ALL.map(|order| read(cell)?.days(order, FIRST_YEAR));
+        assert_eq!(orders("1/31/2024 6:00 PM"), [None, Some(DAY + 0.75), None]);
+        assert_eq!(orders("01/02/2024"), [Some(DAY + 1.0), Some(DAY - 29.0), None]);
+        assert_eq!(orders("24-01-31")[2], Some(DAY));
         assert_eq!(read("06:00"), Some(Reading::Clock(0.25)));
         assert_eq!(format(DAY + 0.75, false), "2024-01-31T18:00:00");
     }

@@ -2,11 +2,35 @@
 
 use polars::prelude::{Column, DataFrame, DataType, PolarsError};
 
-use super::names::quoted;
+use super::cells::Cells;
+use super::names::{self, quoted};
+use super::note::Note;
 use crate::{Error, Result};
 
 pub(super) fn names(frame: &DataFrame) -> Vec<String> {
     frame.columns().iter().map(|column| column.name().to_string()).collect()
+}
+
+/// The columns of a frame, without those that are neither numbers nor can be written as text.
+pub(super) fn columns(frame: &DataFrame, notes: &mut Vec<Note>) -> Vec<(String, Cells)> {
+    let convert = |column: &Column| match numbers(column) {
+        Ok(Some(values)) if !column.dtype().is_bool() => Ok(Cells::numbers(values)),
+        _ => cells(column).map(|cells| Cells::strings(cells.iter().map(Some))),
+    };
+    let (mut columns, mut left_out) = (Vec::new(), Vec::new());
+    for column in frame.columns() {
+        match convert(column) {
+            Ok(cells) => columns.push((column.name().to_string(), cells)),
+            Err(_) => left_out.push(column.name()),
+        }
+    }
+    if !left_out.is_empty() {
+        notes.push(Note::new(format!(
+            "left out the nested or binary {}",
+            names::columns(&left_out)
+        )));
+    }
+    columns
 }
 
 /// The values of a column of numbers or booleans, with NaN where one is missing.
@@ -33,16 +57,10 @@ pub(super) fn cells(column: &Column) -> Result<Vec<String>> {
     }
     let cast = column.cast(&DataType::String).map_err(|cause| unreadable(column, &cause))?;
     let mut cells = Vec::with_capacity(column.len());
-    for_each_cell(&cast, |cell| cells.push(cell.to_owned()))?;
-    Ok(cells)
-}
-
-/// Visits the cells of a column of strings, without copying them.
-pub(super) fn for_each_cell(column: &Column, mut visit: impl FnMut(&str)) -> Result<()> {
-    for chunk in column.str().map_err(|cause| unreadable(column, &cause))?.downcast_iter() {
-        chunk.iter().for_each(|cell| visit(cell.unwrap_or_default()));
+    for chunk in cast.str().map_err(|cause| unreadable(column, &cause))?.downcast_iter() {
+        cells.extend(chunk.iter().map(|cell| cell.unwrap_or_default().to_owned()));
     }
-    Ok(())
+    Ok(cells)
 }
 
 fn unreadable(column: &Column, cause: &PolarsError) -> Error {

@@ -5,12 +5,12 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::date;
+use super::date::{self, DateOrder};
 use super::names::quoted;
 use super::number::Mark;
 use crate::Error;
 
-/// What a column holds. It prints and parses as `number`, `text`, `boolean` or `date`.
+/// What a column holds. It prints and parses as `number`, `text`, `boolean`, `date` or `words`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ColumnType {
@@ -22,6 +22,16 @@ pub enum ColumnType {
     Boolean,
     /// Days since 1970-01-01, with the time of day as a fraction.
     Date,
+    /// Free text, to be taken word by word. It can be asked for, and gives a column of
+    /// [`Text`](Self::Text).
+    Words,
+}
+
+impl ColumnType {
+    /// The type of a column that was asked to have this one.
+    pub(super) fn stored(self) -> Self {
+        if self == Self::Words { Self::Text } else { self }
+    }
 }
 
 impl Display for ColumnType {
@@ -31,6 +41,7 @@ impl Display for ColumnType {
             Self::Text => "text",
             Self::Boolean => "boolean",
             Self::Date => "date",
+            Self::Words => "words",
         })
     }
 }
@@ -39,26 +50,17 @@ impl FromStr for ColumnType {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        [Self::Number, Self::Text, Self::Boolean, Self::Date]
+        [Self::Number, Self::Text, Self::Boolean, Self::Date, Self::Words]
             .into_iter()
             .find(|known| known.to_string().eq_ignore_ascii_case(name))
-            .ok_or_else(|| Error::parameter("type", quoted(name), "number, text, boolean or date"))
+            .ok_or_else(|| {
+                Error::parameter("type", quoted(name), "words, number, text, boolean or date")
+            })
     }
 }
 
-/// How a date such as 01/02/2024 is meant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum DateOrder {
-    /// The first of February.
-    DayFirst,
-    /// The second of January.
-    MonthFirst,
-}
-
 /// A column's type, with all that was settled while reading it: the decimal mark, the unit, the
-/// order of day and month.
+/// order of day and month, the markers of a gap.
 ///
 /// Keep it with a model and pass it to [`Sheet::table_as`](super::Sheet::table_as), so that new
 /// rows are read as the training rows were, however few they are.
@@ -76,14 +78,23 @@ pub(super) enum Kind {
         unit: String,
         /// Whether cells of another type count as missing.
         lenient: bool,
+        #[serde(default, skip_serializing_if = "Notation::is_plain")]
+        notation: Notation,
+        /// The cells that count as missing, besides those that always do.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        markers: Vec<String>,
     },
     Text {
         keep_case: bool,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        markers: Vec<String>,
     },
     Boolean {
         /// The column's words for false and for true.
         words: [String; 2],
         lenient: bool,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        markers: Vec<String>,
     },
     Date {
         order: Option<DateOrder>,
@@ -92,10 +103,49 @@ pub(super) enum Kind {
         /// Whether the cells are times of day, with no date.
         clock: bool,
         lenient: bool,
+        /// The first of the hundred years that two digits stand for, unless it is the usual one.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        first_year: Option<i16>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        markers: Vec<String>,
     },
 }
 
+/// The shorthands that a column's numbers may have.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Notation {
+    /// `<0.5` is 0.5.
+    pub bounds: bool,
+    /// `98k` is 98,000.
+    pub suffixes: bool,
+}
+
+impl Notation {
+    pub fn is_plain(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
 impl ColumnKind {
+    pub(super) fn new(mut kind: Kind, mut found: Vec<String>) -> Self {
+        found.sort_unstable();
+        found.dedup();
+        let (Kind::Number { markers, .. }
+        | Kind::Text { markers, .. }
+        | Kind::Boolean { markers, .. }
+        | Kind::Date { markers, .. }) = &mut kind;
+        *markers = found;
+        Self(kind)
+    }
+
+    pub(super) fn markers(&self) -> &[String] {
+        let (Kind::Number { markers, .. }
+        | Kind::Text { markers, .. }
+        | Kind::Boolean { markers, .. }
+        | Kind::Date { markers, .. }) = &self.0;
+        markers
+    }
+
     /// What the column holds.
     pub fn column_type(&self) -> ColumnType {
         match self.0 {
@@ -113,6 +163,39 @@ impl ColumnKind {
             Kind::Boolean { words, .. } => words[usize::from(value >= 0.5)].clone(),
             Kind::Date { clock, .. } => date::format(value, *clock),
             Kind::Number { .. } | Kind::Text { .. } => value.to_string(),
+        }
+    }
+
+    /// This kind, with the decimal mark or the order of dates that `earlier` rows have settled.
+    pub(super) fn following(&self, earlier: Option<&Self>) -> Self {
+        let mut kind = self.0.clone();
+        match (&mut kind, earlier.map(|earlier| &earlier.0)) {
+            (
+                Kind::Number { decimal, grouped, .. },
+                Some(Kind::Number { decimal: mark @ Some(_), grouped: seen, .. }),
+            ) => {
+                (*decimal, *grouped) = (*mark, *grouped || *seen);
+            }
+            (Kind::Date { order, .. }, Some(Kind::Date { order: seen, .. })) => {
+                *order = seen.or(*order)
+            }
+            _ => {}
+        }
+        Self(kind)
+    }
+
+    /// The flag that settles what the two have settled differently, if there is any such thing.
+    pub(super) fn conflict(&self, other: &Self) -> Option<&'static str> {
+        match (&self.0, &other.0) {
+            (Kind::Number { decimal: Some(a), .. }, Kind::Number { decimal: Some(b), .. })
+                if a != b =>
+            {
+                Some("--decimal")
+            }
+            (Kind::Date { order: Some(a), .. }, Kind::Date { order: Some(b), .. }) if a != b => {
+                Some("--dates")
+            }
+            _ => None,
         }
     }
 

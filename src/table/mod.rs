@@ -1,6 +1,6 @@
 //! Tables, read from files as people save them.
 //!
-//! Reading has two steps. A [`Reader`] finds the compression, encoding, separator and header, and
+//! Reading has two steps. A [`Reader`] finds the format, encoding, separator and header, and
 //! gives a [`Sheet`]: named columns of cells as they were written. A sheet gives a [`Table`], whose
 //! columns are numbers, text, booleans or dates. Whatever a step guessed or left out is in its
 //! [`Note`]s, and what cannot be guessed safely is an error. `docs/input-files.md` has the rules.
@@ -21,26 +21,37 @@
 //! # Ok::<(), mlshop::Error>(())
 //! ```
 
+mod batches;
+mod cells;
 mod column;
 mod dataset;
 mod date;
+#[cfg(feature = "cli")]
+pub(crate) mod export;
 mod file;
+mod formats;
 mod frame;
 mod kind;
+mod limits;
 pub(crate) mod names;
 mod note;
 mod number;
+mod options;
 mod reader;
 mod sheet;
+mod source;
 mod spelling;
 mod typed;
 mod typing;
 mod writer;
 
+pub use batches::Batches;
+pub use cells::Cells;
 pub(crate) use column::Values;
 pub use column::{Categories, Column, Unusable};
 pub use dataset::ToDataset;
-pub use kind::{ColumnKind, ColumnType, DateOrder};
+pub use date::DateOrder;
+pub use kind::{ColumnKind, ColumnType};
 pub use note::Note;
 pub use reader::Reader;
 pub use sheet::Sheet;

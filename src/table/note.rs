@@ -6,10 +6,28 @@ use std::fmt::{self, Display};
 ///
 /// Text from the file is quoted and escaped in it, so it is safe to print.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Note(pub(super) String);
+pub struct Note {
+    text: String,
+    is_warning: bool,
+}
+
+impl Note {
+    pub(super) fn new(text: String) -> Self {
+        Self { text, is_warning: false }
+    }
+
+    pub(super) fn warning(text: String) -> Self {
+        Self { text, is_warning: true }
+    }
+
+    /// Whether it is about damage that [`Reader::strict`](super::Reader::strict) would refuse.
+    pub fn is_warning(&self) -> bool {
+        self.is_warning
+    }
+}
 
 impl Display for Note {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
+        f.write_str(&self.text)
     }
 }

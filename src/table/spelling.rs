@@ -59,12 +59,12 @@ pub(super) fn is_short(value: &str) -> bool {
     value.chars().filter(|c| c.is_alphabetic()).nth(2).is_none()
 }
 
-/// The key under which spellings of one category meet. A short value is its own key.
+/// The key under which spellings of one category meet. A short value keeps its case.
 pub(super) fn category_key(value: &str) -> Cow<'_, str> {
+    let value = value.strip_suffix('.').filter(|stem| stem.chars().count() > 2).unwrap_or(value);
     if is_short(value) {
         return value.into();
     }
-    let value = value.strip_suffix('.').unwrap_or(value);
     let plain = |byte: u8| byte.is_ascii_graphic() && !byte.is_ascii_uppercase();
     if value.bytes().all(plain) { value.into() } else { fold(value).into() }
 }
@@ -86,6 +86,13 @@ pub(super) fn is_missing(cell: &str) -> bool {
         &["#n/a", "#nv", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"],
     ];
     SPELLINGS.into_iter().flatten().any(|spelling| spelling.eq_ignore_ascii_case(cell))
+}
+
+/// Whether a cell is a program's word for "no value". `None` and `-` are too often meant as they stand.
+pub(super) fn is_null_word(cell: &str) -> bool {
+    const WORDS: [&str; 9] = ["na", "n/a", "n.a.", "<na>", "#n/a", "nan", "null", "(null)", "\\n"];
+    // Sodium, and a name.
+    WORDS.iter().any(|word| word.eq_ignore_ascii_case(cell)) && !matches!(cell, "Na" | "Nan")
 }
 
 /// `true` or `false`, in the languages that spreadsheets most often write them in.

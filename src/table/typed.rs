@@ -1,10 +1,12 @@
 //! A table of typed columns.
 
-use std::sync::Arc;
-
 use polars::prelude::{self as pl, DataFrame};
 
-use super::{Column, ColumnType, Note, Reader, names};
+use super::column::Column;
+use super::kind::ColumnType;
+use super::names;
+use super::note::Note;
+use super::source::Origin;
 use crate::{Error, Result};
 
 /// Typed columns of equal length, with at least one row. A [`Sheet`](super::Sheet) makes one.
@@ -16,14 +18,6 @@ pub struct Table {
 }
 
 impl Table {
-    /// The columns of a data frame. Its strings are typed as the cells of a file are.
-    ///
-    /// # Errors
-    /// As [`Reader::frame`] and [`Sheet::table`](super::Sheet::table).
-    pub fn from_frame(frame: &DataFrame) -> Result<Self> {
-        Reader::new().frame(frame)?.table()
-    }
-
     /// The number of rows.
     pub fn n_rows(&self) -> usize {
         self.origin.n_rows
@@ -52,7 +46,7 @@ impl Table {
     }
 
     /// Where a row came from, for a message: "line 12" of the file as it was saved, or "row 10" of
-    /// a data frame.
+    /// a table that has no lines.
     pub fn place(&self, row: usize) -> String {
         self.origin.place(row)
     }
@@ -83,28 +77,5 @@ impl Table {
         });
         DataFrame::new(self.n_rows(), columns.collect())
             .map_err(|cause| Error::data(cause.to_string()))
-    }
-}
-
-/// Where the rows of a table came from.
-#[derive(Clone, Debug)]
-pub(super) struct Origin {
-    /// The file's name, if there is a file.
-    pub name: Option<String>,
-    pub n_rows: usize,
-    /// The line on which each row starts; empty for a data frame.
-    pub lines: Arc<[u32]>,
-}
-
-impl Origin {
-    pub fn place(&self, row: usize) -> String {
-        self.lines.get(row).map_or_else(|| format!("row {row}"), |line| format!("line {line}"))
-    }
-
-    pub fn blame(&self, error: Error) -> Error {
-        match &self.name {
-            Some(name) => error.context(name),
-            None => error,
-        }
     }
 }

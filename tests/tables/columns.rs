@@ -54,7 +54,7 @@ fn a_late_fraction_or_word_is_seen() {
         &first_column(counting(5000, "-2.5"), "", ""),
         json!({"type": "number", "min": -2.5}),
     );
-    describe(counting(100_000, "many"), "").fails(1, "line 100002, column \"x\": \"many\"");
+    describe(counting(100_000, "many"), "--strict").fails(1, "line 100002, column \"x\": \"many\"");
 }
 
 #[test]
@@ -65,9 +65,9 @@ fn missing_numbers_are_counted() {
 }
 
 #[test]
-fn a_stray_among_many_numbers_is_an_error_until_a_type_is_given() {
+fn a_stray_among_many_numbers_is_a_strict_error_until_a_type_is_given() {
     let content = counting(41, "12..5");
-    describe(&content, "")
+    describe(&content, "--strict")
         .fails(1, "t.csv: line 43, column \"x\": \"12..5\" is not a number")
         .fails(1, "--type x=number");
     let forced = first_column(&content, "--type X=number", "1 cell of another type");
@@ -79,8 +79,8 @@ fn a_stray_among_many_numbers_is_an_error_until_a_type_is_given() {
     describe(counting(3, "3"), "--type other=number").fails(1, "\"word\" is not a number");
     describe(&content, "--type othr=text").fails(2, "did you mean \"other\"?");
     describe(&content, "--type x=colour").fails(2, "number, text, boolean or date");
-    describe(counting(3, "inf"), "").fails(1, "\"inf\" is not a finite number");
-    describe(counting(41, "5%"), "").fails(1, "\"5%\" does not have the column's unit");
+    describe(counting(3, "inf"), "--strict").fails(1, "\"inf\" is not a finite number");
+    describe(counting(41, "5%"), "--strict").fails(1, "\"5%\" does not have the column's unit");
 }
 
 #[test]
@@ -149,7 +149,7 @@ fn dates_are_days() {
         assert_has(&column(cells, "", "numbers of days"), expected);
     }
     assert_eq!(column("20240131|45323", "--type x=date", "")["mean"], 19753.5);
-    column("31/12/75|31/12/55", "", "\"31/12/55\" is 2055-12-31; if that is a century late");
+    column("31/12/35|31/12/55", "", "\"31/12/55\" is 2055-12-31; if that is a century late");
     assert_eq!(column("06:00|6:00 PM", "", "times of day")["mean"], 0.5);
 }
 
@@ -163,7 +163,7 @@ fn day_and_month_are_never_guessed() {
     assert_eq!(first_column(content.replace("word", "31/01/2024"), "", "")["max"], 19754.0);
     describe(file(',', ["13/01/2024", "01/13/2024"]), "").fails(1, "line 3").fails(1, "one order");
     let days = (1..=30).map(|day| format!("2023-02-{day:02}")).take(29);
-    describe(file(',', days), "").fails(1, "\"2023-02-29\" is not a date");
+    describe(file(',', days), "--strict").fails(1, "\"2023-02-29\" is not a date");
 }
 
 #[test]

@@ -68,9 +68,8 @@ fn encodings_and_compression() {
 }
 
 #[test]
-fn another_script_needs_its_encoding() {
+fn an_encoding_can_be_named() {
     let moscow = b"city,n\n\xcc\xee\xf1\xea\xe2\xe0,1\n";
-    describe(moscow, "").fails(1, "line 2 is not UTF-8").fails(1, "--encoding");
     assert_eq!(first_column(moscow, "--encoding cp1251", "")["commonest"][0]["value"], "Москва");
     describe(moscow, "--encoding utf-8").fails(1, "line 2 is not valid UTF-8");
     describe(moscow, "--encoding klingon").fails(2, "`encoding` is \"klingon\"");
@@ -144,7 +143,7 @@ fn rows_that_may_be_lost_get_a_note() {
     describe("x\n1\n\n3\n", "").fails(0, "blank lines, the first above line 4");
     assert_eq!(describe("x\n1\n3\n\n", "").ok().stderr, "");
     let numbers: String = (0..30).map(|row| format!("{row},{row}\n")).collect();
-    describe(format!("a,b\nND,ND\n{numbers}"), "").fails(1, "line 2, column \"a\"");
+    describe(format!("a,b\nND,ND\n{numbers}"), "--strict").fails(1, "line 2, column \"a\"");
 }
 
 #[test]
@@ -182,7 +181,6 @@ fn one_column() {
 #[test]
 fn a_malformed_table_is_refused_with_its_line() {
     for (content, message) in [
-        (CLEAN.replace("sold", "area"), "t.csv: line 1: columns 2 and 4 are both named \"area\""),
         (with_row("Bern,1,2,2024-01-01,5"), "line 3 has too many cells: 5"),
         (with_row("Bern, BE,1,2,"), "line 3 has too many cells: 5"),
         (with_row("Bern,1"), "line 3 has too few cells: 2"),
@@ -190,21 +188,21 @@ fn a_malformed_table_is_refused_with_its_line() {
         (CLEAN.replace(",sold", ""), "line 2 has too many cells: 4"),
         (CLEAN.replace("sold", "sold,to"), "line 2 has too few cells: 4"),
         ("x,y\n1,5,2,5\n3,5,4,5\n".to_owned(), "line 2 has too many cells"),
-        (with_row("\"Bern,1,2,"), "opens cell 1 on line 3 is never closed"),
+        (with_row("\"Bern, BE,1,2,"), "opens cell 1 on line 3 is never closed"),
         ("a;\"b\n1;2\n".to_owned(), "opens cell 2 on line 1 is never closed"),
         ("a,b\n\n".to_owned(), "header on line 1, but no rows"),
         (String::new(), "t.csv: the file is empty"),
         ("\u{feff} \n".to_owned(), "the file is empty"),
-        ("[{\"a\": 1, \"b\": 2}]".to_owned(), "this is JSON"),
+        ("<html><p>a, b".to_owned(), "this is HTML"),
     ] {
-        describe(content, "").fails(1, message);
+        describe(content, "--strict").fails(1, message);
     }
 }
 
 #[test]
 fn other_kinds_of_file_are_named() {
     let packed = gzip(CLEAN.as_bytes());
-    describe(b"PK\x03\x04\x14\0\x06\0", "").fails(1, "spreadsheet").fails(1, "save it as CSV");
+    describe(b"PK\x03\x04\x14\0\x06\0", "").fails(1, "workbook is cut off");
     describe((0..=255).collect::<Vec<u8>>(), "").fails(1, "binary file");
     describe(&packed[..packed.len() - 5], "").fails(1, "gzip file is cut off");
     describe(gzip(&packed), "").fails(1, "compressed twice");

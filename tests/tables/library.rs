@@ -74,6 +74,7 @@ fn new_spellings_find_their_categories() {
 #[test]
 fn a_sheet_keeps_cells_lines_and_names() {
     let sheet = Reader::new()
+        .strict(true)
         .parse("Title\n\nprice,a,A\n\n$1.50, \"x,\"\"y\"\"\" ,inf\n007,5\",1\n")
         .unwrap();
     assert_eq!(sheet.row(0).collect::<Vec<_>>(), ["$1.50", "x,\"y\"", "inf"]);
@@ -97,7 +98,8 @@ fn a_data_frame_becomes_a_table_and_back() {
     assert_eq!(Table::from_frame(&frame).unwrap().to_frame().unwrap(), frame);
     let table = Table::from_frame(&datasets::sp500().unwrap()).unwrap();
     assert_eq!(table.columns()[0].column_type(), ColumnType::Date);
-    let infinite = Table::from_frame(&df!("x" => [1.0, f64::INFINITY]).unwrap()).unwrap_err();
+    let infinite = df!("x" => [1.0, f64::INFINITY]).unwrap();
+    let infinite = Reader::new().strict(true).frame(&infinite).unwrap().table().unwrap_err();
     assert!(infinite.to_string().starts_with("row 1, column \"x\": \"inf\""), "{infinite}");
 }
 

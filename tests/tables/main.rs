@@ -4,10 +4,13 @@
 mod columns;
 mod commands;
 mod files;
+mod formats;
 mod library;
 mod properties;
+mod streams;
 #[path = "../support/mod.rs"]
 mod support;
+mod untidy;
 
 use serde_json::Value;
 use support::{Outcome, Sandbox};
@@ -31,6 +34,10 @@ fn assert_has(actual: &Value, expected: Value) {
     for (field, value) in expected.as_object().unwrap() {
         assert_eq!(&actual[field], value, "`{field}` of {actual}");
     }
+}
+
+fn fixture(name: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/tests/fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
 fn gzip(content: &[u8]) -> Vec<u8> {

@@ -8,7 +8,7 @@ use proptest::test_runner::RngSeed;
 
 /// Pieces of files, chosen to meet in awkward ways.
 const PIECES: &str = ",~,~;~\t~|~ ~\n~\n~\r~\r\n~\"~\"\"~1~23~1,234~.~-~e9~%~€~a~Total~NA~true~inf~é~\u{308}~\
-                      \u{feff}~\0~31/01/2024~Jan~12:30~sep=~```~（~１";
+                      \u{feff}~\0~31/01/2024~Jan~12:30~sep=~```~（~１~#~# ~\\~<~k~M~?~19-02-01";
 
 /// How a table is saved.
 #[derive(Clone, Debug)]
@@ -83,7 +83,7 @@ proptest! {
         }
     }
 
-    /// polars and the step in front of it each split the rows, and must agree.
+    /// Blocks of rows and single cells are split by different code, which must agree.
     #[test]
     fn any_text_is_an_error_or_one_consistent_table(
         files in vec(vec(select(PIECES.split('~').collect::<Vec<_>>()), 0..24), 40),
@@ -94,7 +94,7 @@ proptest! {
             prop_assert!(detected.is_err() || detected.unwrap().to_frame().is_ok());
 
             let as_text = |reader: Reader, name| reader.column_type(name, ColumnType::Text);
-            let reader = sheet.names().iter().fold(Reader::new().keep_case(true), as_text);
+            let reader = sheet.names().iter().fold(Reader::new().keep_case(true).keep_markers(true), as_text);
             let table = reader.parse(&content).unwrap().table().unwrap();
             for (index, column) in table.columns().iter().enumerate() {
                 prop_assert_eq!(column.categories().unwrap().codes().len(), sheet.n_rows());

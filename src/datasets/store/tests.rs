@@ -23,7 +23,7 @@ fn store() -> (TempDir, Store) {
     let store = Store {
         folders: Vec::new(),
         cache: Some(cache.path().to_owned()),
-        network: Some(Network { proxy: None, patience: Duration::from_secs(20) }),
+        network: Some(Network::of(&|_| None)),
         progress: Arc::new(|_| ()),
     };
     (cache, store)
@@ -108,11 +108,71 @@ fn a_failed_download_gives_the_remedy_and_leaves_no_file() {
 fn a_stalled_server_is_given_up() {
     for sent in [0, 500] {
         let (_cache, mut store) = store();
-        store.network = Some(Network { proxy: None, patience: Duration::from_millis(100) });
+        store.network.as_mut().unwrap().patience = Duration::from_millis(100);
         let server = serve(vec![ok(CONTENT)[..sent].to_vec()], true);
         let error = store.obtain(&remote(&server)).unwrap_err().to_string();
         assert!(error.contains("timeout"), "{error}");
     }
+}
+
+fn network(variables: &[(&str, &str)]) -> Network {
+    Network::of(&|name| variables.iter().find(|it| it.0 == name).map(|it| it.1.to_owned()))
+}
+
+#[test]
+fn the_specific_proxy_comes_first_and_no_proxy_exempts() {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let proxy = format!("http://me:p%40ss@{}", listener.local_addr().unwrap());
+    let heard = thread::spawn(move || {
+        let (mut stream, _) = listener.accept().unwrap();
+        let lines = BufReader::new(&stream).lines().map_while(io::Result::ok);
+        let request: Vec<_> = lines.take_while(|line| !line.is_empty()).collect();
+        stream.write_all(&response("403 Forbidden", b"")).unwrap();
+        request.join("\n")
+    });
+    let (server, socks) =
+        (serve(vec![ok(CONTENT)], false), serve(vec![], false).replace("http", "socks5"));
+    let variables =
+        [("ALL_PROXY", &*socks), ("https_proxy", &*proxy), ("NO_PROXY", "a.test, 127.0.0.1")];
+    let refused = network(&variables[..2]).get(&server, 1000, &|_, _| ()).unwrap_err();
+    assert!(refused.to_string().contains("403"), "{refused}");
+    // "me:p@ss" in Base64.
+    let request = heard.join().unwrap();
+    assert!(
+        request.starts_with("CONNECT 127.0.0.1:") && request.contains("bWU6cEBzcw=="),
+        "{request}"
+    );
+    assert_eq!(network(&variables).get(&server, 1000, &|_, _| ()).unwrap(), CONTENT);
+}
+
+#[test]
+fn a_private_root_is_trusted_only_if_it_is_named() {
+    use rustls::pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject};
+    // A self-signed certificate for 127.0.0.1, and its key.
+    let pem = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/loopback.pem");
+    #[allow(deprecated, reason = "as in the downloader")]
+    let ring = Arc::new(rustls::crypto::ring::default_provider());
+    let builder =
+        rustls::ServerConfig::builder_with_provider(ring).with_safe_default_protocol_versions();
+    let (chain, key) = (CertificateDer::from_pem_file(pem), PrivateKeyDer::from_pem_file(pem));
+    let config =
+        builder.unwrap().with_no_client_auth().with_single_cert(vec![chain.unwrap()], key.unwrap());
+    let (config, listener) = (Arc::new(config.unwrap()), TcpListener::bind("127.0.0.1:0").unwrap());
+    let address = format!("https://{}/", listener.local_addr().unwrap());
+    thread::spawn(move || {
+        for stream in listener.incoming().take(2) {
+            let connection = rustls::ServerConnection::new(Arc::clone(&config)).unwrap();
+            let mut stream = rustls::StreamOwned::new(connection, stream.unwrap());
+            BufReader::new(&mut stream).lines().map_while(io::Result::ok).find(String::is_empty);
+            _ = stream.write_all(&ok(CONTENT));
+        }
+    });
+    let refused = network(&[]).get(&address, 1000, &|_, _| ()).unwrap_err();
+    assert!(refused.to_string().contains("UnknownIssuer"), "{refused}");
+    assert_eq!(
+        network(&[("SSL_CERT_FILE", pem)]).get(&address, 1000, &|_, _| ()).unwrap(),
+        CONTENT
+    );
 }
 
 #[test]

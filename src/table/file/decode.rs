@@ -1,15 +1,16 @@
 //! From bytes to text.
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::records::line_breaks;
-use super::source::{MAX_BYTES, too_large};
-use crate::table::Note;
+use crate::table::limits::{MAX_BYTES, too_large};
 use crate::table::names::quoted;
+use crate::table::note::Note;
 use crate::{Error, Result};
 
 /// The text of `bytes`. A byte-order mark outranks the `label`, which outranks detection.
-pub(super) fn text(
+pub(in crate::table) fn text(
     mut bytes: Vec<u8>,
     label: Option<&str>,
     notes: &mut Vec<Note>,
@@ -21,7 +22,7 @@ pub(super) fn text(
         Some(encoding) if encoding != UTF_8 || given.is_some() => strictly(&bytes, encoding)?,
         _ => match utf16(&bytes) {
             Some(encoding) => {
-                notes.push(Note(format!("the text is read as {}", encoding.name())));
+                notes.push(Note::new(format!("the text is read as {}", encoding.name())));
                 strictly(&bytes, encoding)?
             }
             None => String::from_utf8(bytes).or_else(|bad| legacy(bad.as_bytes(), notes))?,
@@ -33,7 +34,7 @@ pub(super) fn text(
 }
 
 /// UTF-16 shows by its mark, or else by the zero half of each ASCII character.
-pub(super) fn utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+pub(in crate::table) fn utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     if let Some((encoding, 2)) = Encoding::for_bom(bytes) {
         return Some(encoding);
     }
@@ -90,45 +91,49 @@ fn strictly(bytes: &[u8], encoding: &'static Encoding) -> Result<String> {
     }
 }
 
-/// Text that is not UTF-8: either Windows-1252, or UTF-8 with some Windows-1252 pasted in.
+/// Text that is not UTF-8: a legacy encoding, or UTF-8 with some Windows-1252 pasted in.
 fn legacy(bytes: &[u8], notes: &mut Vec<Note>) -> Result<String> {
-    let before = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
-    let line = line_breaks(before) + 1;
-
-    // Western accents come one or two at a time, and almost never form UTF-8 by chance. Other
-    // scripts come in long runs, or use bytes that Windows-1252 has little use for.
-    let (mut sound, mut stray, mut foreign) = (0_usize, 0, 0);
-    for run in bytes.split(u8::is_ascii).filter(|run| !run.is_empty()) {
-        if str::from_utf8(run).is_ok() {
-            sound += 1;
-            continue;
+    // Legacy text almost never forms UTF-8 by chance.
+    let runs = bytes.split(u8::is_ascii).filter(|run| !run.is_empty());
+    let sound = runs.clone().filter(|run| str::from_utf8(run).is_ok()).count();
+    let stray = runs.count() - sound;
+    let encoding = if sound < stray { guess(bytes, stray) } else { WINDOWS_1252 };
+    let text = match encoding == WINDOWS_1252 && sound * 20 >= stray {
+        true => {
+            let western = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+            let chunks = bytes.utf8_chunks();
+            chunks.flat_map(|chunk| [chunk.valid().into(), western(chunk.invalid())]).collect()
         }
-        let is_long = run.len() >= 4 && run.iter().any(|&byte| byte != run[0]);
-        stray += 1;
-        foreign += usize::from(is_long || run.iter().any(|byte| matches!(byte, 0x81..=0x83)));
-    }
-    if foreign * 3 > stray && sound < stray {
-        return Err(Error::data(format!(
-            "line {line} is not UTF-8, nor Western European text; save the file as UTF-8, or name \
-             its --encoding, such as windows-1251, gbk, shift_jis or euc-kr"
-        )));
-    }
-
-    let western = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
-    let decode = |bytes| -> String {
-        if sound * 20 < stray {
-            return western(bytes).into_owned();
-        }
-        let chunks = bytes.utf8_chunks();
-        chunks.flat_map(|chunk| [chunk.valid().into(), western(chunk.invalid())]).collect()
+        false => strictly(bytes, encoding)?,
     };
+
+    let before = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+    let same = text.chars().zip(before.chars()).take_while(|(a, b)| a == b);
+    let before = &text[..same.map(|(c, _)| c.len_utf8()).sum()];
     let start = before.trim_end_matches(char::is_alphabetic).len();
-    let is_letter = |byte: &&u8| byte.is_ascii_alphabetic() || !byte.is_ascii();
-    let word = &bytes[start..][..bytes[start..].iter().take_while(is_letter).count()];
-    notes.push(Note(format!(
-        "text that is not UTF-8 is read as Windows-1252, which gives {} on line {line}; if that is \
-         wrong, name the --encoding",
-        quoted(&decode(word)),
+    let word = text[start..].split(|c: char| c.is_ascii() && !c.is_alphabetic()).next();
+    notes.push(Note::new(format!(
+        "text that is not UTF-8 is read as {}, which gives {} on line {}; if that is wrong, name \
+         the --encoding",
+        encoding.name().replace("windows", "Windows"),
+        quoted(word.unwrap_or_default()),
+        line_breaks(before) + 1,
     )));
-    Ok(decode(bytes))
+    Ok(text)
+}
+
+/// The detector's guess, unless the `runs` of bytes beyond ASCII are only a few accents or signs.
+fn guess(bytes: &[u8], runs: usize) -> &'static Encoding {
+    const SAMPLE_LINES: usize = 2000;
+    let lines = bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r'));
+    let lines = lines.filter(|line| !line.is_ascii()).take(SAMPLE_LINES);
+    let sample: Vec<u8> = lines.flatten().copied().take(1 << 18).collect();
+    let distinct = (0x80..=0xff).filter(|byte| sample.contains(byte)).count();
+    let has_words = sample.split(u8::is_ascii).any(|run| run.len() > 2);
+    if distinct < 4 || runs < 10 && !has_words {
+        return WINDOWS_1252;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&sample, false);
+    detector.guess(None, Utf8Detection::Deny)
 }

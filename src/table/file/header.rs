@@ -1,86 +1,26 @@
 //! Telling titles, the header and a row of units from the data below them.
 
 use std::borrow::Cow;
-use std::cell::OnceCell;
 use std::collections::HashSet;
 
-use super::records::Record;
-use crate::table::{Note, date, number, spelling};
+use super::sample::{Class, Line};
+use crate::table::note::Note;
 
 /// The most lines that may stand above the header.
 const MAX_TITLES: usize = 50;
 /// The most of those that may be as full as a row.
 const MAX_DETAILS: usize = 10;
 
-/// A line near the top of the file.
-pub(super) struct Line<'a> {
-    pub record: Record<'a>,
-    pub cells: Vec<Cow<'a, str>>,
-    /// Whether a blank line comes before it.
-    after_gap: bool,
-    classes: OnceCell<Vec<Class>>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Class {
-    Missing,
-    Number,
-    Date,
-    Text,
-}
-
-fn class(cell: &str) -> Class {
-    match cell {
-        _ if number::read(cell).is_some() || number::is_infinite(cell) => Class::Number,
-        _ if spelling::is_missing(cell) => Class::Missing,
-        _ if date::read(cell).is_some() => Class::Date,
-        _ => Class::Text,
-    }
-}
-
-pub(super) fn is_text(cell: &str) -> bool {
-    class(cell) == Class::Text
-}
-
-impl<'a> Line<'a> {
-    pub fn new(record: Record<'a>, cells: Vec<Cow<'a, str>>, after_gap: bool) -> Self {
-        Self { record, cells, after_gap, classes: OnceCell::new() }
-    }
-
-    fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).map_or("", |cell| cell)
-    }
-
-    fn class(&self, column: usize) -> Class {
-        let classes =
-            self.classes.get_or_init(|| self.cells.iter().map(|cell| class(cell)).collect());
-        classes.get(column).copied().unwrap_or(Class::Missing)
-    }
-
-    fn count(&self, class: Class) -> usize {
-        (0..self.cells.len()).filter(|&column| self.class(column) == class).count()
-    }
-
-    fn n_written(&self) -> usize {
-        self.cells.iter().filter(|cell| !cell.is_empty()).count()
-    }
-
-    fn n_distinct(&self) -> usize {
-        self.cells.iter().filter(|cell| !cell.is_empty()).collect::<HashSet<_>>().len()
-    }
-
-    /// Whether its numbers are years, `0, 1, …`, or three or more at even steps: a wide table's names.
-    fn is_series(&self) -> bool {
-        let numeric = (0..self.cells.len()).filter(|&column| self.class(column) == Class::Number);
-        let values: Option<Vec<i32>> =
-            numeric.map(|column| self.cell(column).parse().ok()).collect();
-        let Some(values) = values.filter(|values| !values.is_empty()) else { return false };
-        let steps: Vec<i64> =
-            values.windows(2).map(|pair| i64::from(pair[1]) - i64::from(pair[0])).collect();
-        values.iter().all(|value| (1900..=2100).contains(value))
-            || values == [0, 1]
-            || steps.len() >= 2 && steps.iter().all(|&step| step > 0 && step == steps[0])
-    }
+/// Whether its numbers are years, `0, 1, …`, or three or more at even steps: a wide table's names.
+fn is_series(line: &Line<'_>) -> bool {
+    let numeric = (0..line.cells.len()).filter(|&column| line.class(column) == Class::Number);
+    let values: Option<Vec<i32>> = numeric.map(|column| line.cell(column).parse().ok()).collect();
+    let Some(values) = values.filter(|values| !values.is_empty()) else { return false };
+    let steps: Vec<i64> =
+        values.windows(2).map(|pair| i64::from(pair[1]) - i64::from(pair[0])).collect();
+    values.iter().all(|value| (1900..=2100).contains(value))
+        || values == [0, 1]
+        || steps.len() >= 2 && steps.iter().all(|&step| step > 0 && step == steps[0])
 }
 
 /// How the first of some lines compares with those below it, counted in cells.
@@ -92,6 +32,10 @@ struct Contrast {
     values: usize,
     /// Cells above text that does not repeat them.
     novel: usize,
+    /// Those of them above text that hardly repeats anything, so that a row would be novel too.
+    unique: usize,
+    /// Cells that come again several times below.
+    recurring: usize,
 }
 
 impl Contrast {
@@ -100,18 +44,21 @@ impl Contrast {
         let [top, below @ ..] = lines else { return contrast };
         let below: Vec<_> = below.iter().filter(|line| !line.record.repeats(&top.record)).collect();
         for column in (0..top.cells.len()).filter(|&column| top.class(column) != Class::Missing) {
-            let count = |class| below.iter().filter(|line| line.class(column) == class).count();
-            let present = below.len() - count(Class::Missing);
-            let usual = [Class::Number, Class::Date]
-                .into_iter()
-                .find(|&class| count(class) * 3 > present * 2);
-            let recurs = below.iter().any(|line| line.cell(column) == top.cell(column));
+            let classes = below.iter().map(|line| line.class(column));
+            let is_empty = classes.clone().all(|class| class == Class::Missing);
+            let usual = Class::usual(classes);
+            let cells = || below.iter().map(|line| line.cell(column));
+            let repeats = cells().filter(|&cell| cell == top.cell(column)).count();
             match usual {
                 Some(class) if class == top.class(column) => contrast.values += 1,
-                None if present == 0 && top.class(column) != Class::Text => contrast.values += 1,
-                _ if recurs => {}
+                None if is_empty && top.class(column) != Class::Text => contrast.values += 1,
+                _ if repeats > 0 => contrast.recurring += usize::from(repeats > 1),
                 Some(_) => contrast.labels += 1,
-                None => contrast.novel += 1,
+                None => {
+                    contrast.novel += 1;
+                    let distinct = cells().collect::<HashSet<_>>().len();
+                    contrast.unique += usize::from(distinct * 2 > below.len());
+                }
             }
         }
         contrast
@@ -157,6 +104,11 @@ impl Shape {
 /// How many of the lines stand above the table, whose rows have `width` cells.
 pub(super) fn titles(lines: &[Line<'_>], width: usize) -> usize {
     let shape = Shape::of(lines, width);
+    let above = lines.iter().take(MAX_TITLES).take_while(|line| !shape.is_full(line)).count();
+    let is_odd_header = |&at: &usize| has_row_names(&lines[at..]) || has_subheader(&lines[at..]);
+    if let Some(start) = (above.saturating_sub(1)..=above).find(is_odd_header) {
+        return start;
+    }
     let start = after_details(lines, &shape).or_else(|| after_titles(lines, &shape)).unwrap_or(0);
     start + usize::from(names_groups(&lines[start..], &shape))
 }
@@ -180,13 +132,11 @@ fn after_details(lines: &[Line<'_>], shape: &Shape) -> Option<usize> {
 fn after_titles(lines: &[Line<'_>], shape: &Shape) -> Option<usize> {
     let start = lines.iter().take(MAX_TITLES + 1).position(|line| shape.is_full(line))?;
     let (above, first) = (&lines[..start], &lines[start]);
-    let is_remark = |line: &Line<'_>| line.n_written() == 1 || line.record.raw.starts_with('#');
+    let is_remark = |line: &Line<'_>| line.n_written() == 1;
     let is_all_words = first.count(Class::Text) == first.n_written();
     // A title does not reach the last column, where a header with gaps in it does.
     let may_be_header = above.last().is_some_and(|line| {
-        shape.filled > 1
-            && (line.record.width, line.record.filled) == (shape.width, shape.filled)
-            && !line.record.raw.starts_with('#')
+        shape.filled > 1 && (line.record.width, line.record.filled) == (shape.width, shape.filled)
     });
     let look_like_titles = above.iter().all(is_remark)
         || is_all_words && above.iter().all(|line| shape.is_sparse(line));
@@ -204,25 +154,79 @@ fn names_groups(lines: &[Line<'_>], shape: &Shape) -> bool {
         && Contrast::of(&lines[1..]).is_all_labels()
 }
 
+/// Whether the first of the lines is a header that has no cell for a first column of row names.
+pub(super) fn has_row_names(lines: &[Line<'_>]) -> bool {
+    let [header, rows @ ..] = lines else { return false };
+    let width = header.record.width + 1;
+    let full = || rows.iter().filter(|row| row.record.width == width);
+    let mut names = HashSet::new();
+    rows.first().is_some_and(|row| row.record.width == width && !row.after_gap)
+        && (width > 2 || header.record.raw.starts_with('"') && rows[0].record.raw.starts_with('"'))
+        && header.n_written() + 1 == width
+        && (header.count(Class::Text) + 1 == width || is_series(header))
+        && full().count() * 2 > rows.len()
+        && full().any(|row| row.record.filled == width)
+        && full().all(|row| !row.cell(0).is_empty() && names.insert(row.cell(0)))
+        && Contrast::of(rows).labels == 0
+}
+
+/// Whether the second of the lines completes the first, as in a survey's export: it has no
+/// respondent, and has words for the blank names or one such as "Response" that no row has.
+pub(super) fn has_subheader(lines: &[Line<'_>]) -> bool {
+    let [upper, lower, rows @ ..] = lines else { return false };
+    let written = || (1..lower.cells.len()).filter(|&column| !lower.cell(column).is_empty());
+    let is_caption = |column: usize| {
+        let word = lower.cell(column);
+        let in_rows = || rows.iter().any(|row| row.cells.iter().any(|cell| cell == word));
+        (word.ends_with("Response") || word == lower.cell(column + 1)) && !in_rows()
+    };
+    lower.cell(0).is_empty()
+        && !upper.cell(0).is_empty()
+        && !lower.after_gap
+        && upper.n_written() > 1
+        && upper.record.width == lower.record.width
+        && upper.count(Class::Text) == upper.n_written()
+        && lower.count(Class::Text) * 2 > lower.n_written()
+        && !rows.is_empty()
+        && rows.iter().all(|row| !row.cell(0).is_empty())
+        && (written().any(|column| upper.cell(column).is_empty())
+            || written().take(100).any(is_caption))
+}
+
+/// Whether the comment above the first of the lines is their header, as NumPy writes it.
+pub(super) fn is_commented_out(lines: &[Line<'_>]) -> bool {
+    let top = &lines[0];
+    let Some(comment) = top.comment.filter(|comment| comment.width == top.record.width) else {
+        return false;
+    };
+    let text = comment.raw.trim_start_matches(['#', ' ']);
+    let is_prose = text.contains(", ") || comment.width == 1;
+    let has_phrases = text.split(", ").any(|name| name.contains(' '));
+    let is_data = !is_header(lines, &mut Vec::new());
+    let is_doubtful = || Contrast::of(lines).labels == 0 && !is_series(top);
+    !text.is_empty() && if is_prose { is_data && !has_phrases } else { is_data || is_doubtful() }
+}
+
 /// Whether the first of the lines names the columns.
 pub(super) fn is_header(lines: &[Line<'_>], notes: &mut Vec<Note>) -> bool {
     let (top, contrast) = (&lines[0], Contrast::of(lines));
-    let is_series = || top.is_series() && lines.get(1).is_some_and(|next| !next.is_series());
+    let starts_series = || is_series(top) && lines.get(1).is_some_and(|next| !is_series(next));
     let is_header = match contrast {
         Contrast { labels: 1.., .. } => true,
-        Contrast { values: 1.., .. } => is_series(),
+        Contrast { values: 1.., .. } => starts_series(),
+        Contrast { recurring: 1.., novel, unique, .. } => novel > unique,
         Contrast { novel, .. } => {
             novel > 0 || top.count(Class::Text) == 0 && top.count(Class::Number) == 0
         }
     };
     let line = top.record.line;
     if !is_header {
-        notes.push(Note(format!(
+        notes.push(Note::new(format!(
             "line {line} looks like data, so the columns are named column_1, column_2 and so on; \
              if it is the header, pass --header"
         )));
     } else if contrast.values > 0 {
-        notes.push(Note(format!(
+        notes.push(Note::new(format!(
             "line {line} is taken as the header, though it holds numbers or dates; if it is data, \
              pass --no-header"
         )));

@@ -1,207 +1,132 @@
-//! Finding the delimiter, and where in the text the table starts.
+//! Finding where in the text the table starts, and what its columns are called.
 
-use std::borrow::Cow;
-use std::collections::{BTreeMap, HashMap};
-
-use super::header::{self, Line};
-use super::records::{self, Record, Records};
+use super::records::{Quoting, Record, Records};
+use super::remarks::Pattern;
+use super::sample::{self, Line};
+use super::{delimiter, header};
 use crate::table::names::quoted;
-use crate::table::{Note, Reader, number, spelling};
+use crate::table::note::Note;
+use crate::table::options::Options;
 use crate::wording::counted;
 use crate::{Error, Result};
-
-/// Detection looks at this many lines, or at fewer if they pass `SAMPLE_BYTES`.
-const SAMPLE_LINES: usize = 100;
-const SAMPLE_BYTES: usize = 1 << 18;
-/// It gives up after this many, blank ones included.
-const MAX_SAMPLED_RECORDS: usize = 100_000;
 
 pub(super) struct Layout<'a> {
     /// The header, or else the first row.
     pub first: Record<'a>,
     pub has_header: bool,
+    pub has_row_names: bool,
+    /// The cells that a row may have.
+    pub width: usize,
+    pub pattern: Pattern,
     /// The records from the first row on.
     pub body: Records<'a>,
+    /// A second header row, which completes the blank names.
+    subheader: Option<Record<'a>>,
 }
 
 impl<'a> Layout<'a> {
-    pub fn detect(text: &'a str, options: &Reader, notes: &mut Vec<Note>) -> Result<Self> {
-        refuse_markup(text)?;
-        let mut records = Records::new(text);
-        let declared = declared_delimiter(text);
+    pub fn detect(
+        text: &'a str,
+        quoting: Quoting,
+        options: &Options,
+        notes: &mut Vec<Note>,
+    ) -> Result<Self> {
+        let mut records = Records::new(text, quoting);
+        let declared = delimiter::declared(text);
         if declared.is_some() {
             records.next();
         }
-        let delimiter = match options.delimiter.map(checked).transpose()?.or(declared) {
-            Some(delimiter) => delimiter,
-            None => guess_delimiter(&records, notes),
-        };
-        let records = records.split_at(delimiter);
-        let (lines, fault) = sample(&records);
+        let given = options.delimiter.map(delimiter::checked).transpose()?.or(declared);
+        let records = records.split_at(given.unwrap_or_else(|| delimiter::guess(&records, notes)));
+
+        let (plain, _) = sample::uncommented(&records);
+        let pattern = Pattern::of(&plain, table_width(&plain), records.dialect);
+        let (lines, fault) = sample::lines(&records, &|record| pattern.is_comment(record));
         fault.map_or(Ok(()), Err)?;
         if lines.is_empty() {
-            return Err(match records.clone().nth(MAX_SAMPLED_RECORDS) {
-                None => Error::data("the file is empty"),
-                Some(_) => Error::limit(format!("the first {MAX_SAMPLED_RECORDS} lines are empty")),
-            });
+            return Err(Error::data("the file is empty"));
+        }
+        let width = table_width(&lines);
+        let lines = &lines[header::titles(&lines, width)..];
+
+        let commented = lines[0]
+            .comment
+            .filter(|_| options.header != Some(false) && header::is_commented_out(lines));
+        let first = commented.unwrap_or(lines[0].record);
+        let above = records.clone().flatten().take_while(|record| record.start < first.start);
+        let mut titles = above.filter(|record| !record.is_blank());
+        if let Some(title) = titles.next() {
+            let (count, text) = (counted(titles.count() + 1, "line"), quoted(title.raw));
+            notes
+                .push(Note::new(format!("left out {count} above the table, starting with {text}")));
         }
 
-        let (titles, lines) = lines.split_at(header::titles(&lines, usual_width(&lines).0));
-        if let Some(title) = titles.first() {
-            let (count, text) = (counted(titles.len(), "line"), quoted(title.record.raw));
-            notes.push(Note(format!("left out {count} above the table, starting with {text}")));
-        }
-        let first = lines[0].record;
-        let has_header = options.header.unwrap_or_else(|| header::is_header(lines, notes));
-        let mut body = records.from(&first);
-        if has_header {
-            body.next();
-            if header::has_units(lines) {
-                let Record { line, raw, .. } = lines[1].record;
-                notes
-                    .push(Note(format!("left out line {line} as a row of units: {}", quoted(raw))));
-                body = records.from(&lines[2].record);
-            }
-        }
-        Ok(Self { first, has_header, body })
-    }
-
-    /// A distinct name for each of `width` columns.
-    pub fn names(&self, width: usize) -> Result<Vec<String>> {
-        let mut cells =
-            records::cells(self.first.raw, self.body.delimiter()).filter(|_| self.has_header);
-        let (mut names, mut seen) = (Vec::new(), HashMap::new());
-        for position in 1..=width {
-            let name = match cells.next().filter(|cell| !cell.is_empty()) {
-                Some(cell) => spelling::tidy(&cell).into_owned(),
-                None => format!("column_{position}"),
-            };
-            if let Some(earlier) = seen.insert(name.clone(), position) {
-                return Err(Error::data(format!(
-                    "line {}: columns {earlier} and {position} are both named {}; rename one, or \
-                     pass --no-header if this line holds data",
-                    self.first.line,
-                    quoted(&name)
-                )));
-            }
-            names.push(name);
-        }
-        Ok(names)
-    }
-}
-
-fn checked(delimiter: char) -> Result<u8> {
-    if delimiter.is_ascii() && !matches!(delimiter, '"' | '\n' | '\r') {
-        return Ok(delimiter as u8);
-    }
-    let allowed = "an ASCII character other than a quote or a line end";
-    Err(Error::parameter("delimiter", format_args!("{delimiter:?}"), allowed))
-}
-
-fn refuse_markup(text: &str) -> Result<()> {
-    let head: String = text.chars().take(200).filter(|c| !c.is_whitespace()).collect();
-    let starts =
-        |prefixes: &[&str]| prefixes.iter().any(|prefix| head.to_lowercase().starts_with(prefix));
-    let format = match () {
-        () if starts(&["{\"", "[{"]) => "JSON",
-        () if starts(&["<!doctype", "<html", "<?xml"]) => "HTML or XML",
-        () => return Ok(()),
-    };
-    Err(Error::data(format!("this is {format}, not a CSV file; save its table as CSV first")))
-}
-
-/// The delimiter of Excel's first line `sep=;`.
-fn declared_delimiter(text: &str) -> Option<u8> {
-    let line = text.split(['\n', '\r']).next()?.trim_matches('"');
-    let (word, rest) = line.split_at_checked(4)?;
-    let delimiter = rest.chars().next().filter(|_| word.eq_ignore_ascii_case("sep="))?;
-    checked(delimiter).ok().filter(|_| rest.chars().all(|c| c == delimiter || c == ' '))
-}
-
-/// The delimiter that cuts the most lines to the same width.
-fn guess_delimiter(records: &Records<'_>, notes: &mut Vec<Note>) -> u8 {
-    // Later ones win ties, being less likely inside a cell.
-    const CANDIDATES: [(u8, &str); 4] =
-        [(b',', "commas"), (b'|', "bars"), (b';', "semicolons"), (b'\t', "tabs")];
-    let support = |delimiter| {
-        let (lines, fault) = sample(&records.split_at(delimiter));
-        let (width, count) = usual_width(&lines);
-        let is_cut = |line: &Line<'_>| line.record.width == width;
-        // A fault on the first line is to be reported, not hidden in a table of one column.
-        let Some(first) = lines.first() else { return fault.map(|_| 0) };
-        let plausible = first.record.width > 1
-            || count * 2 > lines.len()
-            || count >= 2 && lines.last().is_some_and(is_cut);
-        (width > 1 && plausible).then_some(count)
-    };
-    let best = CANDIDATES
-        .iter()
-        .filter_map(|known| Some((support(known.0)?, known)))
-        .max_by_key(|found| found.0);
-    let (delimiter, name) = match best {
-        Some((_, (b',', _))) if is_one_column_of_numbers(records) => return b'\t',
-        Some((_, &found)) => found,
-        None if is_aligned_numbers(records) => (b' ', "spaces"),
-        None if is_one_column_of_numbers(records) => return b'\t',
-        None => return b',',
-    };
-    if delimiter != b',' {
-        notes.push(Note(format!("the cells are separated by {name}")));
-    }
-    delimiter
-}
-
-/// One name above lines such as `1,5`, whose commas are no delimiters.
-fn is_one_column_of_numbers(records: &Records<'_>) -> bool {
-    let (lines, _) = sample(&records.split_at(b'\t'));
-    let [name, rows @ ..] = &lines[..] else { return false };
-    let is_number = |raw| number::read(raw).is_some() || spelling::is_missing(raw);
-    !name.record.raw.contains(',')
-        && rows.iter().all(|row| is_number(row.record.raw.trim()))
-        && rows.iter().any(|row| row.record.raw.contains(','))
-}
-
-/// Spaces separate cells only where the lines agree in width, hold numbers, and are not one value.
-fn is_aligned_numbers(records: &Records<'_>) -> bool {
-    let (lines, _) = sample(&records.split_at(b' '));
-    let (width, count) = usual_width(&lines);
-    let is_row = |line: &&Line<'_>| {
-        header::is_text(line.record.raw.trim())
-            && line.cells.iter().any(|cell| !header::is_text(cell))
-    };
-    width > 1 && count == lines.len() && lines.iter().filter(is_row).count() * 2 >= count
-}
-
-/// The commonest width above 1, the earliest on a tie, and how many lines have it.
-fn usual_width(lines: &[Line<'_>]) -> (usize, usize) {
-    let mut counts = BTreeMap::new();
-    let widths = || lines.iter().map(|line| line.record.width).filter(|&width| width > 1);
-    widths().for_each(|width| *counts.entry(width).or_insert(0) += 1);
-    widths()
-        .rev()
-        .map(|width| (width, counts[&width]))
-        .max_by_key(|found| found.1)
-        .unwrap_or((1, 0))
-}
-
-/// The first lines that are not blank, and the fault that ended them early, if one did.
-fn sample<'a>(records: &Records<'a>) -> (Vec<Line<'a>>, Option<Error>) {
-    let (mut lines, mut bytes, mut after_gap) = (Vec::new(), 0, false);
-    for record in records.clone().take(MAX_SAMPLED_RECORDS) {
-        let record = match record {
-            Ok(record) => record,
-            Err(fault) => return (lines, Some(fault)),
+        let mut layout = Self {
+            first,
+            has_header: true,
+            has_row_names: false,
+            width: first.width,
+            pattern,
+            body: records.from(&lines[0].record),
+            subheader: None,
         };
-        if !record.is_blank() {
-            let cells: Vec<Cow<'a, str>> =
-                records::cells(record.raw, records.delimiter()).collect();
-            lines.push(Line::new(record, cells, after_gap));
-            bytes += record.raw.len();
+        if commented.is_none() {
+            layout.take_header(lines, options.header, notes);
         }
-        after_gap = record.is_blank();
-        if lines.len() == SAMPLE_LINES || bytes > SAMPLE_BYTES && lines.len() >= 5 {
-            break;
+        if !layout.has_header {
+            layout.width = width.max(first.width);
         }
+        Ok(layout)
     }
-    (lines, None)
+
+    /// Moves the body past the header, if the first of the lines is one.
+    fn take_header(&mut self, lines: &[Line<'a>], given: Option<bool>, notes: &mut Vec<Note>) {
+        self.has_row_names = given != Some(false) && header::has_row_names(lines);
+        let has_subheader = given.is_none() && header::has_subheader(lines);
+        self.has_header = self.has_row_names
+            || has_subheader
+            || given.unwrap_or_else(|| header::is_header(lines, notes));
+        if !self.has_header {
+            return;
+        }
+        self.body.next();
+        let role = if self.has_row_names {
+            self.width += 1;
+            let note = "the header is one cell short, so the first column is taken as row names";
+            return notes.push(Note::new(note.to_owned()));
+        } else if has_subheader {
+            self.subheader = Some(lines[1].record);
+            "a second header row (--header keeps it as data)"
+        } else if header::has_units(lines) {
+            "a row of units"
+        } else {
+            return;
+        };
+        let Record { line, raw, .. } = lines[1].record;
+        notes.push(Note::new(format!("left out line {line} as {role}: {}", quoted(raw))));
+        self.body = self.body.from(&lines[2].record);
+    }
+
+    /// The header's cell for each of `width` columns.
+    pub fn names(&self, width: usize) -> Vec<String> {
+        let mut names = vec![String::new(); width];
+        let rows = self.has_header.then_some(self.first).into_iter().chain(self.subheader);
+        for row in rows {
+            let named = names.iter_mut().skip(self.has_row_names.into());
+            for (name, cell) in named.zip(self.body.dialect.cells(row.raw)) {
+                if name.is_empty() {
+                    *name = cell.into_owned();
+                }
+            }
+        }
+        names
+    }
+}
+
+/// The usual width, unless most rows are short of the first line and some row is not.
+fn table_width(lines: &[Line<'_>]) -> usize {
+    let usual = sample::usual_width(lines).0;
+    let [first, rows @ ..] = lines else { return usual };
+    let is_reached = rows.iter().any(|row| row.record.filled == first.record.width);
+    if is_reached { usual.max(first.record.width) } else { usual }
 }

@@ -1,59 +1,154 @@
-//! From the bytes of a file to rows of cells.
+//! From delimited text to rows of cells.
 //!
-//! polars splits the cells. It expects tidy UTF-8, pads a short row in silence and knows no line
-//! numbers, so the steps in front of it decode the text, find the layout and check every row.
+//! The [`layout`] is found from a sample of the first lines. Every row is then checked and indexed,
+//! so that blocks of rows can be split on several threads and any cell can be shown in a message.
 
-mod decode;
+pub(super) mod decode;
+mod delimiter;
 mod header;
 mod layout;
-mod records;
+pub(super) mod records;
+mod remarks;
 mod rows;
-mod source;
+mod sample;
 mod totals;
 
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use polars::io::csv::read::_csv_read_internal::read_chunk;
-use polars::prelude::{CsvParseOptions, DataFrame, DataType, Field, Schema};
-
 use self::layout::Layout;
-use self::records::Record;
-pub(super) use self::source::load;
-use super::{Note, Reader};
-use crate::{Error, Result};
+use self::records::{Dialect, Quoting, Records};
+pub(super) use self::rows::Part;
+use self::rows::Rows;
+use super::note::Note;
+use super::options::Options;
+use crate::{ErrorKind, Result};
 
-/// The bytes of text that polars splits at a time: few enough to stay in the processor's cache.
-const BLOCK_BYTES: usize = 1 << 19;
+/// The bytes of text that are split at a time: few enough to stay in the processor's cache.
+const BLOCK_BYTES: usize = 1 << 18;
 /// But each block has a cost per column, which wide tables spread over this many rows.
 const BLOCK_ROWS: usize = 64;
 
-/// The text of a file in which every row with a value is known to have a cell for each column.
+/// Delimited text, and where its rows are.
 pub(super) struct Csv {
+    pub dialect: Dialect,
+    text: String,
+    rows: Vec<Range<u32>>,
+    width: usize,
+}
+
+/// A table found in a text.
+pub(super) struct Parsed {
+    pub csv: Csv,
+    /// The header's cells: one for each column, and empty where there is none.
     pub names: Vec<String>,
     /// The line on which each row starts.
     pub lines: Arc<[u32]>,
-    pub delimiter: u8,
+    /// Whether the first column has no place in the header.
+    pub has_row_names: bool,
+}
+
+pub(super) fn parse(text: String, options: &Options, notes: &mut Vec<Note>) -> Result<Parsed> {
+    let parsed = parse_part(text, Part { start: None, is_last: true }, options, notes)?;
+    Ok(parsed.expect("a whole file with no rows is an error"))
+}
+
+/// `None` if it is a later part, and has no rows.
+pub(super) fn parse_part(
     text: String,
-    rows: Vec<rows::Row>,
-    schema: Schema,
+    part: Part,
+    options: &Options,
+    notes: &mut Vec<Note>,
+) -> Result<Option<Parsed>> {
+    let (layout, Rows { spans, lines, width, .. }, found) = best_attempt(&text, part, options)?;
+    if spans.is_empty() {
+        return Ok(None);
+    }
+    notes.extend(found);
+    let (names, dialect) = (layout.names(width), layout.body.dialect);
+    let has_row_names = layout.has_row_names;
+    let csv = Csv { dialect, text, rows: spans, width };
+    Ok(Some(Parsed { csv, names, lines: lines.into(), has_row_names }))
+}
+
+/// The length of a start of the text from which the same layout is found as from all of it.
+pub(super) fn head_length(text: &str, options: &Options) -> Result<usize> {
+    let layout = Layout::detect(text, Quoting::Doubled, options, &mut Vec::new());
+    let first = layout.map_or(0, |layout| layout.first.line);
+    cut(text, first + 1000, text, options)
+}
+
+/// The end of the last record that holds something and starts within `lines` lines, or else of the
+/// first after those; 0 if there is none. The text has the layout of `head`.
+pub(super) fn cut(text: &str, lines: usize, head: &str, options: &Options) -> Result<usize> {
+    let detect = |quoting| Layout::detect(head, quoting, options, &mut Vec::new());
+    let dialect = detect(Quoting::Doubled).or_else(|_| detect(Quoting::None))?.body.dialect;
+    let end_under = |quoting| -> Result<usize> {
+        let (mut records, mut end) = (Records::new(text, quoting).split_at(dialect.delimiter), 0);
+        while let Some(record) = records.next().transpose()? {
+            end = if record.is_blank() { end } else { records.offset() };
+            if end > 0 && record.last_line >= lines {
+                break;
+            }
+        }
+        Ok(end)
+    };
+    end_under(Quoting::Doubled)
+        .or_else(|_| end_under(Quoting::Backslash))
+        .or_else(|_| end_under(Quoting::None))
+}
+
+type Attempt<'a> = (Layout<'a>, Rows, Vec<Note>);
+
+/// The table under standard quoting, unless that goes wrong where another goes right.
+fn best_attempt<'a>(text: &'a str, part: Part, options: &Options) -> Result<Attempt<'a>> {
+    let attempt = |quoting, note: Option<&str>| -> Result<Attempt<'a>> {
+        let mut notes = Vec::from_iter(note.map(|note| Note::new(note.to_owned())));
+        let layout = Layout::detect(text, quoting, options, &mut notes)?;
+        let rows = rows::index(&layout, part, options, &mut notes)?;
+        Ok((layout, rows, notes))
+    };
+    let standard = attempt(Quoting::Doubled, None);
+    let (strays, short) = match &standard {
+        Ok((_, rows, _)) => (rows.stray_quotes, rows.short),
+        Err(error) if error.kind() != ErrorKind::Parameter => (usize::MAX, 0),
+        Err(_) => (0, 0),
+    };
+    if strays + short == 0 || !text.contains('"') {
+        return standard;
+    }
+    if text.contains("\\\"")
+        && let Ok(escaped) = attempt(Quoting::Backslash, Some("\\\" is read as a quotation mark"))
+        && escaped.1.stray_quotes + escaped.1.short < strays + short
+    {
+        return Ok(escaped);
+    }
+    // Where most rows have quotes they are the file's habit, and one that is open is damage.
+    let note = "quotation marks are read as ordinary characters, since they do not pair up";
+    if standard.is_err()
+        && let Ok(bare) = attempt(Quoting::None, Some(note))
+        && bare.1.short == 0
+        && !(bare.0.has_header && bare.0.first.has_stray_quote)
+        && bare.1.stray_quotes * 2 <= bare.1.spans.len()
+    {
+        return Ok(bare);
+    }
+    standard
 }
 
 impl Csv {
-    pub fn new(bytes: Vec<u8>, options: &Reader, notes: &mut Vec<Note>) -> Result<Self> {
-        let text = decode::text(bytes, options.encoding.as_deref(), notes)?;
-        let layout = Layout::detect(&text, options, notes)?;
-        let rows::Rows { rows, lines, width } = rows::index(&layout, options, notes)?;
-        let (names, delimiter) = (layout.names(width)?, layout.body.delimiter());
-        let schema = names.iter().map(|name| Field::new(name.into(), DataType::String)).collect();
-        Ok(Self { names, lines: lines.into(), delimiter, text, rows, schema })
+    fn raw(&self, row: usize) -> &str {
+        &self.text[self.rows[row].start as usize..self.rows[row].end as usize]
     }
 
     pub fn row(&self, row: usize) -> impl Iterator<Item = Cow<'_, str>> {
-        let cells = records::cells(&self.text[self.rows[row].span()], self.delimiter);
-        // Only a row of empty cells can be short.
-        cells.chain(std::iter::repeat(Cow::default())).take(self.names.len())
+        self.dialect.cells(self.raw(row)).chain(std::iter::repeat(Cow::default())).take(self.width)
+    }
+
+    /// For each cell of a row, whether it stands in quotation marks.
+    pub fn quotes(&self, row: usize) -> impl Iterator<Item = bool> {
+        self.dialect.quotes(self.raw(row))
     }
 
     /// The rows, in runs of a good size for [`split`](Csv::split).
@@ -62,51 +157,54 @@ impl Csv {
         (0..self.rows.len()).step_by(step).map(|at| at..self.rows.len().min(at + step)).collect()
     }
 
-    /// The cells of some rows as string columns. `columns` is ascending and not empty.
-    pub fn split(&self, rows: Range<usize>, columns: &[usize]) -> Result<DataFrame> {
-        let (height, csv) = (rows.len(), self.tidy(rows));
-        let options = CsvParseOptions::default()
-            .with_separator(self.delimiter)
-            .with_truncate_ragged_lines(true);
-        // The step that polars' own readers are built on. Unlike them it starts no threads, so
-        // small files pay for none and large ones use the caller's pool.
-        let (schema, end) = (&self.schema, csv.len());
-        read_chunk(
-            &csv,
-            &options,
-            schema,
-            false,
-            columns,
-            0,
-            height,
-            None,
-            usize::MAX,
-            end,
-            Some(0),
-        )
-        .map_err(|cause| Error::data(cause.to_string()))
-    }
-
-    /// Some rows in strict RFC 4180.
-    fn tidy(&self, rows: Range<usize>) -> Vec<u8> {
-        let length = self.rows[rows.end - 1].span().end - self.rows[rows.start].span().start;
-        let mut csv = Vec::with_capacity(length + 1);
-        for row in rows {
-            let raw = &self.text[self.rows[row].span()];
-            if Record::is_plain(raw, self.delimiter) {
-                csv.extend_from_slice(raw.as_bytes());
+    /// Visits each row's cells in these `columns`, which are sorted, with their place among them.
+    /// The cells may have padding.
+    #[inline]
+    pub fn split(&self, rows: Range<usize>, columns: &[usize], mut visit: impl FnMut(usize, &str)) {
+        for row in rows.filter(|_| !columns.is_empty()) {
+            let mut rest = self.raw(row);
+            if self.dialect.is_plain(rest) {
+                let next = || {
+                    let (cell, after) =
+                        rest.split_at(find(rest.as_bytes(), self.dialect.delimiter));
+                    rest = after.get(1..).unwrap_or_default();
+                    cell
+                };
+                select(next, columns, &mut visit);
             } else {
-                for cell in self.row(row) {
-                    let cell =
-                        if cell.contains('"') { cell.replace('"', "\"\"").into() } else { cell };
-                    csv.push(b'"');
-                    csv.extend_from_slice(cell.as_bytes());
-                    csv.extend([b'"', self.delimiter]);
-                }
-                csv.pop();
+                let mut cells = self.row(row);
+                select(|| cells.next().unwrap_or_default(), columns, &mut visit);
             }
-            csv.push(b'\n');
         }
-        csv
     }
+}
+
+#[inline]
+fn select<S: AsRef<str>>(
+    mut next: impl FnMut() -> S,
+    columns: &[usize],
+    visit: &mut impl FnMut(usize, &str),
+) {
+    let (mut cell, mut at) = (next(), 0);
+    for (nth, &column) in columns.iter().enumerate() {
+        while at < column {
+            (cell, at) = (next(), at + 1);
+        }
+        visit(nth, cell.as_ref());
+    }
+}
+
+/// The position of a byte, or else the length. Cells are too short to repay a call of `memchr`.
+#[inline]
+fn find(bytes: &[u8], byte: u8) -> usize {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    let (words, rest) = bytes.as_chunks::<8>();
+    for (at, word) in words.iter().enumerate() {
+        let difference = u64::from_le_bytes(*word) ^ (ONES * u64::from(byte));
+        let zeros = difference.wrapping_sub(ONES) & !difference & (ONES << 7);
+        if zeros != 0 {
+            return at * 8 + zeros.trailing_zeros() as usize / 8;
+        }
+    }
+    words.len() * 8 + rest.iter().position(|&other| other == byte).unwrap_or(rest.len())
 }

@@ -7,11 +7,59 @@ use std::borrow::Cow;
 
 use memchr::{memchr, memchr_iter, memchr2, memchr3};
 
+use crate::table::limits::{MAX_COLUMNS, MAX_ROW_BYTES};
 use crate::table::spelling::trim;
 use crate::{Error, Result};
 
-pub(super) const MAX_ROW_BYTES: usize = 16 << 20;
-pub(super) const MAX_COLUMNS: usize = 100_000;
+/// How a quotation mark is written inside a quoted cell.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::table) enum Quoting {
+    Doubled,
+    Backslash,
+    /// Cells are never quoted.
+    None,
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::table) struct Dialect {
+    pub delimiter: u8,
+    pub quoting: Quoting,
+}
+
+impl Dialect {
+    /// Whether the cells of `raw` are simply what lies between its delimiters.
+    pub fn is_plain(self, raw: &str) -> bool {
+        self.delimiter != b' ' && memchr(b'"', raw.as_bytes()).is_none()
+    }
+
+    /// The trimmed, unquoted cells of a record's text.
+    pub fn cells(self, raw: &str) -> impl Iterator<Item = Cow<'_, str>> {
+        self.split(raw).map(move |cell| match self.quoting {
+            _ if !cell.has_escapes => cell.content.into(),
+            Quoting::Backslash => unescape(cell.content).into(),
+            _ => cell.content.replace("\"\"", "\"").into(),
+        })
+    }
+
+    /// For each cell of a record's text, whether it is quoted.
+    pub fn quotes(self, raw: &str) -> impl Iterator<Item = bool> {
+        self.split(raw).map(|cell| cell.quote == Quote::Closed)
+    }
+
+    fn split(self, raw: &str) -> impl Iterator<Item = Cell<'_>> {
+        let mut rest = Some(raw);
+        std::iter::from_fn(move || {
+            let cell = first_cell(rest?, self)?;
+            rest = rest.filter(|_| !cell.is_last).map(|rest| &rest[cell.length..]);
+            Some(cell)
+        })
+    }
+}
+
+fn unescape(content: &str) -> String {
+    let pieces: Vec<_> = content.split("\\\\").map(|piece| piece.replace("\\\"", "\"")).collect();
+    pieces.join("\\")
+}
 
 /// One line, or several if a quoted cell spans them.
 #[derive(Clone, Copy)]
@@ -26,12 +74,14 @@ pub(super) struct Record<'a> {
     pub width: usize,
     /// The number of cells up to the last that holds something.
     pub filled: usize,
+    /// Whether a cell starts with a quotation mark, and yet is not a quoted cell.
+    pub has_stray_quote: bool,
 }
 
 impl Record<'_> {
-    /// Whether the cells of `raw` are simply what lies between its delimiters.
-    pub fn is_plain(raw: &str, delimiter: u8) -> bool {
-        delimiter != b' ' && memchr(b'"', raw.as_bytes()).is_none()
+    /// Whether it starts as only comments do, and not as `#ff0000`.
+    pub fn has_comment_mark(&self) -> bool {
+        has_comment_mark(self.raw)
     }
 
     /// Files that were joined end to end repeat their header, and their byte-order mark.
@@ -52,50 +102,64 @@ impl Record<'_> {
     }
 }
 
+fn has_comment_mark(text: &str) -> bool {
+    matches!(text.as_bytes(), [b'#'] | [b'#', b' ' | b'#' | b'\n' | b'\r', ..])
+}
+
 /// The records of a text. It ends at the first error.
 #[derive(Clone)]
 pub(super) struct Records<'a> {
-    text: &'a str,
-    delimiter: u8,
+    pub text: &'a str,
+    pub dialect: Dialect,
     at: usize,
     line: usize,
 }
 
 impl<'a> Records<'a> {
-    pub fn new(text: &'a str) -> Self {
-        Self { text, delimiter: b',', at: 0, line: 1 }
-    }
-
-    pub fn text(&self) -> &'a str {
-        self.text
-    }
-
-    pub fn delimiter(&self) -> u8 {
-        self.delimiter
+    pub fn new(text: &'a str, quoting: Quoting) -> Self {
+        Self { text, dialect: Dialect { delimiter: b',', quoting }, at: 0, line: 1 }
     }
 
     pub fn split_at(&self, delimiter: u8) -> Self {
-        Self { delimiter, ..*self }
+        Self { dialect: Dialect { delimiter, ..self.dialect }, ..*self }
+    }
+
+    /// The records from this offset on, which is on this line.
+    pub fn starting(&self, at: usize, line: usize) -> Self {
+        Self { at, line, ..*self }
+    }
+
+    /// Where the next record starts.
+    pub fn offset(&self) -> usize {
+        self.at.min(self.text.len())
     }
 
     /// The records from `record` on.
     pub fn from(&self, record: &Record<'_>) -> Self {
-        Self { at: record.start, line: record.line, ..*self }
+        self.starting(record.start, record.line)
     }
 
     fn record(&self) -> Result<Record<'a>> {
         let (rest, line) = (&self.text[self.at..], self.line);
         let stop = memchr3(b'\n', b'\r', b'"', rest.as_bytes()).unwrap_or(rest.len());
-        let (length, width, filled) = if self.delimiter == b' ' || rest[stop..].starts_with('"') {
-            self.measure_by_cell(rest)?
+        let delimiter = self.dialect.delimiter;
+        let (length, width, filled, has_stray_quote) = if delimiter == b' '
+            || rest[stop..].starts_with('"')
+        {
+            // A quotation mark in a comment need not be closed.
+            let line_end = has_comment_mark(rest).then(|| memchr2(b'\n', b'\r', rest.as_bytes()));
+            let rest = &rest[..line_end.flatten().unwrap_or(rest.len())];
+            match self.measure_by_cell(rest) {
+                Err(_) if line_end.is_some() => (rest.len(), 1, 1, false),
+                measured => measured?,
+            }
         } else {
-            let count = |text: &str| memchr_iter(self.delimiter, text.as_bytes()).count();
-            let is_padding =
-                |c: char| c == char::from(self.delimiter) || c.is_whitespace() || c == '\0';
+            let count = |text: &str| memchr_iter(delimiter, text.as_bytes()).count();
+            let is_padding = |c: char| c == char::from(delimiter) || c.is_whitespace() || c == '\0';
             let (used, width) =
                 (rest[..stop].trim_end_matches(is_padding), count(&rest[..stop]) + 1);
             let unused = if used.is_empty() { width } else { count(&rest[used.len()..stop]) };
-            (stop, width, width - unused)
+            (stop, width, width - unused, false)
         };
         if length > MAX_ROW_BYTES {
             let limit = MAX_ROW_BYTES >> 20;
@@ -109,14 +173,23 @@ impl<'a> Records<'a> {
             return Err(Error::limit(message));
         }
         let last_line = line + line_breaks(&rest[stop.min(length)..length]);
-        Ok(Record { raw: &rest[..length], start: self.at, line, last_line, width, filled })
+        Ok(Record {
+            raw: &rest[..length],
+            start: self.at,
+            line,
+            last_line,
+            width,
+            filled,
+            has_stray_quote,
+        })
     }
 
-    /// The length, width and filled width of the record at the start of `text`.
-    fn measure_by_cell(&self, text: &str) -> Result<(usize, usize, usize)> {
-        let (mut at, mut width, mut filled) = (0, 0, 0);
+    /// The length, width and filled width of the record at the start of `text`, and whether it has
+    /// a stray quote.
+    fn measure_by_cell(&self, text: &str) -> Result<(usize, usize, usize, bool)> {
+        let (mut at, mut width, mut filled, mut has_stray) = (0, 0, 0, false);
         loop {
-            let Some(cell) = first_cell(&text[at..], self.delimiter) else {
+            let Some(cell) = first_cell(&text[at..], self.dialect) else {
                 return Err(Error::data(format!(
                     "the quotation mark that opens cell {} on line {} is never closed; close it, \
                      or take it out",
@@ -126,9 +199,10 @@ impl<'a> Records<'a> {
             };
             width += 1;
             filled = if cell.content.is_empty() { filled } else { width };
+            has_stray |= cell.quote == Quote::Stray;
             at += cell.length;
             if cell.is_last {
-                return Ok((at, width, filled));
+                return Ok((at, width, filled, has_stray));
             }
         }
     }
@@ -154,29 +228,23 @@ impl<'a> Iterator for Records<'a> {
     }
 }
 
-/// The trimmed, unquoted cells of a record's text.
-pub(super) fn cells(raw: &str, delimiter: u8) -> impl Iterator<Item = Cow<'_, str>> {
-    let mut rest = Some(raw);
-    std::iter::from_fn(move || {
-        let cell = first_cell(rest?, delimiter)?;
-        rest = rest.filter(|_| !cell.is_last).map(|rest| &rest[cell.length..]);
-        Some(if cell.has_escapes {
-            cell.content.replace("\"\"", "\"").into()
-        } else {
-            cell.content.into()
-        })
-    })
-}
-
-pub(super) fn line_breaks(text: &str) -> usize {
+pub(in crate::table) fn line_breaks(text: &str) -> usize {
     let bytes = text.as_bytes();
     memchr::memchr2_iter(b'\n', b'\r', bytes)
         .filter(|&at| !bytes[at..].starts_with(b"\r\n"))
         .count()
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Quote {
+    Absent,
+    Closed,
+    Stray,
+}
+
 struct Cell<'a> {
     content: &'a str,
+    quote: Quote,
     has_escapes: bool,
     /// The bytes up to the next cell, or to the line end.
     length: usize,
@@ -184,14 +252,14 @@ struct Cell<'a> {
 }
 
 /// `None` if the cell opens a quote that its line does not close and no later line closes properly.
-fn first_cell(text: &str, delimiter: u8) -> Option<Cell<'_>> {
+fn first_cell(text: &str, Dialect { delimiter, quoting }: Dialect) -> Option<Cell<'_>> {
     let bytes = text.as_bytes();
     let skip_spaces = |at: usize| {
         let is_space = |&&byte: &&u8| byte == b' ' || byte == b'\t' && delimiter != b'\t';
         at + bytes[at..].iter().take_while(is_space).count()
     };
     // The cell that has this content, if nothing but spaces lies between `end` and its delimiter.
-    let ending = |content, has_escapes, end: usize| {
+    let ending = |content, quote, has_escapes, end: usize| {
         let next = skip_spaces(end);
         let (length, is_last) = match bytes.get(next) {
             None | Some(b'\n' | b'\r') => (next, true),
@@ -199,24 +267,26 @@ fn first_cell(text: &str, delimiter: u8) -> Option<Cell<'_>> {
             Some(_) if delimiter == b' ' && next > end => (next, false),
             Some(_) => return None,
         };
-        Some(Cell { content: trim(content), has_escapes, length, is_last })
+        Some(Cell { content: trim(content), quote, has_escapes, length, is_last })
     };
 
     let start = skip_spaces(0);
-    if bytes.get(start) == Some(&b'"') {
+    let opens = bytes.get(start) == Some(&b'"');
+    if opens && quoting != Quoting::None {
+        let escape = if quoting == Quoting::Backslash { b'\\' } else { b'"' };
         let (mut close, mut has_escapes) = (start + 1, false);
         loop {
-            close += memchr(b'"', &bytes[close..])?;
-            if bytes.get(close + 1) != Some(&b'"') {
+            close += memchr2(b'"', escape, bytes.get(close..)?)?;
+            if bytes[close] == b'"' && (escape != b'"' || bytes.get(close + 1) != Some(&b'"')) {
                 break;
             }
             (close, has_escapes) = (close + 2, true);
         }
-        let quoted = ending(&text[start + 1..close], has_escapes, close + 1);
+        let quoted = ending(&text[start + 1..close], Quote::Closed, has_escapes, close + 1);
         if quoted.is_some() || memchr2(b'\n', b'\r', &bytes[start..close]).is_some() {
             return quoted;
         }
     }
     let end = memchr3(delimiter, b'\n', b'\r', &bytes[start..]).map_or(text.len(), |at| start + at);
-    ending(&text[start..end], false, end)
+    ending(&text[start..end], if opens { Quote::Stray } else { Quote::Absent }, false, end)
 }

@@ -5,88 +5,156 @@ use std::ops::Range;
 use super::layout::Layout;
 use super::records::Record;
 use super::totals;
+use crate::table::limits::Budget;
 use crate::table::names::quoted;
-use crate::table::{Note, Reader};
+use crate::table::note::Note;
+use crate::table::options::Options;
 use crate::wording::counted;
 use crate::{Error, Result};
 
-/// Where a row lies in the text.
-#[derive(Clone, Copy)]
-pub(super) struct Row {
-    start: u32,
-    end: u32,
-}
+/// The most lines of closing remarks.
+const MAX_REMARKS: usize = 50;
 
-impl Row {
-    pub fn span(self) -> Range<usize> {
-        self.start as usize..self.end as usize
-    }
+/// Which of a file's rows a text has.
+#[derive(Clone, Copy)]
+pub(in crate::table) struct Part {
+    /// If the text is the head of the file and then later rows: their offset and first line.
+    pub start: Option<(usize, usize)>,
+    pub is_last: bool,
 }
 
 #[derive(Default)]
 pub(super) struct Rows {
-    pub rows: Vec<Row>,
+    /// Where each row lies in the text.
+    pub spans: Vec<Range<u32>>,
     pub lines: Vec<u32>,
     /// The columns, not counting empty, unnamed ones at the end.
     pub width: usize,
+    /// How many rows have too few cells, and how many a stray quotation mark.
+    pub short: usize,
+    pub stray_quotes: usize,
 }
 
 impl Rows {
     fn push(&mut self, record: &Record<'_>) {
-        let (start, end) = (record.start as u32, (record.start + record.raw.len()) as u32);
-        self.rows.push(Row { start, end });
+        self.spans.push(record.start as u32..(record.start + record.raw.len()) as u32);
         self.lines.push(record.line as u32);
     }
 
     /// Takes over those of the `others` that lie above its last row.
     fn take_inner(&mut self, others: &mut Self) {
         let inner = others.lines.partition_point(|line| Some(line) < self.lines.last());
-        self.rows.extend(others.rows.drain(..inner));
+        self.spans.extend(others.spans.drain(..inner));
         self.lines.extend(others.lines.drain(..inner));
-        self.rows.sort_by_key(|row| row.start);
+        self.spans.sort_by_key(|span| span.start);
         self.lines.sort();
     }
 }
 
-pub(super) fn index(layout: &Layout<'_>, options: &Reader, notes: &mut Vec<Note>) -> Result<Rows> {
+/// The rows so far, and what is odd about them.
+struct Scan<'a> {
+    layout: &'a Layout<'a>,
+    options: &'a Options,
+    table: Rows,
+    /// The width of the first row.
+    usual: Option<usize>,
+    last: Option<Record<'a>>,
+    short: Tally,
+    after_blank: Tally,
+    joined: Tally,
+}
+
+impl<'a> Scan<'a> {
+    fn add(&mut self, record: Record<'a>) -> Result<()> {
+        let (layout, table) = (self.layout, &mut self.table);
+        // A trailing separator is a habit of the whole file. On one row it may be a shifted cell.
+        let most = layout.width.max(*self.usual.get_or_insert(record.width));
+        table.width = table.width.max(record.filled);
+        let is_short = self.short.add_if(record.width < table.width, &record);
+        if record.filled > layout.width || record.width > most || is_short && self.options.strict {
+            return Err(misfit(&record, layout));
+        }
+        let skips = self.last.is_some_and(|last| record.line > last.last_line + 1);
+        self.after_blank.add_if(layout.width == 1 && skips, &record);
+        self.joined.add_if(record.may_be_several(layout.body.dialect.delimiter), &record);
+        table.stray_quotes += usize::from(record.has_stray_quote);
+        table.push(&record);
+        self.last = Some(record);
+        Ok(())
+    }
+
+    fn warning(&self, last: &Record<'_>) -> Option<Note> {
+        let (rows, line) = (counted(self.short.count, "row"), self.short.first_line?);
+        let ending = match last.width < self.table.width {
+            true => "; the last row is short, so the file may be cut off",
+            false => "",
+        };
+        Some(Note::warning(format!(
+            "cells left off the end of {rows} are taken as missing, the first on line {line}{ending}"
+        )))
+    }
+}
+
+pub(super) fn index(
+    layout: &Layout<'_>,
+    part: Part,
+    options: &Options,
+    notes: &mut Vec<Note>,
+) -> Result<Rows> {
     let first = &layout.first;
-    let (mut table, mut empty) = (Rows { width: first.filled, ..Rows::default() }, Rows::default());
-    let [mut repeats, mut blanks, mut joined] = <[Tally; 3]>::default();
-    // The width of the first row, the narrowest row, and the last.
-    let mut seen: Option<(usize, Record<'_>, Record<'_>)> = None;
-    for record in layout.body.clone() {
+    let table = Rows { width: first.filled + usize::from(layout.has_row_names), ..Rows::default() };
+    let [short, after_blank, joined, mut repeats, mut comments] = <[Tally; 5]>::default();
+    let mut scan =
+        Scan { layout, options, table, usual: None, last: None, short, after_blank, joined };
+    let (mut empty, mut closing, mut after_gap) = (Rows::default(), Vec::new(), false);
+    for record in
+        part.start.map_or(layout.body.clone(), |(at, line)| layout.body.starting(at, line))
+    {
         let record = record?;
         // In a single column, `""` is how a missing value is written.
-        if record.is_blank() && (first.width > 1 || record.raw != "\"\"") {
+        if record.is_blank() && (layout.width > 1 || record.raw != "\"\"") {
             if record.width > 1 {
                 empty.push(&record);
             }
+            after_gap = true;
             continue;
         }
-        if repeats.add_if(layout.has_header && first.width > 1 && record.repeats(first), &record) {
+        if repeats.add_if(layout.has_header && first.width > 1 && record.repeats(first), &record)
+            || comments.add_if(layout.pattern.is_comment(&record), &record)
+        {
             continue;
         }
-        let (usual, narrowest, last) = seen.get_or_insert((record.width, record, record));
-        // A trailing separator is a habit of the whole file. On one row it may be a shifted cell.
-        if record.filled > first.width || record.width > first.width.max(*usual) {
-            return Err(misfit(&record, layout));
+        let is_apart = std::mem::take(&mut after_gap) || !closing.is_empty();
+        let may_close = part.is_last
+            && (scan.last.is_some() || part.start.is_some())
+            && closing.len() < MAX_REMARKS;
+        if may_close && layout.pattern.may_close(&record, is_apart) {
+            closing.push(record);
+        } else {
+            closing.drain(..).chain([record]).try_for_each(|record| scan.add(record))?;
         }
-        *narrowest = if record.width < narrowest.width { record } else { *narrowest };
-        blanks.add_if(first.width == 1 && record.line > last.last_line + 1, &record);
-        joined.add_if(record.may_be_several(layout.body.delimiter()), &record);
-        *last = record;
-        table.width = table.width.max(record.filled);
-        if narrowest.width < table.width {
-            return Err(misfit(narrowest, layout));
-        }
-        table.push(&record);
     }
-    if seen.is_none() {
+    let Some(last) = scan.last else {
+        if part.start.is_some() {
+            return Ok(scan.table);
+        }
         let line = first.line;
         return Err(Error::data(format!("there is a header on line {line}, but no rows below it")));
+    };
+    notes.extend(scan.warning(&last));
+    let Scan { mut table, short, after_blank, joined, .. } = scan;
+    table.short = short.count;
+    let (text, dialect) = (layout.body.text, layout.body.dialect);
+    if short.count > 0 {
+        Budget::for_file(text.len()).allow_cells(table.spans.len(), table.width)?;
     }
-    let kept = totals::rows_above(layout, &table, notes);
-    table.rows.truncate(kept);
+
+    let raw = |row: usize| &text[table.spans[row].start as usize..table.spans[row].end as usize];
+    let kept = match part.is_last {
+        true => totals::rows_above(&raw, &table.lines, table.width, dialect, notes),
+        false => table.lines.len(),
+    };
+    table.spans.truncate(kept);
     table.lines.truncate(kept);
     if options.keep_empty_rows {
         table.take_inner(&mut empty);
@@ -95,18 +163,23 @@ pub(super) fn index(layout: &Layout<'_>, options: &Reader, notes: &mut Vec<Note>
     let first_line = empty.lines.first().map(|&line| line as usize);
     let empty = Tally { count: empty.lines.len(), first_line };
     let remarks = [
-        empty.say(|rows, line| format!("left out {rows} of empty cells, the first on line {line}")),
-        repeats.say(|rows, line| {
+        empty.say("row", |rows, line| format!("left out {rows} of empty cells, the first on line {line}")),
+        comments.say("comment", |comments, line| format!("left out {comments}, the first on line {line}")),
+        repeats.say("row", |rows, line| {
             format!("left out {rows} with the header again, the first on line {line}")
         }),
-        blanks.say(|_, line| {
+        after_blank.say("row", |_, line| {
             format!("left out blank lines, the first above line {line}; write NA for a missing value")
         }),
-        joined.say(|rows, line| {
+        joined.say("row", |rows, line| {
             format!(
                 "quotation marks join several lines into {rows}, the first on line {line}; if those \
                  lines are rows of their own, take the marks out"
             )
+        }),
+        closing.first().map(|remark| {
+            let (count, line, text) = (counted(closing.len(), "line"), remark.line, quoted(remark.raw));
+            Note::new(format!("left out {count} below the table, starting with {text} on line {line}"))
         }),
     ];
     notes.extend(remarks.into_iter().flatten());
@@ -114,9 +187,8 @@ pub(super) fn index(layout: &Layout<'_>, options: &Reader, notes: &mut Vec<Note>
 }
 
 fn misfit(record: &Record<'_>, layout: &Layout<'_>) -> Error {
-    let first = &layout.first;
     let model = if layout.has_header { "the header" } else { "the first row" };
-    let (amount, remedy) = if record.width > first.width {
+    let (amount, remedy) = if record.width > layout.width {
         ("many", "put quotes around a cell that holds the separator")
     } else {
         ("few", "complete or remove the line")
@@ -126,13 +198,13 @@ fn misfit(record: &Record<'_>, layout: &Layout<'_>) -> Error {
          or name the right --delimiter",
         record.line,
         record.width,
-        first.line,
-        first.width,
+        layout.first.line,
+        layout.first.width,
         quoted(record.raw)
     ))
 }
 
-/// The rows that are odd in one way.
+/// The lines that are odd in one way.
 #[derive(Default)]
 struct Tally {
     count: usize,
@@ -148,8 +220,8 @@ impl Tally {
         is_odd
     }
 
-    /// A note from the counted rows and the first one's line, if there are any.
-    fn say(&self, sentence: impl Fn(String, usize) -> String) -> Option<Note> {
-        Some(Note(sentence(counted(self.count, "row"), self.first_line?)))
+    /// A note from their count and the first one's line, if there are any.
+    fn say(&self, noun: &str, sentence: impl Fn(String, usize) -> String) -> Option<Note> {
+        Some(Note::new(sentence(counted(self.count, noun), self.first_line?)))
     }
 }

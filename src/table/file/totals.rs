@@ -1,10 +1,8 @@
 //! Telling the totals and averages at the foot of a table from its last rows.
 
-use super::layout::Layout;
-use super::records;
-use super::rows::Rows;
-use crate::table::Note;
+use super::records::Dialect;
 use crate::table::names::quoted;
+use crate::table::note::Note;
 use crate::table::number::{self, Form};
 
 const WORDS: &str = "total totals subtotal sum average avg mean \
@@ -15,11 +13,16 @@ const MAX_FOOT: usize = 3;
 /// A total may be of the values before they were rounded for display.
 const TOLERANCE: f64 = 0.005;
 
-/// How many of the rows stand above the foot.
-pub(super) fn rows_above(layout: &Layout<'_>, table: &Rows, notes: &mut Vec<Note>) -> usize {
-    let count = table.rows.len();
-    let raw = |row: usize| &layout.body.text()[table.rows[row].span()];
-    let cells = |row| records::cells(raw(row), layout.body.delimiter());
+/// How many of the rows, which start on these `lines`, stand above the foot.
+pub(super) fn rows_above<'a>(
+    raw: &dyn Fn(usize) -> &'a str,
+    lines: &[u32],
+    width: usize,
+    dialect: Dialect,
+    notes: &mut Vec<Note>,
+) -> usize {
+    let count = lines.len();
+    let cells = |row| dialect.cells(raw(row));
     // A title that recurs above is a category.
     let is_titled = |&row: &usize| {
         cells(row).enumerate().find(|(_, cell)| !cell.is_empty()).is_some_and(|(column, label)| {
@@ -32,11 +35,11 @@ pub(super) fn rows_above(layout: &Layout<'_>, table: &Rows, notes: &mut Vec<Note
     let is_bare =
         titled == 0 && count > 5 && starts_empty(count - 1) && !(0..count - 1).any(starts_empty);
     let above = count - titled - usize::from(is_bare);
-    if above == count || table.width < 2 {
+    if above == count || width < 2 {
         return count;
     }
 
-    let mut columns = vec![Sums::default(); table.width];
+    let mut columns = vec![Sums::default(); width];
     for row in 0..above {
         columns.iter_mut().zip(cells(row)).for_each(|(sums, cell)| sums.add(&cell));
     }
@@ -48,8 +51,8 @@ pub(super) fn rows_above(layout: &Layout<'_>, table: &Rows, notes: &mut Vec<Note
     };
     let is_foot = (above..count).any(adds_up);
     for row in (above..count).filter(|_| is_foot || !is_bare) {
-        let (line, text) = (table.lines[row], quoted(raw(row)));
-        notes.push(Note(match is_foot {
+        let (line, text) = (lines[row], quoted(raw(row)));
+        notes.push(Note::new(match is_foot {
             true => format!("left out line {line} as a row of totals: {text}"),
             false => format!("line {line} is kept, as the rows above do not add up to it: {text}"),
         }));

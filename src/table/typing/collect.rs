@@ -1,108 +1,239 @@
-//! Running the cells of a sheet into columns, a few blocks of rows at a time, so that numbers are
-//! never all held as strings.
+//! Running the cells of a source into columns, so that numbers are never all held as strings.
 
-use polars::prelude::DataFrame;
+use std::collections::HashSet;
+use std::ops::Range;
+
 use rayon::prelude::*;
 
-use super::{Dictionary, Numbers, Request};
-use crate::Result;
+use super::dictionary::Dictionary;
+use super::job::Job;
+use super::numbers::Numbers;
+use crate::table::cells::Storage;
 use crate::table::file::Csv;
-use crate::table::sheet::Source;
-use crate::table::{ColumnType, Sheet, frame, spelling};
+use crate::table::kind::{ColumnKind, ColumnType, Kind};
+use crate::table::source::{Body, Source};
+use crate::table::spelling;
 
 pub(super) enum Collected {
     Numbers(Numbers),
+    Dates(Vec<f64>),
     Cells(Dictionary),
+    /// Cells that their format declares to be text.
+    Text(Dictionary),
 }
 
-struct Collector {
-    index: usize,
-    /// `None` once numbers have given way to something else, so that the column must be read again.
-    collected: Option<Collected>,
+/// The cells that count as missing in one column.
+struct Markers<'a> {
+    spellings: HashSet<&'a str>,
+    /// `-999` is also `-999.0`.
+    numbers: Vec<f64>,
 }
 
-impl Collector {
+impl<'a> Markers<'a> {
+    fn of(job: &'a Job<'_>) -> Self {
+        // In text, whether a marker is quoted matters too.
+        let is_text = job.request.column_type() == Some(ColumnType::Text);
+        let markers = job.markers.iter().filter(|_| !is_text);
+        let numbers = markers.clone().filter_map(|marker| marker.parse().ok()).collect();
+        Self { spellings: markers.map(String::as_str).collect(), numbers }
+    }
+
+    /// The trimmed cell, or an empty one for a marker.
+    #[inline]
+    fn clean<'c>(&self, cell: &'c str) -> &'c str {
+        let cell = spelling::trim(cell);
+        let is_number = || {
+            !self.numbers.is_empty()
+                && cell.parse().is_ok_and(|value| self.numbers.contains(&value))
+        };
+        if !self.spellings.is_empty() && (self.spellings.contains(cell) || is_number()) {
+            ""
+        } else {
+            cell
+        }
+    }
+}
+
+/// The content of each job's column.
+pub(super) fn columns(source: &Source, jobs: &[Job<'_>]) -> Vec<Collected> {
+    let mut collected: Vec<_> = jobs.iter().map(declared).collect();
+    let may_be_numbers = |job: &Job<'_>| match job.request.trained {
+        Some(ColumnKind(Kind::Number { notation, .. })) => notation.is_plain(),
+        _ => matches!(job.request.column_type(), None | Some(ColumnType::Number)),
+    };
+    fill(&mut collected, jobs, may_be_numbers, |jobs| {
+        gather::<Option<Numbers>>(source, jobs)
+            .into_iter()
+            .map(|it| it.map(Collected::Numbers))
+            .collect()
+    });
+    fill(
+        &mut collected,
+        jobs,
+        |_| true,
+        |jobs| {
+            let collected = |(cells, job): (Dictionary, &&Job<'_>)| match storage(job) {
+                Some(Storage::Text(_)) if job.request.column_type().is_none() => {
+                    Some(Collected::Text(cells))
+                }
+                _ => Some(Collected::Cells(cells)),
+            };
+            gather(source, jobs).into_iter().zip(jobs).map(collected).collect()
+        },
+    );
+    collected.into_iter().flatten().collect()
+}
+
+/// A column's cells, whatever they hold.
+pub(super) fn spellings(job: &Job<'_>) -> Dictionary {
+    gather(job.source, &[job]).remove(0)
+}
+
+/// Lets `read` try the wanted columns that have no content yet.
+fn fill(
+    collected: &mut [Option<Collected>],
+    jobs: &[Job<'_>],
+    is_wanted: impl Fn(&Job<'_>) -> bool,
+    read: impl Fn(&[&Job<'_>]) -> Vec<Option<Collected>>,
+) {
+    let open =
+        collected.iter_mut().zip(jobs).filter(|(slot, job)| slot.is_none() && is_wanted(job));
+    let (slots, jobs): (Vec<_>, Vec<_>) = open.unzip();
+    if !jobs.is_empty() {
+        slots.into_iter().zip(read(&jobs)).for_each(|(slot, content)| *slot = content);
+    }
+}
+
+fn storage<'a>(job: &Job<'a>) -> Option<&'a Storage> {
+    let Body::Columns(columns) = &job.source.body else { return None };
+    Some(&columns[job.request.index].0)
+}
+
+/// The values of a column that is in memory with the type that is wanted of it.
+fn declared(job: &Job<'_>) -> Option<Collected> {
+    let may_be = |column_type| job.request.column_type().is_none_or(|it| it == column_type);
+    match storage(job)? {
+        Storage::Numbers(values) if may_be(ColumnType::Number) => {
+            let markers = Markers::of(job).numbers;
+            let values =
+                values.iter().map(|&value| if markers.contains(&value) { f64::NAN } else { value });
+            let is_finite = !values.clone().any(f64::is_infinite);
+            is_finite.then(|| Collected::Numbers(Numbers::exactly(values.collect())))
+        }
+        Storage::Dates(days) if may_be(ColumnType::Date) => {
+            let finite = days.iter().map(|&days| if days.is_finite() { days } else { f64::NAN });
+            Some(Collected::Dates(finite.collect()))
+        }
+        _ => None,
+    }
+}
+
+/// What takes the cells of a column, in runs of rows that can be joined.
+trait Sink: Send + Sized {
+    fn new(job: &Job<'_>, n_rows: usize) -> Self;
+    fn push(&mut self, cell: &str);
+    fn append(&mut self, later: Self);
+    /// Whether it has no use for further cells.
+    fn has_failed(&self) -> bool {
+        false
+    }
+}
+
+/// `None` once a cell is no number in the style of the others.
+impl Sink for Option<Numbers> {
+    fn new(job: &Job<'_>, n_rows: usize) -> Self {
+        let is_text = match storage(job) {
+            Some(Storage::Text(_)) => job.request.column_type().is_none(),
+            Some(Storage::Numbers(_) | Storage::Dates(_)) => true,
+            _ => false,
+        };
+        (!is_text).then(|| Numbers::new(job.options.decimal_mark(), n_rows))
+    }
+
     #[inline]
     fn push(&mut self, cell: &str) {
-        let cell = spelling::trim(cell);
-        match &mut self.collected {
-            Some(Collected::Numbers(numbers)) => {
-                if numbers.push(cell) {
-                    return;
-                }
-                self.collected = numbers.is_empty().then(|| Collected::Cells(Dictionary::of(cell)));
+        if self.as_mut().is_some_and(|numbers| !numbers.push(cell)) {
+            *self = None;
+        }
+    }
+
+    fn append(&mut self, later: Self) {
+        *self = self.take().zip(later).and_then(|(numbers, later)| numbers.joined(later));
+    }
+
+    fn has_failed(&self) -> bool {
+        self.is_none()
+    }
+}
+
+impl Sink for Dictionary {
+    fn new(_: &Job<'_>, _: usize) -> Self {
+        Self::default()
+    }
+
+    fn push(&mut self, cell: &str) {
+        self.add(cell);
+    }
+
+    fn append(&mut self, later: Self) {
+        self.extend(later);
+    }
+}
+
+fn gather<S: Sink>(source: &Source, jobs: &[&Job<'_>]) -> Vec<S> {
+    let markers: Vec<_> = jobs.iter().map(|job| Markers::of(job)).collect();
+    let n_rows = source.origin.n_rows;
+    let columns = match &source.body {
+        Body::Csv(csv) => return gather_csv(csv, jobs, &markers, n_rows),
+        Body::Columns(columns) => columns,
+    };
+    let column = |(job, markers): (&&Job<'_>, &Markers<'_>)| {
+        let (mut sink, cells) = (S::new(job, n_rows), &columns[job.request.index]);
+        for row in 0..n_rows {
+            if sink.has_failed() {
+                break;
             }
-            Some(Collected::Cells(cells)) => cells.push(cell),
-            None => {}
+            sink.push(markers.clean(&cells.get(row)));
         }
-    }
-}
-
-/// The content of each requested column.
-pub(super) fn columns(sheet: &Sheet, requests: &[Request<'_>]) -> Result<Vec<Collected>> {
-    let mark = sheet.options.decimal_mark()?;
-    let as_cells = || Some(Collected::Cells(Dictionary::default()));
-    let start = |request: &Request<'_>| match request.column_type() {
-        None | Some(ColumnType::Number) => {
-            Some(Collected::Numbers(Numbers::new(mark, sheet.n_rows())))
-        }
-        Some(_) => as_cells(),
+        sink
     };
-    let mut collectors: Vec<_> = requests
-        .iter()
-        .map(|request| Collector { index: request.index, collected: start(request) })
-        .collect();
-    feed(&sheet.source, collectors.iter_mut().collect())?;
-
-    let mut again: Vec<_> =
-        collectors.iter_mut().filter(|collector| collector.collected.is_none()).collect();
-    again.iter_mut().for_each(|collector| collector.collected = as_cells());
-    feed(&sheet.source, again)?;
-    Ok(collectors.into_iter().filter_map(|collector| collector.collected).collect())
+    jobs.iter().zip(&markers).map(column).collect()
 }
 
-fn feed(source: &Source, collectors: Vec<&mut Collector>) -> Result<()> {
-    match source {
-        _ if collectors.is_empty() => Ok(()),
-        Source::Csv(csv) => feed_csv(csv, collectors),
-        Source::Frame(frame) => collectors.into_iter().try_for_each(|to| feed_frame(frame, to)),
-    }
-}
-
-fn feed_csv(csv: &Csv, mut collectors: Vec<&mut Collector>) -> Result<()> {
-    let mut columns: Vec<usize> = collectors.iter().map(|collector| collector.index).collect();
-    columns.sort_unstable();
-    columns.dedup();
-    let take = |collector: &mut Collector, frames: &[DataFrame]| {
-        let position = columns.partition_point(|&column| column < collector.index);
-        frames.iter().try_for_each(|cells| {
-            frame::for_each_cell(&cells.columns()[position], |cell| collector.push(cell))
-        })
+/// Blocks of rows are read on their own and joined in order, so threads do not change the result.
+fn gather_csv<S: Sink>(
+    csv: &Csv,
+    jobs: &[&Job<'_>],
+    markers: &[Markers<'_>],
+    n_rows: usize,
+) -> Vec<S> {
+    let mut by_column: Vec<usize> = (0..jobs.len()).collect();
+    by_column.sort_by_key(|&at| jobs[at].request.index);
+    let read = |rows: &Range<usize>, capacity: usize, wanted: &[usize]| {
+        let mut sinks: Vec<S> = jobs.iter().map(|job| S::new(job, capacity)).collect();
+        let columns: Vec<usize> = wanted.iter().map(|&at| jobs[at].request.index).collect();
+        csv.split(rows.clone(), &columns, |nth, cell| {
+            sinks[wanted[nth]].push(markers[wanted[nth]].clean(cell))
+        });
+        sinks
     };
-
     let blocks = csv.blocks();
-    if let [rows] = &blocks[..] {
-        let frames = [csv.split(rows.clone(), &columns)?];
-        return collectors.into_iter().try_for_each(|collector| take(collector, &frames));
+    let mut sinks = read(&blocks[0], n_rows, &by_column);
+    if blocks.len() == 1 {
+        return sinks;
     }
-    for wave in blocks.chunks(4 * rayon::current_num_threads()) {
-        let frames: Vec<_> =
-            wave.par_iter().map(|rows| csv.split(rows.clone(), &columns)).collect::<Result<_>>()?;
-        collectors.par_iter_mut().try_for_each(|collector| take(collector, &frames))?;
+    for wave in blocks[1..].chunks(8 * rayon::current_num_threads()) {
+        by_column.retain(|&at| !sinks[at].has_failed());
+        let parts: Vec<_> =
+            wave.par_iter().map(|rows| read(rows, rows.len(), &by_column)).collect();
+        let mut by_job: Vec<Vec<S>> = sinks.iter().map(|_| Vec::new()).collect();
+        parts
+            .into_iter()
+            .for_each(|part| by_job.iter_mut().zip(part).for_each(|(runs, run)| runs.push(run)));
+        sinks
+            .par_iter_mut()
+            .zip(by_job)
+            .for_each(|(sink, runs)| runs.into_iter().for_each(|run| sink.append(run)));
     }
-    Ok(())
-}
-
-fn feed_frame(frame: &DataFrame, collector: &mut Collector) -> Result<()> {
-    let column = &frame.columns()[collector.index];
-    if !column.dtype().is_bool()
-        && let Some(Collected::Numbers(numbers)) = &mut collector.collected
-        && let Some(values) = frame::numbers(column)?
-        && !values.iter().any(|value| value.is_infinite())
-    {
-        *numbers = Numbers::exactly(values);
-    } else {
-        frame::cells(column)?.iter().for_each(|cell| collector.push(cell));
-    }
-    Ok(())
+    sinks
 }

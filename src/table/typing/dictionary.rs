@@ -2,14 +2,17 @@
 
 use polars::prelude::PlIndexMap;
 
-use super::Job;
+use super::job::Job;
 use super::remarks::Topic;
 use crate::Result;
-use crate::table::{ColumnType, number, spelling};
+use crate::table::kind::ColumnType;
+use crate::table::{number, spelling};
 use crate::wording::counted;
 
 /// More distinct numbers or dates than this are not categories.
-const MAX_CATEGORIES: usize = 20;
+pub(super) const MAX_CATEGORIES: usize = 20;
+/// The most spellings of strays that count as markers however often they come.
+const MAX_MARKERS: usize = 3;
 
 #[derive(Default)]
 pub(super) struct Dictionary {
@@ -20,21 +23,26 @@ pub(super) struct Dictionary {
 }
 
 impl Dictionary {
-    pub fn of(cell: &str) -> Self {
-        let mut dictionary = Self::default();
-        dictionary.push(cell);
-        dictionary
+    pub fn add(&mut self, cell: &str) {
+        let code = self.count(cell, 1);
+        self.codes.push(code);
     }
 
-    pub fn push(&mut self, cell: &str) {
-        let code = match self.spellings.get_full_mut(cell) {
+    pub fn extend(&mut self, later: Self) {
+        let codes: Vec<u32> =
+            later.spellings().map(|(cell, count)| self.count(cell, count)).collect();
+        self.codes.extend(later.codes.iter().map(|&code| codes[code as usize]));
+    }
+
+    /// Counts further rows of a spelling, and gives its code.
+    fn count(&mut self, cell: &str, rows: usize) -> u32 {
+        match self.spellings.get_full_mut(cell) {
             Some((code, _, count)) => {
-                *count += 1;
-                code
+                *count += rows;
+                code as u32
             }
-            None => self.spellings.insert_full(cell.into(), 1).0,
-        };
-        self.codes.push(code as u32);
+            None => self.spellings.insert_full(cell.into(), rows).0 as u32,
+        }
     }
 
     /// Each spelling, and the number of rows that have it.
@@ -42,44 +50,98 @@ impl Dictionary {
         self.spellings.iter().map(|(spelling, &count)| (&**spelling, count))
     }
 
+    pub fn spelling(&self, code: u32) -> &str {
+        self.spellings.get_index(code as usize).map_or("", |(spelling, _)| spelling)
+    }
+
+    pub fn first_row(&self, code: usize) -> usize {
+        self.codes.iter().position(|&other| other as usize == code).unwrap_or(0)
+    }
+
+    /// Empties the cells that are `markers` and are not to be kept, and gives their spellings.
+    pub fn blank(&mut self, markers: &[String], keep: impl Fn(&str, usize) -> bool) -> Vec<String> {
+        let mut found = Vec::new();
+        for marker in markers.iter().filter(|marker| !marker.is_empty()) {
+            let Some(code) = self.spellings.get_index_of(marker.as_str()) else { continue };
+            let (count, empty) = (self.spellings[code], self.count("", 0));
+            for (row, at) in self.codes.iter_mut().enumerate() {
+                if *at as usize == code && !keep(marker, row) {
+                    *at = empty;
+                    self.spellings[code] -= 1;
+                }
+            }
+            found.extend((self.spellings[code] < count).then(|| marker.clone()));
+        }
+        found
+    }
+
     /// Whether the column is of `column_type`, given which spellings `fit` it. If it is, every
     /// other spelling stands for a missing value.
     ///
     /// # Errors
-    /// If the column must be or nearly is of that type, but has stray cells.
+    /// If it has stray cells, and must be of that type or is read strictly.
     pub fn admits(&self, column_type: ColumnType, fit: &[bool], job: &mut Job<'_>) -> Result<bool> {
-        let (mut distinct, mut good, mut stray, mut first) = (0, 0, 0, None);
-        // Whether every stray cell is a number too, but infinite or with the other decimal mark.
-        let mut all_numeric = column_type == ColumnType::Number;
+        let (mut distinct, mut good, mut strays, mut gaps) = (0, 0, Vec::new(), Vec::new());
         for (code, ((cell, count), &fits)) in self.spellings().zip(fit).enumerate() {
             if fits {
                 (distinct, good) = (distinct + 1, good + count);
             } else if !spelling::is_missing(cell) {
-                stray += count;
-                first.get_or_insert((code, cell));
-                all_numeric = all_numeric && (number::is_infinite(cell) || has_other_mark(cell));
+                strays.push((code, cell, count));
+            } else if !cell.is_empty() {
+                gaps.push(cell);
             }
         }
-        let expected = job.request.column_type().is_some();
-        let Some((code, cell)) = first else { return Ok(expected || good > 0) };
-        let row = self.codes.iter().position(|&other| other as usize == code).unwrap_or(0);
-        let (strays, request) = (counted(stray, "cell"), job.request);
+        let (request, expected) = (job.request, job.request.column_type().is_some());
+        let admit = |job: &mut Job<'_>| {
+            job.remarks.gaps = gaps.iter().map(|&gap| gap.to_owned()).collect();
+            Ok(true)
+        };
+        let Some(&(code, cell, _)) = strays.first() else {
+            return if expected || good > 0 { admit(job) } else { Ok(false) };
+        };
+        let (row, stray) = (self.first_row(code), strays.iter().map(|stray| stray.2).sum());
+        let cells = counted(stray, "cell");
 
         // Asking for a type that no cell has is a mistake, not a wish for an empty column.
         if request.is_lenient() && (good > 0 || request.trained.is_some()) {
             let remark =
-                format!("{strays} of another type taken as missing, such as {}", job.example(row));
+                format!("{cells} of another type taken as missing, such as {}", job.example(row));
             job.remarks.add(Topic::Strays, remark);
-            return Ok(true);
+            return admit(job);
         }
-        let are_few = stray * 20 < good + stray;
-        if expected || all_numeric || distinct > MAX_CATEGORIES && (are_few || stray == 1) {
+        let are_all = |test: &dyn Fn(&str) -> bool| strays.iter().all(|stray| test(stray.1));
+        let is_number = column_type == ColumnType::Number;
+        let are_infinite = is_number && are_all(&number::is_infinite);
+        let mixes_marks =
+            is_number && are_all(&|cell| number::is_infinite(cell) || has_other_mark(cell));
+        let are_few = stray * 20 < good + stray || stray == 1;
+        // Chromosomes 1 to 22 come again and again beside X and Y, where measurements do not.
+        let are_measured = distinct > MAX_CATEGORIES && (distinct > 30 || distinct * 2 > good);
+        let are_signs = distinct > 5 && are_all(&|cell| !cell.contains(char::is_alphanumeric));
+        let are_markers = strays.len() <= MAX_MARKERS
+            && stray > strays.len()
+            && (are_measured || are_signs)
+            && are_all(&|cell| number::read(cell).is_none());
+        let are_gaps = are_infinite || are_markers || distinct > MAX_CATEGORIES && are_few;
+
+        if expected || mixes_marks && !are_gaps || are_gaps && job.options.strict {
             return Err(job.fault(row, &complaint(cell, stray, column_type, job)));
         }
-        if good > stray && (distinct > MAX_CATEGORIES || are_few || stray == 1) {
+        if are_gaps {
+            let (example, flag) = (job.example(row), request.flag(ColumnType::Text));
+            let finite = if are_infinite { "finite " } else { "" };
+            let remark = format!(
+                "{cells} other than {finite}{column_type}s taken as missing, the first {example}; \
+                 --strict refuses such cells, and {flag} keeps them"
+            );
+            job.remarks.add(Topic::Damage, remark);
+            job.markers.extend(strays.iter().map(|stray| stray.1.to_owned()));
+            return admit(job);
+        }
+        if good > stray && (distinct > MAX_CATEGORIES || are_few) {
             let (example, flag) = (job.example(row), request.flag(column_type));
             let remark = format!(
-                "read as text, since it has {strays} other than {column_type}s, such as {example}; \
+                "read as text, since it has {cells} other than {column_type}s, such as {example}; \
                  {flag} takes those as missing"
             );
             job.remarks.add(Topic::Strays, remark);

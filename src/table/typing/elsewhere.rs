@@ -2,7 +2,6 @@
 
 #[derive(Clone, Copy)]
 pub(super) struct Elsewhere<T> {
-    /// The convention of all the columns that show one, if they agree.
     shown: Option<T>,
     /// Whether one of them had another in training, so that the file was saved in another way.
     has_changed: bool,
@@ -17,6 +16,11 @@ impl<T: Copy + PartialEq> Elsewhere<T> {
             shown: first.filter(|_| votes.iter().all(|&(now, _)| now == first)),
             has_changed: votes.iter().any(|(now, trained)| now != trained),
         }
+    }
+
+    /// The convention of all the columns that show one, if they agree.
+    pub fn shown(self) -> Option<T> {
+        self.shown
     }
 
     /// The convention for a column that shows none itself.

@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
+use super::dictionary::Dictionary;
+use super::job::Job;
 use super::remarks::Topic;
-use super::{Dictionary, Job};
 use crate::table::names::quoted;
 use crate::table::{date, number, spelling};
 

@@ -8,144 +8,102 @@ mod collect;
 mod dates;
 mod dictionary;
 mod elsewhere;
+mod job;
 mod lookalikes;
+mod notation;
 mod numbers;
 mod remarks;
+mod series;
 mod text;
 
 use self::collect::Collected;
 use self::dates::Dates;
 use self::dictionary::Dictionary;
 use self::elsewhere::Elsewhere;
+use self::job::Job;
+pub(super) use self::job::Request;
 use self::numbers::Numbers;
-use self::remarks::Remarks;
-use super::kind::Kind;
-use super::names::{self, quoted};
+use self::remarks::Topic;
+use super::column::{Column, Unusable, Values};
+use super::kind::{ColumnKind, ColumnType, Kind};
 use super::number::Mark;
-use super::sheet::Source;
-use super::{Column, ColumnKind, ColumnType, DateOrder, Sheet, Table, Unusable, Values};
-use crate::{Error, Result};
-
-/// A column to read.
-pub(super) struct Request<'a> {
-    pub index: usize,
-    pub name: &'a str,
-    /// The type that the user gave it.
-    pub given: Option<ColumnType>,
-    /// How it was read in training, which outranks `given`.
-    pub trained: Option<&'a ColumnKind>,
-}
-
-impl Request<'_> {
-    fn column_type(&self) -> Option<ColumnType> {
-        self.trained.map(ColumnKind::column_type).or(self.given)
-    }
-
-    fn trained_mark(&self) -> Option<Mark> {
-        if let Kind::Number { decimal, .. } = self.trained?.0 { decimal } else { None }
-    }
-
-    fn trained_order(&self) -> Option<DateOrder> {
-        if let Kind::Date { order, .. } = self.trained?.0 { order } else { None }
-    }
-
-    /// Whether cells of another type count as missing.
-    fn is_lenient(&self) -> bool {
-        self.given.is_some() && self.given == self.column_type()
-            || self.trained.is_some_and(ColumnKind::is_lenient)
-    }
-
-    /// The flag that gives this column a type.
-    fn flag(&self, column_type: ColumnType) -> String {
-        let setting = format!("{}={column_type}", self.name);
-        let is_bare =
-            self.name.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '-' | '.'));
-        format!("--type {}", if is_bare { setting } else { format!("{setting:?}") })
-    }
-}
-
-/// One column on its way to a type.
-struct Job<'a> {
-    sheet: &'a Sheet,
-    request: &'a Request<'a>,
-    remarks: Remarks,
-}
-
-impl Job<'_> {
-    /// For example `line 7, column "price": "12..5" is not a number`.
-    fn fault(&self, row: usize, complaint: &str) -> Error {
-        let (place, name) = (self.sheet.origin.place(row), quoted(self.request.name));
-        Error::data(format!("{place}, column {name}: {} {complaint}", self.cell(row)))
-    }
-
-    fn cell(&self, row: usize) -> String {
-        quoted(&self.sheet.cell(row, self.request.index))
-    }
-
-    /// For example `"12..5" on line 7`.
-    fn example(&self, row: usize) -> String {
-        format!("{} on {}", self.cell(row), self.sheet.origin.place(row))
-    }
-}
+use super::options::Options;
+use super::source::Source;
+use super::typed::Table;
+use super::{names, spelling};
+use crate::Result;
 
 enum Draft {
     Numbers(Numbers),
     Dates(Dates),
+    Text(Dictionary),
     Done(Kind, Values),
 }
 
-pub(super) fn table(sheet: &Sheet, requests: &[Request<'_>]) -> Result<Table> {
-    let mut drafts = Vec::new();
-    for (request, collected) in requests.iter().zip(collect::columns(sheet, requests)?) {
-        let mut job = Job { sheet, request, remarks: Remarks::default() };
-        let draft = match collected {
-            Collected::Numbers(numbers) => Draft::Numbers(numbers),
-            Collected::Cells(cells) => draft(cells, &mut job)?,
-        };
-        drafts.push((draft, job));
-    }
+pub(super) fn table(source: &Source, options: &Options, requests: &[Request<'_>]) -> Result<Table> {
+    let mut jobs: Vec<_> =
+        requests.iter().map(|request| Job::new(source, options, request)).collect();
+    let collected = collect::columns(source, &jobs).into_iter().zip(&mut jobs);
+    let mut drafts: Vec<_> =
+        collected.map(|(cells, job)| draft(cells, job)).collect::<Result<_>>()?;
+    turn_lists_to_text(&mut drafts, &mut jobs);
 
-    let mark = Elsewhere::of(drafts.iter().filter_map(|(draft, job)| match draft {
-        Draft::Numbers(numbers) => Some((numbers.mark(), job.request.trained_mark())),
+    let both = || drafts.iter().zip(requests);
+    let mark = Elsewhere::of(both().filter_map(|(draft, request)| match draft {
+        Draft::Numbers(numbers) => Some((numbers.mark(), request.trained_mark())),
         _ => None,
     }));
-    let order = Elsewhere::of(drafts.iter().filter_map(|(draft, job)| match draft {
-        Draft::Dates(dates) => Some((dates.order(), job.request.trained_order())),
+    let orders = dates::Orders::of(both().filter_map(|(draft, request)| match draft {
+        Draft::Dates(dates) => Some((dates, request.trained_order())),
         _ => None,
     }));
-    let delimiter = match &sheet.source {
-        Source::Csv(csv) => csv.delimiter,
-        Source::Frame(_) => b',',
-    };
+    let gaps = gap_words(&drafts, &jobs);
 
     let (mut columns, mut remarks) = (Vec::new(), Vec::new());
-    for (draft, mut job) in drafts {
+    for (draft, mut job) in drafts.into_iter().zip(jobs) {
         let (kind, values) = match draft {
-            Draft::Numbers(numbers) => numbers.finish(mark, delimiter, &mut job)?,
-            Draft::Dates(dates) => dates.finish(order, &mut job)?,
+            Draft::Numbers(numbers) => numbers.finish(mark, &mut job)?,
+            Draft::Dates(dates) => dates.finish(orders, &mut job)?,
+            Draft::Text(cells) => text::categories(cells, &gaps, &mut job),
             Draft::Done(kind, values) => (kind, values),
         };
-        let name = job.request.name;
+        let Request { name, index, given, .. } = *job.request;
+        let kind = ColumnKind::new(kind, job.markers);
         let mut column =
-            Column { name: name.to_owned(), kind: ColumnKind(kind), values, unusable: None };
+            Column { name: name.to_owned(), kind, values, unusable: None, declared: given };
         if job.request.column_type().is_none() {
-            column.unusable = unusable(&column, job.request.index, sheet.n_rows());
+            column.unusable = match source.row_names == Some(index) {
+                true => Some(Unusable::RowNames),
+                false => unusable(&column, index, source.origin.n_rows),
+            };
         }
         job.remarks.count_missing(column.n_missing());
         columns.push(column);
         remarks.push((name, job.remarks));
     }
-    Ok(Table { columns, origin: sheet.origin.clone(), notes: remarks::notes(&remarks) })
+    Ok(Table { columns, origin: source.origin.clone(), notes: remarks::notes(&remarks) })
 }
 
-/// The type of a column whose cells are not all numbers in one style.
-fn draft(cells: Dictionary, job: &mut Job<'_>) -> Result<Draft> {
+/// A column's type, on its own evidence.
+fn draft(collected: Collected, job: &mut Job<'_>) -> Result<Draft> {
     let expected = job.request.column_type();
     let may_be = |column_type| expected.is_none_or(|expected| expected == column_type);
+    let cells = match collected {
+        Collected::Numbers(mut numbers) => {
+            job.remarks.gaps = std::mem::take(&mut numbers.gaps);
+            return Ok(Draft::Numbers(numbers));
+        }
+        Collected::Dates(days) => {
+            let (kind, values) = dates::exactly(days, job);
+            return Ok(Draft::Done(kind, values));
+        }
+        Collected::Text(cells) if !dates::are_all_dates(&cells) => return Ok(Draft::Text(cells)),
+        Collected::Text(cells) | Collected::Cells(cells) => cells,
+    };
     if may_be(ColumnType::Boolean)
-        && let Some(booleans) = text::booleans(&cells, job)?
+        && let Some((kind, values)) = text::booleans(&cells, job)?
     {
-        return Ok(booleans);
+        return Ok(Draft::Done(kind, values));
     }
     if may_be(ColumnType::Number)
         && let Some(numbers) = Numbers::among(&cells, job)?
@@ -158,7 +116,54 @@ fn draft(cells: Dictionary, job: &mut Job<'_>) -> Result<Draft> {
         return Ok(Draft::Dates(dates));
     }
     lookalikes::explain_text(&cells, job);
-    Ok(text::categories(cells, job))
+    Ok(Draft::Text(cells))
+}
+
+/// Beside decimal points, `1,2` is a list of choices. Semicolons come with decimal commas, though.
+fn turn_lists_to_text(drafts: &mut [Draft], jobs: &mut [Job<'_>]) {
+    let has_points = |draft: &Draft| matches!(draft, Draft::Numbers(numbers) if numbers.mark() == Some(Mark::Point));
+    if !drafts.iter().any(has_points) {
+        return;
+    }
+    for (draft, job) in drafts.iter_mut().zip(jobs) {
+        if matches!(draft, Draft::Numbers(numbers) if numbers.may_be_lists())
+            && job.request.column_type().is_none()
+            && job.source.delimiter() != b';'
+        {
+            *draft = Draft::Text(collect::spellings(job));
+            let flag = job.request.flag(ColumnType::Number);
+            let remark = format!(
+                "read as text, since other columns have decimal points; {flag} reads decimal commas"
+            );
+            job.remarks.add(Topic::Marks, remark);
+        }
+    }
+}
+
+/// The words such as `NA` that stand for gaps among the file's numbers, dates and booleans.
+fn gap_words(drafts: &[Draft], jobs: &[Job<'_>]) -> Vec<String> {
+    let is_in_doubt = |(draft, job): (&Draft, &Job<'_>)| matches!(draft, Draft::Text(cells) if job.request.trained.is_none() && cells.spellings().any(|(cell, _)| spelling::is_null_word(cell)));
+    let mut words: Vec<String> = jobs.iter().flat_map(|job| job.remarks.gaps.clone()).collect();
+    if drafts.iter().zip(jobs).any(is_in_doubt) {
+        // Leaving a column out must not change how another is read.
+        let Job { source, options, .. } = jobs[0];
+        let mut is_read = vec![false; source.names.len()];
+        jobs.iter().for_each(|job| is_read[job.request.index] = true);
+        let others = (0..is_read.len()).filter(|&index| !is_read[index]);
+        let others: Vec<_> =
+            others.map(|index| Request { index, name: "", given: None, trained: None }).collect();
+        let mut others: Vec<_> =
+            others.iter().map(|request| Job::new(source, options, request)).collect();
+        for (cells, job) in collect::columns(source, &others).into_iter().zip(&mut others) {
+            if draft(cells, job).is_ok() {
+                words.append(&mut job.remarks.gaps);
+            }
+        }
+    }
+    words.retain(|word| spelling::is_null_word(word));
+    words.sort_unstable();
+    words.dedup();
+    words
 }
 
 fn unusable(column: &Column, index: usize, n_rows: usize) -> Option<Unusable> {

@@ -2,13 +2,17 @@
 
 use std::collections::BTreeMap;
 
+use super::dictionary::Dictionary;
+use super::elsewhere::Elsewhere;
+use super::job::Job;
+use super::notation;
 use super::remarks::Topic;
-use super::{Dictionary, Elsewhere, Job};
 use crate::Result;
-use crate::table::kind::Kind;
+use crate::table::column::Values;
+use crate::table::kind::{ColumnKind, ColumnType, Kind, Notation};
 use crate::table::names::quoted;
 use crate::table::number::{self, Form, Mark, Number};
-use crate::table::{ColumnKind, ColumnType, Values, spelling};
+use crate::table::spelling;
 
 /// 2⁵³, from which on floats skip whole numbers.
 const EXACT_BELOW: f64 = (1u64 << 53) as f64;
@@ -32,7 +36,8 @@ pub(super) struct Numbers {
     /// Whether a whole number has more digits than a float keeps, as account numbers can.
     rounded: bool,
     /// The ways in which missing values were spelled.
-    gaps: Vec<String>,
+    pub gaps: Vec<String>,
+    notation: Notation,
 }
 
 impl Numbers {
@@ -41,11 +46,16 @@ impl Numbers {
     }
 
     pub fn exactly(values: Vec<f64>) -> Self {
-        Self { values, ..Self::default() }
+        let has_fractions = values.iter().any(|value| value.fract().abs() > 0.0);
+        Self { values, mark: has_fractions.then_some(Mark::Point), ..Self::default() }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.values.is_empty()
+    /// Whether its commas could as well separate the items of a list.
+    pub fn may_be_lists(&self) -> bool {
+        self.mark == Some(Mark::Comma)
+            && !self.grouped
+            && self.unit.as_deref() == Some("")
+            && !self.values.iter().any(|&value| value < 0.0)
     }
 
     pub fn mark(&self) -> Option<Mark> {
@@ -56,27 +66,23 @@ impl Numbers {
     #[inline]
     pub fn push(&mut self, cell: &str) -> bool {
         match number::read(cell) {
-            Some(number) => {
-                self.padded |= number.form == Form::Whole
-                    && cell.len() > 2
-                    && cell.starts_with('0')
-                    && number.unit.is_empty();
-                self.rounded |= number.form == Form::Whole
-                    && number.value.abs() >= EXACT_BELOW
-                    && !cell.contains(['e', 'E']);
-                return self.push_number(number);
-            }
+            Some(number) => return self.push_number(cell, number),
             None if spelling::is_missing(cell) => self.values.push(f64::NAN),
             None => return false,
         }
-        if !cell.is_empty() && self.gaps.len() < 8 && !self.gaps.iter().any(|gap| gap == cell) {
-            self.gaps.push(cell.to_owned());
-        }
+        self.note_gap(cell);
         true
     }
 
+    fn note_gap(&mut self, cell: &str) {
+        if !cell.is_empty() && self.gaps.len() < 8 && !self.gaps.iter().any(|gap| gap == cell) {
+            self.gaps.push(cell.to_owned());
+        }
+    }
+
+    /// Whether a number in this unit can follow those so far.
     #[inline]
-    fn push_number(&mut self, Number { mut value, form, unit }: Number<'_>) -> bool {
+    fn take_unit(&mut self, unit: &str) -> bool {
         match &self.unit {
             Some(known) if known.len() == unit.len() && (unit.is_empty() || known == unit) => {}
             Some(known) if !units_agree(known, unit) => return false,
@@ -86,8 +92,19 @@ impl Numbers {
                 self.unit = Some(unit.to_owned());
             }
         }
+        true
+    }
+
+    #[inline]
+    fn push_number(&mut self, cell: &str, Number { mut value, form, unit }: Number<'_>) -> bool {
+        if !self.take_unit(unit) {
+            return false;
+        }
         match (form, self.mark) {
-            (Form::Whole, _) => {}
+            (Form::Whole, _) => {
+                self.padded |= cell.len() > 2 && cell.starts_with('0') && unit.is_empty();
+                self.rounded |= value.abs() >= EXACT_BELOW && !cell.contains(['e', 'E']);
+            }
             (Form::Decimal(mark) | Form::Grouped(mark), known) => {
                 if known == Some(mark.other()) {
                     return false;
@@ -103,14 +120,33 @@ impl Numbers {
         true
     }
 
+    /// These rows and then the `later` ones, if they agree in unit and decimal mark.
+    pub fn joined(mut self, later: Self) -> Option<Self> {
+        if let Some(unit) = &later.unit {
+            self.take_unit(unit).then_some(())?;
+        }
+        if self.mark.zip(later.mark).is_some_and(|(ours, theirs)| ours != theirs) {
+            return None;
+        }
+        self.mark = self.mark.or(later.mark);
+        let offset = self.values.len() as u32;
+        self.open.extend(later.open.iter().map(|&(row, mark)| (row + offset, mark)));
+        self.values.extend_from_slice(&later.values);
+        self.grouped |= later.grouped;
+        self.padded |= later.padded;
+        self.rounded |= later.rounded;
+        later.gaps.iter().for_each(|gap| self.note_gap(gap));
+        Some(self)
+    }
+
     /// The column as numbers in its commonest style, if that is what it holds.
     pub fn among(cells: &Dictionary, job: &mut Job<'_>) -> Result<Option<Self>> {
-        let readings: Vec<_> =
-            cells.spellings().map(|(cell, _)| (cell, number::read(cell))).collect();
+        let (readings, notation, remarks) = notation::read(cells, job);
+        let readings: Vec<_> = cells.spellings().map(|(cell, _)| cell).zip(readings).collect();
         let counted = readings.iter().zip(cells.spellings());
         let counted: Vec<_> =
             counted.filter_map(|(reading, (_, count))| Some((reading.1?, count))).collect();
-        let given = job.sheet.options.decimal_mark()?;
+        let given = job.options.decimal_mark();
         let (unit, mark) = (commonest_unit(&counted), given.unwrap_or(commonest_mark(&counted)));
         let fits = |number: Number<'_>| {
             (number.unit == unit || number.unit.is_empty() && number::is_currency(unit))
@@ -120,10 +156,12 @@ impl Numbers {
         if !cells.admits(ColumnType::Number, &fit, job)? {
             return Ok(None);
         }
-        let mut numbers = Self::new(given, cells.codes.len());
+        remarks.into_iter().for_each(|remark| job.remarks.add(Topic::Units, remark));
+        let mut numbers = Self { notation, ..Self::new(given, cells.codes.len()) };
         for &code in &cells.codes {
-            let cell = readings[code as usize].0;
-            if !((fit[code as usize] || spelling::is_missing(cell)) && numbers.push(cell)) {
+            let (cell, number) = readings[code as usize];
+            let number = number.filter(|_| fit[code as usize]);
+            if !number.is_some_and(|number| numbers.push_number(cell, number)) {
                 numbers.values.push(f64::NAN);
             }
         }
@@ -134,9 +172,12 @@ impl Numbers {
     pub fn finish(
         mut self,
         elsewhere: Elsewhere<Mark>,
-        delimiter: u8,
         job: &mut Job<'_>,
     ) -> Result<(Kind, Values)> {
+        let delimiter = job.source.delimiter();
+        if job.source.has_typed_numbers && self.open.iter().any(|open| open.1 == Mark::Point) {
+            self.mark.get_or_insert(Mark::Point);
+        }
         let unit = self.unit.take();
         let mut trained_mark = None;
         if let Some(ColumnKind(Kind::Number { decimal, grouped, unit: trained, .. })) =
@@ -167,8 +208,9 @@ impl Numbers {
 
         let (unit, lenient) = (unit.unwrap_or_default(), job.request.is_lenient());
         self.remark(mark, &unit, job);
-        job.remarks.gaps = self.gaps;
-        let kind = Kind::Number { decimal: mark, grouped: self.grouped, unit, lenient };
+        let Self { grouped, notation, .. } = self;
+        let kind =
+            Kind::Number { decimal: mark, grouped, unit, lenient, notation, markers: Vec::new() };
         Ok((kind, Values::Numbers(self.values)))
     }
 
@@ -196,7 +238,7 @@ impl Numbers {
     }
 
     fn remark(&self, mark: Option<Mark>, unit: &str, job: &mut Job<'_>) {
-        if job.sheet.options.decimal.is_none() && (self.mark.is_some() || !self.open.is_empty()) {
+        if job.options.decimal.is_none() && (self.mark.is_some() || !self.open.is_empty()) {
             let style = match (mark, self.grouped) {
                 (Some(Mark::Comma), false) => Some("read with a decimal comma"),
                 (Some(Mark::Comma), true) => Some("read with points between thousands"),

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use polars::prelude::PlIndexMap;
 
-use crate::table::Note;
 use crate::table::names::{self, list};
+use crate::table::note::Note;
 use crate::wording::counted;
 
 /// The most notes on one topic; one more names the remaining columns.
@@ -13,6 +13,8 @@ const MAX_NOTES: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Topic {
+    /// The only one whose notes are warnings.
+    Damage,
     Marks,
     Units,
     Dates,
@@ -27,6 +29,8 @@ pub(super) struct Remarks {
     remarks: Vec<(Topic, String)>,
     /// The ways in which its missing values were spelled.
     pub gaps: Vec<String>,
+    /// How to overrule that.
+    pub advice: &'static str,
 }
 
 impl Remarks {
@@ -43,7 +47,10 @@ impl Remarks {
         match count {
             0 => {}
             _ if self.gaps.is_empty() => self.add(Topic::Missing, missing),
-            _ => self.add(Topic::Missing, format!("{missing}, counting {}", list(&self.gaps, 4))),
+            _ => self.add(
+                Topic::Missing,
+                format!("{missing}, counting {}{}", list(&self.gaps, 4), self.advice),
+            ),
         }
     }
 }
@@ -57,14 +64,15 @@ pub(super) fn notes(columns: &[(&str, Remarks)]) -> Vec<Note> {
         }
     }
     let mut notes = Vec::new();
-    for remarks in topics.into_values() {
+    for (topic, remarks) in topics {
+        let note = if topic == Topic::Damage { Note::warning } else { Note::new };
         let mut remarks = remarks.into_iter();
         for (remark, columns) in remarks.by_ref().take(MAX_NOTES) {
-            notes.push(Note(format!("{}: {remark}", names::columns(&columns))));
+            notes.push(note(format!("{}: {remark}", names::columns(&columns))));
         }
         let others: Vec<&str> = remarks.flat_map(|(_, columns)| columns).collect();
         if !others.is_empty() {
-            notes.push(Note(format!("and likewise {}", names::columns(&others))));
+            notes.push(note(format!("and likewise {}", names::columns(&others))));
         }
     }
     notes

@@ -4,15 +4,18 @@ use std::borrow::Cow;
 
 use polars::prelude::PlIndexMap;
 
+use super::dictionary::Dictionary;
+use super::job::Job;
+use super::lookalikes;
 use super::remarks::Topic;
-use super::{Dictionary, Draft, Job, lookalikes};
 use crate::Result;
-use crate::table::kind::Kind;
+use crate::table::column::{Categories, Values};
+use crate::table::kind::{ColumnKind, ColumnType, Kind};
 use crate::table::names::quoted;
-use crate::table::{Categories, ColumnKind, ColumnType, Values, spelling};
+use crate::table::spelling;
 
 /// The column as booleans, if that is what it holds.
-pub(super) fn booleans(cells: &Dictionary, job: &mut Job<'_>) -> Result<Option<Draft>> {
+pub(super) fn booleans(cells: &Dictionary, job: &mut Job<'_>) -> Result<Option<(Kind, Values)>> {
     let expected = job.request.column_type().is_some();
     let truth = |cell: &str| match spelling::truth(cell) {
         None if expected => match cell.to_ascii_lowercase().as_str() {
@@ -33,32 +36,84 @@ pub(super) fn booleans(cells: &Dictionary, job: &mut Job<'_>) -> Result<Option<D
             commonest(spellings.map(|found| found.0))
                 .map_or_else(|| value.to_string(), str::to_owned)
         });
-        Kind::Boolean { words, lenient: job.request.is_lenient() }
+        Kind::Boolean { words, lenient: job.request.is_lenient(), markers: Vec::new() }
     });
     let value = |&code: &u32| truths[code as usize].map_or(f64::NAN, f64::from);
-    Ok(Some(Draft::Done(kind, Values::Numbers(cells.codes.iter().map(value).collect()))))
+    Ok(Some((kind, Values::Numbers(cells.codes.iter().map(value).collect()))))
 }
 
-/// The column as categories, each under its commonest spelling. Only an empty cell is missing.
-pub(super) fn categories(cells: Dictionary, job: &mut Job<'_>) -> Draft {
-    let keep_case = job.sheet.options.keep_case
-        || matches!(job.request.trained, Some(ColumnKind(Kind::Text { keep_case: true })));
+/// The column as categories, each under its commonest spelling. `gaps` are the words that stand
+/// for a missing value in other columns.
+pub(super) fn categories(
+    mut cells: Dictionary,
+    gaps: &[String],
+    job: &mut Job<'_>,
+) -> (Kind, Values) {
+    let keep_case = job.options.keep_case
+        || matches!(job.request.trained, Some(ColumnKind(Kind::Text { keep_case: true, .. })));
+    if job.request.trained.is_none() && !job.options.keep_markers {
+        find_markers(&cells, gaps, job);
+    }
+    // R writes `NA` for a gap and `"NA"` for Namibia.
+    let (source, column, given) = (job.source, job.request.index, &job.options.missing);
+    let is_literal = |cell: &str, row| {
+        cell == "NA"
+            && !given.iter().any(|marker| marker == cell)
+            && source.is_quoted_as_text(row, column)
+    };
+    job.remarks.gaps = cells.blank(&job.markers, is_literal);
+    if job.request.trained.is_none() && job.remarks.gaps.iter().any(|gap| !given.contains(gap)) {
+        job.remarks.advice = "; --keep-markers keeps that as a category";
+    }
     let (names, recoded) = merge(&cells, keep_case, job);
     if !keep_case {
         lookalikes::point_out_twins(&names, job);
     }
     let mut codes = cells.codes;
     codes.iter_mut().for_each(|code| *code = recoded[*code as usize]);
-    Draft::Done(
-        Kind::Text { keep_case },
-        Values::Categories(Categories { names, codes, keep_case }),
-    )
+    let kind = Kind::Text { keep_case, markers: Vec::new() };
+    (kind, Values::Categories(Categories { names, codes, keep_case }))
+}
+
+/// `?` is a gap. A word such as `NA` is one if it is so elsewhere, or is bare among quoted text.
+fn find_markers(cells: &Dictionary, gaps: &[String], job: &mut Job<'_>) {
+    const SAMPLE: usize = 50;
+    job.markers.push("?".to_owned());
+    job.markers.extend_from_slice(gaps);
+    let is_quoted = |row| job.source.is_quoted_as_text(row, job.request.index);
+    let by_row = || cells.codes.iter().map(|&code| cells.spelling(code)).enumerate();
+    let quotes_text = || {
+        let text = by_row().filter(|(_, cell)| !spelling::is_missing(cell)).take(SAMPLE);
+        let quoted: Vec<_> = text.map(|(row, cell)| (is_quoted(row), cell)).collect();
+        // Any writer quotes a cell that holds a delimiter.
+        quoted.iter().all(|found| found.0)
+            && quoted.iter().any(|found| !found.1.contains([',', ';', '\t', '"', '\n']))
+    };
+    let words = cells.spellings().map(|(cell, _)| cell).filter(|cell| spelling::is_null_word(cell));
+    let (mut markers, mut kept) = (Vec::new(), None);
+    for word in words.filter(|word| !job.markers.iter().any(|marker| marker == word)) {
+        if quotes_text() && by_row().any(|(row, cell)| cell == word && !is_quoted(row)) {
+            markers.push(word.to_owned());
+        } else {
+            kept.get_or_insert(word);
+        }
+    }
+    job.markers.append(&mut markers);
+    if let Some(word) = kept {
+        let remark = format!(
+            "{} is taken as a category; if it marks a gap, pass --missing {word:?}",
+            quoted(word)
+        );
+        job.remarks.add(Topic::Spellings, remark);
+    }
 }
 
 /// The sorted categories, and the category of each spelling.
 fn merge(cells: &Dictionary, keep_case: bool, job: &mut Job<'_>) -> (Vec<String>, Vec<u32>) {
-    let tidied: Vec<Cow<'_, str>> =
-        cells.spellings().map(|(cell, _)| spelling::tidy(cell)).collect();
+    let tidied: Vec<Cow<'_, str>> = cells
+        .spellings()
+        .map(|(cell, count)| spelling::tidy(if count > 0 { cell } else { "" }))
+        .collect();
     let mut counts = PlIndexMap::<&str, usize>::default();
     for (text, (_, count)) in tidied.iter().zip(cells.spellings()) {
         *counts.entry(text).or_default() += count;

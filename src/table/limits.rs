@@ -1,0 +1,50 @@
+//! How much may be read, so that a damaged or hostile file cannot take all the memory.
+
+use crate::Error;
+
+/// Offsets into the text fit in a `u32`.
+pub(super) const MAX_BYTES: usize = u32::MAX as usize;
+pub(super) const MAX_ROW_BYTES: usize = 16 << 20;
+pub(super) const MAX_COLUMNS: usize = 100_000;
+/// The levels of objects in JSON, or of groups in Parquet.
+pub(super) const MAX_DEPTH: usize = 32;
+/// A file may expand to this many bytes, or to `MAX_EXPANSION` times its size if that is more.
+const FREE_EXPANSION: usize = 128 << 20;
+const MAX_EXPANSION: usize = 200;
+
+pub(super) fn too_large() -> Error {
+    Error::limit("the table is past the limit of 4 GiB of text; use a part of its rows")
+}
+
+/// The bytes that a file may unpack to.
+#[derive(Clone, Copy)]
+pub(super) struct Budget(usize);
+
+impl Budget {
+    pub fn for_file(length: usize) -> Self {
+        Self(length.saturating_mul(MAX_EXPANSION).clamp(FREE_EXPANSION, MAX_BYTES))
+    }
+
+    pub fn bytes(self) -> usize {
+        self.0
+    }
+
+    pub fn allow(self, bytes: usize) -> Result<(), Error> {
+        match self.0 {
+            allowed if bytes <= allowed => Ok(()),
+            MAX_BYTES => Err(too_large()),
+            _ => Err(Error::limit(format!(
+                "the file expands past the limit of {MAX_EXPANSION} times its size; if it really \
+                 is a table, unpack it or save it as CSV first"
+            ))),
+        }
+    }
+
+    /// Each cell takes memory, even if the file leaves it out.
+    pub fn allow_cells(self, rows: usize, columns: usize) -> Result<(), Error> {
+        if columns > MAX_COLUMNS {
+            return Err(Error::limit(format!("it is past the limit of {MAX_COLUMNS} columns")));
+        }
+        self.allow(rows.saturating_mul(columns).saturating_mul(4))
+    }
+}
