@@ -1,23 +1,5 @@
 //! Macros that tie an estimator to linfa's traits and to ours.
 
-/// Implements `ParamGuard` for `$params`, a newtype over `$valid`, from `$valid::validate`.
-macro_rules! param_guard {
-    ($params:ty => $valid:ty) => {
-        impl linfa::ParamGuard for $params {
-            type Checked = $valid;
-            type Error = $crate::Error;
-
-            fn check_ref(&self) -> $crate::Result<&$valid> {
-                self.0.validate().map(|()| &self.0)
-            }
-
-            fn check(self) -> $crate::Result<$valid> {
-                self.0.validate().map(|()| self.0)
-            }
-        }
-    };
-}
-
 /// Implements `TryPredict` and linfa's `PredictInplace` from the model's `n_features` and a
 /// function from checked rows to targets.
 macro_rules! predictor {
@@ -239,4 +221,4 @@ macro_rules! clusterer {
     };
 }
 
-pub(crate) use {classifier, clusterer, fit, fitted, param_guard, predictor, regressor, scored_by};
+pub(crate) use {classifier, clusterer, fit, fitted, predictor, regressor, scored_by};

@@ -27,7 +27,7 @@ pub fn calinski_harabasz<F: Float>(
     Ok(Clusters::of(records.view(), clusters.view())?.variance_ratio())
 }
 
-/// The mean likeness of each cluster to the one most like it, where likeness is the sum of two
+/// The mean similarity of each cluster to the one most like it, where similarity is the sum of two
 /// clusters' radii over the distance between their centres. Lower is better. Clusters with the
 /// same centre are not compared. The time grows with the square of the number of clusters.
 ///
@@ -45,7 +45,7 @@ pub fn davies_bouldin<F: Float>(
     records: &ArrayBase<impl Data<Elem = F>, Ix2>,
     clusters: &ArrayBase<impl Data<Elem = impl Label>, Ix1>,
 ) -> Result<f64> {
-    Ok(Clusters::of(records.view(), clusters.view())?.mean_worst_likeness())
+    Ok(Clusters::of(records.view(), clusters.view())?.mean_worst_similarity())
 }
 
 /// A summary of each cluster. Both scores are ratios of lengths, so the unit is free: it is the
@@ -123,7 +123,7 @@ impl Clusters {
         between * (rows - count) / (self.within * (count - 1.0))
     }
 
-    fn mean_worst_likeness(&self) -> f64 {
+    fn mean_worst_similarity(&self) -> f64 {
         // Equal centres that were reached by different sums differ by this much at most.
         const ROUNDING: f64 = 16.0 * f64::EPSILON;
         let width = self.centres.ncols();
@@ -133,8 +133,8 @@ impl Clusters {
             for (b, second) in centres[..a].iter().enumerate() {
                 let square: f64 = first.iter().zip(*second).map(|(x, y)| (x - y).powi(2)).sum();
                 let (radii, distance) = (self.radii[a] + self.radii[b], square.sqrt());
-                let likeness = if distance > ROUNDING * radii { radii / distance } else { 0.0 };
-                (worst[a], worst[b]) = (worst[a].max(likeness), worst[b].max(likeness));
+                let similarity = if distance > ROUNDING * radii { radii / distance } else { 0.0 };
+                (worst[a], worst[b]) = (worst[a].max(similarity), worst[b].max(similarity));
             }
         }
         worst.iter().sum::<f64>() / worst.len() as f64

@@ -1,18 +1,12 @@
 //! The methods and linfa traits that all transformers of numbers have.
 
-/// Defines `$params` and makes `$model` a transformer. It needs
-/// - `$valid`: `Default`, `validate`, and `learn(&self, rows: ArrayView2<f64>) -> Result<$model>`,
+/// Makes `$model`, whose parameters `params!` declared, a transformer. It needs
+/// - `$valid`: `learn(&self, rows: ArrayView2<f64>) -> Result<$model>`,
 ///   whose rows are row-major and not empty, but have yet to be checked for NaN;
 /// - `$model`: `n_features`, `apply<F>(&self, rows: CowArray<F, Ix2>) -> Result<Array2<F>>`, whose
 ///   rows have the right width, and `rename(&self, names: &[String]) -> Vec<String>`.
 macro_rules! transformer {
     ($model:ident, $params:ident => $valid:ident) => {
-        #[doc = concat!("Builds a [`", stringify!($model), "`].")]
-        #[derive(Clone, Debug, Default, PartialEq)]
-        pub struct $params($valid);
-
-        $crate::estimator::glue::param_guard!($params => $valid);
-
         impl $params {
             /// Learns from an array or a data set.
             ///
@@ -40,7 +34,7 @@ macro_rules! transformer {
                 &self,
                 features: &impl $crate::preprocessing::Features<Elem = F>,
             ) -> $crate::Result<$model> {
-                self.0.validate()?;
+                $crate::estimator::Declared::validate(&self.0)?;
                 features.refuse_weights()?;
                 self.0.learn($crate::estimator::input::unscanned(features.matrix())?.view())
             }
@@ -61,11 +55,6 @@ macro_rules! transformer {
         }
 
         impl $model {
-            /// The builder, with scikit-learn's defaults.
-            pub fn params() -> $params {
-                $params::default()
-            }
-
             /// Transforms an array or a data set.
             ///
             /// # Errors
@@ -75,9 +64,15 @@ macro_rules! transformer {
                 &self,
                 features: X,
             ) -> $crate::Result<X::With<F>> {
-                $crate::preprocessing::output::require_shape(features.matrix().dim(), self.n_features())?;
+                $crate::preprocessing::output::require_shape(
+                    features.matrix().dim(),
+                    self.n_features(),
+                )?;
                 features.replace(|rows, names| {
-                    Ok((self.apply(rows)?, if names.is_empty() { vec![] } else { self.rename(names) }))
+                    Ok((
+                        self.apply(rows)?,
+                        if names.is_empty() { vec![] } else { self.rename(names) },
+                    ))
                 })
             }
         }

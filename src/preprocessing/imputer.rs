@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::columns::Column;
 use super::glue::transformer;
 use super::output::map_values;
-use crate::estimator::require;
+use crate::estimator::{ParamType, Value, params, require};
 use crate::kernels::median;
 use crate::persist::{Consistency, checked_serde, ensure, ensure_finite};
 use crate::{Error, Float, Result};
@@ -50,41 +50,43 @@ pub struct SimpleImputer {
     statistics: Vec<Option<f64>>,
 }
 
-/// The checked parameters of a [`SimpleImputer`].
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct SimpleImputerValidParams {
-    strategy: ImputeStrategy,
-    keep_empty_features: bool,
+impl ParamType for ImputeStrategy {
+    fn describe() -> String {
+        "mean, median, most_frequent or a number".into()
+    }
+
+    fn from_value(value: &Value) -> Option<Self> {
+        let mut named = [Self::Mean, Self::Median, Self::MostFrequent].into_iter();
+        named.find(|it| it.to_value() == *value).or(value.as_number().map(Self::Constant))
+    }
+
+    fn to_value(&self) -> Value {
+        match *self {
+            Self::Mean => Value::word("mean"),
+            Self::Median => Value::word("median"),
+            Self::MostFrequent => Value::word("most_frequent"),
+            Self::Constant(number) => Value::Number(number),
+        }
+    }
+
+    fn check(&self, _: &str) -> Result<()> {
+        self.to_value().as_number().map_or(Ok(()), |number| require::finite("fill_value", number))
+    }
+}
+
+params! {
+    SimpleImputer: SimpleImputerParams => SimpleImputerValidParams {
+        /// What to fill in.
+        strategy: ImputeStrategy = ImputeStrategy::Mean;
+        /// Whether a column with no known value stays, filled with 0 or the constant.
+        keep_empty_features: bool = false;
+    }
 }
 
 transformer!(SimpleImputer, SimpleImputerParams => SimpleImputerValidParams);
 checked_serde!(SimpleImputer { statistics } as "simple-imputer");
 
-impl SimpleImputerParams {
-    /// What to fill in. The default is the mean.
-    #[must_use]
-    pub fn strategy(mut self, strategy: ImputeStrategy) -> Self {
-        self.0.strategy = strategy;
-        self
-    }
-
-    /// Whether a column with no known value stays, filled with 0 or the constant. The default is
-    /// `false`.
-    #[must_use]
-    pub fn keep_empty_features(mut self, keep: bool) -> Self {
-        self.0.keep_empty_features = keep;
-        self
-    }
-}
-
 impl SimpleImputerValidParams {
-    fn validate(&self) -> Result<()> {
-        match self.strategy {
-            ImputeStrategy::Constant(value) => require::finite("fill_value", value),
-            _ => Ok(()),
-        }
-    }
-
     fn learn(&self, rows: ArrayView2<'_, f64>) -> Result<SimpleImputer> {
         let learn = |(at, column)| self.statistic(known_values(at, column)?, at);
         let statistics: Vec<_> =

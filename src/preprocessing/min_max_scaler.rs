@@ -7,7 +7,7 @@ use super::Features;
 use super::columns::Column;
 use super::glue::transformer;
 use super::output::map_values;
-use crate::estimator::require;
+use crate::estimator::{ParamType, Value, params, require};
 use crate::persist::{Consistency, checked_serde, ensure, ensure_finite};
 use crate::{Error, Float, Result};
 
@@ -35,24 +35,38 @@ pub struct MinMaxScaler {
     data_max: Vec<f64>,
 }
 
-/// The checked parameters of a [`MinMaxScaler`].
-#[derive(Clone, Debug, PartialEq)]
-pub struct MinMaxScalerValidParams {
-    feature_range: (f64, f64),
+impl ParamType for (f64, f64) {
+    fn describe() -> String {
+        "an interval such as (0,1)".into()
+    }
+
+    fn from_value(value: &Value) -> Option<Self> {
+        <[f64; 2]>::try_from(Vec::<f64>::from_value(value)?).ok().map(Self::from)
+    }
+
+    fn to_value(&self) -> Value {
+        vec![self.0, self.1].to_value()
+    }
+
+    fn check(&self, name: &str) -> Result<()> {
+        let (low, high) = *self;
+        let holds = low < high && (high - low).is_finite();
+        require::that(holds, name, format_args!("({low}, {high})"), "finite and rising")
+    }
+}
+
+params! {
+    MinMaxScaler: MinMaxScalerParams => MinMaxScalerValidParams {
+        /// Where the smallest and the largest value go.
+        feature_range: (f64, f64) as ByName = (0.0, 1.0);
+    }
 }
 
 transformer!(MinMaxScaler, MinMaxScalerParams => MinMaxScalerValidParams);
 checked_serde!(MinMaxScaler { feature_range, data_min, data_max } as "min-max-scaler");
 
-impl Default for MinMaxScalerValidParams {
-    fn default() -> Self {
-        Self { feature_range: (0.0, 1.0) }
-    }
-}
-
 impl MinMaxScalerParams {
     /// Where the smallest and the largest value go. The default is 0 and 1.
-    #[must_use]
     pub fn feature_range(mut self, low: f64, high: f64) -> Self {
         self.0.feature_range = (low, high);
         self
@@ -60,12 +74,6 @@ impl MinMaxScalerParams {
 }
 
 impl MinMaxScalerValidParams {
-    fn validate(&self) -> Result<()> {
-        let (low, high) = self.feature_range;
-        let holds = low < high && (high - low).is_finite();
-        require::that(holds, "feature_range", format_args!("({low}, {high})"), "finite and rising")
-    }
-
     fn learn(&self, rows: ArrayView2<'_, f64>) -> Result<MinMaxScaler> {
         let (data_min, data_max) = Column::all(rows)?.iter().map(|it| (it.min, it.max)).unzip();
         let scaler = MinMaxScaler { feature_range: self.feature_range, data_min, data_max };

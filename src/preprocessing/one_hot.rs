@@ -9,8 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Features;
 use super::output::{require_room, require_shape};
-use crate::estimator::glue::param_guard;
-use crate::estimator::input;
+use crate::estimator::{choices, input, params};
 use crate::persist::{Consistency, checked_serde, ensure};
 use crate::wording::grouped;
 use crate::{Error, Float, Result};
@@ -77,27 +76,18 @@ pub struct OneHotEncoder<C = String> {
     handle_unknown: HandleUnknown,
 }
 
-/// Builds a [`OneHotEncoder`].
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct OneHotEncoderParams(OneHotEncoderValidParams);
+choices!(HandleUnknown { "error" => Error, "ignore" => Ignore });
 
-/// The checked parameters of a [`OneHotEncoder`].
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct OneHotEncoderValidParams {
-    handle_unknown: HandleUnknown,
+params! {
+    OneHotEncoder: OneHotEncoderParams => OneHotEncoderValidParams {
+        /// What to do with a category not seen in fitting.
+        handle_unknown: HandleUnknown = HandleUnknown::Error;
+    }
 }
 
-param_guard!(OneHotEncoderParams => OneHotEncoderValidParams);
 checked_serde!(OneHotEncoder<C: Category> { categories, handle_unknown } as "one-hot-encoder");
 
 impl OneHotEncoderParams {
-    /// What to do with a category not seen in fitting. By default it is an error.
-    #[must_use]
-    pub fn handle_unknown(mut self, handling: HandleUnknown) -> Self {
-        self.0.handle_unknown = handling;
-        self
-    }
-
     /// Learns the categories of an array or a data set.
     ///
     /// # Errors
@@ -118,10 +108,6 @@ impl OneHotEncoderParams {
 }
 
 impl OneHotEncoderValidParams {
-    fn validate(&self) -> Result<()> {
-        Ok(())
-    }
-
     fn learn<C: Category>(&self, rows: ArrayView2<'_, C>) -> Result<OneHotEncoder<C>> {
         if rows.is_empty() {
             let missing = if rows.nrows() == 0 { "rows" } else { "columns" };
@@ -171,13 +157,6 @@ fn find<C: Category>(
     }
     let place = sorted.partition_point(|category| category < value);
     Ok(if sorted.get(place) == Some(value) { Ok(place) } else { Err(place) })
-}
-
-impl OneHotEncoder {
-    /// The builder, with scikit-learn's defaults.
-    pub fn params() -> OneHotEncoderParams {
-        OneHotEncoderParams::default()
-    }
 }
 
 impl<C: Category> OneHotEncoder<C> {

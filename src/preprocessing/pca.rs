@@ -7,7 +7,7 @@ use super::Features;
 use super::columns::Column;
 use super::glue::transformer;
 use super::output::{map_rows, require_shape};
-use crate::estimator::require;
+use crate::estimator::{params, require};
 use crate::linear::{dense, design::Design};
 use crate::persist::{Consistency, checked_serde, ensure, ensure_finite};
 use crate::{Float, Result};
@@ -42,29 +42,17 @@ pub struct Pca {
     explained_variance_ratio: Vec<f64>,
 }
 
-/// The checked parameters of a [`Pca`].
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct PcaValidParams {
-    n_components: Option<usize>,
+params! {
+    Pca: PcaParams => PcaValidParams {
+        /// How many directions to keep. Without it, the smaller of the rows and the columns.
+        n_components: Option<usize> as usize = None, 1..;
+    }
 }
 
 transformer!(Pca, PcaParams => PcaValidParams);
 checked_serde!(Pca { mean, components, deviations, explained_variance_ratio } as "pca");
 
-impl PcaParams {
-    /// How many directions to keep. The default is the smaller of the rows and the columns.
-    #[must_use]
-    pub fn n_components(mut self, n_components: usize) -> Self {
-        self.0.n_components = Some(n_components);
-        self
-    }
-}
-
 impl PcaValidParams {
-    fn validate(&self) -> Result<()> {
-        require::at_least("n_components", self.n_components.unwrap_or(1), 1)
-    }
-
     fn learn(&self, rows: ArrayView2<'_, f64>) -> Result<Pca> {
         let (count, width) = rows.dim();
         let kept = self.n_components.unwrap_or(count.min(width));

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::glue::transformer;
 use super::output::map_rows;
-use crate::estimator::{input, require};
+use crate::estimator::{input, params, require};
 use crate::persist::{Consistency, checked_serde, ensure};
 use crate::wording::grouped;
 use crate::{Error, Float, Result};
@@ -40,12 +40,16 @@ pub struct PolynomialFeatures {
     include_bias: bool,
 }
 
-/// The checked parameters of [`PolynomialFeatures`].
-#[derive(Clone, Debug, PartialEq)]
-pub struct PolynomialFeaturesValidParams {
-    degree: usize,
-    interaction_only: bool,
-    include_bias: bool,
+params! {
+    PolynomialFeatures: PolynomialFeaturesParams => PolynomialFeaturesValidParams {
+        /// The most factors in a term.
+        degree: usize = 2;
+        /// Whether to leave out the terms that use a column twice.
+        interaction_only: bool = false;
+        /// Whether a column of ones comes first.
+        include_bias: bool = true;
+    }
+    check: Self::require_terms
 }
 
 transformer!(PolynomialFeatures, PolynomialFeaturesParams => PolynomialFeaturesValidParams);
@@ -54,37 +58,8 @@ checked_serde!(
         as "polynomial-features"
 );
 
-impl Default for PolynomialFeaturesValidParams {
-    fn default() -> Self {
-        Self { degree: 2, interaction_only: false, include_bias: true }
-    }
-}
-
-impl PolynomialFeaturesParams {
-    /// The most factors in a term. The default is 2.
-    #[must_use]
-    pub fn degree(mut self, degree: usize) -> Self {
-        self.0.degree = degree;
-        self
-    }
-
-    /// Whether to leave out the terms that use a column twice. The default is `false`.
-    #[must_use]
-    pub fn interaction_only(mut self, interaction_only: bool) -> Self {
-        self.0.interaction_only = interaction_only;
-        self
-    }
-
-    /// Whether a column of ones comes first. The default is `true`.
-    #[must_use]
-    pub fn include_bias(mut self, include_bias: bool) -> Self {
-        self.0.include_bias = include_bias;
-        self
-    }
-}
-
 impl PolynomialFeaturesValidParams {
-    fn validate(&self) -> Result<()> {
+    fn require_terms(&self) -> Result<()> {
         let has_terms = self.degree > 0 || self.include_bias;
         require::that(has_terms, "degree", self.degree, "at least 1 without `include_bias`")
     }

@@ -9,7 +9,7 @@ use super::Features;
 use super::columns::{Column, normaliser, reduce_rows, task_rows};
 use super::glue::transformer;
 use super::output::map_values;
-use crate::estimator::input;
+use crate::estimator::{input, params};
 use crate::persist::{Consistency, checked_serde, ensure, ensure_finite};
 use crate::{Float, Result};
 
@@ -37,43 +37,19 @@ pub struct StandardScaler {
     scale: Vec<f64>,
 }
 
-/// The checked parameters of a [`StandardScaler`].
-#[derive(Clone, Debug, PartialEq)]
-pub struct StandardScalerValidParams {
-    with_mean: bool,
-    with_std: bool,
+params! {
+    StandardScaler: StandardScalerParams => StandardScalerValidParams {
+        /// Whether to subtract the mean.
+        with_mean: bool = true;
+        /// Whether to divide by the standard deviation.
+        with_std: bool = true;
+    }
 }
 
 transformer!(StandardScaler, StandardScalerParams => StandardScalerValidParams);
 checked_serde!(StandardScaler { mean, scale } as "standard-scaler");
 
-impl Default for StandardScalerValidParams {
-    fn default() -> Self {
-        Self { with_mean: true, with_std: true }
-    }
-}
-
-impl StandardScalerParams {
-    /// Whether to subtract the mean. The default is `true`.
-    #[must_use]
-    pub fn with_mean(mut self, with_mean: bool) -> Self {
-        self.0.with_mean = with_mean;
-        self
-    }
-
-    /// Whether to divide by the standard deviation. The default is `true`.
-    #[must_use]
-    pub fn with_std(mut self, with_std: bool) -> Self {
-        self.0.with_std = with_std;
-        self
-    }
-}
-
 impl StandardScalerValidParams {
-    fn validate(&self) -> Result<()> {
-        Ok(())
-    }
-
     fn learn(&self, rows: ArrayView2<'_, f64>) -> Result<StandardScaler> {
         let columns = Column::all(rows)?;
         let mean = |column: &Column| if self.with_mean { column.mean() } else { 0.0 };
