@@ -3,6 +3,7 @@
 pub(crate) mod atomic;
 mod envelope;
 
+use std::fs::File;
 use std::path::Path;
 
 use serde::Serialize;
@@ -35,8 +36,9 @@ pub trait Persist: Serialize + DeserializeOwned {
     /// version, or holds another kind of model. The message says which.
     fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let bytes = envelope::read(path).map_err(|cause| Error::io("read", path, cause))?;
-        Self::from_bytes(&bytes).map_err(|error| error.context(path.display()))
+        let opened = File::open(path).and_then(|mut file| envelope::open(Self::KIND, &mut file));
+        let model = opened.map_err(|cause| Error::io("read", path, cause))?;
+        model.map_err(|error| error.context(path.display()))
     }
 
     /// The bytes that [`save`](Persist::save) writes.
@@ -52,7 +54,7 @@ pub trait Persist: Serialize + DeserializeOwned {
     /// # Errors
     /// As [`load`](Persist::load).
     fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        envelope::open(Self::KIND, bytes)
+        envelope::open(Self::KIND, &mut &*bytes)?
     }
 }
 
