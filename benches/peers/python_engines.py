@@ -77,6 +77,21 @@ def plan(engine: str, folder: Path) -> Plan:
         case "boosting_predict":
             trees = booster(engine).fit(x, y)
             return lambda: trees.predict_proba(queries), lambda shares: shares
+        case "forest_regression":
+            forest = load("ensemble", "RandomForestRegressor")(
+                random_state=0, n_jobs=-1
+            )
+            return lambda: forest.fit(x, values), lambda fitted: fitted.predict(queries)
+        case "tree_predict":
+            tree = classifier("tree", "DecisionTreeClassifier")[0]()
+            return lambda: tree.predict(queries), lambda labels: labels
+        case "forest_predict":
+            forest = classifier("ensemble", "RandomForestClassifier", n_jobs=-1)[0]()
+            return lambda: forest.predict(queries), lambda labels: labels
+        case "forest_row_predict":
+            forest = classifier("ensemble", "RandomForestClassifier", n_jobs=-1)[0]()
+            forest.set_params(n_jobs=1)
+            return lambda: [forest.predict([row]) for row in queries], np.ravel
         case "k_means" if "max_iter" in params:
             return clusterer("KMeans", init=x[: params["n_clusters"]], tol=0)
         case "k_means":

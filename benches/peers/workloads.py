@@ -68,6 +68,12 @@ def digits(rows: int, columns: int, seed: int) -> tuple[Floats, Floats]:
     return np.resize(pixels / 16, (rows, columns)), np.resize(labels, rows)
 
 
+def whole_plane(rows: int, columns: int, seed: int) -> tuple[Floats, Floats]:
+    """With whole targets, regression trees can be compared node for node."""
+    features, values = plane(rows, columns, seed)
+    return features, values.round()
+
+
 def few_valued(rows: int, columns: int, seed: int) -> tuple[Floats, Floats]:
     features, labels = classes()(rows, columns, seed)
     return features.round(), labels
@@ -138,6 +144,9 @@ MAIN = [
     Workload("Tree", "tree", TWO, 50_000, 20, 8, {}, ("linfa",)),
     Workload("Forest of 100", "forest", TWO, 50_000, 20, 6, {}, INTEL),
     Workload("100 extra trees", "extra_trees", TWO, 50_000, 20, 2.5, {}, INTEL),
+    Workload("Forest regression", "forest_regression", whole_plane, 50_000, 20, 9),
+    Workload("A forest predicts", "forest_predict", TWO, 50_000, 20, 6, {}, INTEL, 500_000),
+    Workload("A tree predicts", "tree_predict", TWO, 5000, 20, 1, {}, ("linfa",), 1_000_000),
     Workload("k-means, k = 64, 30 steps", "k_means", blobs(16), 200_000, 32, 2, STEPS, BOTH),
     Workload("Mean shift", "mean_shift", blobs(8), 3000, 8, 50),
     Workload("Ward", "ward", blobs(8), 15_000, 16, 15, EIGHT, ("fastcluster",)),
@@ -162,6 +171,7 @@ OTHER_DATA = [
     Workload("Forest, ten classes", "forest", classes(10), 20_000, 20),
     Workload("Forest, wide", "forest", TWO, 5000, 500),
     Workload("Forest, small", "forest", few_valued, 1500, 6),
+    Workload("A forest predicts row by row", "forest_row_predict", TWO, 50_000, 20, queries=500),
     Workload("k-means++, k = 8", "k_means", blobs(16), 1_000_000, 4, params=EIGHT),
     Workload("k-means++, k = 8, small", "k_means", blobs(16), 800, 52, params=EIGHT),
     Workload("Ward, small", "ward", blobs(8), 4000, 11, params=EIGHT),

@@ -3,6 +3,7 @@
 use mlshop::cluster::{Agglomerative, Init, KMeans, MeanShift};
 use mlshop::ensemble::{
     ExtraTreesClassifier, HistGradientBoostingClassifier, RandomForestClassifier,
+    RandomForestRegressor,
 };
 use mlshop::linear::{LinearRegression, LogisticRegression, TweedieRegressor};
 use mlshop::metrics::silhouette;
@@ -10,7 +11,7 @@ use mlshop::neighbors::KnnClassifier;
 use mlshop::prelude::*;
 use mlshop::svm::{Gamma, Svc};
 use mlshop::tree::DecisionTreeClassifier;
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, Axis};
 
 use crate::job::{Job, Result, as_numbers, timed};
 
@@ -50,6 +51,24 @@ pub fn run(job: &Job) -> Result<(f64, Vec<f64>)> {
             let model =
                 HistGradientBoostingClassifier::params().early_stopping(false).fit(&data)?;
             timed(|| model.predict_proba(&job.queries), |shares| shares.into_iter().collect())
+        }
+        "forest_regression" => timed(
+            || RandomForestRegressor::params().fit(&job.valued()),
+            |model| model.predict(&job.queries).to_vec(),
+        ),
+        "tree_predict" => {
+            let model = DecisionTreeClassifier::params().fit(&data)?;
+            timed(|| model.try_predict(&job.queries), |labels| as_numbers(&labels))
+        }
+        "forest_predict" => {
+            let model = RandomForestClassifier::params().fit(&data)?;
+            timed(|| model.try_predict(&job.queries), |labels| as_numbers(&labels))
+        }
+        "forest_row_predict" => {
+            let model = RandomForestClassifier::params().fit(&data)?;
+            let one = |row| model.try_predict(&row).map(|labels| labels[0] as f64);
+            let rows = || job.queries.axis_chunks_iter(Axis(0), 1);
+            timed(|| rows().map(one).collect::<mlshop::Result<_>>(), |labels| labels)
         }
         "k_means" => {
             let mut params = KMeans::params().n_clusters(job.count("n_clusters")?);

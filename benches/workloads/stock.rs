@@ -31,6 +31,13 @@ pub fn run(job: &Job) -> Result<(f64, Vec<f64>)> {
             || DecisionTree::params().fit(&data),
             |model| as_numbers(&model.predict(&job.queries)),
         ),
+        "tree_predict" => {
+            let model = DecisionTree::params().fit(&data)?;
+            timed(
+                || linfa::error::Result::Ok(model.predict(&job.queries)),
+                |labels| as_numbers(&labels),
+            )
+        }
         "k_means" => {
             let params = KMeans::params(job.count("n_clusters")?)
                 .init_method(KMeansInit::Precomputed(job.first_centres()?.to_owned()))

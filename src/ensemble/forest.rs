@@ -1,13 +1,14 @@
 //! What makes trees a forest: their seeds, and the out-of-bag score.
 
-use ndarray::{ArrayView1, ArrayView2};
+use ndarray::ArrayView1;
 use serde::{Deserialize, Serialize};
 
+use crate::estimator::Training;
 use crate::kernels::parallel::map_blocks;
 use crate::persist::{Consistency, ensure_finite};
 use crate::random::RandomState;
 use crate::tree::params::Settings;
-use crate::tree::{Model, RowSet, Targets, Voters, bootstrap, next_seed};
+use crate::tree::{Model, RowSet, Sampling, Seeds, Voters, next_seed};
 use crate::{Result, metrics};
 
 /// The rough cost of drawing one row of a bootstrap.
@@ -20,16 +21,15 @@ pub(super) struct Forest {
 }
 
 impl Forest {
-    pub(super) fn fit(
-        settings: &Settings,
-        features: ArrayView2<'_, f64>,
-        targets: Targets<'_>,
-    ) -> Result<Self> {
+    pub(super) fn fit(settings: &Settings, data: Training<'_>) -> Result<Self> {
         // All seeds are drawn first, so that a tree is the same on whichever thread it grows.
         let mut random = RandomState::new(settings.random_state);
-        let seeds: Vec<u32> = (0..settings.n_estimators).map(|_| next_seed(&mut random)).collect();
-        let model = Model::fit(settings, features, targets, &seeds)?;
-        let oob_score = settings.oob_score.then(|| out_of_bag(&model, features, targets, &seeds));
+        let seeds_of = |rows| Seeds { rows, splits: next_seed(&mut RandomState::new(rows)) };
+        let seeds: Vec<_> =
+            (0..settings.n_estimators).map(|_| seeds_of(next_seed(&mut random))).collect();
+        let sampling = Sampling::new(settings, data)?;
+        let model = Model::fit(settings, data, &sampling, &seeds)?;
+        let oob_score = settings.oob_score.then(|| out_of_bag(&model, data, &sampling, &seeds));
         Ok(Self { model, oob_score: oob_score.transpose()? })
     }
 
@@ -41,26 +41,21 @@ impl Forest {
 /// The score on the training rows, each predicted by the trees whose bootstrap missed it.
 fn out_of_bag(
     model: &Model,
-    features: ArrayView2<'_, f64>,
-    targets: Targets<'_>,
-    seeds: &[u32],
+    data: Training<'_>,
+    sampling: &Sampling<'_>,
+    seeds: &[Seeds],
 ) -> Result<f64> {
-    let rows = features.nrows();
-    let missed =
-        map_blocks(seeds.len(), 1, rows.saturating_mul(DRAW_COST * seeds.len()), &|tree| {
-            RowSet::unweighted(&bootstrap(seeds[tree.start], rows))
-        });
-    match targets {
-        Targets::Classes { indices, .. } => {
-            let predicted = model.class_indices(features, Voters::Only(&missed))?;
-            let truth = ArrayView1::from(indices).mapv(|class| class as usize);
-            metrics::accuracy(&truth, &ArrayView1::from(&predicted))
-        }
-        Targets::Values(truth) => {
-            let predicted = model.means(features, Voters::Only(&missed))?;
-            metrics::r2(&ArrayView1::from(truth), &ArrayView1::from(&predicted))
-        }
+    let cost = data.rows.nrows().saturating_mul(DRAW_COST * seeds.len());
+    let missed = map_blocks(seeds.len(), 1, cost, &|tree| {
+        RowSet::unweighted(&sampling.weights(seeds[tree.start].rows))
+    });
+    if data.classes.is_empty() {
+        let predicted = model.means(data.rows, Voters::Only(&missed))?;
+        return metrics::r2(&ArrayView1::from(data.values), &ArrayView1::from(&predicted));
     }
+    let predicted = model.class_indices(data.rows, Voters::Only(&missed))?;
+    let truth = ArrayView1::from(data.labels).mapv(|class| class as usize);
+    metrics::accuracy(&truth, &ArrayView1::from(&predicted))
 }
 
 /// The methods that every forest has.
@@ -73,10 +68,10 @@ macro_rules! forest_accessors {
             }
 
             /// If `oob_score` was on, the accuracy (for a regressor, R²) on the training rows,
-            /// each predicted only by the trees whose bootstrap missed it.
+            /// each predicted only by the trees whose bootstrap missed it. It is not weighted.
             ///
             /// As in scikit-learn, a row that every tree drew counts as predicted to be the first
-            /// class, or 0. That lowers the score of a small forest: it befalls 1% of the rows
+            /// class, or 0. That lowers the score of a small forest: it affects 1% of the rows
             /// with 10 trees, and 0.01% with 20.
             pub fn oob_score(&self) -> Option<f64> {
                 self.fitted.oob_score

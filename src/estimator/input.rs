@@ -29,6 +29,9 @@ pub(crate) enum Features {
     FiniteOrMissing,
     /// The solver finds values that are not finite by itself, which saves a pass over the rows.
     Unscanned,
+    /// The model checks the values, in fitting and in predicting. It takes NaN as missing, but a
+    /// table's gaps are still filled for it.
+    CheckedByModel,
 }
 
 /// A non-empty matrix whose values the caller has yet to check.
@@ -60,7 +63,7 @@ pub(crate) fn new_rows<F: Float>(
 ) -> Result<Matrix<'_>> {
     require_width(records.ncols(), width)?;
     let matrix = unscanned(records)?;
-    let takes_missing = takes == Features::FiniteOrMissing;
+    let takes_missing = matches!(takes, Features::FiniteOrMissing | Features::CheckedByModel);
     require(if takes_missing { takes } else { Features::Finite }, matrix.view())?;
     Ok(matrix)
 }
@@ -135,7 +138,7 @@ pub(crate) fn require(features: Features, matrix: ArrayView2<'_, f64>) -> Result
         Features::Finite => require_finite(matrix),
         Features::Bounded => require_squarable(matrix),
         Features::FiniteOrMissing => require_all(matrix, |x| !x.is_infinite(), "finite or NaN"),
-        Features::Unscanned => Ok(()),
+        Features::Unscanned | Features::CheckedByModel => Ok(()),
     }
 }
 

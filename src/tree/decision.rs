@@ -2,14 +2,15 @@
 
 use std::fmt::Display;
 
-use ndarray::ArrayView2;
 use serde::{Deserialize, Serialize};
 
 use super::glue::{tree_classifier, tree_regressor};
 use super::params::{Settings, Thresholds, tree_params};
-use super::{Export, MaxFeatures, Model, Targets, Tree};
+use super::{Export, MaxFeatures, Model, Sampling, Seeds, Tree, next_seed};
 use crate::Result;
+use crate::estimator::Training;
 use crate::persist::{Consistency, ensure};
+use crate::random::RandomState;
 
 /// Labels a row by a chain of tests, each of one feature against a threshold (CART; Breiman,
 /// Friedman, Olshen and Stone, 1984).
@@ -18,6 +19,9 @@ use crate::persist::{Consistency, ensure};
 /// or a limit stops it. A leaf predicts its commonest class, and on a tie the smallest label.
 /// Features are rounded to `f32`. For the same `random_state`, which settles ties between
 /// features, the tree is scikit-learn's, node for node.
+///
+/// NaN is a missing value: each split learns which side suits it. The data set's weights count
+/// like repeated rows.
 ///
 /// By default it uses Gini impurity, tries all features and grows until every leaf is pure.
 /// Fitting n rows of d features to a mean depth h takes O(n·d·h) time and O(n·d) memory, and a
@@ -39,7 +43,7 @@ use crate::persist::{Consistency, ensure};
 ///
 /// # Errors
 /// `fit` fails if a parameter is out of range, there are no rows or columns, the targets do not
-/// match the rows, the rows carry weights, or a feature is not finite as an `f32`.
+/// match the rows, a weight is negative or all are 0, or a feature is infinite as an `f32`.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct DecisionTreeClassifier<L = usize> {
     classes: Vec<L>,
@@ -127,12 +131,10 @@ struct Single {
 }
 
 impl Single {
-    fn fit(
-        settings: &Settings,
-        features: ArrayView2<'_, f64>,
-        targets: Targets<'_>,
-    ) -> Result<Self> {
-        Ok(Self { model: Model::fit(settings, features, targets, &[settings.random_state])? })
+    fn fit(settings: &Settings, data: Training<'_>) -> Result<Self> {
+        let mut random = RandomState::new(settings.random_state);
+        let seeds = Seeds { rows: 0, splits: next_seed(&mut random) };
+        Ok(Self { model: Model::fit(settings, data, &Sampling::new(settings, data)?, &[seeds])? })
     }
 
     fn check(&self) -> Consistency {

@@ -192,6 +192,9 @@ fn rounded(value: f64, digits: usize) -> String {
 /// A threshold to the precision of the features. Midway between neighbouring `f32` values it is
 /// shown as the lower, since the upper goes right.
 fn threshold_text(threshold: f64) -> String {
+    if threshold.is_infinite() {
+        return "inf".into();
+    }
     let below = round_down(threshold);
     let is_nearer_above = f64::from(below.next_up()) - threshold < threshold - f64::from(below);
     shortest(if is_nearer_above { below.next_up() } else { below })

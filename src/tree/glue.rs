@@ -3,10 +3,11 @@
 //! An estimator is a struct with a field `fitted` (and `classes`, if it classifies). The type of
 //! that field, `$fitted` below, has a field `model` and the functions `fit` and `check`.
 
-use crate::estimator::{Tags, TextEncoding};
+use crate::estimator::{Features, Tags, TextEncoding};
 
 pub(crate) const fn tags(task: Tags) -> Tags {
-    Tags { text: TextEncoding::Ordinal, needs_scaling: false, ..task }
+    let (features, text) = (Features::CheckedByModel, TextEncoding::Ordinal);
+    Tags { features, text, takes_weights: true, needs_scaling: false, ..task }
 }
 
 /// Makes `$model<L>` a classifier that `$valid` fits, and that is saved as `$kind`.
@@ -17,10 +18,7 @@ macro_rules! tree_classifier {
             const TAGS: $crate::estimator::Tags = $crate::tree::glue::tags($crate::estimator::Tags::CLASSIFIER);
 
             fn learn(&self, data: $crate::estimator::Training<'_>) -> $crate::Result<$model> {
-                let (indices, classes) = (data.labels, data.classes.len());
-                let targets = $crate::tree::Targets::Classes { indices, classes };
-                let fitted = $fitted::fit(&self.0, data.rows, targets)?;
-                Ok($model { classes: data.classes.to_vec(), fitted })
+                Ok($model { classes: data.classes.to_vec(), fitted: $fitted::fit(&self.0, data)? })
             }
         }
 
@@ -37,12 +35,13 @@ macro_rules! tree_classifier {
             ///
             /// # Errors
             /// If there are no rows, the width is not that of the training rows, or a value is
-            /// not finite as an `f32`.
+            /// infinite as an `f32`.
             pub fn predict_proba<F: $crate::Float>(
                 &self,
                 records: &ndarray::ArrayBase<impl ndarray::Data<Elem = F>, ndarray::Ix2>,
             ) -> $crate::Result<ndarray::Array2<f64>> {
-                let rows = $crate::estimator::input::queries(records.view(), self.n_features())?;
+                $crate::estimator::input::require_width(records.ncols(), self.n_features())?;
+                let rows = $crate::estimator::input::unscanned(records.view())?;
                 self.fitted.model.probabilities(rows.view())
             }
 
@@ -74,8 +73,7 @@ macro_rules! tree_regressor {
             const TAGS: $crate::estimator::Tags = $crate::tree::glue::tags($crate::estimator::Tags::REGRESSOR);
 
             fn learn(&self, data: $crate::estimator::Training<'_>) -> $crate::Result<$model> {
-                let targets = $crate::tree::Targets::Values(data.values);
-                Ok($model { fitted: $fitted::fit(&self.0, data.rows, targets)? })
+                Ok($model { fitted: $fitted::fit(&self.0, data)? })
             }
         }
 

@@ -1,10 +1,12 @@
 //! What a tree keeps of its training rows: sums per leaf. Those of other nodes follow from them.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
 use super::Criterion;
+use super::numbers::{ClassWeights, Numbers};
 use crate::persist::{Consistency, ensure, ensure_finite};
 
 /// What a model's trees predict.
@@ -25,94 +27,59 @@ impl Task {
     }
 }
 
-/// A tree's leaves from left to right. `rows` counts distinct training rows; a weight counts a
-/// row as often as the bootstrap drew it.
+/// A tree's leaves from left to right. `rows` counts distinct training rows; a weight sums their
+/// sample weights, or how often the bootstrap drew them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Leaves {
     /// Leaf `i` has the (class, weight) pairs `weights[starts[i]..starts[i + 1]]`. Absent classes
     /// are left out, so a tree's size does not grow with their number.
     Classes {
-        rows: Vec<u32>,
-        starts: Vec<u32>,
-        weights: Vec<(u32, u32)>,
+        rows: Numbers,
+        starts: Numbers,
+        weights: ClassWeights,
     },
     Values {
-        rows: Vec<u32>,
-        weights: Vec<u32>,
+        rows: Numbers,
+        weights: Numbers,
         means: Vec<f64>,
         variances: Vec<f64>,
     },
 }
 
 impl Leaves {
-    pub(super) fn of_classes() -> Self {
-        Self::Classes { rows: vec![], starts: vec![0], weights: vec![] }
-    }
-
-    pub(super) fn of_values() -> Self {
-        Self::Values { rows: vec![], weights: vec![], means: vec![], variances: vec![] }
-    }
-
-    pub(super) fn push_classes(&mut self, count: usize, pairs: impl Iterator<Item = (u32, u32)>) {
-        let Self::Classes { rows, starts, weights } = self else { unreachable!("a regressor") };
-        rows.push(count as u32);
-        weights.extend(pairs);
-        starts.push(weights.len() as u32);
-    }
-
-    pub(super) fn push_value(&mut self, count: usize, weight: u32, mean: f64, variance: f64) {
-        let Self::Values { rows, weights, means, variances } = self else {
-            unreachable!("a classifier")
-        };
-        rows.push(count as u32);
-        weights.push(weight);
-        means.push(mean);
-        variances.push(variance);
-    }
-
-    pub(super) fn shrink_to_fit(&mut self) {
-        match self {
-            Self::Classes { rows, starts, weights } => {
-                [rows, starts].into_iter().for_each(Vec::shrink_to_fit);
-                weights.shrink_to_fit();
-            }
-            Self::Values { rows, weights, means, variances } => {
-                [rows, weights].into_iter().for_each(Vec::shrink_to_fit);
-                [means, variances].into_iter().for_each(Vec::shrink_to_fit);
-            }
-        }
+    pub(super) fn rows(&self) -> &Numbers {
+        let (Self::Classes { rows, .. } | Self::Values { rows, .. }) = self;
+        rows
     }
 
     /// Adds a leaf's prediction to `sums`, which has one place per output.
     #[inline(always)]
     pub(super) fn add_prediction(&self, leaf: usize, sums: &mut [f64]) {
         match self {
-            Self::Classes { starts, weights, .. } => match *class_weights(starts, weights, leaf) {
-                [(class, _)] => sums[class as usize] += 1.0,
-                ref mixed => {
-                    let total: u64 = mixed.iter().map(|&(_, weight)| u64::from(weight)).sum();
-                    for &(class, weight) in mixed {
-                        sums[class as usize] += f64::from(weight) / total as f64;
-                    }
+            Self::Classes { starts, weights: ClassWeights { classes, weights }, .. } => {
+                let pairs = pairs_of(starts, leaf);
+                if pairs.start + 1 == pairs.end {
+                    return sums[classes.index(pairs.start)] += 1.0;
                 }
-            },
+                let total: f64 = pairs.clone().map(|at| weights.get(at)).sum();
+                pairs.for_each(|at| sums[classes.index(at)] += weights.get(at) / total);
+            }
             Self::Values { means, .. } => sums[0] += means[leaf],
         }
     }
 
     pub(super) fn summary(&self, leaf: usize) -> Summary {
+        let rows = self.rows().index(leaf);
         match self {
-            Self::Classes { rows, starts, weights } => {
-                let pairs = class_weights(starts, weights, leaf).iter();
+            Self::Classes { starts, weights: ClassWeights { classes, weights }, .. } => {
                 let classes: BTreeMap<_, _> =
-                    pairs.map(|&(class, weight)| (class as usize, f64::from(weight))).collect();
-                let (rows, weight) = (rows[leaf] as usize, classes.values().sum());
-                Summary { rows, weight, classes, ..Summary::default() }
+                    pairs_of(starts, leaf).map(|at| (classes.index(at), weights.get(at))).collect();
+                Summary { rows, weight: classes.values().sum(), classes, ..Summary::default() }
             }
-            Self::Values { rows, weights, means, variances } => Summary {
-                rows: rows[leaf] as usize,
-                weight: weights[leaf].into(),
+            Self::Values { weights, means, variances, .. } => Summary {
+                rows,
+                weight: weights.get(leaf),
                 classes: BTreeMap::new(),
                 mean: means[leaf],
                 variance: variances[leaf],
@@ -120,36 +87,80 @@ impl Leaves {
         }
     }
 
-    pub(super) fn check(&self, task: Task, leaves: usize) -> Consistency {
+    pub(super) fn check(&self, leaves: usize) -> Consistency {
         const MISCOUNTED: &str = "a tree's leaves do not match its splits";
         const EMPTY: &str = "a tree has an empty leaf";
-        match (self, task) {
-            (Self::Classes { rows, starts, weights }, Task::Classification { classes, .. }) => {
-                ensure(rows.len() == leaves && starts.len() == leaves + 1, MISCOUNTED)?;
-                ensure(starts[0] == 0 && starts[leaves] as usize == weights.len(), MISCOUNTED)?;
-                ensure(starts.is_sorted_by(|a, b| a < b) && !rows.contains(&0), EMPTY)?;
-                ensure(weights.iter().all(|&(_, weight)| weight > 0), EMPTY)?;
-                let is_sound = |pairs: &[(u32, u32)]| {
-                    pairs.is_sorted_by(|a, b| a.0 < b.0)
-                        && pairs.iter().all(|&(class, _)| (class as usize) < classes)
+        ensure(self.rows().len() == leaves && self.rows().are_counts(), MISCOUNTED)?;
+        let weights = match self {
+            Self::Classes { starts, weights: ClassWeights { classes, weights }, .. } => {
+                ensure(starts.len() == leaves + 1 && starts.are_counts(), MISCOUNTED)?;
+                ensure(starts.index(0) == 0 && starts.index(leaves) == weights.len(), MISCOUNTED)?;
+                ensure(starts.iter().is_sorted_by(|a, b| a < b), EMPTY)?;
+                let is_ordered = |leaf| {
+                    pairs_of(starts, leaf).map(|at| classes.index(at)).is_sorted_by(|a, b| a < b)
                 };
-                let mut each = (0..leaves).map(|leaf| class_weights(starts, weights, leaf));
-                ensure(each.all(is_sound), "a leaf's classes are unknown or out of order")
+                ensure((0..leaves).all(is_ordered), "a leaf's classes are out of order")?;
+                weights
             }
-            (Self::Values { rows, weights, means, variances }, Task::Regression) => {
-                let lengths = [rows.len(), weights.len(), means.len(), variances.len()];
-                ensure(lengths == [leaves; 4], MISCOUNTED)?;
-                ensure(!rows.contains(&0) && !weights.contains(&0), EMPTY)?;
-                ensure_finite(means.iter().chain(variances))
+            Self::Values { weights, means, variances, .. } => {
+                ensure([weights.len(), means.len(), variances.len()] == [leaves; 3], MISCOUNTED)?;
+                ensure_finite(means.iter().chain(variances))?;
+                weights
             }
+        };
+        ensure(self.rows().iter().chain(weights.iter()).all(|amount| amount > 0.0), EMPTY)?;
+        ensure_finite(&[weights.iter().sum()])
+    }
+
+    pub(super) fn check_task(&self, task: Task) -> Consistency {
+        match (self, task) {
+            (Self::Classes { weights, .. }, Task::Classification { classes, .. }) => {
+                let are_known = weights.classes.iter().all(|class| class < classes as f64);
+                ensure(are_known, "a leaf's classes are unknown")
+            }
+            (Self::Values { .. }, Task::Regression) => Ok(()),
             _ => Err("it mixes classification and regression"),
         }
     }
 }
 
 #[inline(always)]
-fn class_weights<'a>(starts: &[u32], weights: &'a [(u32, u32)], leaf: usize) -> &'a [(u32, u32)] {
-    &weights[starts[leaf] as usize..starts[leaf + 1] as usize]
+fn pairs_of(starts: &Numbers, leaf: usize) -> Range<usize> {
+    starts.index(leaf)..starts.index(leaf + 1)
+}
+
+/// Takes the leaves of either a classifier or a regressor, from left to right.
+#[derive(Default)]
+pub(super) struct LeavesBuilder {
+    rows: Vec<u32>,
+    ends: Vec<u32>,
+    class_weights: Vec<(u32, f64)>,
+    /// Weight, mean and variance.
+    values: Vec<[f64; 3]>,
+}
+
+impl LeavesBuilder {
+    pub(super) fn push_classes(&mut self, rows: usize, pairs: impl Iterator<Item = (u32, f64)>) {
+        self.rows.push(rows as u32);
+        self.class_weights.extend(pairs);
+        self.ends.push(self.class_weights.len() as u32);
+    }
+
+    pub(super) fn push_value(&mut self, rows: usize, weight: f64, mean: f64, variance: f64) {
+        self.rows.push(rows as u32);
+        self.values.push([weight, mean, variance]);
+    }
+
+    pub(super) fn finish(self) -> Leaves {
+        let rows = Numbers::new(self.rows.iter().map(|&rows| rows.into()));
+        if self.values.is_empty() {
+            let starts = Numbers::new([0].iter().chain(&self.ends).map(|&start| start.into()));
+            return Leaves::Classes { rows, starts, weights: self.class_weights.into() };
+        }
+        let column = |at: usize| self.values.iter().map(move |leaf| leaf[at]);
+        let (means, variances) = (column(1).collect(), column(2).collect());
+        Leaves::Values { rows, weights: Numbers::new(column(0)), means, variances }
+    }
 }
 
 /// The training rows of any node.

@@ -2,13 +2,17 @@
 
 mod decision;
 mod export;
+mod flat;
 pub(crate) mod glue;
 mod grow;
 mod leaves;
 mod model;
 mod node;
+mod numbers;
 pub(crate) mod params;
 mod predict;
+mod sampling;
+mod saved;
 mod structure;
 
 pub use decision::{
@@ -16,8 +20,9 @@ pub use decision::{
     DecisionTreeRegressor, DecisionTreeRegressorParams, DecisionTreeRegressorValidParams,
 };
 pub use export::Export;
-pub(crate) use grow::{Targets, bootstrap, next_seed};
+pub(crate) use grow::{Seeds, next_seed};
 pub(crate) use model::Model;
 pub use node::{Node, Split, Tree};
-pub use params::{Criterion, MaxFeatures};
+pub use params::{Criterion, MaxFeatures, SampleCount};
 pub(crate) use predict::{RowSet, Voters};
+pub(crate) use sampling::Sampling;

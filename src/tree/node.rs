@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::Export;
 use super::leaves::{Leaves, Summary, Task};
-use super::structure::{Link, Shape};
+use super::structure::{Structure, Subtree};
 
 /// One fitted tree, be it a decision tree's or one of a forest's. It is scikit-learn's `tree_`.
 ///
@@ -26,15 +26,14 @@ use super::structure::{Link, Shape};
 pub struct Tree {
     pub(super) n_features: usize,
     pub(super) task: Task,
-    pub(super) shape: Shape,
+    pub(super) structure: Structure,
     pub(super) leaves: Leaves,
 }
 
 impl Tree {
     /// The node that every row starts from.
     pub fn root(&self) -> Node<'_> {
-        let (link, n_leaves) = (self.shape.root, self.n_leaves());
-        Node { tree: self, link, index: 0, depth: 0, first_leaf: 0, n_leaves }
+        Node { tree: self, subtree: self.structure.root(), index: 0, depth: 0 }
     }
 
     /// All nodes, depth first and left child first, which is the order of [`Node::index`].
@@ -49,7 +48,7 @@ impl Tree {
 
     /// The number of leaves.
     pub fn n_leaves(&self) -> usize {
-        self.shape.n_leaves()
+        self.structure.n_leaves()
     }
 
     /// The most splits between the root and a leaf.
@@ -88,11 +87,9 @@ impl fmt::Debug for Tree {
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
     tree: &'a Tree,
-    link: Link,
+    subtree: Subtree,
     index: usize,
     depth: usize,
-    first_leaf: usize,
-    n_leaves: usize,
 }
 
 /// The question that a [`Node`] asks: is the row's `feature`, as an `f32`, at most `threshold`?
@@ -101,8 +98,10 @@ pub struct Node<'a> {
 pub struct Split<'a> {
     /// The index of the column that is tested.
     pub feature: usize,
-    /// The largest value that goes left.
+    /// The largest value that goes left. It is infinity if only missing values go right.
     pub threshold: f64,
+    /// Where NaN goes. If no training row in the node had it, to the child with more rows.
+    pub missing_goes_left: bool,
     /// Where a row goes if the answer is yes.
     pub left: Node<'a>,
     /// Where a row goes if the answer is no.
@@ -110,7 +109,8 @@ pub struct Split<'a> {
 }
 
 impl<'a> Node<'a> {
-    /// The node's number, as in scikit-learn: the root is 0, and the rest follow depth first.
+    /// The node's number: the root is 0, and the rest follow depth first. That is scikit-learn's
+    /// order too, unless `max_leaf_nodes` is set.
     pub fn index(&self) -> usize {
         self.index
     }
@@ -122,26 +122,16 @@ impl<'a> Node<'a> {
 
     /// The node's test and children, or `None` for a leaf.
     pub fn split(&self) -> Option<Split<'a>> {
-        if self.link.is_leaf() {
-            return None;
-        }
-        let (shape, at) = (&self.tree.shape, self.link.index());
-        let [left, right] = shape.forks[at].children;
-        // The left subtree holds the forks between this one and the right child, and a leaf more.
-        let on_left = if right.is_leaf() { self.n_leaves - 1 } else { right.index() - at };
-        let child = |link, leaves_before: usize, n_leaves| Node {
-            tree: self.tree,
-            link,
-            index: self.index + (2 * leaves_before).max(1),
-            depth: self.depth + 1,
-            first_leaf: self.first_leaf + leaves_before,
-            n_leaves,
-        };
+        let split = self.subtree.split(&self.tree.structure.splits)?;
+        let [left, right] = self.subtree.children(split);
+        let child =
+            |subtree, index| Node { tree: self.tree, subtree, index, depth: self.depth + 1 };
         Some(Split {
-            feature: shape.forks[at].feature as usize,
-            threshold: shape.thresholds[at],
-            left: child(left, 0, on_left),
-            right: child(right, on_left, self.n_leaves - on_left),
+            feature: split.feature(),
+            threshold: split.threshold,
+            missing_goes_left: split.missing_goes_left(),
+            left: child(left, self.index + 1),
+            right: child(right, self.index + 2 * left.n_splits as usize + 2),
         })
     }
 
@@ -150,7 +140,7 @@ impl<'a> Node<'a> {
         self.summary().rows
     }
 
-    /// As [`n_samples`](Self::n_samples), but a row counts as often as the bootstrap drew it.
+    /// The summed weight of those rows. With a bootstrap, how often they were drawn.
     pub fn weighted_n_samples(&self) -> f64 {
         self.summary().weight
     }
@@ -178,8 +168,9 @@ impl<'a> Node<'a> {
     }
 
     pub(super) fn summary(&self) -> Summary {
-        let leaf = |offset| self.tree.leaves.summary(self.first_leaf + offset);
-        (1..self.n_leaves).map(leaf).fold(leaf(0), Summary::merge)
+        let Subtree { first_leaf, n_splits, .. } = self.subtree;
+        let leaf = |offset: u32| self.tree.leaves.summary((first_leaf + offset) as usize);
+        (1..=n_splits).map(leaf).fold(leaf(0), Summary::merge)
     }
 }
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
-use crate::estimator::{ParamType, Value, choices, require};
+use crate::estimator::{ClassWeight, ParamType, Value, choices, require};
 
 /// How a classifier measures the mix of classes in a node.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -111,6 +111,81 @@ impl ParamType for MaxFeatures {
     }
 }
 
+/// A number of training rows.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum SampleCount {
+    /// This many.
+    Count(usize),
+    /// This share of them.
+    Share(f64),
+}
+
+impl Default for SampleCount {
+    /// One row.
+    fn default() -> Self {
+        Self::Count(1)
+    }
+}
+
+impl From<usize> for SampleCount {
+    fn from(count: usize) -> Self {
+        Self::Count(count)
+    }
+}
+
+impl SampleCount {
+    /// Checks that it is a count of at least `least`, or a share that passes `is_share`.
+    fn require(
+        self,
+        name: &str,
+        least: usize,
+        is_share: fn(f64) -> bool,
+        shares: &str,
+    ) -> Result<()> {
+        match self {
+            Self::Count(count) => require::at_least(name, count, least),
+            Self::Share(share) => {
+                let allowed = format_args!("a whole number, or a share above 0 and {shares}");
+                require::that(
+                    share > 0.0 && is_share(share),
+                    name,
+                    format_args!("{share:?}"),
+                    allowed,
+                )
+            }
+        }
+    }
+
+    fn rounded_up(self, rows: usize) -> usize {
+        match self {
+            Self::Count(count) => count,
+            Self::Share(share) => (share * rows as f64).ceil() as usize,
+        }
+    }
+}
+
+impl ParamType for SampleCount {
+    fn describe() -> String {
+        "a count such as 5 or a share such as 0.1".into()
+    }
+
+    fn from_value(value: &Value) -> Option<Self> {
+        match *value {
+            Value::Count(count) => Some(Self::Count(count)),
+            Value::Number(share) => Some(Self::Share(share)),
+            _ => None,
+        }
+    }
+
+    fn to_value(&self) -> Value {
+        match *self {
+            Self::Count(count) => Value::Count(count),
+            Self::Share(share) => Value::Number(share),
+        }
+    }
+}
+
 /// Which thresholds of a feature a node tries.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Thresholds {
@@ -121,14 +196,20 @@ pub(crate) enum Thresholds {
 
 /// The parameters of any of the six estimators. `tree_params!` describes them, and sets
 /// those that an estimator has; the others stay off.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Settings {
     pub(crate) thresholds: Thresholds,
     pub(crate) criterion: Criterion,
     pub(crate) regression_criterion: RegressionCriterion,
     pub(crate) max_depth: Option<usize>,
-    pub(crate) min_samples_split: usize,
-    pub(crate) min_samples_leaf: usize,
+    pub(crate) max_leaf_nodes: Option<usize>,
+    pub(crate) min_samples_split: SampleCount,
+    pub(crate) min_samples_leaf: SampleCount,
+    pub(crate) min_weight_fraction_leaf: f64,
+    pub(crate) min_impurity_decrease: f64,
+    pub(crate) ccp_alpha: f64,
+    pub(crate) class_weight: Option<ClassWeight>,
+    pub(crate) max_samples: Option<SampleCount>,
     pub(crate) max_features: MaxFeatures,
     pub(crate) n_estimators: usize,
     pub(crate) bootstrap: bool,
@@ -141,10 +222,55 @@ impl Settings {
         Self { thresholds, ..Self::default() }
     }
 
+    pub(super) fn is_forest(&self) -> bool {
+        self.n_estimators > 0
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
+        self.min_samples_split.require(
+            "min_samples_split",
+            2,
+            |share| share <= 1.0,
+            "at most 1",
+        )?;
+        self.min_samples_leaf.require("min_samples_leaf", 1, |share| share < 1.0, "below 1")?;
+        if let Some(max_samples) = self.max_samples {
+            max_samples.require("max_samples", 1, f64::is_finite, "finite")?;
+            let value = max_samples.to_value();
+            require::that(self.bootstrap, "max_samples", value, "none unless `bootstrap` is on")?;
+        }
         let holds = self.bootstrap || !self.oob_score;
         require::that(holds, "oob_score", true, "false unless `bootstrap` is on")
     }
+
+    /// The limits for a table of this shape, whose weights sum to `root_weight`.
+    pub(super) fn limits(&self, (rows, width): (usize, usize), root_weight: f64) -> Limits {
+        Limits {
+            max_depth: self.max_depth,
+            max_leaf_nodes: self.max_leaf_nodes,
+            max_features: self.max_features.of(width),
+            min_samples_split: self.min_samples_split.rounded_up(rows),
+            min_samples_leaf: self.min_samples_leaf.rounded_up(rows),
+            min_weight_leaf: self.min_weight_fraction_leaf * root_weight,
+            min_impurity_decrease: self.min_impurity_decrease,
+            ccp_alpha: self.ccp_alpha,
+            root_weight,
+        }
+    }
+}
+
+/// What limits a tree's growth, with shares turned into amounts.
+#[derive(Clone, Copy)]
+pub(super) struct Limits {
+    pub(super) max_depth: Option<usize>,
+    pub(super) max_leaf_nodes: Option<usize>,
+    pub(super) max_features: usize,
+    pub(super) min_samples_split: usize,
+    pub(super) min_samples_leaf: usize,
+    pub(super) min_weight_leaf: f64,
+    pub(super) min_impurity_decrease: f64,
+    pub(super) ccp_alpha: f64,
+    pub(super) root_weight: f64,
 }
 
 /// Declares the parameters of a tree or, given the last two defaults, of a forest.
@@ -153,6 +279,9 @@ macro_rules! tree_params {
         $crate::tree::params::tree_params!(@all $model: $builder => $valid, {
             /// The impurity that splits reduce.
             criterion: $crate::tree::Criterion = $crate::tree::Criterion::Gini;
+        }, {
+            /// A weight for the rows of each class, which multiplies their sample weights.
+            class_weight: Option<$crate::ClassWeight> as Into = None;
         }, $($defaults)+);
     };
     (regressor $model:ident: $builder:ident => $valid:ident, $($defaults:tt)+) => {
@@ -160,9 +289,9 @@ macro_rules! tree_params {
             /// The impurity that splits reduce.
             regression_criterion("criterion"): $crate::tree::params::RegressionCriterion as ByName =
                 Default::default();
-        }, $($defaults)+);
+        }, {}, $($defaults)+);
     };
-    (@all $model:ident: $builder:ident => $valid:ident, { $($criterion:tt)+ },
+    (@all $model:ident: $builder:ident => $valid:ident, { $($criterion:tt)+ }, { $($class_weight:tt)* },
      thresholds: $thresholds:ident, max_features: $max_features:expr
      $(, bootstrap: $bootstrap:literal, oob_score: $oob_score:literal)?) => {
         $crate::estimator::params! {
@@ -176,10 +305,10 @@ macro_rules! tree_params {
                 )?
                 /// The most splits between the root and a leaf.
                 max_depth: Option<usize> as Into = None, 1..;
-                /// The fewest rows that a node needs to be split.
-                min_samples_split: usize = 2, 2..;
-                /// The fewest rows that a leaf may have.
-                min_samples_leaf: usize = 1, 1..;
+                /// The fewest rows that a node needs to be split: at least 2, or a share of all rows.
+                min_samples_split: $crate::tree::SampleCount as usize = 2.into();
+                /// The fewest rows that a leaf may have: at least 1, or a share of all rows.
+                min_samples_leaf: $crate::tree::SampleCount as usize = 1.into();
                 /// How many features each node tries.
                 max_features: MaxFeatures = $max_features;
                 /// The seed of all random choices, which also settle ties.
@@ -190,9 +319,36 @@ macro_rules! tree_params {
                     /// Whether to score each training row by the trees that did not draw it. It
                     /// needs `bootstrap`.
                     oob_score: bool = $oob_score;
+                    /// How many rows the bootstrap draws, if not n. A share is of the rows' total
+                    /// weight, and may be above 1.
+                    max_samples: Option<$crate::tree::SampleCount> as Into = None;
                 )?
+                $($class_weight)*
+                /// The most leaves. The tree then grows by the best split of any leaf first.
+                max_leaf_nodes: Option<usize> as Into = None, 2..;
+                /// The least share of the total weight that a leaf may have.
+                min_weight_fraction_leaf: f64 = 0.0, 0.0..=0.5;
+                /// The least that a split must lower the impurity, weighted by its node's share of
+                /// the rows.
+                min_impurity_decrease: f64 = 0.0, 0.0..;
+                /// The price of a leaf in minimal cost-complexity pruning. More prunes more.
+                ccp_alpha: f64 = 0.0, 0.0..;
             }
             check: Settings::check
+        }
+
+        impl $builder {
+            /// Sets `min_samples_split` to a share of the rows, rounded up.
+            pub fn min_samples_split_share(mut self, share: f64) -> Self {
+                self.0.0.min_samples_split = $crate::tree::SampleCount::Share(share);
+                self
+            }
+
+            /// Sets `min_samples_leaf` to a share of the rows, rounded up.
+            pub fn min_samples_leaf_share(mut self, share: f64) -> Self {
+                self.0.0.min_samples_leaf = $crate::tree::SampleCount::Share(share);
+                self
+            }
         }
     };
 }

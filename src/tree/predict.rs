@@ -2,15 +2,19 @@
 //!
 //! One row's way down one tree is a chain of dependent loads and unpredictable branches. So several
 //! walks, of different rows or in different trees, take their steps in turn, and the chains overlap.
+//! A batch that is large enough to pay for it goes down a [`FlatTree`] instead.
 
 use std::ops::Range;
 
 use ndarray::ArrayView2;
 
 use super::Tree;
-use super::structure::{Fork, Link};
+use super::flat::FlatTree;
+use super::structure::{SplitNode, Subtree};
 use crate::estimator::input;
 use crate::kernels::parallel::{fill_blocks, worth_threads};
+use crate::kernels::vectorised;
+use crate::{Error, Result};
 
 /// Up to this many rows go down all trees at once, rather than all at once down each tree.
 const FEW_ROWS: usize = 4;
@@ -18,6 +22,8 @@ const FEW_ROWS: usize = 4;
 const WALKS: usize = 8;
 /// The features and outputs in a block. A tree is fetched from memory once per block.
 const BLOCK_VALUES: usize = 1 << 19;
+/// A tree is flattened for a block that has at least one row for so many of its leaves.
+const LEAVES_PER_ROW: usize = 3;
 /// The rough cost of taking one row down one tree.
 const WALK_COST: usize = 256;
 
@@ -26,8 +32,8 @@ pub(crate) struct RowSet(Vec<u64>);
 
 impl RowSet {
     /// The rows whose weight is 0.
-    pub(crate) fn unweighted(weights: &[u32]) -> Self {
-        let word = |rows: &[u32]| rows.iter().rfold(0, |bits, &w| bits << 1 | u64::from(w == 0));
+    pub(crate) fn unweighted(weights: &[f64]) -> Self {
+        let word = |rows: &[f64]| rows.iter().rfold(0, |bits, &w| bits << 1 | u64::from(w == 0.0));
         Self(weights.chunks(64).map(word).collect())
     }
 
@@ -36,7 +42,7 @@ impl RowSet {
     }
 }
 
-/// Which trees have a say on which rows.
+/// Which trees vote on which rows.
 #[derive(Clone, Copy)]
 pub(crate) enum Voters<'a> {
     All,
@@ -50,19 +56,21 @@ struct Walk<'a> {
     /// Where the leaf is to be noted.
     id: usize,
     row: &'a [f32],
-    forks: &'a [Fork],
-    at: Link,
+    splits: &'a [SplitNode],
+    at: Subtree,
 }
 
 impl<'a> Walk<'a> {
     fn new(id: usize, tree: &'a Tree, row: &'a [f32]) -> Self {
-        Self { id, row, forks: &tree.shape.forks, at: tree.shape.root }
+        Self { id, row, splits: &tree.structure.splits, at: tree.structure.root() }
     }
 
     /// Goes down a level, unless this is a leaf.
     #[inline(always)]
     fn step(&mut self) -> bool {
-        self.at.fork(self.forks).map(|fork| self.at = fork.child(self.row)).is_some()
+        let Some(split) = self.at.split(self.splits) else { return false };
+        self.at = self.at.child(split, split.sends_right(self.row));
+        true
     }
 }
 
@@ -76,14 +84,14 @@ fn descend<'a>(mut waiting: impl Iterator<Item = Walk<'a>>, leaves: &mut [u32]) 
     'refilling: loop {
         for walk in &mut walks {
             if !walk.step() {
-                leaves[walk.id] = walk.at.index() as u32;
+                leaves[walk.id] = walk.at.first_leaf;
                 let Some(next) = waiting.next() else { break 'refilling };
                 *walk = next;
             }
         }
     }
     while walks.iter_mut().fold(false, |any, walk| any | walk.step()) {}
-    walks.iter().for_each(|walk| leaves[walk.id] = walk.at.index() as u32);
+    walks.iter().for_each(|walk| leaves[walk.id] = walk.at.first_leaf);
 }
 
 /// Adds all trees' outputs for one row to `sums`.
@@ -104,16 +112,45 @@ fn add_tree(tree: &Tree, block: &[f32], rows: &[usize], leaves: &mut [u32], sums
     }
 }
 
-/// The mean outputs of the voters for each row in `range`, row after row; 0 where none has a say.
+/// Fails if some of these rows hold a value that is infinite as an `f32`.
+pub(super) fn require_f32_range(features: ArrayView2<'_, f64>, rows: Range<usize>) -> Result<()> {
+    let width = features.ncols();
+    let values = &input::flat(features)[rows.start * width..rows.end * width];
+    let Some(at) = values.iter().position(|&value| (value as f32).is_infinite()) else {
+        return Ok(());
+    };
+    let (value, row, column) = (values[at], rows.start + at / width, at % width);
+    let rule = match value.is_finite() {
+        true => format!("trees work in `f32`, which ends at ±{:.1e}", f32::MAX),
+        false => "must be finite or NaN".into(),
+    };
+    let message = format!("the features hold {value:e} at row {row}, column {column}, but {rule}");
+    Err(Error::data(message).in_column(column))
+}
+
+/// The values as `f32`, and whether all of those are finite.
+fn narrow(values: &[f64]) -> (Vec<f32>, bool) {
+    let (mut block, mut are_finite) = (vec![0.0; values.len()], true);
+    vectorised!(|_simd| for (narrow, &wide) in block.iter_mut().zip(values) {
+        *narrow = wide as f32;
+        are_finite &= narrow.abs() <= f32::MAX;
+    });
+    (block, are_finite)
+}
+
+/// The mean outputs of the voters for each row in `range`, row after row; 0 where none votes.
 fn block_means(
     trees: &[Tree],
     features: ArrayView2<'_, f64>,
     range: Range<usize>,
     voters: Voters<'_>,
-) -> Vec<f64> {
+) -> Result<Vec<f64>> {
     let (len, width, outputs) = (range.len(), features.ncols(), trees[0].task.outputs());
-    let values = &input::flat(features)[range.start * width..range.end * width];
-    let block: Vec<f32> = values.iter().map(|&value| value as f32).collect();
+    let (block, are_finite) =
+        narrow(&input::flat(features)[range.start * width..range.end * width]);
+    if !are_finite {
+        require_f32_range(features, range.clone())?;
+    }
     let (mut sums, mut votes) = (vec![0.0; len * outputs], vec![trees.len() as u32; len]);
     match voters {
         Voters::All if len <= FEW_ROWS => {
@@ -123,7 +160,16 @@ fn block_means(
         }
         Voters::All => {
             let (rows, mut leaves) = (Vec::from_iter(0..len), vec![0; len]);
-            trees.iter().for_each(|tree| add_tree(tree, &block, &rows, &mut leaves, &mut sums));
+            for tree in trees {
+                if are_finite && tree.n_leaves() <= LEAVES_PER_ROW * len {
+                    FlatTree::new(&tree.structure).find_leaves(&block, width, &mut leaves);
+                    for (&leaf, sums) in leaves.iter().zip(sums.chunks_exact_mut(outputs)) {
+                        tree.leaves.add_prediction(leaf as usize, sums);
+                    }
+                } else {
+                    add_tree(tree, &block, &rows, &mut leaves, &mut sums);
+                }
+            }
         }
         Voters::Only(sets) => {
             let mut leaves = vec![0; len];
@@ -138,7 +184,7 @@ fn block_means(
     for (sums, votes) in sums.chunks_exact_mut(outputs).zip(votes).filter(|(_, votes)| *votes > 1) {
         sums.iter_mut().for_each(|sum| *sum /= f64::from(votes));
     }
-    sums
+    Ok(sums)
 }
 
 /// Averages the voters' outputs for each row. `finish` turns a row's means into its `per_row`
@@ -149,19 +195,20 @@ pub(super) fn average<T: Copy + Default + Send>(
     voters: Voters<'_>,
     per_row: usize,
     finish: impl Fn(&[f64], &mut [T]) + Sync,
-) -> Vec<T> {
+) -> Result<Vec<T>> {
     let (rows, outputs) = (features.nrows(), trees[0].task.outputs());
     let cost = WALK_COST.saturating_mul(rows).saturating_mul(trees.len());
     // Rows do not affect each other, so the blocks may follow the number of threads.
     let tasks = if worth_threads(cost) { rayon::current_num_threads() } else { 1 };
     let block_rows = (BLOCK_VALUES / (features.ncols() + outputs)).clamp(1, rows.div_ceil(tasks));
     let mut results = vec![T::default(); rows * per_row];
-    fill_blocks(&mut results, block_rows * per_row, cost, &|start, results| {
+    let outcomes = fill_blocks(&mut results, block_rows * per_row, cost, &|start, results| {
         let range = start / per_row..(start + results.len()) / per_row;
-        let means = block_means(trees, features, range, voters);
+        let means = block_means(trees, features, range, voters)?;
         for (means, result) in means.chunks_exact(outputs).zip(results.chunks_exact_mut(per_row)) {
             finish(means, result);
         }
+        Ok(())
     });
-    results
+    outcomes.into_iter().collect::<Result<()>>().map(|()| results)
 }

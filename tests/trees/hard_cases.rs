@@ -1,10 +1,10 @@
 //! Extreme values, extreme shapes, bad parameters and damaged models.
 
-use mlshop::ErrorKind;
 use mlshop::ensemble::*;
 use mlshop::ndarray::{Array1, Array2, array};
 use mlshop::prelude::*;
 use mlshop::tree::*;
+use mlshop::{ClassWeight, ErrorKind};
 use serde_json::{Value, json};
 
 use crate::common::assert_error;
@@ -114,6 +114,14 @@ fn parameters_out_of_range_are_named() {
         (params().max_features(MaxFeatures::Share(0.0)), "`max_features` is 0"),
         (params().max_features(MaxFeatures::Share(1.5)), "`max_features` is 1.5"),
         (params().max_features(MaxFeatures::Share(f64::NAN)), "`max_features` is NaN"),
+        (params().min_samples_leaf_share(1.0), "`min_samples_leaf` is 1.0"),
+        (params().min_samples_split_share(f64::NAN), "`min_samples_split` is NaN"),
+        (params().max_leaf_nodes(1), "`max_leaf_nodes` is 1"),
+        (params().ccp_alpha(-1.0), "`ccp_alpha` is -1"),
+        (params().min_weight_fraction_leaf(0.6), "from 0 to 0.5"),
+        (params().max_samples(SampleCount::Count(0)), "`max_samples` is 0"),
+        (params().max_samples(SampleCount::Share(1e30)), "at most 16777216"),
+        (params().max_samples(SampleCount::Count(2)).bootstrap(false), "none unless `bootstrap`"),
         (params().n_estimators(0), "`n_estimators` is 0"),
         (params().n_estimators(usize::MAX), "from 1 to 100000"),
         (params().bootstrap(false).oob_score(true), "unless `bootstrap` is on"),
@@ -124,6 +132,40 @@ fn parameters_out_of_range_are_named() {
     }
     let huge = params().bootstrap(false).min_samples_leaf(usize::MAX).max_depth(usize::MAX);
     assert_eq!(huge.fit(&train).unwrap().predict(&line(1)), array![2.0]);
+}
+
+#[test]
+fn class_weights_at_the_ends_of_f64_are_used_or_refused() {
+    let train = Dataset::new(line(4), array![0, 1, 0, 1]);
+    let fit = |weights: [f64; 2]| {
+        let by_class = ClassWeight::of([(0, weights[0]), (1, weights[1])]);
+        DecisionTreeClassifier::params().class_weight(by_class).fit(&train)
+    };
+    assert_eq!(fit([1e-300, 1.0]).unwrap().predict(&line(4)), array![1, 1, 1, 1]);
+    assert_eq!(fit([1e-40, 3e-40]).unwrap().predict(&line(4)), train.targets);
+    assert_eq!(fit([1.0, 0.0]).unwrap().tree().root().n_samples(), 2);
+    assert_error(fit([0.0, 0.0]), &["weights", "sum to 0"]);
+    assert_error(fit([1e300, 1.0]), &["weights", "sum to 2e300"]);
+}
+
+#[test]
+fn missing_values_and_fractional_weights_survive_saving() {
+    let nan = f64::NAN;
+    let features = array![[1.0, 0.0], [1.0, 0.0], [nan, 0.0], [1.0, nan], [1.0, 2.0], [1.0, 2.0]];
+    let train = Dataset::new(features, array![0, 0, 1, 2, 2, 2])
+        .with_weights(array![0.3, 0.1, 1.0, 2.0, 0.7, 1e-3]);
+    let model = DecisionTreeClassifier::params().fit(&train).unwrap();
+    assert_eq!(model.predict(&train.records), train.targets);
+    assert!(model.export().to_text().unwrap().contains("x[0] <= inf"));
+    assert_eq!(DecisionTreeClassifier::from_bytes(&model.to_bytes().unwrap()).unwrap(), model);
+    let json = serde_json::to_string(&model).unwrap();
+    assert_eq!(serde_json::from_str::<DecisionTreeClassifier<i32>>(&json).unwrap(), model);
+}
+
+#[test]
+fn a_gap_that_training_never_saw_follows_most_rows() {
+    let released: DecisionTreeClassifier<String> = serde_json::from_value(saved_stump()).unwrap();
+    assert_eq!(released.predict_proba(&array![[f64::NAN]]).unwrap(), array![[0.5, 0.5]]);
 }
 
 /// This is also the record of the saved form, which later versions must go on reading.

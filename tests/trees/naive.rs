@@ -1,5 +1,5 @@
 //! A plain twin of the tree builder: it sorts every feature at every node, works out every
-//! threshold's merit in full, and walks one row at a time.
+//! threshold's improvement in full, and walks one row at a time.
 
 use mlshop::ndarray::{Array2, ArrayView1};
 use mlshop::random::RandomState;
@@ -71,7 +71,7 @@ impl Weights {
         }
     }
 
-    fn merit(&self, criterion: Option<Criterion>) -> f64 {
+    fn improvement(&self, criterion: Option<Criterion>) -> f64 {
         match criterion {
             Some(_) => -self.moment(0) * self.impurity(criterion),
             None => self.moment(1).powi(2) / self.moment(0),
@@ -129,9 +129,11 @@ impl Twin {
                 top -= 1;
                 order.swap(pick + found, top);
                 let thresholds = self.thresholds(&values, &mut next);
-                for (threshold, merit) in self.merits(&rows, &values, thresholds, &whole) {
-                    if merit > best_merit {
-                        (best, best_merit) = (Some((feature, threshold)), merit);
+                for (threshold, improvement) in
+                    self.improvements(&rows, &values, thresholds, &whole)
+                {
+                    if improvement > best_merit {
+                        (best, best_merit) = (Some((feature, threshold)), improvement);
                     }
                 }
             }
@@ -167,8 +169,8 @@ impl Twin {
         gaps.map(|pair| f64::from(pair[0]) / 2.0 + f64::from(pair[1]) / 2.0).collect()
     }
 
-    /// The merit of each of the rising thresholds that leaves enough rows on both sides.
-    fn merits(
+    /// The improvement of each of the rising thresholds that leaves enough rows on both sides.
+    fn improvements(
         self,
         rows: &[Row],
         values: &[f32],
@@ -176,7 +178,7 @@ impl Twin {
         whole: &Weights,
     ) -> Vec<(f64, f64)> {
         let (mut left, mut right) = (Weights::of(&[], whole.0.len()), whole.clone());
-        let (mut moved, mut merits) = (0, Vec::new());
+        let (mut moved, mut improvements) = (0, Vec::new());
         for threshold in thresholds {
             while f64::from(values[moved]) <= threshold {
                 left.0[rows[moved].target] += rows[moved].weight;
@@ -184,9 +186,12 @@ impl Twin {
                 moved += 1;
             }
             if moved.min(rows.len() - moved) >= self.min_samples_leaf {
-                merits.push((threshold, right.merit(self.criterion) + left.merit(self.criterion)));
+                improvements.push((
+                    threshold,
+                    right.improvement(self.criterion) + left.improvement(self.criterion),
+                ));
             }
         }
-        merits
+        improvements
     }
 }

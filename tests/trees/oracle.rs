@@ -1,8 +1,10 @@
 //! All six estimators against scikit-learn, node for node.
 
+use mlshop::ClassWeight;
 use mlshop::ensemble::*;
 use mlshop::ndarray::{Array1, Array2, Axis, s};
 use mlshop::prelude::*;
+use mlshop::random::RandomState;
 use mlshop::tree::*;
 use serde::Deserialize;
 use serde_json::Value;
@@ -24,6 +26,8 @@ struct Case {
     rows: usize,
     columns: String,
     levels: usize,
+    /// The unit of the sample weights.
+    weights: Option<f64>,
     params: Value,
     nodes: usize,
     depth: usize,
@@ -54,33 +58,81 @@ fn max_features(value: &Value) -> MaxFeatures {
     }
 }
 
-fn parse<T: serde::de::DeserializeOwned>(value: &Value) -> T {
-    T::deserialize(value).unwrap()
+/// The argument of a setter, from its value in Python.
+trait Argument {
+    fn parse(value: &Value) -> Self;
+}
+
+macro_rules! plain_arguments {
+    ($($type:ty),*) => {$(
+        impl Argument for $type {
+            fn parse(value: &Value) -> Self {
+                Self::deserialize(value).unwrap()
+            }
+        }
+    )*};
+}
+
+plain_arguments!(bool, u32, usize, f64, Criterion);
+
+fn class_weight(value: &Value) -> Option<ClassWeight> {
+    match value {
+        Value::Object(given) => {
+            Some(ClassWeight::of(given.iter().map(|(class, weight)| (class, f64::parse(weight)))))
+        }
+        _ if value == "balanced" => Some(ClassWeight::Balanced),
+        _ => (value == "balanced_subsample").then_some(ClassWeight::BalancedSubsample),
+    }
+}
+
+fn max_samples(value: &Value) -> Option<SampleCount> {
+    let count = value.as_u64().map(|count| SampleCount::Count(count as usize));
+    count.or(value.as_f64().map(SampleCount::Share))
 }
 
 fn fit(case: &Case) -> Found {
-    let (features, signal) =
-        table(parse(&case.params["random_state"]), case.rows + QUERIES, &case.columns);
+    let seed = u32::parse(&case.params["random_state"]);
+    let (features, signal) = table(seed, case.rows + QUERIES, &case.columns);
     let (train, queries) = features.view().split_at(Axis(0), case.rows);
     let labels = classes(&signal, case.levels).slice_move(s![..case.rows]);
+    let mut random = RandomState::new(seed);
+    let weights = case.weights.map_or(Array1::zeros(0), |unit| {
+        Array1::from_shape_fn(case.rows, |_| (random.below(9) as f64 * unit) as f32)
+    });
     let values = DatasetBase::new(train, labels.mapv(|label| label as f64));
-    let labels = DatasetBase::new(train, labels);
+    let values = values.with_weights(weights.clone());
+    let labels = DatasetBase::new(train, labels).with_weights(weights);
 
     /// Fits with those of the case's parameters that it sets, so that the defaults are tested too.
     macro_rules! fitted {
         ($model:ident on $data:ident with $($name:ident)*) => {{
-            let mut params = $model::params().max_depth(case.params["max_depth"].as_u64().map(|d| d as usize));
-            if let Some(value) = case.params.get("max_features") {
-                params = params.max_features(max_features(value));
-            }
-            fitted!(@set params: min_samples_split min_samples_leaf random_state $($name)*);
+            let limit = |name: &str| case.params[name].as_u64().map(|limit| limit as usize);
+            let mut params = $model::params().max_depth(limit("max_depth")).max_leaf_nodes(limit("max_leaf_nodes"));
+            fitted!(@each params: max_features min_samples_split min_samples_leaf random_state
+                min_weight_fraction_leaf min_impurity_decrease ccp_alpha $($name)*);
             params.fit(&$data).unwrap()
         }};
-        (@set $params:ident: $($name:ident)*) => {$(
+        (@each $params:ident: $($name:ident)*) => {$(
             if let Some(value) = case.params.get(stringify!($name)) {
-                $params = $params.$name(parse(value));
+                $params = fitted!(@set $params, $name, value);
             }
         )*};
+        (@set $params:ident, max_features, $value:ident) => { $params.max_features(max_features($value)) };
+        (@set $params:ident, max_samples, $value:ident) => { $params.max_samples(max_samples($value)) };
+        (@set $params:ident, class_weight, $value:ident) => { $params.class_weight(class_weight($value)) };
+        (@set $params:ident, min_samples_split, $value:ident) => {
+            match $value.as_u64() {
+                Some(count) => $params.min_samples_split(count as usize),
+                None => $params.min_samples_split_share(f64::parse($value)),
+            }
+        };
+        (@set $params:ident, min_samples_leaf, $value:ident) => {
+            match $value.as_u64() {
+                Some(count) => $params.min_samples_leaf(count as usize),
+                None => $params.min_samples_leaf_share(f64::parse($value)),
+            }
+        };
+        (@set $params:ident, $name:ident, $value:ident) => { $params.$name(Argument::parse($value)) };
     }
     macro_rules! found {
         (tree: $model:ident on $data:ident with $($name:ident)*) => {{
@@ -88,7 +140,7 @@ fn fit(case: &Case) -> Found {
             found!($data, model, vec![model.tree().clone()], None)
         }};
         (forest: $model:ident on $data:ident with $($name:ident)*) => {{
-            let model = fitted!($model on $data with n_estimators bootstrap oob_score $($name)*);
+            let model = fitted!($model on $data with n_estimators bootstrap oob_score max_samples $($name)*);
             found!($data, model, model.trees().to_vec(), model.oob_score())
         }};
         ($data:ident, $model:ident, $trees:expr, $oob_score:expr) => {{
@@ -104,11 +156,15 @@ fn fit(case: &Case) -> Found {
         };
     }
     match (case.kind.as_str(), case.params["criterion"] == "squared_error") {
-        ("tree", false) => found!(tree: DecisionTreeClassifier on labels with criterion),
+        ("tree", false) => {
+            found!(tree: DecisionTreeClassifier on labels with criterion class_weight)
+        }
         ("tree", true) => found!(tree: DecisionTreeRegressor on values with),
-        ("forest", false) => found!(forest: RandomForestClassifier on labels with criterion),
+        ("forest", false) => {
+            found!(forest: RandomForestClassifier on labels with criterion class_weight)
+        }
         ("forest", true) => found!(forest: RandomForestRegressor on values with),
-        (_, false) => found!(forest: ExtraTreesClassifier on labels with criterion),
+        (_, false) => found!(forest: ExtraTreesClassifier on labels with criterion class_weight),
         (_, true) => found!(forest: ExtraTreesRegressor on values with),
     }
 }
@@ -120,6 +176,7 @@ fn checksum(trees: &[Tree]) -> u32 {
         if let Some(split) = node.split() {
             hasher.update(&(split.feature as u32).to_le_bytes());
             hasher.update(&split.threshold.to_le_bytes());
+            hasher.update(&[split.missing_goes_left.into()]);
         }
     }
     hasher.finalize()
@@ -128,16 +185,17 @@ fn checksum(trees: &[Tree]) -> u32 {
 #[test]
 fn every_model_equals_scikit_learns() {
     let fixture: Fixture = fixture("trees");
-    assert!(fixture.cases.len() >= 270);
+    assert!(fixture.cases.len() >= 570);
+    let mut other_trees = Vec::new();
     for case in &fixture.cases {
         let Found { trees, oob_score, importances, predictions, outputs } = fit(case);
         let nodes: usize = trees.iter().map(Tree::n_nodes).sum();
         let depth = trees.iter().map(Tree::depth).max().unwrap();
-        assert_eq!(
-            (nodes, depth, checksum(&trees)),
-            (case.nodes, case.depth, case.checksum),
-            "{case:?}"
-        );
+        if (nodes, depth, checksum(&trees)) != (case.nodes, case.depth, case.checksum) {
+            other_trees
+                .push(format!("{} {} {:?} {}", case.kind, case.columns, case.weights, case.params));
+            continue;
+        }
 
         let impurity = trees.iter().flat_map(Tree::nodes).map(|node| node.impurity()).sum();
         assert_close(impurity, case.impurity, 1e-9, case);
@@ -147,6 +205,7 @@ fn every_model_equals_scikit_learns() {
         assert_all_close(first_two, &case.outputs, 1e-9, case);
         assert_all_close(oob_score, case.oob_score, 1e-9, case);
     }
+    assert!(other_trees.is_empty(), "the nodes differ for\n{}", other_trees.join("\n"));
 }
 
 /// With fractional targets, rounding settles scikit-learn's ties, so only scores can be compared.

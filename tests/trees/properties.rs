@@ -144,6 +144,17 @@ fn batches_of_any_size_get_the_mean_of_the_leaves() {
 }
 
 #[test]
+fn rows_with_gaps_get_the_same_answer_alone_and_in_a_batch() {
+    let (features, signal) = table(2, 600, "ghuo");
+    let train = DatasetBase::new(features.view(), signal.view());
+    let model = ExtraTreesRegressor::params().n_estimators(9).fit(&train).unwrap();
+    let together = model.predict(&features);
+    for (row, expected) in features.rows().into_iter().zip(together) {
+        assert_eq!(model.predict(&row.insert_axis(Axis(0)))[0], expected);
+    }
+}
+
+#[test]
 fn the_number_of_threads_changes_nothing() {
     let (features, signal) = table(9, 9000, "umfnzwsb");
     let labelled = DatasetBase::new(features.view(), classes(&signal, 5));

@@ -3,7 +3,7 @@
 use mlshop::ndarray::{Array1, Array2};
 use mlshop::random::RandomState;
 
-/// The letters that stand for kinds of column.
+/// The letters that stand for kinds of column without gaps.
 pub const KINDS: &[u8] = b"ubfmcdnswz";
 
 fn cell(kind: char, draw: f64, row: usize, previous: f64) -> f64 {
@@ -18,6 +18,10 @@ fn cell(kind: char, draw: f64, row: usize, previous: f64) -> f64 {
         's' => (row / 3) as f64,
         'w' => (draw - 0.5) * draw * 6e38,
         'z' => (draw - 0.8).max(0.0),
+        'g' if draw * 7.0 % 1.0 > 0.3 * draw => draw,
+        'h' if draw * 7.0 % 1.0 > 0.3 => (draw * 4.0).floor(),
+        'o' if draw < 0.6 => 1.0,
+        'g' | 'h' | 'o' | 'x' => f64::NAN,
         _ => panic!("no column is of the kind {kind}"),
     }
 }

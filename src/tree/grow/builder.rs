@@ -1,142 +1,206 @@
-//! Grows one tree, depth first, on an explicit stack.
+//! Grows one tree: depth first, or best first if its leaves are limited.
 
-use std::ops::Range;
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
 
 use super::columns::Columns;
-use super::draw::FeatureDeck;
+use super::draft::{Draft, Grown};
+use super::draw::FeatureSampler;
 use super::objective::{Objective, Totals};
-use super::{Cut, Sample, Site, Splitter};
-use crate::tree::leaves::Leaves;
-use crate::tree::params::Settings;
-use crate::tree::structure::{Shape, ShapeBuilder};
-
-/// A grown tree, and the share of its fall in impurity that each feature it uses brought.
-pub(crate) struct Grown {
-    pub(crate) shape: Shape,
-    pub(crate) leaves: Leaves,
-    pub(crate) importances: Vec<(usize, f64)>,
-}
+use super::{Cut, OpenNode, Sample, Splitter};
+use crate::tree::params::Limits;
 
 /// A node that has yet to be grown.
+#[derive(Clone, Copy, Default)]
 struct Pending {
-    positions: Range<usize>,
+    index: usize,
     depth: usize,
     known_constants: usize,
-    parent: Option<usize>,
-    /// How many excerpts lie between the table and the columns that its samples refer to.
-    excerpts: usize,
+    /// How many subsets lie between the table and the columns that its samples refer to.
+    subsets: usize,
 }
 
-pub(super) struct Builder<'a, O, S> {
-    pub(super) settings: &'a Settings,
-    pub(super) table: &'a Columns,
-    pub(super) objective: O,
-    pub(super) splitter: S,
+/// A leaf that waits to be split, ordered by what its cut gains.
+struct Frontier {
+    node: Pending,
+    cut: Option<Cut>,
+    gain: f64,
 }
 
-impl<O: Objective, S: Splitter<O>> Builder<'_, O, S> {
-    pub(super) fn grow(mut self, mut samples: Vec<Sample<O::Target>>, seed: u32) -> Grown {
-        let width = self.table.width();
-        let max_features = self.settings.max_features.of(width);
-        let mut deck = FeatureDeck::new(width, max_features, seed);
-        let mut tables = Tables { whole: self.table, excerpts: Vec::new() };
-        let (mut shape, mut leaves) = (ShapeBuilder::default(), self.objective.no_leaves());
-        // Per split, its feature and its own cost less that of its children.
-        let mut gains: Vec<(usize, f64)> = Vec::new();
-        let mut spare = vec![Sample::default(); samples.len()];
-        let root_weight = samples.iter().map(|sample| sample.weight).sum::<u32>().into();
+impl Ord for Frontier {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.gain.total_cmp(&other.gain)
+    }
+}
 
-        let root = Pending {
-            positions: 0..samples.len(),
-            depth: 0,
-            known_constants: 0,
-            parent: None,
-            excerpts: 0,
-        };
-        let mut stack = vec![root];
-        while let Some(mut node) = stack.pop() {
-            let samples = &mut samples[node.positions.clone()];
-            let totals = self.objective.open(samples);
-            if let Some(parent) = node.parent {
-                gains[parent].1 -= totals.cost();
-            }
-            let mut cut = None;
-            if self.may_split(samples.len(), totals, node.depth) {
-                if tables.get(node.excerpts).is_too_sparse_for(samples.len(), max_features) {
-                    tables.excerpt(node.excerpts, samples);
-                    node.excerpts += 1;
-                }
-                let least = self.settings.min_samples_leaf;
-                let (columns, allowed) = (tables.get(node.excerpts), least..=samples.len() - least);
-                let mut site =
-                    Site { objective: &mut self.objective, columns, samples, totals, allowed };
-                node.known_constants = deck.deal(node.known_constants, |feature, random| {
-                    self.splitter.examine(&mut site, feature, random)
-                });
-                cut = self.splitter.choose(&mut site).filter(|cut| !loses(site, cut, root_weight));
-            }
-            let Some(cut) = cut else {
-                shape.push_leaf();
-                self.objective.push_leaf(samples.len(), &mut leaves);
-                continue;
-            };
-            let Range { start, end } = node.positions;
-            let column = tables.get(node.excerpts).column(cut.feature);
-            let middle = start + partition(samples, column, cut.limit, &mut spare);
-            for positions in [middle..end, start..middle] {
-                let (depth, parent) = (node.depth + 1, Some(gains.len()));
-                stack.push(Pending { positions, depth, parent, ..node });
-            }
-            shape.push_split(cut.feature as u32, cut.threshold);
-            gains.push((cut.feature, totals.cost()));
+impl PartialOrd for Frontier {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Frontier {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Frontier {}
+
+pub(super) struct Builder<'a, O: Objective, S> {
+    limits: Limits,
+    tables: Tables<'a>,
+    objective: O,
+    splitter: S,
+    features: FeatureSampler,
+    samples: Vec<Sample<O::Target>>,
+    spare: Vec<Sample<O::Target>>,
+    draft: Draft,
+}
+
+impl<'a, O: Objective, S: Splitter<O>> Builder<'a, O, S> {
+    pub(super) fn new(
+        limits: Limits,
+        table: &'a Columns,
+        objective: O,
+        splitter: S,
+        samples: Vec<Sample<O::Target>>,
+        seed: u32,
+    ) -> Self {
+        Self {
+            limits,
+            tables: Tables { whole: table, subsets: Vec::new() },
+            objective,
+            splitter,
+            features: FeatureSampler::new(table.n_features(), limits.max_features, seed),
+            spare: samples.clone(),
+            draft: Draft::new(samples.len()),
+            samples,
         }
-        leaves.shrink_to_fit();
-        Grown { shape: shape.finish(), leaves, importances: importances(&gains, width) }
     }
 
-    fn may_split(&self, rows: usize, totals: Totals, depth: usize) -> bool {
-        totals.impurity > f64::EPSILON
-            && rows >= self.settings.min_samples_split
-            && rows / 2 >= self.settings.min_samples_leaf
-            && self.settings.max_depth != Some(depth)
+    pub(super) fn grow(mut self) -> Grown {
+        match self.limits.max_leaf_nodes {
+            None => self.grow_depth_first(),
+            Some(leaves) => self.grow_best_first(leaves),
+        }
+        if self.limits.ccp_alpha > 0.0 {
+            self.draft.prune(self.limits.ccp_alpha * self.limits.root_weight);
+        }
+        self.draft.finish(&mut self.objective, &mut self.samples, self.tables.whole.n_features())
+    }
+
+    fn grow_depth_first(&mut self) {
+        let mut stack = vec![Pending::default()];
+        while let Some(mut node) = stack.pop() {
+            if let Some(cut) = self.find_cut(&mut node) {
+                let [left, right] = self.split(node, &cut);
+                stack.extend([right, left]);
+            }
+        }
+    }
+
+    /// Leaves without a cut join the heap too: its layout decides between equal gains.
+    fn grow_best_first(&mut self, max_leaves: usize) {
+        let (mut frontier, mut leaves) = (BinaryHeap::new(), 1);
+        frontier.push(self.evaluate(Pending::default()));
+        while leaves < max_leaves
+            && let Some(Frontier { node, cut, .. }) = frontier.pop()
+        {
+            let Some(cut) = cut else { continue };
+            for child in self.split(node, &cut) {
+                frontier.push(self.evaluate(child));
+            }
+            leaves += 1;
+        }
+    }
+
+    fn evaluate(&mut self, node: Pending) -> Frontier {
+        // What the search learns of constant features is not passed on, as in scikit-learn.
+        let cut = self.find_cut(&mut { node });
+        Frontier { node, cut, gain: cut.map_or(0.0, |cut| self.gain(node, &cut)) }
+    }
+
+    /// The cut that the node should take, if any.
+    fn find_cut(&mut self, node: &mut Pending) -> Option<Cut> {
+        let (limits, samples) = (&self.limits, &mut self.samples[self.draft.positions(node.index)]);
+        let (rows, totals) = (samples.len(), self.objective.open(samples));
+        self.draft.set_cost(node.index, totals.cost());
+        let may_split = totals.impurity > f64::EPSILON
+            && rows >= limits.min_samples_split
+            && rows / 2 >= limits.min_samples_leaf
+            && totals.weight >= 2.0 * limits.min_weight_leaf
+            && limits.max_depth != Some(node.depth);
+        if !may_split {
+            return None;
+        }
+        // A subset lasts only until the search leaves its subtree, so it needs depth-first order.
+        if self.tables.get(node.subsets).is_too_sparse_for(rows, limits.max_features)
+            && limits.max_leaf_nodes.is_none()
+        {
+            self.tables.subset(node.subsets, samples);
+            node.subsets += 1;
+        }
+        let mut open = OpenNode {
+            objective: &mut self.objective,
+            columns: self.tables.get(node.subsets),
+            samples,
+            totals,
+            allowed: limits.min_samples_leaf..=rows - limits.min_samples_leaf,
+            min_weight: limits.min_weight_leaf,
+        };
+        node.known_constants = self.features.draw(node.known_constants, |feature, random| {
+            self.splitter.examine(&mut open, feature, random)
+        });
+        let cut = self.splitter.choose(&mut open)?;
+
+        let least = limits.min_impurity_decrease;
+        let clearly_gains =
+            cut.cost + totals.tolerance + least * limits.root_weight < totals.cost();
+        (clearly_gains || self.gain(*node, &cut) + f64::EPSILON >= least).then_some(cut)
+    }
+
+    /// The weighted fall in impurity, rounded as scikit-learn rounds it. It can be below 0.
+    fn gain(&mut self, node: Pending, cut: &Cut) -> f64 {
+        let samples = &self.samples[self.draft.positions(node.index)];
+        let (column, sides) =
+            (self.tables.get(node.subsets).column(cut.column), &mut samples.to_vec());
+        let on_left = partition(sides, column, cut.limit, &mut self.spare);
+        let (left, right) = sides.split_at(on_left);
+        let [left, right, node] = [left, right, samples].map(|side| self.objective.open(side));
+        let share = |side: Totals| side.weight / node.weight * side.impurity;
+        node.weight / self.limits.root_weight * (node.impurity - share(right) - share(left))
+    }
+
+    fn split(&mut self, node: Pending, cut: &Cut) -> [Pending; 2] {
+        let samples = &mut self.samples[self.draft.positions(node.index)];
+        let column = self.tables.get(node.subsets).column(cut.column);
+        let on_left = partition(samples, column, cut.limit, &mut self.spare);
+        let [left, right] = self.draft.split(node.index, cut, on_left);
+        let child = |index| Pending { index, depth: node.depth + 1, ..node };
+        [child(left), child(right)]
     }
 }
 
-/// The whole table, an excerpt of it, an excerpt of that, and so on down to the current node.
+/// The whole table, a subset of it, a subset of that, and so on down to the current node.
 struct Tables<'a> {
     whole: &'a Columns,
-    excerpts: Vec<Columns>,
+    subsets: Vec<Columns>,
 }
 
 impl Tables<'_> {
     fn get(&self, level: usize) -> &Columns {
-        self.excerpts[..level].last().unwrap_or(self.whole)
+        self.subsets[..level].last().unwrap_or(self.whole)
     }
 
     /// Makes the samples' rows of the table at `level` the table at the next.
-    fn excerpt<T>(&mut self, level: usize, samples: &mut [Sample<T>]) {
-        if level == self.excerpts.len() {
-            self.excerpts.push(Columns::default());
+    fn subset<T>(&mut self, level: usize, samples: &mut [Sample<T>]) {
+        if level == self.subsets.len() {
+            self.subsets.push(Columns::default());
         }
-        let (sources, rest) = self.excerpts.split_at_mut(level);
-        rest[0].excerpt(sources.last().unwrap_or(self.whole), samples);
+        let (sources, rest) = self.subsets.split_at_mut(level);
+        rest[0].subset(sources.last().unwrap_or(self.whole), samples);
     }
-}
-
-/// Whether rounding makes a cut that gains next to nothing come out as a loss.
-fn loses<O: Objective>(site: Site<'_, O>, cut: &Cut, root_weight: f64) -> bool {
-    let Site { objective, columns, samples, totals: node, .. } = site;
-    if cut.cost + node.slack < node.cost() {
-        return false;
-    }
-    let column = columns.column(cut.feature);
-    let (left, right): (Vec<_>, Vec<_>) =
-        samples.iter().partition(|sample| column[sample.row as usize] <= cut.limit);
-    // The node comes last, so that it is open again afterwards.
-    let [left, right, _] = [&left, &right, samples].map(|side| objective.open(side));
-    let share = |side: Totals| side.weight / node.weight * side.impurity;
-    let gain = node.weight / root_weight * (node.impurity - share(right) - share(left));
-    gain + f64::EPSILON < 0.0
 }
 
 /// Moves the samples whose key is at most `limit` to the front, and returns their number.
@@ -158,14 +222,4 @@ fn partition<T: Copy>(
     let right = &mut samples[left..];
     right.copy_from_slice(&spare[..right.len()]);
     left
-}
-
-fn importances(gains: &[(usize, f64)], width: usize) -> Vec<(usize, f64)> {
-    let mut sums = vec![0.0; width];
-    for &(feature, gain) in gains {
-        sums[feature] += gain;
-    }
-    let used = || sums.iter().copied().enumerate().filter(|&(_, sum)| sum > 0.0);
-    let total: f64 = used().map(|(_, sum)| sum).sum();
-    used().map(|(feature, sum)| (feature, sum / total)).collect()
 }

@@ -1,4 +1,4 @@
-//! The objective of classifiers: Gini impurity or entropy.
+//! The objective of classifiers whose weights are counts: Gini impurity or entropy.
 //!
 //! Samples stay sorted by class, so a node is a few runs, and absent classes cost nothing.
 
@@ -9,7 +9,7 @@ use super::histogram::{Count, Grid, Histogram, accumulate, zeroed};
 use super::lanes::count_up_to;
 use super::objective::{Objective, Totals};
 use crate::tree::Criterion;
-use crate::tree::leaves::Leaves;
+use crate::tree::leaves::LeavesBuilder;
 
 /// An impurity that follows from a group's weight and the sum of one term per class.
 /// Terms are whole numbers, so their running sum never drifts.
@@ -55,9 +55,9 @@ pub(super) struct Entropy<'a>(pub(super) &'a [i64]);
 impl Entropy<'_> {
     const UNIT: f64 = 1.0 / (1 << 24) as f64;
 
-    pub(super) fn table(rows: usize) -> Vec<i64> {
+    pub(super) fn table(total_weight: usize) -> Vec<i64> {
         let term = |weight: f64| (weight * weight.max(1.0).log2() / Self::UNIT) as i64;
-        (0..=rows).map(|weight| term(weight as f64)).collect()
+        (0..=total_weight).map(|weight| term(weight as f64)).collect()
     }
 }
 
@@ -80,7 +80,6 @@ impl Measure for Entropy<'_> {
 }
 
 /// The samples of one class in the current node.
-#[derive(Clone)]
 struct Run {
     class: usize,
     weight: u32,
@@ -103,7 +102,6 @@ pub(super) struct ClassSums {
     terms_after: Vec<f64>,
 }
 
-#[derive(Clone)]
 pub(super) struct ClassObjective<M> {
     measure: M,
     runs: Vec<Run>,
@@ -170,16 +168,13 @@ impl<M: Measure> Objective for ClassObjective<M> {
         Totals {
             weight,
             impurity: self.measure.impurity(self.node.weight, self.node.terms, class_weights),
-            slack: 2.0 * terms * (M::TERM_ERROR + 32.0 * f64::EPSILON * weight),
+            tolerance: 2.0 * terms * (M::TERM_ERROR + 32.0 * f64::EPSILON * weight),
         }
     }
 
-    fn no_leaves(&self) -> Leaves {
-        Leaves::of_classes()
-    }
-
-    fn push_leaf(&self, rows: usize, leaves: &mut Leaves) {
-        leaves.push_classes(rows, self.runs.iter().map(|run| (run.class as u32, run.weight)));
+    fn push_leaf(&self, rows: usize, leaves: &mut LeavesBuilder) {
+        leaves
+            .push_classes(rows, self.runs.iter().map(|run| (run.class as u32, run.weight.into())));
     }
 
     fn cells_per_bucket(&self) -> usize {
@@ -187,7 +182,12 @@ impl<M: Measure> Objective for ClassObjective<M> {
     }
 
     #[inline(always)]
-    fn tally(&self, samples: &[Sample<u32>], keys: &[u32], histogram: &mut Histogram<ClassSums>) {
+    fn fill_histogram(
+        &self,
+        samples: &[Sample<u32>],
+        keys: &[u32],
+        histogram: &mut Histogram<ClassSums>,
+    ) {
         let Histogram { grid, sums, counts, before, after, .. } = histogram;
         let (grid, edges, measure) = (*grid, grid.buckets + 1, self.measure);
         let cells = zeroed(&mut sums.cells, edges * self.runs.len());
@@ -215,13 +215,13 @@ impl<M: Measure> Objective for ClassObjective<M> {
     /// would on average if its whole bucket were of its class and joined that side. Each class is
     /// charged for the side where that is less.
     #[inline(always)]
-    fn raise_floors(&self, histogram: &mut Histogram<ClassSums>) {
-        let Histogram { grid, sums, counts, before, after, floors } = histogram;
+    fn tighten_bounds(&self, histogram: &mut Histogram<ClassSums>) {
+        let Histogram { grid, sums, counts, before, after, bounds } = histogram;
         let (buckets, measure, total) = (grid.buckets, self.measure, self.node.weight);
         let (starts, ends) = (&counts[..buckets], &counts[1..][..buckets]);
         let (before, terms_before) = (&before[..buckets], &sums.terms_before[..buckets]);
         let (after, terms_after) = (&after[1..][..buckets], &sums.terms_after[1..][..buckets]);
-        let floors = &mut floors[..buckets];
+        let bounds = &mut bounds[..buckets];
         for (run, cells) in self.runs.iter().zip(sums.cells.chunks_exact(buckets + 1)) {
             let (own_starts, own_ends) = (&cells[..buckets], &cells[1..][..buckets]);
             for at in 0..buckets {
@@ -233,7 +233,7 @@ impl<M: Measure> Objective for ClassObjective<M> {
                     .cost(total - start, terms_after[at] + grown(run.weight - own_end))
                     - after[at];
                 let share = f64::from(own_end - own_start) / f64::from((end - start).max(1));
-                floors[at] += share * if left < right { left } else { right };
+                bounds[at] += share * if left < right { left } else { right };
             }
         }
     }
@@ -253,21 +253,17 @@ impl<M: Measure> Objective for ClassObjective<M> {
     }
 
     #[inline(always)]
-    fn divide(&mut self, samples: &[Sample<u32>], keys: &[u32], limit: u32) -> usize {
-        let mut rows = 0;
+    fn divide(&mut self, samples: &[Sample<u32>], keys: &[u32], limit: u32) {
         self.place(
             #[inline(always)]
             |_, run| {
-                let count = count_up_to(limit, keys, run.positions.clone());
-                rows += count as usize;
                 if run.weight as usize == run.positions.len() {
-                    return count;
+                    return count_up_to(limit, keys, run.positions.clone());
                 }
                 let pairs = samples[run.positions.clone()].iter().zip(&keys[run.positions.start..]);
                 pairs.map(|(sample, &key)| u32::from(key <= limit) * sample.weight).sum()
             },
         );
-        rows
     }
 
     #[inline(always)]
@@ -281,6 +277,10 @@ impl<M: Measure> Objective for ClassObjective<M> {
         self.right.weight -= weight;
     }
 
+    fn side_weights(&self) -> [f64; 2] {
+        [self.left.weight.into(), self.right.weight.into()]
+    }
+
     #[inline(always)]
     fn cost(&self) -> f64 {
         let cost = |side: Side| self.measure.cost(side.weight, side.terms as f64);
@@ -288,7 +288,7 @@ impl<M: Measure> Objective for ClassObjective<M> {
     }
 
     #[inline(always)]
-    fn merit(&self) -> f64 {
+    fn proxy_improvement(&self) -> f64 {
         let cost = |side: Side, index: usize| {
             let class_weights = self.runs.iter().map(|run| self.class_weights[run.class][index]);
             f64::from(side.weight) * self.measure.impurity(side.weight, side.terms, class_weights)

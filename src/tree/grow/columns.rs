@@ -1,4 +1,7 @@
 //! The training features by column, as integers that sort like their `f32` values.
+//!
+//! A feature with missing values is two columns: its own, where they are +∞ and so go right, and a
+//! twin after all features, where they are −∞ and so go left.
 
 use ndarray::ArrayView2;
 
@@ -15,9 +18,9 @@ const GROUP: usize = 8;
 const RANKED_TOGETHER: usize = 1 << 15;
 /// A table of this many keys stays in the second-level cache.
 const CACHED_KEYS: usize = 1 << 17;
-/// An excerpt is at least this many times shorter than its source.
+/// A subset is at least this many times shorter than its source.
 const SPARSE: usize = 8;
-/// An excerpt pays if each of its keys can be expected to be read this often.
+/// A subset pays if each of its keys can be expected to be read this often.
 const REREADS: usize = 2;
 
 /// Whether a threshold may fall between two values.
@@ -41,6 +44,8 @@ pub(super) fn value_of(key: u32) -> f32 {
 pub(super) struct Columns {
     keys: Vec<u32>,
     rows: usize,
+    /// For each feature, its twin column if it has one. A subset leaves this empty.
+    pub(super) twins: Vec<Option<usize>>,
 }
 
 impl Columns {
@@ -51,11 +56,21 @@ impl Columns {
             let columns = start / rows..(start + keys.len()) / rows;
             for (row, values) in values.chunks_exact(width).enumerate() {
                 for (column, &value) in values[columns.clone()].iter().enumerate() {
-                    keys[column * rows + row] = key_of(value as f32);
+                    keys[column * rows + row] = key_of((value as f32).min(f32::INFINITY));
                 }
             }
         });
-        Self { keys, rows }
+        let [low, high] = [f32::NEG_INFINITY, f32::INFINITY].map(key_of);
+        let add_twin = |feature: usize| {
+            let (own, end) = (feature * rows..(feature + 1) * rows, keys.len());
+            keys[own.clone()].contains(&high).then(|| {
+                keys.extend_from_within(own);
+                keys[end..].iter_mut().filter(|key| **key == high).for_each(|key| *key = low);
+                end / rows
+            })
+        };
+        let twins = (0..width).map(add_twin).collect();
+        Self { keys, rows, twins }
     }
 
     /// Replaces each key by its rank among the column's distinct values, and returns those.
@@ -76,7 +91,7 @@ impl Columns {
     }
 
     /// Becomes a copy of just the samples' rows of `source`, and renumbers the samples to match.
-    pub(super) fn excerpt<T>(&mut self, source: &Self, samples: &mut [Sample<T>]) {
+    pub(super) fn subset<T>(&mut self, source: &Self, samples: &mut [Sample<T>]) {
         self.rows = samples.len();
         self.keys.resize(self.rows * source.width(), 0);
         for (feature, keys) in self.keys.chunks_exact_mut(self.rows).enumerate() {
@@ -85,7 +100,7 @@ impl Columns {
         samples.iter_mut().zip(0..).for_each(|(sample, row)| sample.row = row);
     }
 
-    /// Whether a node of so many rows, trying so many features, had better grow on an excerpt.
+    /// Whether a node of so many rows, trying so many features, had better grow on a subset.
     /// Its rows would otherwise lie so far apart that each key it reads is a cache miss.
     pub(super) fn is_too_sparse_for(&self, rows: usize, max_features: usize) -> bool {
         self.keys.len() > CACHED_KEYS && rows * SPARSE <= self.rows && {
@@ -94,7 +109,11 @@ impl Columns {
         }
     }
 
-    pub(super) fn width(&self) -> usize {
+    pub(super) fn n_features(&self) -> usize {
+        self.twins.len()
+    }
+
+    fn width(&self) -> usize {
         self.keys.len() / self.rows
     }
 
@@ -122,7 +141,7 @@ impl Columns {
 pub(super) struct Levels {
     values: Vec<f32>,
     /// Ranks further from each other than this are certainly [`apart`].
-    blur: u32,
+    max_close_run: u32,
 }
 
 impl Levels {
@@ -132,24 +151,28 @@ impl Levels {
         sorter.sort(entries, 0, u32::MAX);
 
         let mut values = Vec::new();
-        let (mut blur, mut close_run) = (0, 0);
+        let (mut max_close_run, mut close_run) = (0, 0);
         for equal in entries.chunk_by(|a, b| a.key() == b.key()) {
             let value = value_of(equal[0].key());
             let is_close = values.last().is_some_and(|&previous| !apart(previous, value));
             close_run = if is_close { close_run + 1 } else { 0 };
-            blur = blur.max(close_run);
+            max_close_run = max_close_run.max(close_run);
             equal.iter().for_each(|entry| keys[entry.position()] = values.len() as u32);
             values.push(value);
         }
         values.shrink_to_fit();
-        Self { values, blur }
+        Self { values, max_close_run }
     }
 
     /// Whether a threshold may fall between two ranks. It seldom has to look at their values.
     #[inline]
     pub(super) fn apart(&self, low: u32, high: u32) -> bool {
-        high - low > self.blur
+        high - low > self.max_close_run
             || (high > low && apart(self.values[low as usize], self.values[high as usize]))
+    }
+
+    pub(super) fn is_missing(&self, rank: u32) -> bool {
+        self.values[rank as usize].is_infinite()
     }
 
     pub(super) fn midpoint(&self, low: u32, high: u32) -> f64 {

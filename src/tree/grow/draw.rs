@@ -10,29 +10,29 @@ pub(crate) fn next_seed(random: &mut RandomState) -> u32 {
     random.below(LARGEST as usize) as u32
 }
 
-/// How often each of `rows` rows comes up in as many draws.
-pub(crate) fn bootstrap(seed: u32, rows: usize) -> Vec<u32> {
-    let (mut random, mut weights) = (RandomState::new(seed), vec![0; rows]);
-    for _ in 0..rows {
-        weights[random.below(rows)] += 1;
-    }
-    weights
+/// The seeds of one tree.
+#[derive(Clone, Copy)]
+pub(crate) struct Seeds {
+    /// For its bootstrap.
+    pub(crate) rows: u32,
+    /// For its features and thresholds.
+    pub(crate) splits: u32,
 }
 
 /// Marsaglia's 32-bit xorshift generator.
 pub(super) struct Xorshift(u32);
 
 impl Xorshift {
-    pub(super) fn new(seed: u32) -> Self {
-        Self(next_seed(&mut RandomState::new(seed)).max(1))
-    }
-
     #[inline]
     fn next(&mut self) -> u32 {
         self.0 ^= self.0 << 13;
         self.0 ^= self.0 >> 17;
         self.0 ^= self.0 << 5;
         self.0 & LARGEST
+    }
+
+    pub(super) fn coin(&mut self) -> bool {
+        self.next() % 2 == 1
     }
 
     /// A threshold from `low` up to, but not including, `high`.
@@ -51,8 +51,8 @@ pub(super) enum Feature {
     Varied,
 }
 
-/// Deals features to one node after another, without replacement within a node.
-pub(super) struct FeatureDeck {
+/// Draws features for one node after another, without replacement within a node.
+pub(super) struct FeatureSampler {
     random: Xorshift,
     max_features: usize,
     /// All features. Each node shuffles on from where the last one stopped.
@@ -61,22 +61,22 @@ pub(super) struct FeatureDeck {
     constants: Vec<u32>,
 }
 
-impl FeatureDeck {
+impl FeatureSampler {
     pub(super) fn new(width: usize, max_features: usize, seed: u32) -> Self {
         let order = (0..width as u32).collect();
-        Self { random: Xorshift::new(seed), max_features, order, constants: Vec::new() }
+        Self { random: Xorshift(seed.max(1)), max_features, order, constants: Vec::new() }
     }
 
     /// Calls `examine` on features until `max_features` are drawn and one of them varies, or none
     /// are left. The first `known` constants use up draws, but are not examined again.
     /// Returns the number of constants that the node's children know.
     #[inline]
-    pub(super) fn deal(
+    pub(super) fn draw(
         &mut self,
         known: usize,
         mut examine: impl FnMut(usize, &mut Xorshift) -> Feature,
     ) -> usize {
-        // The deck reads: known and drawn | known | newly found constant | undrawn | varied.
+        // `order` holds: known and drawn | known | newly found constant | undrawn | varied.
         let order = &mut self.order[..];
         let (mut met, mut found, mut top, mut draws) = (0, 0, order.len(), 0);
         while top > known + found && (draws < self.max_features || draws <= met + found) {

@@ -49,8 +49,8 @@ pub(super) struct Histogram<Sums> {
     pub(super) before: Vec<f64>,
     /// The cost of the samples after each edge.
     pub(super) after: Vec<f64>,
-    /// For each bucket, a cost that no cut within it or on its edges goes below.
-    pub(super) floors: Vec<f64>,
+    /// For each bucket, a lower bound on the cost of a cut within it or on its edges.
+    pub(super) bounds: Vec<f64>,
 }
 
 impl<Sums> Histogram<Sums> {
@@ -85,11 +85,11 @@ impl<Sums> Histogram<Sums> {
         }))
     }
 
-    /// Sets each floor to the cost of the samples outside its bucket.
+    /// Sets each bound to the cost of the samples outside its bucket.
     #[inline(always)]
-    pub(super) fn lay_floors(&mut self) {
-        self.floors.clear();
-        self.floors.extend(self.before.iter().zip(&self.after[1..]).map(|(a, b)| a + b));
+    pub(super) fn set_bounds(&mut self) {
+        self.bounds.clear();
+        self.bounds.extend(self.before.iter().zip(&self.after[1..]).map(|(a, b)| a + b));
     }
 }
 
@@ -111,10 +111,10 @@ impl Count {
         Self(1 << 32 | u64::from(weight))
     }
 
-    /// Itself if `mask` is all ones, and nothing if it is 0.
+    /// For objectives that keep their own weights.
     #[inline(always)]
-    pub(super) fn masked(self, mask: u64) -> Self {
-        Self(self.0 & mask)
+    pub(super) fn of_rows(rows: u32) -> Self {
+        Self(u64::from(rows) << 32)
     }
 
     #[inline(always)]

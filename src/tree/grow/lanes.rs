@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
-use super::histogram::Count;
-
 pub(super) const LANES: usize = 16;
+/// Nodes up to this size get no histograms. It is a multiple of [`LANES`].
+pub(super) const SMALL_NODE: usize = 32;
 
 /// The lowest and highest of the first `len` keys. Overwrites the spare places after them.
 #[inline(always)]
@@ -43,28 +43,24 @@ pub(super) fn count_up_to(limit: u32, keys: &[u32], positions: Range<usize>) -> 
     counts.iter().sum()
 }
 
-/// The totals of the `sums` and `counts` whose key is at most `limit`. Both must end in [`LANES`]
-/// zeros, and the sums must be exact in any order.
+/// The totals of the `sums` and `weights` whose key is at most `limit`. Both must end in [`LANES`]
+/// zeros, and add up exactly in any order.
 #[inline(always)]
-pub(super) fn sum_up_to(limit: u32, keys: &[u32], sums: &[f64], counts: &[Count]) -> (f64, Count) {
+pub(super) fn sum_up_to(limit: u32, keys: &[u32], sums: &[f64], weights: &[f64]) -> (f64, f64) {
     const WIDE_LANES: usize = LANES / 2;
-    let (mut sum, mut count, mut start) = ([0.0; WIDE_LANES], [Count::default(); WIDE_LANES], 0);
+    let (mut sum, mut weight, mut start) = ([0.0; WIDE_LANES], [0.0; WIDE_LANES], 0);
     while start + LANES < sums.len() {
         let keys = &keys[start..][..WIDE_LANES];
-        let (sums, counts) = (&sums[start..][..WIDE_LANES], &counts[start..][..WIDE_LANES]);
+        let (sums, weights) = (&sums[start..][..WIDE_LANES], &weights[start..][..WIDE_LANES]);
         for lane in 0..WIDE_LANES {
             let mask = u64::from(keys[lane] <= limit).wrapping_neg();
             sum[lane] += f64::from_bits(sums[lane].to_bits() & mask);
-            count[lane] += counts[lane].masked(mask);
+            weight[lane] += f64::from_bits(weights[lane].to_bits() & mask);
         }
         start += WIDE_LANES;
     }
-    let (mut total_sum, mut total_count) = (0.0, Count::default());
-    for lane in 0..WIDE_LANES {
-        total_sum += sum[lane];
-        total_count += count[lane];
-    }
-    (total_sum, total_count)
+    let total = |[a, b, c, d, e, f, g, h]: [f64; 8]| ((a + e) + (c + g)) + ((b + f) + (d + h));
+    (total(sum), total(weight))
 }
 
 #[cfg(test)]
@@ -88,13 +84,12 @@ mod tests {
                 assert_eq!(vectorised!(|_simd| count_up_to(limit, &keys, start..len)), count);
                 assert_eq!(vectorised!(|_simd| extremes(&mut keys, len)), range);
 
-                let (mut sums, mut counts) =
-                    (vec![0.0; len + LANES], vec![Count::default(); len + LANES]);
-                (start..len).for_each(|at| (sums[at], counts[at]) = (at as f64, Count::one(2)));
+                let (mut sums, mut weights) = (vec![0.0; len + LANES], vec![0.0; len + LANES]);
+                (start..len).for_each(|at| (sums[at], weights[at]) = (at as f64, 2.0));
                 let sum: f64 =
                     (start..len).filter(|&at| keys[at] <= limit).map(|at| at as f64).sum();
-                let (found, total) = vectorised!(|_simd| sum_up_to(limit, &keys, &sums, &counts));
-                assert_eq!((found, total.rows(), total.weight()), (sum, count, 2 * count));
+                let found = vectorised!(|_simd| sum_up_to(limit, &keys, &sums, &weights));
+                assert_eq!(found, (sum, f64::from(2 * count)));
             }
         });
     }

@@ -8,59 +8,68 @@ mod best;
 mod builder;
 mod classes;
 mod columns;
+mod draft;
 mod draw;
 mod histogram;
 mod lanes;
 mod objective;
 mod random;
+mod search;
 mod sort;
 mod values;
+mod weighted;
 
 use std::ops::RangeInclusive;
-
-use ndarray::ArrayView2;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use self::best::BestSplitter;
 use self::builder::Builder;
-pub(super) use self::builder::Grown;
 use self::classes::{ClassObjective, Entropy, Gini};
 use self::columns::Columns;
+pub(super) use self::draft::Grown;
 use self::draw::{Feature, Xorshift};
-pub(crate) use self::draw::{bootstrap, next_seed};
+pub(crate) use self::draw::{Seeds, next_seed};
 use self::objective::{Objective, Totals};
 use self::random::RandomSplitter;
 use self::values::ValueObjective;
-use super::Criterion;
+use self::weighted::WeightedClassObjective;
 use super::params::{Settings, Thresholds};
+use super::{Criterion, Sampling};
+use crate::Result;
+use crate::estimator::Training;
 use crate::kernels::parallel::map_blocks;
 
 /// The rough cost of growing a tree, per row and feature tried.
 const GROWTH_COST: usize = 128;
 
-/// What the trees are to predict, one per row.
-#[derive(Clone, Copy)]
-pub(crate) enum Targets<'a> {
-    Classes { indices: &'a [u32], classes: usize },
-    Values(&'a [f64]),
-}
-
 /// A training row as one tree sees it.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Sample<T> {
     row: u32,
-    /// How often the bootstrap drew the row.
+    /// How often the row counts. If weights are not counts, the row's place among the objective's.
     weight: u32,
     target: T,
 }
 
 /// The node that a splitter is working on.
-struct Site<'a, O: Objective> {
+struct OpenNode<'a, O: Objective> {
     objective: &'a mut O,
     columns: &'a Columns,
     samples: &'a [Sample<O::Target>],
     totals: Totals,
     /// How many samples a cut may leave on its left.
     allowed: RangeInclusive<usize>,
+    /// The least weight that a cut may leave on either side.
+    min_weight: f64,
+}
+
+impl<O: Objective> OpenNode<'_, O> {
+    /// Whether the objective's current cut leaves enough weight on both sides.
+    #[inline(always)]
+    fn has_heavy_enough_sides(&self) -> bool {
+        self.min_weight == 0.0
+            || self.objective.side_weights().iter().all(|&weight| weight >= self.min_weight)
+    }
 }
 
 /// A splitter's choice.
@@ -68,46 +77,51 @@ struct Site<'a, O: Objective> {
 struct Cut {
     feature: usize,
     threshold: f64,
-    /// The threshold in terms of the column's keys.
+    /// `None` if no sample of the node lacks the feature.
+    missing_goes_left: Option<bool>,
+    /// The same test as a column and its highest key that goes left.
+    column: usize,
     limit: u32,
     cost: f64,
 }
 
 trait Splitter<O: Objective> {
-    /// Considers cuts of the site by one more feature.
-    fn examine(&mut self, site: &mut Site<'_, O>, feature: usize, random: &mut Xorshift)
-    -> Feature;
+    /// Considers cuts of the node by one more feature.
+    fn examine(
+        &mut self,
+        node: &mut OpenNode<'_, O>,
+        feature: usize,
+        random: &mut Xorshift,
+    ) -> Feature;
 
-    /// Ends the site's search with the cut of most merit, and of those the first examined.
-    fn choose(&mut self, site: &mut Site<'_, O>) -> Option<Cut>;
+    /// Ends the node's search with the best cut, and of those the first examined.
+    fn choose(&mut self, node: &mut OpenNode<'_, O>) -> Option<Cut>;
 }
 
 /// Grows one tree per seed, on features that fit `f32`.
 pub(super) fn trees(
     settings: &Settings,
-    features: ArrayView2<'_, f64>,
-    targets: Targets<'_>,
-    seeds: &[u32],
-) -> Vec<Grown> {
-    match targets {
-        Targets::Classes { indices, classes } => {
-            let mut samples = samples(indices.iter().copied());
-            samples.sort_by_key(|sample| sample.target);
-            match settings.criterion {
-                Criterion::Gini => {
-                    grow(settings, features, &samples, &ClassObjective::new(Gini, classes), seeds)
-                }
-                Criterion::Entropy => {
-                    let table = Entropy::table(samples.len());
-                    let objective = ClassObjective::new(Entropy(&table), classes);
-                    grow(settings, features, &samples, &objective, seeds)
-                }
-            }
+    data: Training<'_>,
+    sampling: &Sampling<'_>,
+    seeds: &[Seeds],
+) -> Result<Vec<Grown>> {
+    let job = Job { settings, data, sampling, seeds, are_counts: sampling.gives_counts() };
+    if data.classes.is_empty() {
+        let origin = values::origin(data.values);
+        let samples = samples(data.values.iter().map(|value| value - origin));
+        let objective = |weights| ValueObjective::new(origin, (!job.are_counts).then_some(weights));
+        return job.grow(&samples, &objective);
+    }
+    let (mut samples, classes) = (samples(data.labels.iter().copied()), data.classes.len());
+    samples.sort_by_key(|sample| sample.target);
+    match settings.criterion {
+        criterion if !job.are_counts => {
+            job.grow(&samples, &|weights| WeightedClassObjective::new(criterion, weights))
         }
-        Targets::Values(values) => {
-            let objective = ValueObjective::new(values);
-            let samples = samples(values.iter().map(|value| value - objective.origin()));
-            grow(settings, features, &samples, &objective, seeds)
+        Criterion::Gini => job.grow(&samples, &|_| ClassObjective::new(Gini, classes)),
+        Criterion::Entropy => {
+            let table = Entropy::table(sampling.total() as usize);
+            job.grow(&samples, &|_| ClassObjective::new(Entropy(&table), classes))
         }
     }
 }
@@ -116,42 +130,57 @@ fn samples<T>(targets: impl Iterator<Item = T>) -> Vec<Sample<T>> {
     targets.zip(0..).map(|(target, row)| Sample { row, weight: 1, target }).collect()
 }
 
-fn grow<O: Objective>(
-    settings: &Settings,
-    features: ArrayView2<'_, f64>,
-    samples: &[Sample<O::Target>],
-    objective: &O,
-    seeds: &[u32],
-) -> Vec<Grown> {
-    let mut columns = Columns::new(features);
-    let levels = (settings.thresholds == Thresholds::Best).then(|| columns.rank());
-    let grow_one = |seed| {
-        let samples = if settings.bootstrap { resample(samples, seed) } else { samples.to_vec() };
-        let objective = objective.clone();
-        if let Some(levels) = &levels {
-            let splitter = BestSplitter::new(levels, samples.len());
-            Builder { settings, table: &columns, objective, splitter }.grow(samples, seed)
-        } else {
-            let splitter = RandomSplitter::new(samples.len());
-            Builder { settings, table: &columns, objective, splitter }.grow(samples, seed)
-        }
-    };
-    let cost_per_tree =
-        GROWTH_COST.saturating_mul(samples.len() * settings.max_features.of(columns.width()));
-    map_blocks(seeds.len(), 1, cost_per_tree.saturating_mul(seeds.len()), &|tree| {
-        grow_one(seeds[tree.start])
-    })
+/// What all trees of a fit share, apart from their targets.
+struct Job<'a, 'data> {
+    settings: &'a Settings,
+    data: Training<'data>,
+    sampling: &'a Sampling<'a>,
+    seeds: &'a [Seeds],
+    are_counts: bool,
 }
 
-/// The samples that a tree's bootstrap draws, in the order given.
-fn resample<T: Copy>(samples: &[Sample<T>], seed: u32) -> Vec<Sample<T>> {
-    let weights = bootstrap(seed, samples.len());
-    let (mut drawn, mut kept) = (samples.to_vec(), 0);
-    for sample in samples {
-        let weight = weights[sample.row as usize];
-        drawn[kept] = Sample { weight, ..*sample };
-        kept += usize::from(weight > 0);
+impl Job<'_, '_> {
+    /// `objective` makes a tree's objective from its weight for each row.
+    fn grow<O: Objective>(
+        &self,
+        samples: &[Sample<O::Target>],
+        objective: &(dyn Fn(Vec<f64>) -> O + Sync),
+    ) -> Result<Vec<Grown>> {
+        let limits = self.settings.limits(self.data.rows.dim(), self.sampling.total());
+        let mut table = Columns::new(self.data.rows);
+        let levels = (self.settings.thresholds == Thresholds::Best).then(|| table.rank());
+        let grow_one = |Seeds { rows, splits }| {
+            let weights = self.sampling.weights(rows);
+            let (samples, objective) = (self.weigh(samples, &weights), objective(weights));
+            if let Some(levels) = &levels {
+                let splitter = BestSplitter::new(levels, &table.twins, samples.len());
+                Builder::new(limits, &table, objective, splitter, samples, splits).grow()
+            } else {
+                let splitter = RandomSplitter::new(&table.twins, samples.len());
+                Builder::new(limits, &table, objective, splitter, samples, splits).grow()
+            }
+        };
+        let (trees, done) = (self.seeds.len(), AtomicUsize::new(0));
+        let cost_per_tree = GROWTH_COST.saturating_mul(samples.len() * limits.max_features);
+        let grown = map_blocks(trees, 1, cost_per_tree.saturating_mul(trees), &|tree| {
+            (self.data.progress)(done.load(Ordering::Relaxed), trees)?;
+            let grown = grow_one(self.seeds[tree.start]);
+            done.fetch_add(1, Ordering::Relaxed);
+            Ok(grown)
+        });
+        grown.into_iter().collect()
     }
-    drawn.truncate(kept);
-    drawn
+
+    /// The samples whose weight is above 0, in the order given.
+    fn weigh<T: Copy>(&self, samples: &[Sample<T>], weights: &[f64]) -> Vec<Sample<T>> {
+        let (mut weighed, mut kept) = (samples.to_vec(), 0);
+        for sample in samples {
+            let weight = weights[sample.row as usize];
+            let code = if self.are_counts { weight as u32 } else { sample.row };
+            weighed[kept] = Sample { weight: code, ..*sample };
+            kept += usize::from(weight > 0.0);
+        }
+        weighed.truncate(kept);
+        weighed
+    }
 }

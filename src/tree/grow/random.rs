@@ -2,63 +2,80 @@
 
 use super::columns::{apart, key_of, value_of};
 use super::draw::{Feature, Xorshift};
-use super::lanes::{LANES, extremes};
+use super::lanes::{LANES, count_up_to, extremes};
 use super::objective::Objective;
-use super::{Cut, Site, Splitter};
+use super::{Cut, OpenNode, Splitter};
 use crate::kernels::vectorised;
 use crate::tree::structure::round_down;
 
-pub(super) struct RandomSplitter {
+pub(super) struct RandomSplitter<'a> {
+    twins: &'a [Option<usize>],
     keys: Vec<u32>,
-    /// The current node's best cut so far, and its merit.
+    /// The current node's best cut so far, and its proxy improvement.
     best: Option<(Cut, f64)>,
 }
 
-impl RandomSplitter {
-    pub(super) fn new(rows: usize) -> Self {
-        Self { keys: vec![0; rows + LANES], best: None }
+impl<'a> RandomSplitter<'a> {
+    pub(super) fn new(twins: &'a [Option<usize>], rows: usize) -> Self {
+        Self { twins, keys: vec![0; rows + LANES], best: None }
     }
 
     /// Draws and judges a threshold for the feature whose keys were just gathered.
     #[inline(always)]
     fn try_cut<O: Objective>(
         &mut self,
-        site: &mut Site<'_, O>,
+        node: &mut OpenNode<'_, O>,
         feature: usize,
         random: &mut Xorshift,
     ) -> Feature {
-        let (low, high) = extremes(&mut self.keys, site.samples.len());
-        let (low, high) = (value_of(low), value_of(high));
+        let rows = node.samples.len();
+        let (low, high) = extremes(&mut self.keys, rows);
+        let (low, mut high) = (value_of(low), value_of(high));
         if !apart(low, high) {
             return Feature::Constant;
         }
+        let twin = self.twins[feature].filter(|_| high == f32::INFINITY);
+        if let Some(twin) = twin {
+            node.columns.gather(twin, node.samples, &mut self.keys);
+            high = value_of(extremes(&mut self.keys, rows).1);
+        }
+        let missing_goes_left = twin.map(|_| random.coin());
         let threshold = random.threshold(low, high);
+        let column = twin.filter(|_| missing_goes_left == Some(true)).unwrap_or(feature);
+        if missing_goes_left == Some(false) {
+            node.columns.gather(feature, node.samples, &mut self.keys);
+        }
         let limit = key_of(round_down(threshold));
-        let rows = site.objective.divide(site.samples, &self.keys, limit);
-        if site.allowed.contains(&rows) {
-            let merit = site.objective.merit();
-            if self.best.is_none_or(|(_, best)| merit > best) {
-                self.best =
-                    Some((Cut { feature, threshold, limit, cost: site.objective.cost() }, merit));
-            }
+        // Otherwise the threshold leaves a sample on each side, and that is enough.
+        let must_count = twin.is_some() || *node.allowed.start() > 1;
+        if must_count && !node.allowed.contains(&(count_up_to(limit, &self.keys, 0..rows) as usize))
+        {
+            return Feature::Varied;
+        }
+        node.objective.divide(node.samples, &self.keys, limit);
+        let improvement = node.objective.proxy_improvement();
+        if self.best.is_none_or(|(_, best)| improvement > best) && node.has_heavy_enough_sides() {
+            let cost = node.objective.cost();
+            let cut = Cut { feature, threshold, missing_goes_left, column, limit, cost };
+            self.best = Some((cut, improvement));
         }
         Feature::Varied
     }
 }
 
-impl<O: Objective> Splitter<O> for RandomSplitter {
+impl<O: Objective> Splitter<O> for RandomSplitter<'_> {
     #[inline]
     fn examine(
         &mut self,
-        site: &mut Site<'_, O>,
+        node: &mut OpenNode<'_, O>,
         feature: usize,
         random: &mut Xorshift,
     ) -> Feature {
-        site.columns.gather(feature, site.samples, &mut self.keys);
-        vectorised!(|_simd| self.try_cut(site, feature, random))
+        node.columns.gather(feature, node.samples, &mut self.keys);
+        vectorised!(|_simd| self.try_cut(node, feature, random))
     }
 
-    fn choose(&mut self, _: &mut Site<'_, O>) -> Option<Cut> {
+    fn choose(&mut self, _: &mut OpenNode<'_, O>) -> Option<Cut> {
         self.best.take().map(|(cut, _)| cut)
     }
 }
