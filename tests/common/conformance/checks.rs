@@ -1,5 +1,6 @@
 //! The checks, one function each.
 
+use mlshop::Error;
 use mlshop::metrics::{accuracy, adjusted_rand, r2};
 use mlshop::ndarray::{Array1, Array2, ShapeBuilder, s};
 use serde_json::Value;
@@ -115,13 +116,23 @@ pub fn refuses_mismatched_shapes(subject: &Subject) {
     }
 }
 
+/// Sample weights are never ignored, and bad ones are named.
 pub fn uses_or_refuses_weights(subject: &Subject) {
     let table = Table::small();
-    let weights = Array1::linspace(1.0, 2.0, 60);
-    match (subject.fit)(Input { weights, ..table.input() }) {
-        Ok(model) => assert!(model.json() != subject.fitted(&table).json(), "weights are ignored"),
-        refusal => drop(assert_error(refusal, &["weights"])),
+    let fit = |weights| (subject.fit)(Input { weights, ..table.input() });
+    let weights = table.labels.mapv(|label| [0.01, 1.0, 2.5][label]);
+    let Ok(weighted) = fit(weights.clone()) else {
+        assert_error(fit(weights), &["weights", "not supported"]);
+        return;
+    };
+    assert!(weighted.json() != fit(Array1::ones(60)).unwrap().json(), "the weights are ignored");
+    for bad in [-1.0, f32::NAN, f32::INFINITY] {
+        let mut weights = weights.clone();
+        weights[23] = bad;
+        assert_error(fit(weights), &["weights", "row 23"]);
     }
+    assert_error(fit(Array1::zeros(60)), &["weights", "all 0"]);
+    assert_error(fit(Array1::ones(59)), &["59 weights", "60"]);
 }
 
 /// One row, one column or one class is fitted sensibly, or refused with the reason.
@@ -151,17 +162,26 @@ pub fn copes_with_the_smallest_inputs(subject: &Subject) {
     }
 }
 
-/// Near the ends of `f64` there is an error or a sound model, never a panic or a NaN.
+/// Features in any everyday unit are fitted. Near the ends of `f64` there is a sound model, or an
+/// error that blames the size of the values; never a panic or a NaN.
 pub fn copes_with_extreme_values(subject: &Subject) {
+    const CAUSES: [&str; 5] = ["overflow", "too large", "±1e", "f32", "f64"];
     let plain = Table::small();
     let plain_model = subject.fitted(&plain);
-    for unit in [1e-310, 1e-200, 1e200, 7e307] {
+    for unit in [1e-310, 1e-200, 1e-6, 1e6, 1e200, 7e307] {
         let table = Table { records: &plain.records * unit, ..plain.clone() };
-        let fitted = (subject.fit)(table.input()).ok();
+        let excuse = |error: Error| {
+            let names_cause = CAUSES.iter().any(|cause| error.to_string().contains(cause));
+            let is_extreme = !(1e-6..=1e6).contains(&unit);
+            assert!(is_extreme && names_cause, "unit {unit:e}: {error}");
+        };
+        let fitted = (subject.fit)(table.input()).map_err(excuse).ok();
         for model in fitted.iter().chain([&plain_model]) {
-            let output = model.output(table.records.view()).unwrap_or_default();
-            assert!(output.iter().all(|value| value.is_finite()), "unit {unit:e}: {output:?}");
             assert!(model.load_json(model.json()).is_ok(), "unit {unit:e}: it does not load");
+            if let Ok(output) = model.output(table.records.view()).map_err(excuse) {
+                let is_sound = output.len() >= 60 && output.iter().all(|value| value.is_finite());
+                assert!(is_sound, "unit {unit:e}: {output:?}");
+            }
         }
     }
 }

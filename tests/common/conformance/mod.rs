@@ -207,8 +207,9 @@ macro_rules! transformer {
 pub(crate) use {classifier, clusterer, clusterer_without_predict, regressor, transformer};
 pub(crate) use {each_check, linfa_test, suite};
 
-pub fn indices(labels: impl IntoIterator<Item = usize>) -> Vec<f64> {
-    labels.into_iter().map(|label| label as f64).collect()
+/// Noise is -1.
+pub fn indices(labels: impl IntoIterator<Item: Into<Option<usize>>>) -> Vec<f64> {
+    labels.into_iter().map(|label| label.into().map_or(-1.0, |label| label as f64)).collect()
 }
 
 pub fn numbers(values: impl IntoIterator<Item: Into<f64>>) -> Vec<f64> {
