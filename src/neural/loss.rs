@@ -78,29 +78,37 @@ impl Truth {
     }
 
     /// Scores the `outputs` of the given rows.
-    pub(super) fn tally(&self, rows: &[usize], outputs: &[f32]) -> Tally {
+    pub(super) fn tally(
+        &self,
+        rows: &[usize],
+        weights: SampleWeights<'_>,
+        outputs: &[f32],
+    ) -> Tally {
         let width = outputs.len() / rows.len();
-        let score = |(&row, output): (&usize, &[f32])| match self {
-            Self::Classes(classes) => Tally {
-                rows: 1,
-                loss: cross_entropy(output, classes[row]),
-                correct: (likeliest(output) == classes[row]).into(),
-            },
-            Self::Values(values) => {
-                let pairs = output.iter().zip(&values[row * width..]);
-                let squares = pairs.map(|(&y, &value)| (f64::from(y) - f64::from(value)).powi(2));
-                Tally { rows: 1, loss: squares.sum::<f64>() / width as f64, correct: 0 }
-            }
+        let score = |(&row, output): (&usize, &[f32])| {
+            let (loss, is_correct) = match self {
+                Self::Classes(classes) => {
+                    (cross_entropy(output, classes[row]), likeliest(output) == classes[row])
+                }
+                Self::Values(values) => {
+                    let pairs = output.iter().zip(&values[row * width..]);
+                    let squares =
+                        pairs.map(|(&y, &value)| (f64::from(y) - f64::from(value)).powi(2));
+                    (squares.sum::<f64>() / width as f64, false)
+                }
+            };
+            let weight = weights.of(row);
+            Tally { weight, loss: weight * loss, correct: weight * f64::from(is_correct) }
         };
         rows.iter().zip(outputs.chunks_exact(width)).map(score).sum()
     }
 
-    /// Writes `scale` times the gradient of each row's loss, taken before the last activation.
+    /// Writes `scale(row)` times the gradient of each row's loss, taken before the last activation.
     pub(super) fn slopes(
         &self,
         rows: &[usize],
         last: &Stage,
-        scale: f32,
+        scale: impl Fn(usize) -> f32,
         (outputs, slopes): (&[f32], &mut [f32]),
     ) {
         let width = last.output_len;
@@ -113,11 +121,12 @@ impl Truth {
                     [second_class] => *second_class -= classes[row] as f32,
                     _ => slopes[classes[row]] -= 1.0,
                 }
+                let scale = scale(row);
                 slopes.iter_mut().for_each(|slope| *slope = flush(*slope, NEGLIGIBLE) * scale);
             }),
             Self::Values(values) => {
-                let scale = 2.0 * scale / width as f32;
                 for (&row, slopes) in by_row {
+                    let scale = 2.0 * scale(row) / width as f32;
                     let pairs = slopes.iter_mut().zip(&values[row * width..]);
                     pairs.for_each(|(slope, value)| *slope = (*slope - value) * scale);
                 }
@@ -127,9 +136,8 @@ impl Truth {
     }
 
     pub(super) fn scores(&self, tally: Tally) -> Scores {
-        let rows = tally.rows as f64;
-        let accuracy = matches!(self, Self::Classes(_)).then(|| tally.correct as f64 / rows);
-        Scores { loss: tally.loss / rows, accuracy }
+        let accuracy = matches!(self, Self::Classes(_)).then(|| tally.correct / tally.weight);
+        Scores { loss: tally.loss / tally.weight, accuracy }
     }
 }
 
@@ -209,17 +217,31 @@ fn cross_entropy(output: &[f32], class: usize) -> f64 {
     -libm::log(probability.clamp(floor, 1.0).into())
 }
 
-/// Sums over rows.
+/// How much each row of the data counts. By default that is 1.
+#[derive(Clone, Copy, Default)]
+pub(super) struct SampleWeights<'a>(pub(super) Option<&'a [f64]>);
+
+impl SampleWeights<'_> {
+    pub(super) fn of(self, row: usize) -> f64 {
+        self.0.map_or(1.0, |weights| weights[row])
+    }
+
+    pub(super) fn total(self, rows: &[usize]) -> f64 {
+        rows.iter().map(|&row| self.of(row)).sum()
+    }
+}
+
+/// Weighted sums over rows.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Tally {
-    pub(super) rows: usize,
+    pub(super) weight: f64,
     pub(super) loss: f64,
-    pub(super) correct: usize,
+    pub(super) correct: f64,
 }
 
 impl AddAssign for Tally {
     fn add_assign(&mut self, other: Self) {
-        self.rows += other.rows;
+        self.weight += other.weight;
         self.loss += other.loss;
         self.correct += other.correct;
     }

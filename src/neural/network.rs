@@ -129,7 +129,7 @@ impl Network {
         let (rows, inputs) = self.checked(inputs.view().into_dyn())?;
         let truth = Truth::new(targets.view().into_dyn(), rows, self.plan.last())?;
         let outputs = inference::finite_outputs(&self.plan, &self.weights, &inputs)?;
-        Ok(truth.scores(truth.tally(&Vec::from_iter(0..rows), &outputs)))
+        Ok(truth.scores(truth.tally(&Vec::from_iter(0..rows), Default::default(), &outputs)))
     }
 
     /// The weight arrays, in the order and shapes of Keras's `get_weights`.

@@ -115,7 +115,14 @@ impl Training {
 
         let batch_size = self.batch_size.min(order.len());
         let total = (order.len().div_ceil(batch_size) as u64).saturating_mul(self.epochs as u64);
-        let objective = Objective { plan, inputs, truth, scale: 1.0, l2: 0.0 };
+        let objective = Objective {
+            plan,
+            inputs,
+            truth,
+            sample_weights: Default::default(),
+            scale: 1.0,
+            l2: 0.0,
+        };
         let mut trainer = Trainer::new(objective, &network.weights, self.adam, batch_size);
         let (mut random, mut done) = (RandomState::new(self.seed), 0);
 
@@ -135,7 +142,7 @@ impl Training {
             let (weights, train) = (trainer.weights().map_err(in_epoch)?, truth.scores(tally));
             let validation = (!held_out.is_empty()).then(|| {
                 let outputs = inference::outputs(plan, weights, held_out_inputs);
-                truth.scores(truth.tally(&held_out, &outputs))
+                truth.scores(truth.tally(&held_out, Default::default(), &outputs))
             });
             let loss = validation.unwrap_or(train).loss;
             require_finite_loss(loss).map_err(in_epoch)?;

@@ -28,6 +28,12 @@ fn recorded(name: &str) -> (Value, Array2<f64>, Array1<f64>) {
     (fixture[name].clone(), features.unwrap(), targets)
 }
 
+/// The sample weights of a recorded case, if it has any.
+fn weights(name: &str) -> Array1<f32> {
+    let rows = if name.starts_with("weighted") { 230 } else { 0 };
+    (0..rows).map(|row| (row % 4) as f32 * 1.5).collect()
+}
+
 #[track_caller]
 fn assert_agrees(case: &Value, losses: &[f64], outputs: impl IntoIterator<Item = f64>) {
     assert_eq!(losses.len(), case["epochs"]);
@@ -46,10 +52,12 @@ fn the_classifier_follows_scikit_learn_seed_for_seed() {
     for (name, params) in [
         ("two_classes", MlpClassifierParams::default()),
         ("penalised", small.activation(Logistic).alpha(0.1).tol(0.003)),
-        ("stopped_on_accuracy", stopping),
+        ("stopped_on_accuracy", stopping.clone()),
+        ("weighted_classes", stopping),
     ] {
         let (case, features, targets) = recorded(name);
-        let train = Dataset::new(features, targets.mapv(|class| class as usize));
+        let train = Dataset::new(features, targets.mapv(|class| class as usize))
+            .with_weights(weights(name));
         let model = params.fit(&train).unwrap();
         assert_agrees(&case, model.loss_curve(), model.predict_proba(&train.records).unwrap());
         let warned =
@@ -67,13 +75,23 @@ fn the_regressor_follows_scikit_learn_seed_for_seed() {
     for (name, params) in [
         ("values", MlpRegressorParams::default()),
         ("other_adam", other_adam.activation(Tanh).max_iter(30)),
-        ("stopped_on_r2", stopping.tol(0.01)),
+        ("stopped_on_r2", stopping.clone().tol(0.01)),
+        ("weighted_values", stopping.alpha(0.1).tol(0.01)),
     ] {
         let (case, features, targets) = recorded(name);
-        let train = Dataset::new(features, targets);
+        let train = Dataset::new(features, targets).with_weights(weights(name));
         let model = params.fit(&train).unwrap();
         assert_agrees(&case, model.loss_curve(), model.predict(&train.records));
     }
+}
+
+#[test]
+fn batches_without_weight_are_skipped() {
+    let train = Dataset::new(array![[0.0], [1.0], [2.0], [3.0]], array![5.0, 5.0, -9.0, -9.0]);
+    let train = train.with_weights(array![1.0, 1.0, 0.0, 0.0]);
+    let params = MlpRegressor::params().batch_size(1).learning_rate_init(0.02).tol(0.0);
+    let predicted = params.fit(&train).unwrap().predict(&array![[0.0], [1.0]]);
+    assert!(predicted.iter().all(|value: &f64| (value - 5.0).abs() < 0.2), "{predicted}");
 }
 
 #[test]

@@ -15,9 +15,10 @@ def fixture() -> dict[str, object]:
     x = np.random.RandomState(0).randn(230, 3).round(2)
     values = (x[:, 0] * x[:, 1] + x[:, 2]).round(2)
     two, three = np.digitize(values, [0]), np.digitize(values, [-0.5, 0.5])
+    weights = np.arange(len(x)) % 4 * 1.5
 
-    def record(model: Any, targets: Any) -> dict[str, Any]:
-        model.fit(x, targets)
+    def record(model: Any, targets: Any, weights: Any = None) -> dict[str, Any]:
+        model.fit(x, targets, sample_weight=weights)
         predict = getattr(model, "predict_proba", model.predict)
         return {
             "targets": targets.tolist(),
@@ -55,4 +56,8 @@ def fixture() -> dict[str, object]:
             MLPRegressor(activation="tanh", max_iter=30, **adam, **small), values
         ),
         "stopped_on_r2": record(MLPRegressor(tol=0.01, **stopping, **small), values),
+        "weighted_classes": record(MLPClassifier(**stopping, **small), three, weights),
+        "weighted_values": record(
+            MLPRegressor(alpha=0.1, tol=0.01, **stopping, **small), values, weights
+        ),
     }

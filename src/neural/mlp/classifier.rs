@@ -110,7 +110,7 @@ fn probabilities(outputs: &[f32], rows: usize, classes: usize) -> Array2<f64> {
 
 impl Estimator for MlpClassifierValidParams {
     type Model = MlpClassifier;
-    const TAGS: Tags = Tags { slow_above: 500_000, ..Tags::CLASSIFIER };
+    const TAGS: Tags = Tags { takes_weights: true, slow_above: 500_000, ..Tags::CLASSIFIER };
 
     fn learn(&self, data: Training<'_>) -> Result<MlpClassifier> {
         let truth = Truth::Classes(data.labels.iter().map(|&index| index as usize).collect());
@@ -118,7 +118,7 @@ impl Estimator for MlpClassifierValidParams {
             ..=2 => (1, Activation::Logistic),
             count => (count, Activation::Softmax),
         };
-        let perceptron = solver::fit(&self.0, data.rows, &truth, head)?;
+        let perceptron = solver::fit(&self.0, data, &truth, head)?;
         Ok(MlpClassifier { classes: data.classes.to_vec(), perceptron })
     }
 }

@@ -84,10 +84,15 @@ fn mean_and_deviation(values: &[f64]) -> (f64, f64) {
 
 impl Estimator for MlpRegressorValidParams {
     type Model = MlpRegressor;
-    const TAGS: Tags =
-        Tags { slow_above: 500_000, presets: &[("scale_targets", "true")], ..Tags::REGRESSOR };
+    const TAGS: Tags = Tags {
+        takes_weights: true,
+        slow_above: 500_000,
+        presets: &[("scale_targets", "true")],
+        ..Tags::REGRESSOR
+    };
 
-    fn learn(&self, Training { rows, values: targets, .. }: Training<'_>) -> Result<MlpRegressor> {
+    fn learn(&self, data: Training<'_>) -> Result<MlpRegressor> {
+        let targets = data.values;
         if let Some(row) = targets.iter().position(|&target| (target as f32).is_infinite()) {
             return Err(Error::data(format!(
                 "the targets hold {:e} at row {row}, which is beyond the range of the `f32` that \
@@ -99,7 +104,7 @@ impl Estimator for MlpRegressorValidParams {
             if self.scale_targets { mean_and_deviation(targets) } else { (0.0, 1.0) };
         let scaled = |target| if scale > 0.0 { ((target - offset) / scale) as f32 } else { 0.0 };
         let truth = Truth::Values(targets.iter().copied().map(scaled).collect());
-        let perceptron = solver::fit(self, rows, &truth, (1, Activation::Identity))?;
+        let perceptron = solver::fit(self, data, &truth, (1, Activation::Identity))?;
         Ok(MlpRegressor { perceptron, target_offset: offset, target_scale: scale })
     }
 }

@@ -1,11 +1,10 @@
 //! Trains a perceptron with scikit-learn's draws, objective and stopping rule.
 
-use ndarray::ArrayView2;
-
 use super::params::Settings;
 use super::{Perceptron, narrowed};
+use crate::estimator::Training;
 use crate::neural::layers::glorot_uniform;
-use crate::neural::loss::{Tally, Truth};
+use crate::neural::loss::{SampleWeights, Truth};
 use crate::neural::plan::Plan;
 use crate::neural::trainer::{Batch, Objective, Trainer};
 use crate::neural::{Activation, Network, inference};
@@ -15,10 +14,11 @@ use crate::{Error, Result};
 /// Fits a network whose last layer has so many units and this activation.
 pub(super) fn fit(
     settings: &Settings,
-    features: ArrayView2<'_, f64>,
+    data: Training<'_>,
     truth: &Truth,
     (units, activation): (usize, Activation),
 ) -> Result<Perceptron> {
+    let (features, sample_weights) = (data.rows, SampleWeights(data.weights));
     let hidden = settings.hidden_layer_sizes.iter();
     let layers = hidden
         .fold(Network::input([features.ncols()]), |net, &size| net.dense(size, settings.activation))
@@ -34,25 +34,47 @@ pub(super) fn fit(
         false => None,
     };
 
+    let is_weightless = |rows: &[usize]| sample_weights.total(rows) == 0.0;
+    if held_out
+        .as_ref()
+        .is_some_and(|held_out| is_weightless(&held_out.rows) || is_weightless(&order))
+    {
+        return Err(Error::data(
+            "`early_stopping` leaves no row with a weight above 0 to learn from or to validate on",
+        ));
+    }
+
     let batch_size = settings.batch_size.unwrap_or(200).min(order.len());
     let scale = if matches!(truth, Truth::Values(_)) { 0.5 } else { 1.0 };
-    let objective = Objective { plan: &plan, inputs: &inputs, truth, scale, l2: settings.alpha };
+    let objective = Objective {
+        plan: &plan,
+        inputs: &inputs,
+        truth,
+        sample_weights,
+        scale,
+        l2: settings.alpha,
+    };
     let mut trainer = Trainer::new(objective, &weights, settings.adam(), batch_size);
 
     let (mut loss_curve, mut best_score, mut stalled) = (Vec::new(), f64::NEG_INFINITY, 0);
     while loss_curve.len() < settings.max_iter && stalled <= settings.n_iter_no_change {
         let in_epoch = |error: Error| error.context(format_args!("epoch {}", loss_curve.len() + 1));
+        (data.progress)(loss_curve.len(), settings.max_iter)?;
         if settings.shuffle {
             random.shuffle(&mut order);
         }
-        let mut tally = Tally::default();
-        for rows in order.chunks(batch_size) {
-            tally += trainer.step(Batch { rows, key: 0 }).map_err(in_epoch)?;
+        let mut loss = 0.0;
+        for rows in order.chunks(batch_size).filter(|rows| !is_weightless(rows)) {
+            let tally = trainer.step(Batch { rows, key: 0 }).map_err(in_epoch)?;
+            // As in scikit-learn, a batch counts by its rows and not by their weight.
+            loss += tally.loss * (rows.len() as f64 / tally.weight);
         }
-        let (latest, loss) = (trainer.weights().map_err(in_epoch)?, truth.scores(tally).loss);
+        let (latest, loss) = (trainer.weights().map_err(in_epoch)?, loss / order.len() as f64);
         loss_curve.push(loss);
 
-        let score = held_out.as_ref().map_or(-loss, |rows| rows.score(&plan, latest, truth));
+        let score = held_out
+            .as_ref()
+            .map_or(-loss, |rows| rows.score(&plan, latest, truth, sample_weights));
         stalled = if score >= best_score + settings.tol { 0 } else { stalled + 1 };
         if score > best_score || held_out.is_none() {
             weights.copy_from_slice(latest);
@@ -105,14 +127,20 @@ impl HeldOut {
     }
 
     /// Accuracy for classes, and R² for values.
-    fn score(&self, plan: &Plan, weights: &[f32], truth: &Truth) -> f64 {
-        let tally = truth.tally(&self.rows, &inference::outputs(plan, weights, &self.inputs));
-        let count = self.rows.len() as f64;
-        let Truth::Values(values) = truth else { return tally.correct as f64 / count };
-        let values = self.rows.iter().map(|&row| f64::from(values[row]));
-        let mean = values.clone().sum::<f64>() / count;
-        let spread: f64 = values.map(|value| (value - mean).powi(2)).sum();
+    fn score(
+        &self,
+        plan: &Plan,
+        weights: &[f32],
+        truth: &Truth,
+        sample_weights: SampleWeights<'_>,
+    ) -> f64 {
+        let outputs = inference::outputs(plan, weights, &self.inputs);
+        let tally = truth.tally(&self.rows, sample_weights, &outputs);
+        let Truth::Values(values) = truth else { return tally.correct / tally.weight };
+        let rows = self.rows.iter().map(|&row| (sample_weights.of(row), f64::from(values[row])));
+        let mean = rows.clone().map(|(weight, value)| weight * value).sum::<f64>() / tally.weight;
+        let spread: f64 = rows.map(|(weight, value)| weight * (value - mean).powi(2)).sum();
         // Equal targets have no R², but a smaller error is still the better one.
-        1.0 - tally.loss / if spread > 0.0 { spread } else { count }
+        1.0 - tally.loss / if spread > 0.0 { spread } else { tally.weight }
     }
 }

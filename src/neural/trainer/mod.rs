@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::adam::Adam;
 use super::layers::Noise;
-use super::loss::{Tally, Truth};
+use super::loss::{SampleWeights, Tally, Truth};
 use super::math::{Buffer, add, add_scaled, first_not_finite, squared_norm, volume};
 use super::plan::{MAX_WEIGHTS, Plan};
 use super::workspace::Workspace;
@@ -25,11 +25,12 @@ const MAX_SHARDS: usize = 8;
 /// Weights that one task updates.
 const UPDATE_BLOCK: usize = 1 << 13;
 
-/// What is minimised: `scale` times the mean loss on rows of the data, plus any penalty.
+/// What is minimised: `scale` times the weighted mean loss on rows of the data, plus any penalty.
 pub(super) struct Objective<'a> {
     pub(super) plan: &'a Plan,
     pub(super) inputs: &'a [f32],
     pub(super) truth: &'a Truth,
+    pub(super) sample_weights: SampleWeights<'a>,
     pub(super) scale: f64,
     /// A batch's summed loss grows by half this, times the squares of all weights but the biases.
     pub(super) l2: f64,
@@ -50,9 +51,10 @@ impl Shard<'_> {
         batch: Batch<'_>,
         places: Range<usize>,
     ) {
-        let Objective { plan, inputs, truth, .. } = *objective;
+        let Objective { plan, inputs, truth, sample_weights, scale, .. } = *objective;
         let (width, block) = (plan.input_len(), self.workspace.capacity);
-        let scale = (objective.scale / batch.rows.len() as f64) as f32;
+        let total = sample_weights.total(batch.rows);
+        let scale = |row| (scale * sample_weights.of(row) / total) as f32;
         self.gradient.fill(0.0);
         self.tally = Tally::default();
         for (index, rows) in batch.rows[places.clone()].chunks(block).enumerate() {
@@ -60,7 +62,8 @@ impl Shard<'_> {
                 slot.copy_from_slice(&inputs[row * width..][..width]);
             }
             let noise = Noise { key: batch.key, first_row: places.start + index * block };
-            self.tally += truth.tally(rows, self.workspace.forward(weights, Some(noise)));
+            self.tally +=
+                truth.tally(rows, sample_weights, self.workspace.forward(weights, Some(noise)));
             truth.slopes(rows, plan.last(), scale, self.workspace.outputs_and_slopes());
             self.workspace.backward(weights, noise, &mut self.gradient);
         }
@@ -164,13 +167,13 @@ impl<'a> Trainer<'a> {
             shards => shards.par_iter_mut().enumerate().for_each(run),
         }
         let mut tally: Tally = self.shards.iter().map(|shard| shard.tally).sum();
-        tally.loss = self.objective.scale * tally.loss + self.penalise(rows);
+        tally.loss = self.objective.scale * tally.loss + self.penalise(tally.weight);
         tally
     }
 
     /// Adds the penalty's gradient to the first shard's, and returns the penalty.
-    fn penalise(&mut self, rows: usize) -> f64 {
-        let pull = (self.objective.l2 / rows as f64) as f32;
+    fn penalise(&mut self, batch_weight: f64) -> f64 {
+        let pull = (self.objective.l2 / batch_weight) as f32;
         let mut squares = 0.0;
         for range in &self.penalised {
             let weights = &self.weights[range.clone()];

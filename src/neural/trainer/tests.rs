@@ -33,13 +33,20 @@ impl Problem {
     /// The mean loss and its gradient.
     fn evaluate(&self, weights: &[f32], block: usize, shards: usize) -> (f64, Vec<f32>) {
         let Self { network, inputs, truth, l2 } = self;
-        let objective = Objective { plan: &network.plan, inputs, truth, scale: 0.5, l2: *l2 };
+        let objective = Objective {
+            plan: &network.plan,
+            inputs,
+            truth,
+            sample_weights: SampleWeights(Some(&[1.0, 0.5, 2.0, 1.5, 1.0])),
+            scale: 0.5,
+            l2: *l2,
+        };
         let adam = Adam::with_epsilon(1e-7);
         let mut trainer = Trainer::sharded(objective, weights, adam, block * shards, shards);
         let tally = trainer.differentiate(BATCH);
         let mut gradient = vec![0.0; weights.len()];
         trainer.shards.iter().for_each(|shard| add(&mut gradient, &shard.gradient));
-        (tally.loss / tally.rows as f64, gradient)
+        (tally.loss / tally.weight, gradient)
     }
 
     #[track_caller]
