@@ -3,7 +3,7 @@
 use linfa::DatasetBase;
 use linfa::traits::Fit;
 use linfa_trees::{DecisionTree, SplitQuality, TreeNode};
-use ndarray::{ArrayView1, ArrayView2};
+use ndarray::{Array2, ArrayView1, ArrayView2};
 use serde::{Deserialize, Serialize};
 
 use super::{failed, map_rows};
@@ -39,14 +39,17 @@ pub(crate) struct PlainTree {
 checked_serde!(PlainTree { classes, nodes, importances });
 
 impl PlainTree {
-    fn copy(&mut self, node: &TreeNode<f64, usize>) {
+    /// Copies a subtree that was grown on ranks among each column's distinct `values`.
+    fn copy(&mut self, node: &TreeNode<f64, usize>, values: &[Vec<f64>]) {
         let at = self.nodes.len();
         self.nodes.push(Node::Leaf(node.prediction().unwrap_or(self.classes[0])));
         if let (false, [Some(left), Some(right)]) = (node.is_leaf(), &node.children()[..]) {
-            self.copy(left);
-            let (feature, threshold, _) = node.split();
+            self.copy(left, values);
+            let (feature, rank, _) = node.split();
+            let [below, above] = [rank.floor(), rank.ceil()].map(|at| values[feature][at as usize]);
+            let threshold = below.midpoint(above).max(below.next_up());
             self.nodes[at] = Node::Split { feature, threshold, right: self.nodes.len() };
-            self.copy(right);
+            self.copy(right, values);
         }
     }
 
@@ -120,6 +123,11 @@ impl Estimator for TreeParams {
 
     fn learn(&self, data: Training<'_>) -> Result<PlainTree> {
         let (rows, labels) = (data.rows, &super::labels(data));
+        // linfa takes values within 1e-5 of each other as equal, so it is given their ranks.
+        let values: Vec<Vec<f64>> = rows.columns().into_iter().map(distinct).collect();
+        let ranks = Array2::from_shape_fn(rows.dim(), |(row, column)| {
+            values[column].partition_point(|&value| value < rows[(row, column)]) as f64
+        });
         let quality = match self.criterion {
             Criterion::Gini => SplitQuality::Gini,
             Criterion::Entropy => SplitQuality::Entropy,
@@ -129,13 +137,21 @@ impl Estimator for TreeParams {
             .max_depth(Some(self.max_depth.unwrap_or(MAX_DEPTH).min(MAX_DEPTH)))
             .min_weight_split(self.min_samples_split as f32)
             .min_weight_leaf(self.min_samples_leaf as f32)
-            .fit(&DatasetBase::new(rows, ArrayView1::from(labels)))
+            .fit(&DatasetBase::new(ranks.view(), ArrayView1::from(labels)))
             .map_err(failed)?;
         // A tree with no split has 0 / 0 for each feature.
         let importances = fitted.feature_importance().iter().map(|share| share.max(0.0)).collect();
         let classes = data.classes.to_vec();
         let mut tree = PlainTree { classes, nodes: Vec::new(), importances };
-        tree.copy(fitted.root_node());
+        tree.copy(fitted.root_node(), &values);
         Ok(tree)
     }
+}
+
+/// The different values of a column, rising.
+fn distinct(column: ArrayView1<'_, f64>) -> Vec<f64> {
+    let mut values = column.to_vec();
+    values.sort_unstable_by(f64::total_cmp);
+    values.dedup();
+    values
 }
