@@ -18,6 +18,7 @@ use crate::{
 /// An estimator under the name by which users know it.
 pub(crate) struct Entry {
     pub name: &'static str,
+    /// The engine that it belongs to, and any other under which it is accepted.
     engines: &'static [Engine],
     task: Task,
     pub parameters: fn(u32) -> Vec<Parameter>,
@@ -30,6 +31,8 @@ type Fit = Box<dyn Fn(Training<'_>) -> Result<(Learned, Grouping)> + Send + Sync
 /// An estimator with its parameters settled.
 pub(crate) struct Configured {
     pub name: &'static str,
+    /// Whose estimator it is, which need not be the engine that was asked for.
+    pub engine: Engine,
     pub params: Params,
     pub tags: Tags,
     pub fit: Fit,
@@ -53,23 +56,24 @@ impl Entry {
         Self { name, engines, task, parameters, configure: configure::<E> }
     }
 
+    /// Whose estimator it is.
+    pub fn engine(&self) -> Engine {
+        self.engines[0]
+    }
+
     fn suits(&self, task: Task, engine: Engine) -> bool {
         self.task == task && self.engines.contains(&engine)
     }
 
-    pub fn with(
-        &self,
-        engine: Engine,
-        settings: &[(String, String)],
-        seed: u32,
-    ) -> Result<Configured> {
+    pub fn with(&self, settings: &[(String, String)], seed: u32) -> Result<Configured> {
         let Self { name, task, .. } = *self;
+        let engine = self.engine();
         let has_other_tasks = ENTRIES.iter().any(|other| other.name == name && other.task != task);
         let purpose = if has_other_tasks { format!(" for {task}") } else { String::new() };
         let on = if engine == Engine::Linfa { " on linfa" } else { "" };
         let (params, tags, fit) =
             (self.configure)(&format!("{name}{purpose}{on}"), settings, seed)?;
-        Ok(Configured { name, params, tags, fit })
+        Ok(Configured { name, engine, params, tags, fit })
     }
 }
 
@@ -175,8 +179,8 @@ impl From<cluster::Agglomerative> for Learned {
     }
 }
 
-impl From<linfa::Labels> for Learned {
-    fn from(_: linfa::Labels) -> Self {
+impl From<cluster::Dbscan> for Learned {
+    fn from(_: cluster::Dbscan) -> Self {
         Self::Labels
     }
 }
@@ -231,7 +235,7 @@ registry! {
 
     "svm" [Mlshop] svm::SvcValidParams => svm::Svc as "svc";
     "svm" [Linfa] linfa::SvcParams => linfa::KernelMachines as "kernel-machines";
-    "svm" [Mlshop, Linfa] linfa::SvrParams;
+    "svm" [Mlshop, Linfa] svm::SvrValidParams => svm::Svr as "svr";
 
     "tree" [Mlshop] tree::DecisionTreeClassifierValidParams => tree::DecisionTreeClassifier as "decision-tree-classifier";
     "tree" [Mlshop] tree::DecisionTreeRegressorValidParams => tree::DecisionTreeRegressor as "decision-tree-regressor";
@@ -250,6 +254,6 @@ registry! {
     "kmeans" [Linfa] linfa::KMeansParams => linfa::Centres as "centres";
     "mean-shift" [Mlshop] cluster::MeanShiftValidParams => cluster::MeanShift as "mean-shift";
     "agglomerative" [Mlshop] cluster::AgglomerativeValidParams;
-    "dbscan" [Mlshop, Linfa] linfa::DbscanParams;
-    "gmm" [Mlshop, Linfa] linfa::MixtureParams => linfa::Mixture as "gaussian-mixture";
+    "dbscan" [Mlshop, Linfa] cluster::DbscanValidParams;
+    "gmm" [Mlshop, Linfa] cluster::GaussianMixtureValidParams => cluster::GaussianMixture as "gaussian-mixture";
 }

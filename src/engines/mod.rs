@@ -5,9 +5,9 @@ pub(crate) mod linfa;
 crate::estimator::keyword_enum! {
     /// Whose estimators do the fitting.
     Engine as "engine" {
-        /// Ours, and linfa's for the models that we do not write.
+        /// Ours.
         Mlshop = "mlshop",
-        /// Those of the linfa crates alone.
+        /// Those of the linfa crates. For some models that they lack here, ours run with a note.
         Linfa = "linfa",
     }
 }

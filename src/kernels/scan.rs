@@ -4,14 +4,73 @@ use pulp::Simd;
 
 use super::panels::LANES;
 
+/// The bit of each lane in a [`LaneSet`].
+const BITS: [u64; LANES] = {
+    let (mut bits, mut lane) = ([0; LANES], 0);
+    while lane < LANES {
+        bits[lane] = 1 << lane;
+        lane += 1;
+    }
+    bits
+};
+
 /// A set of lanes, yielded in rising order.
+#[derive(Clone, Copy, Default)]
 pub(crate) struct LaneSet(u64);
 
 impl LaneSet {
+    /// The lanes `0..count`, of at most [`LANES`].
+    #[inline(always)]
+    pub(crate) fn below(count: usize) -> Self {
+        Self((1 << count) - 1)
+    }
+
     /// The lowest lane of a set that is not empty.
     #[inline(always)]
-    pub(crate) fn first(&self) -> usize {
+    pub(crate) fn first(self) -> usize {
         self.0.trailing_zeros() as usize
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(self) -> usize {
+        self.0.count_ones() as usize
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn contains(self, lane: usize) -> bool {
+        self.0 >> lane & 1 == 1
+    }
+
+    #[inline(always)]
+    pub(crate) fn set(&mut self, lane: usize, is_member: bool) {
+        self.0 = self.0 & !(1 << lane) | u64::from(is_member) << lane;
+    }
+
+    #[inline(always)]
+    pub(crate) fn intersection(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
+    /// `values` in the lanes of this set, and `otherwise` in the rest.
+    #[inline(always)]
+    pub(crate) fn select<S: Simd>(
+        self,
+        simd: S,
+        mut values: [f64; LANES],
+        otherwise: f64,
+    ) -> [f64; LANES] {
+        let (set, otherwise) = (simd.splat_u64s(self.0), simd.splat_f64s(otherwise));
+        let bits = S::as_simd_u64s(&BITS).0;
+        for (at, value) in S::as_mut_simd_f64s(&mut values).0.iter_mut().enumerate() {
+            let is_absent = simd.equal_u64s(simd.and_u64s(set, bits[at]), simd.splat_u64s(0));
+            *value = simd.select_f64s(is_absent, otherwise, *value);
+        }
+        values
     }
 }
 
@@ -45,14 +104,6 @@ pub(crate) fn lanes_where<const W: usize>(test: impl Fn(usize) -> bool) -> LaneS
 /// As [`lanes_where`] for values up to `limit`, and quicker when there usually are some.
 #[inline(always)]
 pub(crate) fn lanes_at_most<S: Simd>(simd: S, values: &[f64; LANES], limit: f64) -> LaneSet {
-    const BITS: [u64; LANES] = {
-        let (mut bits, mut lane) = ([0; LANES], 0);
-        while lane < LANES {
-            bits[lane] = 1 << lane;
-            lane += 1;
-        }
-        bits
-    };
     let (limit, none) = (simd.splat_f64s(limit), simd.splat_u64s(0));
     let mut sets = none;
     for (&values, &bits) in S::as_simd_f64s(values).0.iter().zip(S::as_simd_u64s(&BITS).0) {
@@ -62,49 +113,66 @@ pub(crate) fn lanes_at_most<S: Simd>(simd: S, values: &[f64; LANES], limit: f64)
     LaneSet(bytemuck::cast_slice::<_, u64>(&[sets]).iter().fold(0, |all, set| all | set))
 }
 
-/// The largest of `values`, which hold no NaN and fill whole panels.
+/// The largest of `values`, which hold no NaN.
 #[inline(always)]
-pub(crate) fn max<S: Simd>(simd: S, values: &[f64]) -> f64 {
-    debug_assert!(values.len().is_multiple_of(LANES));
-    let mut best = [simd.splat_f64s(f64::NEG_INFINITY); 4];
-    for vectors in S::as_simd_f64s(values).0.as_chunks::<4>().0 {
-        for (best, &vector) in best.iter_mut().zip(vectors) {
-            *best = simd.max_f64s(*best, vector);
-        }
-    }
-    let [a, b, c, d] = best;
-    simd.reduce_max_f64s(simd.max_f64s(simd.max_f64s(a, b), simd.max_f64s(c, d)))
+pub(crate) fn max<S: Simd>(simd: S, values: &[f64; LANES]) -> f64 {
+    simd.reduce_max_f64s(fold_max(simd, values))
 }
 
-/// The index and value of the last largest of `len` scores, or `None` if all are −∞.
-///
-/// `score(first, out)` writes the scores from `first` on, a cache-sized block at a time, so that
-/// the pass that makes them is also the pass that searches them. `len` fills whole panels.
+/// Folds a panel into one vector that holds its maximum.
 #[inline(always)]
-pub(crate) fn last_max<S: Simd>(
+pub(crate) fn fold_max<S: Simd>(simd: S, values: &[f64; LANES]) -> S::f64s {
+    let vectors = S::as_simd_f64s(values).0;
+    let (mut even, mut odd) = (vectors[0], vectors[1]);
+    for pair in 1..vectors.len() / 2 {
+        even = simd.max_f64s(even, vectors[2 * pair]);
+        odd = simd.max_f64s(odd, vectors[2 * pair + 1]);
+    }
+    simd.max_f64s(even, odd)
+}
+
+/// Finds the last of the largest scores in the pass that computes them, without branches.
+///
+/// It tracks only the panel that holds the maximum, and that panel is scored again at the end.
+pub(crate) struct ArgMax<S: Simd> {
     simd: S,
-    len: usize,
-    mut score: impl FnMut(usize, &mut [f64]),
-) -> Option<(usize, f64)> {
-    const BLOCK: usize = 8 * LANES;
-    let (mut front, mut back) = ([0.0; BLOCK], [0.0; BLOCK]);
-    let (mut scores, mut best_scores) = (&mut front, &mut back);
-    let (mut best, mut best_first) = (f64::NEG_INFINITY, 0);
-    for first in (0..len).step_by(BLOCK) {
-        let block = &mut scores[..BLOCK.min(len - first)];
-        score(first, block);
-        let largest = max(simd, block);
-        if largest >= best {
-            (best, best_first) = (largest, first);
-            std::mem::swap(&mut scores, &mut best_scores);
+    best: S::f64s,
+    panel: S::f64s,
+}
+
+impl<S: Simd> ArgMax<S> {
+    #[inline(always)]
+    pub(crate) fn new(simd: S) -> Self {
+        Self { simd, best: simd.splat_f64s(f64::NEG_INFINITY), panel: simd.splat_f64s(0.0) }
+    }
+
+    /// Panels must come in rising order.
+    #[inline(always)]
+    pub(crate) fn update(&mut self, panel: usize, scores: &[f64; LANES]) {
+        let (simd, largest) = (self.simd, fold_max(self.simd, scores));
+        let leads = simd.less_than_or_equal_f64s(self.best, largest);
+        self.panel = simd.select_f64s(leads, simd.splat_f64s(f64::from(panel as u32)), self.panel);
+        self.best = simd.max_f64s(self.best, largest);
+    }
+
+    /// The index of the last largest score, if that is above `floor`.
+    #[inline(always)]
+    pub(crate) fn above(
+        self,
+        floor: f64,
+        scores_of: impl FnOnce(usize) -> [f64; LANES],
+    ) -> Option<usize> {
+        let (simd, best) = (self.simd, self.simd.reduce_max_f64s(self.best));
+        let is_best = simd.equal_f64s(self.best, simd.splat_f64s(best));
+        let panels = simd.select_f64s(is_best, self.panel, simd.splat_f64s(0.0));
+        let panel = simd.reduce_max_f64s(panels) as u32 as usize;
+        let mut negated = scores_of(panel);
+        for score in &mut negated {
+            *score = -*score;
         }
+        let lane = lanes_at_most(simd, &negated, -best).0.checked_ilog2()?;
+        (best > floor).then_some(panel * LANES + lane as usize)
     }
-    let block = &best_scores[..BLOCK.min(len - best_first)];
-    let mut last = 0;
-    for (offset, &score) in block.iter().enumerate() {
-        last = last.max(if score == best { offset } else { 0 });
-    }
-    (best > f64::NEG_INFINITY).then_some((best_first + last, best))
 }
 
 #[cfg(test)]
@@ -113,20 +181,23 @@ mod tests {
     use crate::kernels::dispatch::on_every_instruction_set;
     use crate::kernels::{noise, vectorised};
 
-    fn search(values: &[f64]) -> Option<(usize, f64)> {
-        vectorised!(|simd| last_max(simd, values.len(), |first, out| {
-            out.copy_from_slice(&values[first..][..out.len()]);
-        }))
+    fn search(values: &[f64]) -> Option<usize> {
+        let panels = values.as_chunks::<LANES>().0;
+        vectorised!(|simd| {
+            let mut largest = ArgMax::new(simd);
+            panels.iter().enumerate().for_each(|(panel, scores)| largest.update(panel, scores));
+            largest.above(f64::NEG_INFINITY, |panel| panels[panel])
+        })
     }
 
     #[test]
-    fn last_max_matches_a_plain_search() {
+    fn arg_max_matches_a_plain_search() {
         on_every_instruction_set(|| {
             for panels in 1..30 {
                 let tied: Vec<f64> =
                     noise(panels, panels * LANES).iter().map(|x| (x * 50.0).round()).collect();
                 let naive = tied.iter().copied().enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
-                assert_eq!(search(&tied), naive);
+                assert_eq!(search(&tied), naive.map(|(at, _)| at));
             }
             assert_eq!(search(&[f64::NEG_INFINITY; LANES]), None);
         });

@@ -58,6 +58,8 @@ fn validate(n_neighbors: usize, p: f64) -> Result<()> {
 
 impl Index {
     pub(super) fn new(rows: Array2<f64>, n_neighbors: usize, p: f64) -> Result<Self> {
+        // Unlike infinity, this can be saved in any format.
+        let p = p.min(f64::MAX);
         require::at_most_rows("n_neighbors", n_neighbors, rows.nrows())?;
         input::require_squarable(rows.view())?;
         let search = match KdTree::suits(rows.nrows(), rows.ncols()) {
@@ -173,9 +175,9 @@ impl Seeker for NeighborSeeker<'_> {
     }
 
     fn consider(&mut self, row: usize) {
-        let distance = self.metric.rank(self.query, distance::row(self.rows, row));
+        let distance = self.metric.reduced(self.query, distance::row(self.rows, row));
         self.shortlist.offer(Neighbor { distance, row });
-        self.limit = self.screen.limit(self.metric.reach(self.shortlist.farthest().distance));
+        self.limit = self.screen.limit(self.metric.radius(self.shortlist.farthest().distance));
     }
 }
 
@@ -186,9 +188,9 @@ mod tests {
     use crate::kernels::dispatch::on_every_instruction_set;
 
     fn naive(index: &Index, query: &[f64]) -> Vec<usize> {
-        let rank = |row| index.metric().rank(query, distance::row(index.rows.view(), row));
+        let reduced = |row| index.metric().reduced(query, distance::row(index.rows.view(), row));
         let mut rows: Vec<usize> = (0..index.n_rows()).collect();
-        rows.sort_by_cached_key(|&row| rank(row).to_bits());
+        rows.sort_by_cached_key(|&row| reduced(row).to_bits());
         rows[..index.n_neighbors].to_vec()
     }
 

@@ -1,5 +1,7 @@
 //! A k-d tree whose leaves are panels, for rows of few columns.
 
+use std::ops::Range;
+
 use ndarray::ArrayView2;
 use pulp::Simd;
 
@@ -32,7 +34,7 @@ struct Node {
 
 /// A node and the run of panels under it.
 #[derive(Clone, Copy, Default)]
-struct Subtree {
+pub(super) struct Subtree {
     node: usize,
     first_panel: usize,
     panels: usize,
@@ -69,10 +71,15 @@ impl KdTree {
     }
 
     pub(super) fn new(matrix: ArrayView2<'_, f64>) -> Self {
-        let count = 2 * matrix.nrows().div_ceil(LANES) - 1;
+        Self::of_rows(matrix, 0..matrix.nrows())
+    }
+
+    /// A tree over some of the matrix's rows: at least one.
+    pub(super) fn of_rows(matrix: ArrayView2<'_, f64>, rows: impl Iterator<Item = usize>) -> Self {
+        let mut keys: Vec<u128> = rows.map(|row| row as u128).collect();
+        let count = 2 * keys.len().div_ceil(LANES) - 1;
         let mut nodes = vec![Node::default(); count];
         let mut boxes = vec![[f64::INFINITY, f64::NEG_INFINITY]; count * matrix.ncols()];
-        let mut keys: Vec<u128> = (0..matrix.nrows() as u128).collect();
         grow(matrix, &mut keys, &mut nodes, &mut boxes);
         let rows: Vec<usize> = keys.into_iter().map(row_of).collect();
         Self { nodes, boxes, leaves: Panels::select(matrix, &rows), rows }
@@ -83,9 +90,37 @@ impl KdTree {
         self.descend(self.root(), query, |_, _| ())
     }
 
+    pub(super) fn rows(&self) -> &[usize] {
+        &self.rows
+    }
+
     #[inline(always)]
-    fn root(&self) -> Subtree {
+    pub(super) fn leaves(&self) -> &Panels {
+        &self.leaves
+    }
+
+    #[inline(always)]
+    pub(super) fn root(&self) -> Subtree {
         Subtree { node: 0, first_panel: 0, panels: self.leaves.count() }
+    }
+
+    /// The part of [`rows`](Self::rows) that lies under a subtree.
+    #[inline(always)]
+    pub(super) fn positions(&self, Subtree { first_panel, panels, .. }: Subtree) -> Range<usize> {
+        first_panel * LANES..self.rows.len().min((first_panel + panels) * LANES)
+    }
+
+    #[inline(always)]
+    pub(super) fn bounding_box(&self, subtree: Subtree) -> &[[f64; 2]] {
+        &self.boxes[subtree.node * self.leaves.width()..][..self.leaves.width()]
+    }
+
+    /// The child on the side of `query` and then the other, or `None` at a leaf.
+    #[inline(always)]
+    pub(super) fn children(&self, subtree: Subtree, query: &[f64]) -> Option<[Subtree; 2]> {
+        let node = &self.nodes[subtree.node];
+        let is_right = query[node.column] > node.threshold;
+        (subtree.panels > 1).then(|| [subtree.child(is_right), subtree.child(!is_right)])
     }
 
     /// Goes down to the panel nearest `query`, handing over each subtree that it passes by.
@@ -139,13 +174,13 @@ impl KdTree {
             for lane in scan::lanes_at_most(simd, &sums, reach.distance) {
                 let Some(&row) = rows.get(lane) else { break };
                 let distance = match metric {
-                    Metric::Other { .. } => metric.rank(query, distance::row(matrix, row)),
+                    Metric::Minkowski { .. } => metric.reduced(query, distance::row(matrix, row)),
                     _ => sums[lane],
                 };
                 shortlist.offer(Neighbor { distance, row });
             }
             reach = shortlist.farthest();
-            reach.distance = metric.reach(reach.distance);
+            reach.distance = metric.radius(reach.distance);
         }
     }
 

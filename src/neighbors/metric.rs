@@ -7,10 +7,10 @@ use crate::kernels::screen::Norm;
 pub(super) enum Metric {
     Manhattan,
     Euclidean,
-    /// `stretch` is the most that a Euclidean distance can be, as a multiple of this one.
-    Other {
+    /// `max_ratio` is the most that a Euclidean distance can be, as a multiple of this one.
+    Minkowski {
         p: f64,
-        stretch: f64,
+        max_ratio: f64,
     },
 }
 
@@ -19,7 +19,9 @@ impl Metric {
         match p {
             1.0 => Self::Manhattan,
             2.0 => Self::Euclidean,
-            _ => Self::Other { p, stretch: (width as f64).powf(0.5 - 1.0 / p).max(1.0) + 1e-9 },
+            _ => {
+                Self::Minkowski { p, max_ratio: (width as f64).powf(0.5 - 1.0 / p).max(1.0) + 1e-9 }
+            }
         }
     }
 
@@ -31,43 +33,48 @@ impl Metric {
         }
     }
 
-    /// A number that orders rows as their distance does.
+    /// The reduced distance: a cheaper number that orders rows as their distance does.
     #[inline(always)]
-    pub(super) fn rank(self, a: &[f64], b: &[f64]) -> f64 {
+    pub(super) fn reduced(self, a: &[f64], b: &[f64]) -> f64 {
         match self {
             Self::Manhattan => distance::manhattan(a, b),
             Self::Euclidean => distance::squared(a, b),
-            Self::Other { p, .. } => minkowski(a, b, p),
+            Self::Minkowski { p, .. } => minkowski(a, b, p),
         }
     }
 
-    /// The farthest, in [`norm`](Self::norm), that a row of this rank can be.
+    /// The farthest, in [`norm`](Self::norm), that a row at this reduced distance can be.
     #[inline(always)]
-    pub(super) fn reach(self, rank: f64) -> f64 {
+    pub(super) fn radius(self, reduced: f64) -> f64 {
         match self {
-            Self::Other { stretch, .. } => {
+            Self::Minkowski { max_ratio, .. } => {
                 std::hint::cold_path();
-                (rank * stretch).powi(2)
+                (reduced * max_ratio).powi(2)
             }
-            _ => rank,
+            _ => reduced,
         }
     }
 
-    pub(super) fn distance(self, rank: f64) -> f64 {
+    pub(super) fn distance(self, reduced: f64) -> f64 {
         match self {
-            Self::Euclidean => rank.sqrt(),
-            _ => rank,
+            Self::Euclidean => reduced.sqrt(),
+            _ => reduced,
         }
     }
 }
 
+/// The largest `p` stands for infinity, which gives Chebyshev's distance.
 fn minkowski(a: &[f64], b: &[f64], p: f64) -> f64 {
-    let gaps = || a.iter().zip(b).map(|(a, b)| (a - b).abs());
-    let sum: f64 = gaps().map(|gap| gap.powf(p)).sum();
+    let differences = || a.iter().zip(b).map(|(a, b)| (a - b).abs());
+    if p == f64::MAX {
+        return differences().fold(0.0, f64::max);
+    }
+    let sum: f64 = differences().map(|difference| difference.powf(p)).sum();
     if sum.is_normal() {
         return sum.powf(1.0 / p);
     }
-    // A large p takes the powers out of range, unless they are relative to the widest gap.
-    let widest = gaps().fold(f64::MIN_POSITIVE, f64::max);
-    widest * gaps().map(|gap| (gap / widest).powf(p)).sum::<f64>().powf(1.0 / p)
+    // A large p takes the powers out of range, unless they are relative to the largest difference.
+    let largest = differences().fold(f64::MIN_POSITIVE, f64::max);
+    largest
+        * differences().map(|difference| (difference / largest).powf(p)).sum::<f64>().powf(1.0 / p)
 }

@@ -9,6 +9,7 @@ mod kd_tree;
 mod metric;
 mod params;
 mod query;
+pub(crate) mod radius;
 mod regressor;
 mod shortlist;
 

@@ -61,8 +61,8 @@ macro_rules! knn_params {
                 n_neighbors: usize = 5, 1..;
                 /// How much each neighbour counts.
                 weights: Weights = Weights::Uniform;
-                /// The Minkowski power: Manhattan distance at 1, Euclidean at 2.
-                p: f64 = 2.0, 1.0..;
+                /// The Minkowski power: Manhattan distance at 1, Euclidean at 2, Chebyshev at infinity.
+                p: f64 = 2.0, 1.0..=f64::INFINITY;
                 /// A distance by name, in place of `p`.
                 metric: MetricName as ByName = MetricName::Minkowski;
             }

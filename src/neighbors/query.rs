@@ -82,8 +82,8 @@ params! {
     NearestNeighbors: NearestNeighborsParams => NearestNeighborsValidParams {
         /// How many neighbours to find, at most the number of rows.
         n_neighbors: usize = 5, 1..;
-        /// The Minkowski power: Manhattan distance at 1, Euclidean at 2.
-        p: f64 = 2.0, 1.0..;
+        /// The Minkowski power: Manhattan distance at 1, Euclidean at 2, Chebyshev at infinity.
+        p: f64 = 2.0, 1.0..=f64::INFINITY;
     }
 }
 

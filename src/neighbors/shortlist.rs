@@ -2,7 +2,7 @@
 
 use super::metric::Metric;
 
-/// A row and its distance from a query; while the search lasts, its [`Metric::rank`].
+/// A row and its distance from a query; while the search lasts, its [`Metric::reduced`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Neighbor {
     pub(super) distance: f64,

@@ -74,6 +74,7 @@ impl Recipe {
         let model = self.configure(Task::Clustering)?;
         let (columns, mut log) = (examples.columns(), Log::default());
         let prepared = self.prepare(&model, examples, &examples.rows)?;
+        log.notes.extend(self.engine_note(&model));
         let mut tried = Vec::new();
         let is_open = |name: &&str| model.params.get(name).is_some_and(|count| count == "none");
         let open_count = model

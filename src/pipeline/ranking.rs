@@ -155,6 +155,8 @@ impl Recipe {
         mut skipped: Vec<Skipped>,
     ) -> Result<Ranking> {
         let mut log = Log::default();
+        log.notes.extend(candidates.iter().filter_map(|it| self.engine_note(&it.model)));
+        log.notes.dedup();
         let folds = self.make_folds(examples, &mut log)?;
         let rows = examples.n_rows();
         if let Some(slow) = candidates.iter().find(|it| rows > it.model.tags.slow_above) {

@@ -195,7 +195,14 @@ impl Recipe {
     pub(super) fn configure(&self, task: Task) -> Result<Configured> {
         let default = if task == Task::Clustering { "kmeans" } else { "forest" };
         let entry = registry::find(self.model.as_deref().unwrap_or(default), task, self.engine)?;
-        entry.with(self.engine, &self.settings, self.seed)
+        entry.with(&self.settings, self.seed)
+    }
+
+    /// A note if `model` is not of the engine that was asked for.
+    pub(super) fn engine_note(&self, model: &Configured) -> Option<String> {
+        let Configured { name, engine, .. } = model;
+        (*engine != self.engine)
+            .then(|| format!("{name} does not run on {}, so {engine}'s own is used", self.engine))
     }
 }
 

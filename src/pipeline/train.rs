@@ -56,6 +56,7 @@ impl Recipe {
         let model = self.configure(target.task())?;
         let (train_rows, test_rows) = self.split(examples)?;
         let mut log = Log::default();
+        log.notes.extend(self.engine_note(&model));
         let pipeline = self.fit_rows(&model, examples, &train_rows, &mut log)?;
 
         let (columns, target) =

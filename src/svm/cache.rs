@@ -69,6 +69,10 @@ impl<'a> KernelCache<'a> {
         }
     }
 
+    pub(super) fn uses_threads(&self) -> bool {
+        self.use_threads && parallel::worth_threads(self.members.len() * self.matrix.len())
+    }
+
     pub(super) fn diagonal(&self) -> Vec<f64> {
         let of_row = |&row: &usize| self.kernel.diagonal(distance::row(self.matrix, row));
         self.members.iter().map(of_row).collect()

@@ -8,9 +8,10 @@ use crate::estimator::input::flat;
 use crate::kernels::panels::{LANES, Panels};
 use crate::kernels::term::{Product, SquaredDifference};
 use crate::kernels::{distance, elementary};
+use crate::persist::{Consistency, ensure, ensure_finite};
 use crate::{Error, Result};
 
-/// How an [`Svc`](super::Svc) measures the likeness of two rows, x and z.
+/// The kernel function of a support vector machine: the similarity of two rows, x and z.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -26,16 +27,60 @@ pub enum Kernel {
     Sigmoid,
 }
 
-/// A kernel with its parameters settled.
+/// The kernel's coefficient. A number converts into it: `.gamma(0.5)`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Gamma {
+    /// 1 / (columns · the variance of all training values), or 1 if they do not vary.
+    #[default]
+    Scale,
+    /// 1 / columns.
+    Auto,
+    /// This number, which is at least 0.
+    Value(f64),
+}
+
+impl From<f64> for Gamma {
+    fn from(value: f64) -> Self {
+        Self::Value(value)
+    }
+}
+
+/// A kernel with numbers for all its parameters.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(super) struct KernelFunction {
-    pub(super) kind: Kernel,
-    pub(super) gamma: f64,
-    pub(super) degree: u32,
-    pub(super) coef0: f64,
+pub(crate) struct KernelFunction {
+    pub(crate) kind: Kernel,
+    pub(crate) gamma: f64,
+    pub(crate) degree: u32,
+    pub(crate) coef0: f64,
 }
 
 impl KernelFunction {
+    /// The kernel for these training rows, unless its values on them overflow.
+    pub(crate) fn new(
+        kind: Kernel,
+        gamma: Gamma,
+        degree: u64,
+        coef0: f64,
+        rows: ArrayView2<'_, f64>,
+    ) -> Result<Self> {
+        let columns = rows.ncols() as f64;
+        let gamma = match gamma {
+            Gamma::Value(gamma) => gamma,
+            Gamma::Auto => 1.0 / columns,
+            Gamma::Scale => Some(1.0 / (columns * variance(flat(rows))))
+                .filter(|gamma| gamma.is_finite())
+                .unwrap_or(1.0),
+        };
+        let kernel = Self { kind, gamma, degree: degree.try_into().unwrap_or(u32::MAX), coef0 };
+        kernel.require_in_range(rows).map(|()| kernel)
+    }
+
+    pub(crate) fn check(&self) -> Consistency {
+        ensure(self.gamma >= 0.0, "its gamma is negative")?;
+        ensure_finite([&self.gamma, &self.coef0])
+    }
+
     /// Calls `visit` with each query's index and its kernel values against one panel of `rows`.
     #[inline(always)]
     pub(super) fn evaluate<S: Simd>(
@@ -76,7 +121,7 @@ impl KernelFunction {
     }
 
     /// The kernel of a row with itself.
-    pub(super) fn diagonal(&self, row: &[f64]) -> f64 {
+    pub(crate) fn diagonal(&self, row: &[f64]) -> f64 {
         match self.kind {
             Kernel::Rbf => 1.0,
             _ => self.of_products([distance::dot(row, row)])[0],
@@ -101,7 +146,7 @@ impl KernelFunction {
     }
 
     /// The solver keeps kernel values as `f32`, so none between these rows may lie beyond it.
-    pub(super) fn require_in_range(&self, rows: ArrayView2<'_, f64>) -> Result<()> {
+    fn require_in_range(&self, rows: ArrayView2<'_, f64>) -> Result<()> {
         let products = flat(rows).chunks(rows.ncols()).map(|row| distance::dot(row, row));
         let worst_case = Self { coef0: self.coef0.abs(), ..*self };
         if self.kind == Kernel::Rbf
@@ -115,7 +160,8 @@ impl KernelFunction {
     }
 }
 
-/// By repeated squaring, lowest bit first: the last bit of a kernel value can turn the solver.
+/// By repeated squaring, lowest bit first: the last bit of a kernel value can change the
+/// solver's path.
 #[inline(always)]
 fn power<const N: usize>(mut bases: [f64; N], mut degree: u32) -> [f64; N] {
     let mut powers = [1.0; N];
@@ -127,4 +173,14 @@ fn power<const N: usize>(mut bases: [f64; N], mut degree: u32) -> [f64; N] {
         degree /= 2;
     }
     powers
+}
+
+/// Measured from the first value, so that equal values give exactly 0.
+fn variance(values: &[f64]) -> f64 {
+    let mean_of = |term: &dyn Fn(f64) -> f64| {
+        let block_sum = |block: &[f64]| block.iter().map(|x| term(x - values[0])).sum::<f64>();
+        values.chunks(128).map(block_sum).sum::<f64>() / values.len() as f64
+    };
+    let mean = mean_of(&|x| x);
+    mean_of(&|x| (x - mean).powi(2))
 }

@@ -4,9 +4,10 @@ use ndarray::{Array2, ArrayBase, ArrayView2, Data, Ix2};
 use serde::Serialize;
 
 use super::SvcValidParams;
-use super::machines::{Machines, pairs};
+use super::decision::pairs;
+use super::one_vs_one::OneVsOne;
 use crate::estimator::glue::classifier;
-use crate::estimator::{Estimator, Tags, Training, input};
+use crate::estimator::{Estimator, Features, Tags, Training, input};
 use crate::persist::{Consistency, checked_serde, ensure_classes};
 use crate::{Float, Label, Result, Warning};
 
@@ -17,7 +18,8 @@ use crate::{Float, Label, Result, Warning};
 ///
 /// Fitting takes between O(n²·d) and O(n³) time for `n` rows of `d` features, and its memory is
 /// the rows plus `cache_size`. A prediction costs O(d) for each support vector. The steps and the
-/// support vectors are those of scikit-learn with `shrinking=False`.
+/// support vectors are those of scikit-learn with `shrinking=False`. Sample weights and
+/// `class_weight` multiply `C` for their rows.
 ///
 /// ```
 /// use mlshop::svm::{Kernel, Svc};
@@ -36,7 +38,7 @@ use crate::{Float, Label, Result, Warning};
 #[derive(Clone, Debug, Serialize)]
 pub struct Svc<L = usize> {
     classes: Vec<L>,
-    machines: Machines,
+    machines: OneVsOne,
 }
 
 impl<L: Label> Svc<L> {
@@ -95,7 +97,7 @@ impl<L: Label> Svc<L> {
     }
 
     fn class_indices(&self, queries: ArrayView2<'_, f64>) -> Result<Vec<usize>> {
-        winners(&self.machines, queries)
+        self.machines.decisions().vote(queries, self.classes.len())
     }
 
     fn check(&self) -> Consistency {
@@ -104,24 +106,12 @@ impl<L: Label> Svc<L> {
     }
 }
 
-fn winners(machines: &Machines, queries: ArrayView2<'_, f64>) -> Result<Vec<usize>> {
-    let classes = machines.n_support.len();
-    let winners = machines.answer(queries, 1, &|values, winner| {
-        let mut votes = vec![0; classes];
-        for ((first, second), &value) in pairs(classes).zip(values) {
-            votes[if value > 0.0 { first } else { second }] += 1;
-        }
-        winner[0] = (0..classes).rev().max_by_key(|&class| votes[class]).unwrap_or(0);
-    })?;
-    Ok(winners.into_raw_vec_and_offset().0)
-}
-
-fn decisions(machines: &Machines, queries: ArrayView2<'_, f64>) -> Result<Array2<f64>> {
+fn decisions(machines: &OneVsOne, queries: ArrayView2<'_, f64>) -> Result<Array2<f64>> {
     let classes = machines.n_support.len();
     if classes == 2 {
-        return machines.answer(queries, 1, &|values, decision| decision[0] = -values[0]);
+        return machines.decisions().map(queries, 1, &|values, decision| decision[0] = -values[0]);
     }
-    machines.answer(queries, classes, &|values, votes: &mut [f64]| {
+    machines.decisions().map(queries, classes, &|values, votes: &mut [f64]| {
         let mut margins = vec![0.0; classes];
         for ((first, second), &value) in pairs(classes).zip(values) {
             votes[if value >= 0.0 { first } else { second }] += 1.0;
@@ -136,11 +126,17 @@ fn decisions(machines: &Machines, queries: ArrayView2<'_, f64>) -> Result<Array2
 
 impl Estimator for SvcValidParams {
     type Model = Svc;
-    const TAGS: Tags =
-        Tags { predicts_slowly: true, slow_above: 50_000, max_rows: 500_000, ..Tags::CLASSIFIER };
+    const TAGS: Tags = Tags {
+        features: Features::Bounded,
+        takes_weights: true,
+        predicts_slowly: true,
+        slow_above: 50_000,
+        max_rows: 500_000,
+        ..Tags::CLASSIFIER
+    };
 
     fn learn(&self, data: Training<'_>) -> Result<Svc> {
-        let machines = Machines::fit(self, data.rows, data.labels, data.classes.len())?;
+        let machines = OneVsOne::fit(self, data)?;
         Ok(Svc { classes: data.classes.to_vec(), machines })
     }
 }

@@ -3,6 +3,7 @@
 
 mod awkward;
 mod clustering;
+mod kernel_models;
 mod linear;
 mod parity;
 mod predicting;

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use crate::common::conformance::clusterer_without_predict;
 use crate::common::data::Recipe;
 use crate::common::{assert_all_close, assert_close, assert_error, on_threads};
-use crate::{cluster_cases, column, line};
+use crate::{case_table, cases, column, line};
 
 clusterer_without_predict!(ward, Agglomerative::params().n_clusters(3), thread_rows(6000));
 clusterer_without_predict!(
@@ -36,7 +36,7 @@ struct Case {
 
 #[test]
 fn matches_scikit_learn_ties_included() {
-    for case in cluster_cases::<Case>("agglomerative") {
+    for case in cases::<Case>("cluster", "agglomerative") {
         let (data, name) = (case.recipe.make().labelled(), (case.recipe, &case.linkage));
         let params = Agglomerative::params().linkage(match case.linkage.as_str() {
             "ward" => Linkage::Ward,
@@ -71,7 +71,7 @@ fn ward_from_centroids_matches_scikit_learn() {
         n_clusters: usize,
         labels: Vec<usize>,
     }
-    for case in cluster_cases::<Case>("large_ward") {
+    for case in cases::<Case>("cluster", "large_ward") {
         let data = case.recipe.make().labelled();
         let model = Agglomerative::params().n_clusters(case.n_clusters).fit(&data).unwrap();
         assert_eq!(model.labels().to_vec(), case.labels);
@@ -79,6 +79,15 @@ fn ward_from_centroids_matches_scikit_learn() {
             |threads| on_threads(threads, || silhouette(data.records(), &model.labels()).unwrap());
         assert_eq!(score(1), score(3));
     }
+}
+
+/// Here the last digit of the scaler decides a tie, so the test scales as scikit-learn did.
+#[test]
+fn ties_on_scaled_whole_numbers_fall_as_in_scikit_learn() {
+    let centred = case_table("agglomerative_scaled") - array![35.0 / 12.0, 38.0 / 12.0];
+    let rows = DatasetBase::from(centred / array![1.4409680388158819, 1.5723301886761005]);
+    let model = Agglomerative::params().n_clusters(3).linkage(Linkage::Complete).fit(&rows);
+    assert_eq!(model.unwrap().labels(), array![0, 0, 1, 0, 0, 0, 2, 0, 1, 0, 1, 1]);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use crate::common::conformance::clusterer;
 use crate::common::data::Recipe;
 use crate::common::{assert_close, assert_error};
-use crate::{cluster_cases, column, line};
+use crate::{cases, column, line, weights_for};
 
 clusterer!(conformance, KMeans::params().n_clusters(3).n_init(3), thread_rows(100_000));
 
@@ -27,8 +27,18 @@ struct Case {
 
 #[test]
 fn matches_scikit_learn() {
-    for case in cluster_cases::<Case>("k_means") {
+    assert_matches("k_means", false);
+}
+
+#[test]
+fn matches_scikit_learn_with_weights() {
+    assert_matches("weighted_k_means", true);
+}
+
+fn assert_matches(section: &str, weighted: bool) {
+    for case in cases::<Case>("cluster", section) {
         let (data, name) = (case.recipe.make().labelled(), (case.recipe, &case.init));
+        let data = data.with_weights(weights_for(case.recipe.rows, weighted));
         let init = if case.init == "random" { Init::Random } else { Init::KMeansPlusPlus };
         let params = KMeans::params().n_clusters(case.n_clusters).init(init).n_init(case.n_init);
         let params = params.max_iter(case.max_iter).tol(case.tol).random_state(case.random_state);
@@ -58,6 +68,17 @@ fn an_empty_cluster_takes_the_farthest_row_wherever_the_origin_is() {
         let model = KMeans::params().n_clusters(3).init(centres).fit(&data).unwrap();
         assert_eq!((model.labels(), model.inertia()), (array![0, 0, 1, 2].view(), 0.5));
     }
+}
+
+#[test]
+fn rows_of_weight_0_get_a_label_but_draw_no_centre() {
+    let data = line([0.0, 1.0, 10.0, 500.0]).with_weights(array![1.0, 3.0, 2.0, 0.0]);
+    let model = KMeans::params().n_clusters(2).fit(&data).unwrap();
+    let centres = model.labels().mapv(|label| model.cluster_centers()[(label, 0)]);
+    assert_eq!((centres, model.inertia()), (array![0.75, 0.75, 10.0, 10.0], 0.75));
+    let params = KMeans::params().n_clusters(4);
+    assert!(params.fit(&data).unwrap().cluster_centers().iter().all(|centre| centre.is_finite()));
+    assert_error(params.init(Init::Random).fit(&data), &["`n_clusters` is 4", "with weight, 3"]);
 }
 
 #[test]

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use crate::common::conformance::clusterer;
 use crate::common::data::Recipe;
 use crate::common::{assert_all_close, assert_close, assert_error};
-use crate::{cluster_cases, column, line};
+use crate::{cases, column, line};
 
 clusterer!(conformance, MeanShift::params(), thread_rows(900));
 
@@ -21,7 +21,7 @@ struct Case {
 
 #[test]
 fn matches_scikit_learn() {
-    for case in cluster_cases::<Case>("mean_shift") {
+    for case in cases::<Case>("cluster", "mean_shift") {
         let (data, name) = (case.recipe.make().labelled(), (case.recipe, case.given));
         let model = MeanShift::params().bandwidth(case.given).fit(&data).unwrap();
         assert_close(model.bandwidth(), case.bandwidth, 1e-9, name);

@@ -72,6 +72,18 @@ fn ties_go_to_the_earlier_row_and_the_smallest_label() {
 }
 
 #[test]
+fn an_infinite_p_measures_the_largest_difference() {
+    let rows = DatasetBase::from(array![[3.0, 3.0], [0.0, 4.0], [1.0, -1.0], [0.0, 0.0]]);
+    let index = NearestNeighbors::params().n_neighbors(4).p(f64::INFINITY).fit(&rows).unwrap();
+    let from_json = serde_json::from_str(&serde_json::to_string(&index).unwrap()).unwrap();
+    for index in [index, from_json] {
+        let found = index.kneighbors(&array![[0.0, 0.0]]).unwrap();
+        assert_eq!(found.indices(), array![[3, 2, 0, 1]]);
+        assert_eq!(found.distances(), array![[0.0, 1.0, 3.0, 4.0]]);
+    }
+}
+
+#[test]
 fn a_saved_index_finds_the_same_rows() {
     let index = NearestNeighbors::params().n_neighbors(2).fit(&line([0.0, 4.0, 5.0])).unwrap();
     let loaded = NearestNeighbors::from_bytes(&index.to_bytes().unwrap()).unwrap();
@@ -83,7 +95,7 @@ fn bad_parameters_are_named() {
     let (data, params) = (line([1.0, 2.0, 3.0]), NearestNeighbors::params);
     assert_error(params().n_neighbors(7).fit(&data), &["`n_neighbors` is 7", "rows, 3"]);
     assert_error(params().n_neighbors(0).fit(&data), &["`n_neighbors` is 0"]);
-    for p in [0.5, f64::NAN, f64::INFINITY] {
+    for p in [0.5, f64::NAN, f64::NEG_INFINITY] {
         assert_error(params().p(p).fit(&data), &["`p`", "at least 1"]);
     }
     assert_error(params().n_neighbors(1).fit(&line([0.0, 1e200])), &["1e200", "row 1, column 0"]);

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 
 use mlshop::Result;
-use mlshop::cluster::{Agglomerative, KMeans, MeanShift};
+use mlshop::cluster::{Agglomerative, CovarianceType, Dbscan, GaussianMixture, KMeans, MeanShift};
 use mlshop::ensemble::*;
 use mlshop::linear::*;
 use mlshop::ndarray::{Array1, Array2, Array3, Array4, Ix1};
@@ -13,7 +13,7 @@ use mlshop::neural::{MlpClassifier, MlpRegressor, Network};
 use mlshop::pipeline::{Engine, Pipeline, Recipe, Scaling, Selection};
 use mlshop::prelude::*;
 use mlshop::preprocessing::*;
-use mlshop::svm::Svc;
+use mlshop::svm::{Svc, Svr};
 use mlshop::table::{Reader, Sheet};
 use mlshop::tree::{DecisionTreeClassifier, DecisionTreeRegressor};
 
@@ -60,6 +60,7 @@ const PIPELINES: &[(&str, &str, &str, &str)] = &[
     ("knn-regressor",            "built", "knn",         "n_neighbors=2"),
     ("svc",                      "level", "svm",         ""),
     ("kernel-machines",          "rent",  "svm",         "C=100"),
+    ("svr",                      "rent",  "svm",         "C=100"),
     ("kernel-machines-voting",   "level", "svm",         "kernel=poly linfa"),
     ("decision-tree-classifier", "lift",  "tree",        ""),
     ("decision-tree-regressor",  "rent",  "tree",        "max_depth=2"),
@@ -148,6 +149,7 @@ pub fn all() -> Vec<Kind> {
         predictor!(KnnClassifier on labelled()),
         predictor!(KnnRegressor on valued()),
         predictor!(Svc on labelled()),
+        predictor!(Svr on valued()),
         predictor!(DecisionTreeClassifier on labelled()),
         predictor!(DecisionTreeRegressor on valued()),
         predictor!(RandomForestClassifier on labelled(), n_estimators = 2),
@@ -158,12 +160,14 @@ pub fn all() -> Vec<Kind> {
         predictor!(MlpRegressor on valued(), hidden_layer_sizes = [3], max_iter = 9),
         predictor!(KMeans on valued(), n_clusters = 3),
         predictor!(MeanShift on valued()),
+        predictor!(GaussianMixture on valued(), n_components = 2, covariance_type = CovarianceType::Diag),
         transformer!(StandardScaler),
         transformer!(MinMaxScaler),
         transformer!(SimpleImputer),
         transformer!(PolynomialFeatures),
         transformer!(Pca),
         kind!(Agglomerative, Agglomerative::params().fit(&valued()), |model| model.cut(3)?),
+        kind!(Dbscan, Dbscan::params().eps(0.8).min_samples(3).fit(&valued()), |model| model.labels().to_vec()),
         kind!(NearestNeighbors, NearestNeighbors::params().n_neighbors(2).fit(&valued()),
             |model| model.kneighbors(&rows())?.indices().to_owned()),
         kind!(LabelEncoder<String>, LabelEncoder::fit(&words().column(0)),

@@ -40,6 +40,11 @@ def bell(random: np.random.RandomState, rows: int, columns: int) -> Floats:
     return (draws[..., 0] + draws[..., 1] + draws[..., 2] - 1.5) * 2.0
 
 
+def weights_for(rows: int) -> Floats:
+    """Sample weights from 0 to 3, as tests/distances/main.rs makes them."""
+    return np.arange(1, rows + 1, dtype=np.float64) * 7 % 5 * 0.75
+
+
 def recipes(shapes: Iterable[tuple[int, int, int]], seed: int = 0) -> Iterator[Recipe]:
     """Each (rows, columns, classes) in each texture, with seeds rising from `seed`."""
     for rows, columns, classes in shapes:

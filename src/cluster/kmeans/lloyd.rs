@@ -18,15 +18,27 @@ const BLOCK: usize = 4096;
 /// What all starts share.
 pub(super) struct Lloyd<'a> {
     rows: ArrayView2<'a, f64>,
+    weights: Option<&'a [f64]>,
     screen: Screen,
     max_iter: usize,
-    settled_shift: f64,
+    tolerance: f64,
 }
 
 impl<'a> Lloyd<'a> {
-    pub(super) fn new(rows: ArrayView2<'a, f64>, max_iter: usize, tol: f64) -> Self {
-        let settled_shift = if tol > 0.0 { tol * mean_variance(rows) } else { 0.0 };
-        Self { rows, screen: Screen::new(rows, Norm::SquaredEuclidean), max_iter, settled_shift }
+    pub(super) fn new(
+        rows: ArrayView2<'a, f64>,
+        weights: Option<&'a [f64]>,
+        max_iter: usize,
+        tol: f64,
+    ) -> Self {
+        let tolerance = if tol > 0.0 { tol * mean_variance(rows) } else { 0.0 };
+        Self {
+            rows,
+            weights,
+            screen: Screen::new(rows, Norm::SquaredEuclidean),
+            max_iter,
+            tolerance,
+        }
     }
 
     pub(super) fn run(&self, mut centres: Array2<f64>) -> KMeans {
@@ -36,20 +48,22 @@ impl<'a> Lloyd<'a> {
         loop {
             n_iter += 1;
             let moves = assign(self.rows, &self.screen, centres.view(), &mut labels);
-            transfer(&mut sums, self.rows, &moves);
+            transfer(&mut sums, self.rows, self.weights, &moves);
             let next = self.means(&sums, centres.view(), labels.as_flattened());
             let shift = distance::squared(flat(next.view()), flat(centres.view()));
             centres = next;
             if moves.iter().all(Vec::is_empty) {
                 break;
             }
-            if shift <= self.settled_shift || n_iter == self.max_iter {
+            if shift <= self.tolerance || n_iter == self.max_iter {
                 assign(self.rows, &self.screen, centres.view(), &mut labels);
                 break;
             }
         }
         let labels = &labels.as_flattened()[..self.rows.nrows()];
-        let inertia = self.gaps(centres.view(), labels).iter().sum();
+        let squares = self.squared_distances(centres.view(), labels);
+        let inertia =
+            self.weights.map_or_else(|| squares.iter().sum(), |it| distance::dot(&squares, it));
         let labels = labels.iter().map(|&label| label as usize).collect();
         KMeans { clusters: Clusters { centres, labels }, inertia, n_iter, too_few_rows: None }
     }
@@ -64,33 +78,34 @@ impl<'a> Lloyd<'a> {
     ) -> Array2<f64> {
         let mut sums = Cow::Borrowed(sums);
         let empty: Vec<usize> =
-            (0..sums.len()).filter(|&cluster| sums[cluster].size == 0).collect();
+            (0..sums.len()).filter(|&cluster| sums[cluster].is_empty()).collect();
         if !empty.is_empty() {
-            let gaps = self.gaps(centres, labels);
-            let mut by_gap: Vec<usize> = (0..gaps.len()).collect();
-            by_gap.sort_by(|&a, &b| gaps[a].total_cmp(&gaps[b]));
-            if gaps.iter().any(|&gap| gap > 0.0) {
-                let lend = |(row, to)| Move { row, from: labels[row], to: to as u32 };
-                let loans = by_gap.into_iter().rev().zip(empty).map(lend).collect();
-                transfer(sums.to_mut(), self.rows, &[loans]);
+            let squares = self.squared_distances(centres, labels);
+            let mut by_distance: Vec<usize> = (0..squares.len()).collect();
+            by_distance.sort_by(|&a, &b| squares[a].total_cmp(&squares[b]));
+            if squares.iter().any(|&square| square > 0.0) {
+                let relocate = |(row, to)| Move { row, from: labels[row], to: to as u32 };
+                let moves = by_distance.into_iter().rev().zip(empty).map(relocate).collect();
+                transfer(sums.to_mut(), self.rows, self.weights, &[moves]);
             }
         }
-        let largest = sums.iter().rev().max_by_key(|sum| sum.size).expect("there are clusters");
+        let largest = sums.iter().rev().max_by(|a, b| a.weight().total_cmp(&b.weight()));
+        let largest = largest.expect("there are clusters");
         Array2::from_shape_fn(centres.dim(), |(cluster, column)| {
-            if sums[cluster].size > 0 { &sums[cluster] } else { largest }.mean(column)
+            if sums[cluster].is_empty() { largest } else { &sums[cluster] }.mean(column)
         })
     }
 
     /// Each row's squared distance from its centre.
-    fn gaps(&self, centres: ArrayView2<'_, f64>, labels: &[u32]) -> Vec<f64> {
-        let mut gaps = vec![0.0; self.rows.nrows()];
-        parallel::fill_blocks(&mut gaps, BLOCK, 8 * self.rows.len(), &|first, gaps| {
-            for (gap, row) in gaps.iter_mut().zip(first..) {
+    fn squared_distances(&self, centres: ArrayView2<'_, f64>, labels: &[u32]) -> Vec<f64> {
+        let mut squares = vec![0.0; self.rows.nrows()];
+        parallel::fill_blocks(&mut squares, BLOCK, 8 * self.rows.len(), &|first, squares| {
+            for (square, row) in squares.iter_mut().zip(first..) {
                 let centre = distance::row(centres, labels[row] as usize);
-                *gap = distance::squared(distance::row(self.rows, row), centre);
+                *square = distance::squared(distance::row(self.rows, row), centre);
             }
         });
-        gaps
+        squares
     }
 }
 

@@ -13,17 +13,20 @@ use self::lloyd::Lloyd;
 pub use self::params::{Init, KMeansParams, KMeansValidParams};
 use super::centres::{Clusters, by_coordinates};
 use crate::estimator::glue::clusterer;
-use crate::estimator::input::flat;
+use crate::estimator::input::{SQUARABLE, flat};
 use crate::estimator::{Estimator, Grouping, Tags, Training, require};
+use crate::kernels::panels::Panels;
 use crate::kernels::parallel;
 use crate::persist::{Consistency, checked_serde, ensure_finite};
-use crate::{Result, Warning};
+use crate::random::RandomState;
+use crate::{Error, Result, Warning};
 
 /// Splits rows into `n_clusters` groups, each around its mean, by Lloyd's algorithm.
 ///
 /// A step costs O(n·k·d) for `n` rows of `d` features and `k` clusters. Where a row is equally
 /// near two centres, or two starts end equally well, rounding decides, and scikit-learn may decide
-/// otherwise; that is common only on tables of small whole numbers.
+/// otherwise; that is common only on tables of small whole numbers. Sample weights count in the
+/// draws, the means and the inertia.
 ///
 /// ```
 /// use mlshop::{cluster::KMeans, ndarray::array, prelude::*};
@@ -96,10 +99,16 @@ impl KMeans {
 
 impl Estimator for KMeansValidParams {
     type Model = KMeans;
-    const TAGS: Tags = Tags { cluster_count: Some("n_clusters"), ..Tags::CLUSTERER };
+    const TAGS: Tags =
+        Tags { takes_weights: true, cluster_count: Some("n_clusters"), ..Tags::CLUSTERER };
 
     fn learn(&self, data: Training<'_>) -> Result<KMeans> {
-        best_of_starts(self, data.rows)
+        let overflow = || Error::data("the weighted sums overflow; scale the weights down");
+        if data.weights.is_some_and(|weights| weights.iter().sum::<f64>() > SQUARABLE) {
+            return Err(overflow());
+        }
+        let model = best_of_starts(self, data, &mut RandomState::new(self.random_state))?;
+        if model.inertia.is_finite() { Ok(model) } else { Err(overflow()) }
     }
 
     fn grouping(model: &KMeans, _: ArrayView2<'_, f64>) -> Result<Grouping> {
@@ -110,13 +119,37 @@ impl Estimator for KMeansValidParams {
 clusterer!(KMeans by KMeansValidParams, with warnings);
 checked_serde!(KMeans { clusters, inertia, n_iter, too_few_rows } as "k-means");
 
-fn best_of_starts(params: &KMeansValidParams, rows: ArrayView2<'_, f64>) -> Result<KMeans> {
+/// The clusters of one default run that draws from the caller's generator.
+pub(super) fn labels(
+    rows: ArrayView2<'_, f64>,
+    n_clusters: usize,
+    random: &mut RandomState,
+) -> Result<Vec<usize>> {
+    let params = KMeansValidParams { n_clusters, ..Default::default() };
+    Ok(best_of_starts(&params, Training::new(rows.view()), random)?.labels().to_vec())
+}
+
+/// The rows that k-means++ takes as centres.
+pub(super) fn plus_plus_rows(
+    rows: ArrayView2<'_, f64>,
+    n_clusters: usize,
+    random: &mut RandomState,
+) -> Vec<usize> {
+    let first = seeding::choose(rows.nrows(), None, 1, random)[0];
+    seeding::plus_plus(rows, &Panels::new(rows), None, first, n_clusters, random)
+}
+
+fn best_of_starts(
+    params: &KMeansValidParams,
+    Training { rows, weights, .. }: Training<'_>,
+    random: &mut RandomState,
+) -> Result<KMeans> {
     /// Starts that run side by side, each holding its own labels.
     const AT_ONCE: usize = 16;
 
     require::at_most_rows("n_clusters", params.n_clusters, rows.nrows())?;
-    let starts = seeding::starts(params, rows)?;
-    let lloyd = Lloyd::new(rows, params.max_iter, params.tol);
+    let starts = seeding::starts(params, rows, weights, random)?;
+    let lloyd = Lloyd::new(rows, weights, params.max_iter, params.tol);
     let cost = starts.len() * rows.len() * params.n_clusters;
     let runs = starts.chunks(AT_ONCE).flat_map(|starts| {
         parallel::map_blocks(starts.len(), 1, cost, &|at| lloyd.run(starts[at.start].clone()))

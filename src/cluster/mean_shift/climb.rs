@@ -6,6 +6,7 @@
 use ndarray::ArrayView2;
 use pulp::Simd;
 
+use crate::Result;
 use crate::cluster::centres::by_coordinates;
 use crate::estimator::input::flat;
 use crate::kernels::panels::{LANES, Panels};
@@ -21,16 +22,19 @@ pub(super) struct Mode {
     pub(super) rows: usize,
 }
 
+/// Also returns the most steps that one took after its first.
 pub(super) fn modes(
     rows: ArrayView2<'_, f64>,
     panels: &Panels,
     bandwidth: f64,
     max_iter: usize,
-) -> Vec<Mode> {
+    progress: &dyn Fn(usize, usize) -> Result<()>,
+) -> Result<(Vec<Mode>, usize)> {
     let start = |row: &[f64]| Mode { place: row.to_vec(), rows: 1 };
     let mut moving: Vec<Mode> = flat(rows).chunks(rows.ncols()).map(start).collect();
     let mut resting = Vec::new();
     for steps_taken in 0..=max_iter {
+        progress(steps_taken, max_iter.saturating_add(1))?;
         moving.sort_by(|a, b| by_coordinates(&a.place, &b.place));
         moving.dedup_by(|a, b| a.place == b.place);
         let shifted =
@@ -51,10 +55,10 @@ pub(super) fn modes(
             }
         }
         if moving.is_empty() {
-            break;
+            return Ok((resting, steps_taken));
         }
     }
-    resting
+    unreachable!("every window rests after `max_iter` steps")
 }
 
 /// The mean of the rows within `bandwidth` of each window.

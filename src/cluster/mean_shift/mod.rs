@@ -41,6 +41,7 @@ use crate::persist::{Consistency, checked_serde, ensure};
 pub struct MeanShift {
     clusters: Clusters,
     bandwidth: f64,
+    n_iter: usize,
 }
 
 params! {
@@ -56,13 +57,13 @@ impl Estimator for MeanShiftValidParams {
     type Model = MeanShift;
     const TAGS: Tags = Tags { slow_above: 50_000, max_rows: 200_000, ..Tags::CLUSTERER };
 
-    fn learn(&self, Training { rows, .. }: Training<'_>) -> Result<MeanShift> {
+    fn learn(&self, Training { rows, progress, .. }: Training<'_>) -> Result<MeanShift> {
         let panels = Panels::new(rows);
         let bandwidth = self.bandwidth.unwrap_or_else(|| bandwidth::estimate(rows, &panels, 0.3));
-        let modes = climb::modes(rows, &panels, bandwidth, self.max_iter);
+        let (modes, n_iter) = climb::modes(rows, &panels, bandwidth, self.max_iter, progress)?;
         let centres = strongest(modes, rows.ncols(), bandwidth);
         let labels = distance::nearest(flat(rows), &Panels::new(centres.view())).into();
-        Ok(MeanShift { clusters: Clusters { centres, labels }, bandwidth })
+        Ok(MeanShift { clusters: Clusters { centres, labels }, bandwidth, n_iter })
     }
 
     fn grouping(model: &MeanShift, _: ArrayView2<'_, f64>) -> Result<Grouping> {
@@ -125,4 +126,4 @@ impl MeanShift {
 }
 
 clusterer!(MeanShift by MeanShiftValidParams);
-checked_serde!(MeanShift { clusters, bandwidth } as "mean-shift");
+checked_serde!(MeanShift { clusters, bandwidth, #[serde(default)] n_iter } as "mean-shift");

@@ -33,7 +33,7 @@ pub fn report(
 
     let mut report = Report::new(format!("{} by {model}", counted(sizes.len(), "cluster")));
     report.field("task", Task::Clustering);
-    model::settings(&mut report, model, *engine, params, *scaling, &features);
+    model::settings(&mut report, (model, Task::Clustering), *engine, params, *scaling, &features);
     report.field("seed", seed).field("rows", labels.len()).field("clusters", sizes.len());
     report.field("sizes", sizes).field("noise", noise).fact("Rows", grouped(labels.len()));
     if noise > 0 {

@@ -6,6 +6,7 @@ use super::listed;
 use crate::pipeline::insight::{Formula, FormulaLink};
 use crate::pipeline::{Engine, Params, Pipeline, Scaling, Task};
 use crate::plot::{Bars, Picture, TreeNode};
+use crate::registry;
 use crate::report::{Cell, Report, Table};
 use crate::wording::quoted;
 use crate::wording::{counted, wrapped};
@@ -25,7 +26,7 @@ pub fn introduce(pipeline: &Pipeline) -> Report {
     report.fact("Task", task).field("task", task).field("target", pipeline.target());
     settings(
         &mut report,
-        model,
+        (model, task),
         pipeline.engine(),
         pipeline.params(),
         pipeline.scaling(),
@@ -44,7 +45,7 @@ pub fn classes(pipeline: &Pipeline) -> Value {
 /// How a model was set up, as facts and as fields.
 pub fn settings(
     report: &mut Report,
-    model: &str,
+    (model, task): (&str, Task),
     engine: Engine,
     params: &Params,
     scaling: Scaling,
@@ -54,10 +55,9 @@ pub fn settings(
     report.field("scale", scaling);
     report.field("features", features.iter().map(AsRef::as_ref).collect::<Vec<_>>());
 
-    report.fact(
-        "Model",
-        format!("{model}{}", if engine == Engine::Linfa { ", on linfa" } else { "" }),
-    );
+    let is_linfas =
+        registry::find(model, task, engine).is_ok_and(|it| it.engine() == Engine::Linfa);
+    report.fact("Model", format!("{model}{}", if is_linfas { ", on linfa" } else { "" }));
     let lines = wrapped(params.to_string().split(' '), |line, _| line.len() <= PARAMS_WIDTH);
     for (at, line) in lines.into_iter().enumerate() {
         report.fact(if at == 0 { "Parameters" } else { "" }, line);

@@ -75,7 +75,7 @@ impl Declared for KMeansParams {
 
 impl Estimator for KMeansParams {
     type Model = Centres;
-    const TAGS: Tags = KMeansValidParams::TAGS;
+    const TAGS: Tags = Tags { takes_weights: false, ..KMeansValidParams::TAGS };
 
     fn grouping(centres: &Centres, rows: ArrayView2<'_, f64>) -> Result<Grouping> {
         let (labels, squares): (Vec<usize>, Vec<f64>) = centres.nearest(rows)?.into_iter().unzip();

@@ -1,41 +1,42 @@
-//! Support vector regression and classification, on linfa-svm.
+//! The support vector classifier of linfa-svm.
 
-use linfa::DatasetBase;
 use linfa::traits::Fit;
-use linfa_svm::{Svm, SvmParams};
-use ndarray::{Array1, ArrayView1, ArrayView2, Axis};
+use linfa::{Dataset, DatasetBase};
+use linfa_svm::Svm;
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, Ix1};
 use serde::{Deserialize, Serialize};
 
-use super::{failed, first_largest, map_rows, several_classes};
-use crate::estimator::{
-    Estimator, Features, Tags, Task, Training, above, choices, input, params, require,
-};
-use crate::kernels::distance::{dot, row, squared};
+use super::failed;
+use crate::estimator::{Estimator, Features, Tags, Training, above, input, require};
+use crate::kernels::distance::row;
 use crate::persist::{Consistency, checked_serde, ensure, ensure_classes, ensure_finite};
-use crate::svm::Gamma;
-use crate::{Error, Result};
-use crate::{Fitted, OutputKind, Targets, Warning};
+use crate::svm::decision::{DecisionFunction, Decisions, pairs};
+use crate::svm::kernel::KernelFunction;
+use crate::svm::{Gamma, Kernel, svm_params};
+use crate::{Error, Fitted, OutputKind, Result, Targets, Warning};
 
 /// linfa's solver stops after this many steps, and cannot be told to stop sooner.
 const MAX_STEPS: usize = 10_000_000;
 /// Steps times rows: a few minutes of its work.
 const MAX_WORK: f64 = 1e10;
 
+/// A kernel that linfa has, as model files spell it.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-enum Likeness {
+enum LinfaKernel {
     Linear,
     Poly { gamma: f64, degree: u32, coef0: f64 },
     Rbf { gamma: f64 },
 }
 
-impl Likeness {
-    fn of(self, a: &[f64], b: &[f64]) -> f64 {
-        match self {
-            Self::Linear => dot(a, b),
-            Self::Poly { gamma, degree, coef0 } => (gamma * dot(a, b) + coef0).powf(degree.into()),
-            Self::Rbf { gamma } => (-gamma * squared(a, b)).exp(),
-        }
+impl From<LinfaKernel> for KernelFunction {
+    fn from(kernel: LinfaKernel) -> Self {
+        let (kind, gamma, degree, coef0) = match kernel {
+            LinfaKernel::Linear => (Kernel::Linear, 0.0, 0, 0.0),
+            LinfaKernel::Poly { gamma, degree, coef0 } => (Kernel::Poly, gamma, degree, coef0),
+            LinfaKernel::Rbf { gamma } => (Kernel::Rbf, gamma, 0, 0.0),
+        };
+        Self { kind, gamma, degree, coef0 }
     }
 }
 
@@ -47,11 +48,12 @@ struct Machine {
     offset: f64,
 }
 
-/// One machine that predicts a number, or one for each pair of classes, which vote.
+/// One machine for each pair of classes, which vote. A file of the first release may instead hold
+/// one machine that predicts a number.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct KernelMachines {
     n_features: usize,
-    kernel: Likeness,
+    kernel: LinfaKernel,
     classes: Option<Vec<usize>>,
     machines: Vec<Machine>,
     stopped_at: Option<usize>,
@@ -59,30 +61,11 @@ pub(crate) struct KernelMachines {
 
 checked_serde!(KernelMachines { n_features, kernel, classes, machines, stopped_at });
 
-/// (0, 1), (0, 2), ..., (1, 2), ...
-fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..count).flat_map(move |first| (first + 1..count).map(move |second| (first, second)))
-}
-
 impl KernelMachines {
-    fn decide(&self, machine: &Machine, query: &[f64]) -> f64 {
-        let terms = machine.vectors.iter().zip(&machine.weights);
-        terms.map(|(vector, weight)| weight * self.kernel.of(vector, query)).sum::<f64>()
-            + machine.offset
-    }
-
-    fn vote(&self, classes: &[usize], query: &[f64]) -> usize {
-        let mut votes = vec![0; classes.len()];
-        for ((first, second), machine) in pairs(classes.len()).zip(&self.machines) {
-            votes[if self.decide(machine, query) > 0.0 { first } else { second }] += 1;
-        }
-        classes[first_largest(&votes)]
-    }
-
-    fn add<T>(&mut self, fitted: &Svm<f64, T>, rows: ArrayView2<'_, f64>) -> Result<()> {
+    fn add(&mut self, fitted: &Svm<f64, bool>, rows: ArrayView2<'_, f64>) -> Result<()> {
         let support = fitted.alpha.iter().enumerate().filter(|(_, weight)| **weight != 0.0);
         let (vectors, weights) = match self.kernel {
-            Likeness::Linear => {
+            LinfaKernel::Linear => {
                 (vec![ArrayView1::from(&fitted.alpha).dot(&rows).to_vec()], vec![1.0])
             }
             _ => support.map(|(at, &weight)| (row(rows, at).to_vec(), weight)).unzip(),
@@ -90,14 +73,12 @@ impl KernelMachines {
         let machine = Machine { vectors, weights, offset: -fitted.rho };
         ensure_finite(machine.weights.iter().chain([&machine.offset])).map_err(failed)?;
         self.machines.push(machine);
-        // Its summary is the only place where linfa says why it stopped.
-        if fitted.to_string().starts_with("Reached maximal") {
-            self.stopped_at = Some(MAX_STEPS);
-        }
         Ok(())
     }
 
     fn check(&self) -> Consistency {
+        ensure(self.n_features > 0, "it has no features")?;
+        KernelFunction::from(self.kernel).check()?;
         self.classes.as_deref().map_or(Ok(()), ensure_classes)?;
         let needed = self.classes.as_ref().map_or(1, |all| all.len() * (all.len() - 1) / 2);
         ensure(self.machines.len() == needed, "it has the wrong number of machines")?;
@@ -119,12 +100,21 @@ impl Fitted for KernelMachines {
     }
 
     fn predictions(&self, rows: ArrayView2<'_, f64>) -> Result<Targets> {
-        let vectors: usize = self.machines.iter().map(|machine| machine.vectors.len()).sum();
-        let cost = vectors * self.n_features;
-        Ok(match &self.classes {
-            Some(classes) => Targets::Indices(map_rows(rows, cost, |x| self.vote(classes, x))?),
-            None => Targets::Values(map_rows(rows, cost, |x| self.decide(&self.machines[0], x))?),
-        })
+        let rows = input::queries(rows, self.n_features)?;
+        let (mut values, mut functions) = (Vec::<f64>::new(), Vec::new());
+        for Machine { vectors, weights, offset } in &self.machines {
+            functions.push(DecisionFunction::new(*offset, values.len() / self.n_features, weights));
+            values.extend(vectors.iter().flatten());
+        }
+        let shape = (values.len() / self.n_features, self.n_features);
+        let vectors = Array2::from_shape_vec(shape, values).expect("the widths were checked");
+        let decisions =
+            Decisions { kernel: self.kernel.into(), support_vectors: vectors.view(), functions };
+        let Some(classes) = &self.classes else {
+            return decisions.values(rows.view()).map(Targets::Values);
+        };
+        let winners = decisions.vote(rows.view(), classes.len())?;
+        Ok(Targets::Indices(winners.into_iter().map(|winner| classes[winner]).collect()))
     }
 
     fn warnings(&self) -> Vec<Warning> {
@@ -135,157 +125,101 @@ impl Fitted for KernelMachines {
     }
 }
 
-/// The kernels that linfa has.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Kernel {
-    Rbf,
-    Linear,
-    Poly,
+svm_params! {
+    SvcParams {}
+    check: |&SvcParams { kernel, tol, .. }| {
+        require::that(kernel != Kernel::Sigmoid, "kernel", "sigmoid", "one of rbf, linear, poly")?;
+        // The solver would take all its steps over a tolerance that rounding cannot meet.
+        require::that(tol >= 1e-10, "tol", tol, "at least 1e-10")
+    }
 }
-
-choices!(Kernel { "rbf" => Rbf, "linear" => Linear, "poly" => Poly });
-
-macro_rules! svm_params {
-    ($valid:ident { $($own:tt)* }) => {
-        params! {
-            $valid {
-                /// The price of a training row on the wrong side of the margin.
-                c("C"): f64 = 1.0, above(0.0);
-                /// The similarity of two rows.
-                kernel: Kernel = Kernel::Rbf;
-                /// The coefficient of every kernel but the linear one.
-                gamma: Gamma = Gamma::Scale, 0.0..;
-                /// The power of the polynomial kernel.
-                degree: usize = 3;
-                /// The constant in the polynomial kernel.
-                coef0: f64 = 0.0;
-                /// The solver stops once its largest violation is under this.
-                tol: f64 = 1e-3;
-                $($own)*
-            }
-            // The solver would take all its steps over a tolerance that rounding cannot meet.
-            check: |&$valid { tol, .. }| require::that(tol >= 1e-10, "tol", tol, "at least 1e-10")
-        }
-    };
-}
-
-svm_params!(SvcParams {});
-svm_params!(SvrParams {
-    /// Errors up to this size cost nothing.
-    epsilon: f64 = 0.1, 0.0..;
-});
 
 impl Estimator for SvcParams {
     type Model = KernelMachines;
     // linfa holds the whole kernel matrix: 2 GB at the limit.
     const TAGS: Tags = Tags {
-        features: Features::Unscanned,
+        features: Features::Bounded,
         predicts_slowly: true,
         slow_above: 8_000,
         max_rows: 16_000,
         ..Tags::CLASSIFIER
     };
 
-    fn learn(&self, data: Training<'_>) -> Result<KernelMachines> {
-        self.classify(data.rows, &super::labels(data))
-    }
-}
-
-impl Estimator for SvrParams {
-    type Model = KernelMachines;
-    const TAGS: Tags = Tags { task: Task::Regression, ..SvcParams::TAGS };
-
-    fn learn(&self, data: Training<'_>) -> Result<KernelMachines> {
-        let Self { c, kernel, gamma, degree, coef0, tol, epsilon } = *self;
-        // linfa refuses an `epsilon` of 0, which this is as good as.
-        SvcParams { c, kernel, gamma, degree, coef0, tol }.regress(
-            data.rows,
-            data.values,
-            epsilon.max(1e-300),
-        )
+    fn learn(
+        &self,
+        Training { rows, labels, classes, .. }: Training<'_>,
+    ) -> Result<KernelMachines> {
+        if classes.len() < 2 {
+            return Err(Error::data("the training rows are all of one class, but two are needed"));
+        }
+        let function = KernelFunction::new(self.kernel, self.gamma, self.degree, self.coef0, rows)?;
+        self.require_quick(function, rows)?;
+        let KernelFunction { gamma, degree, coef0, .. } = function;
+        let params = Svm::<f64, bool>::params().eps(self.tol).pos_neg_weights(self.c, self.c);
+        // linfa's polynomial kernel has no `gamma`, so the rows carry its root.
+        let (kernel, params, factor) = match self.kernel {
+            Kernel::Linear => (LinfaKernel::Linear, params.linear_kernel(), 1.0),
+            Kernel::Poly => (
+                LinfaKernel::Poly { gamma, degree, coef0 },
+                params.polynomial_kernel(coef0, degree.into()),
+                gamma.sqrt(),
+            ),
+            _ => (LinfaKernel::Rbf { gamma }, params.gaussian_kernel(1.0 / gamma), 1.0),
+        };
+        let mut model = KernelMachines {
+            n_features: rows.ncols(),
+            kernel,
+            classes: Some(classes.to_vec()),
+            machines: Vec::new(),
+            stopped_at: None,
+        };
+        for (first, second) in pairs(classes.len()) {
+            let in_pair = |&row: &usize| [first, second].contains(&(labels[row] as usize));
+            let members: Vec<usize> = (0..labels.len()).filter(in_pair).collect();
+            let rows = rows.select(Axis(0), &members).as_standard_layout().into_owned();
+            let is_first: Array1<_> =
+                members.iter().map(|&r| labels[r] as usize == first).collect();
+            let dataset = DatasetBase::new(&rows * factor, is_first);
+            let fitted = params.fit(&dataset).map_err(failed)?;
+            if !self.is_optimal(&fitted, &dataset) {
+                model.stopped_at = Some(MAX_STEPS);
+            }
+            model.add(&fitted, rows.view())?;
+        }
+        Ok(model)
     }
 }
 
 impl SvcParams {
-    pub fn regress(
-        &self,
-        rows: ArrayView2<'_, f64>,
-        y: &[f64],
-        epsilon: f64,
-    ) -> Result<KernelMachines> {
-        let y = ArrayView1::from(y);
-        let mut model = self.start(rows, y.std(0.0).max(epsilon), None)?;
-        let stretched = &rows * stretch(model.kernel);
-        let params = self.params(model.kernel).c_svr(self.c, Some(epsilon));
-        let fitted = params.fit(&DatasetBase::new(stretched, y.to_owned())).map_err(failed)?;
-        model.add(&fitted, rows)?;
-        Ok(model)
-    }
-
-    pub fn classify(&self, rows: ArrayView2<'_, f64>, labels: &[usize]) -> Result<KernelMachines> {
-        let classes = several_classes(labels)?;
-        let mut model = self.start(rows, 1.0, Some(classes.clone()))?;
-        for (first, second) in pairs(classes.len()) {
-            let in_pair = |&row: &usize| [classes[first], classes[second]].contains(&labels[row]);
-            let members: Vec<usize> = (0..labels.len()).filter(in_pair).collect();
-            let rows = rows.select(Axis(0), &members).as_standard_layout().into_owned();
-            let is_first: Array1<_> =
-                members.iter().map(|&r| labels[r] == classes[first]).collect();
-            let params = self.params::<bool>(model.kernel).pos_neg_weights(self.c, self.c);
-            let dataset = DatasetBase::new(&rows * stretch(model.kernel), is_first);
-            model.add(&params.fit(&dataset).map_err(failed)?, rows.view())?;
-        }
-        Ok(model)
-    }
-
-    /// A model with no machines yet, unless the solver would overflow or take too long.
-    fn start(
-        &self,
-        rows: ArrayView2<'_, f64>,
-        target_spread: f64,
-        classes: Option<Vec<usize>>,
-    ) -> Result<KernelMachines> {
-        input::require_squarable(rows)?;
-        let (count, n_features) = (rows.nrows() as f64, rows.ncols());
-        let gamma = match self.gamma {
-            Gamma::Value(gamma) => gamma,
-            Gamma::Auto => 1.0 / n_features as f64,
-            Gamma::Scale => Some(1.0 / (n_features as f64 * rows.var(0.0)))
-                .filter(|gamma| gamma.is_finite())
-                .unwrap_or(1.0),
-        };
-        let kernel_with = |coef0| match self.kernel {
-            Kernel::Linear => Likeness::Linear,
-            Kernel::Poly => {
-                Likeness::Poly { gamma, degree: self.degree.try_into().unwrap_or(u32::MAX), coef0 }
+    /// linfa does not say whether its solver converged, so the optimality conditions are checked.
+    fn is_optimal(&self, fitted: &Svm<f64, bool>, dataset: &Dataset<f64, bool, Ix1>) -> bool {
+        let (mut highest, mut lowest) = (f64::NEG_INFINITY, f64::INFINITY);
+        for (at, (&alpha, &is_first)) in fitted.alpha.iter().zip(&dataset.targets).enumerate() {
+            let (target, lower, upper) =
+                if is_first { (1.0, 0.0, self.c) } else { (-1.0, -self.c, 0.0) };
+            let residual = target - fitted.weighted_sum(&dataset.records.row(at));
+            if alpha < upper {
+                highest = highest.max(residual);
             }
-            _ => Likeness::Rbf { gamma },
-        };
-        let own = |at| kernel_with(self.coef0.abs()).of(row(rows, at), row(rows, at));
-        let mean_kernel = (0..rows.nrows()).map(own).sum::<f64>() / count;
-        // A step moves a weight by about the targets' spread over the kernel, and it may go up to C.
-        let steps = count * self.c * mean_kernel / target_spread.max(self.tol);
-        if mean_kernel > f32::MAX.into() || steps.min(MAX_STEPS as f64) * count > MAX_WORK {
-            return Err(Error::limit(
-                "linfa's solver would take too long on features this large; \
-                 scale them, or lower `C`",
-            ));
+            if alpha > lower {
+                lowest = lowest.min(residual);
+            }
         }
-        let kernel = kernel_with(self.coef0);
-        Ok(KernelMachines { n_features, kernel, classes, machines: Vec::new(), stopped_at: None })
+        // With room for the rounding that the solver's own running sums gather.
+        highest - lowest < 2.0 * self.tol + 1e-6
     }
 
-    fn params<T>(&self, kernel: Likeness) -> SvmParams<f64, T> {
-        let params = Svm::params().eps(self.tol);
-        match kernel {
-            Likeness::Linear => params.linear_kernel(),
-            Likeness::Poly { degree, coef0, .. } => params.polynomial_kernel(coef0, degree.into()),
-            Likeness::Rbf { gamma } => params.gaussian_kernel(1.0 / gamma),
+    /// linfa's solver cannot be stopped, so a fit that would run for long is refused.
+    fn require_quick(&self, kernel: KernelFunction, rows: ArrayView2<'_, f64>) -> Result<()> {
+        let worst_case = KernelFunction { coef0: kernel.coef0.abs(), ..kernel };
+        let trace: f64 = (0..rows.nrows()).map(|at| worst_case.diagonal(row(rows, at))).sum();
+        // A step moves a weight by about the inverse of the kernel, and it may go up to C.
+        let steps = (self.c * trace).min(MAX_STEPS as f64);
+        if steps * rows.nrows() as f64 <= MAX_WORK {
+            return Ok(());
         }
+        Err(Error::limit(
+            "linfa's solver would take too long on features this large; scale them, or lower `C`",
+        ))
     }
-}
-
-/// linfa's polynomial kernel has no `gamma`, so the rows carry its root.
-fn stretch(kernel: Likeness) -> f64 {
-    if let Likeness::Poly { gamma, .. } = kernel { gamma.sqrt() } else { 1.0 }
 }

@@ -122,7 +122,8 @@ impl Estimator for TreeParams {
     };
 
     fn learn(&self, data: Training<'_>) -> Result<PlainTree> {
-        let (rows, labels) = (data.rows, &super::labels(data));
+        let class = |&label: &u32| data.classes[label as usize];
+        let (rows, labels) = (data.rows, &Vec::from_iter(data.labels.iter().map(class)));
         // linfa takes values within 1e-5 of each other as equal, so it is given their ranks.
         let values: Vec<Vec<f64>> = rows.columns().into_iter().map(distinct).collect();
         let ranks = Array2::from_shape_fn(rows.dim(), |(row, column)| {
