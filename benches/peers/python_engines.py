@@ -65,6 +65,9 @@ def plan(engine: str, folder: Path) -> Plan:
             return lambda: voters.fit(x, y).predict(queries), lambda labels: labels
         case "svc":
             return classifier("svm", "SVC")
+        case "svr":
+            svr = load("svm", "SVR")()
+            return lambda: svr.fit(x, values), lambda fitted: fitted.predict(queries)
         case "tree":
             return classifier("tree", "DecisionTreeClassifier")
         case "forest":
@@ -108,6 +111,10 @@ def plan(engine: str, folder: Path) -> Plan:
             )
         case "ward":
             return clusterer("AgglomerativeClustering")
+        case "dbscan":
+            return clusterer("DBSCAN", n_jobs=-1)
+        case "mixture":
+            return classifier("mixture", "GaussianMixture")
         case "silhouette":
             silhouette = load("metrics", "silhouette_score")
             return lambda: silhouette(x, y), lambda score: [score]

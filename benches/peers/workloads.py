@@ -140,7 +140,8 @@ MAIN = [
     Workload("10-NN", "neighbors", TWO, 50_000, 32, 2, TEN, INTEL, 5000),
     Workload("10-NN, p = 1", "neighbors", TWO, 50_000, 32, 5, TEN | {"p": 1}, INTEL, 5000),
     Workload("10-NN", "neighbors", TWO, 200_000, 3, 4, TEN, INTEL, 100_000),
-    Workload("RBF SVC", "svc", TWO, 10_000, 20, 3, {"gamma": 0.02}, BOTH),
+    Workload("RBF SVC", "svc", TWO, 10_000, 20, 4, {"gamma": 0.02}, BOTH),
+    Workload("RBF SVR", "svr", plane, 10_000, 20, 3, {}, INTEL, tolerance=2e-3),
     Workload("Tree", "tree", TWO, 50_000, 20, 8, {}, ("linfa",)),
     Workload("Forest of 100", "forest", TWO, 50_000, 20, 6, {}, INTEL),
     Workload("100 extra trees", "extra_trees", TWO, 50_000, 20, 2.5, {}, INTEL),
@@ -150,6 +151,8 @@ MAIN = [
     Workload("k-means, k = 64, 30 steps", "k_means", blobs(16), 200_000, 32, 2, STEPS, BOTH),
     Workload("Mean shift", "mean_shift", blobs(8), 3000, 8, 50),
     Workload("Ward", "ward", blobs(8), 15_000, 16, 15, EIGHT, ("fastcluster",)),
+    Workload("DBSCAN", "dbscan", blobs(8), 50_000, 8, 4, {"eps": 4.5}, INTEL),
+    Workload("Gaussian mixture of 8", "mixture", blobs(8), 100_000, 16, 4, {"n_components": 8}),
     Workload("Silhouette", "silhouette", blobs(8), 15_000, 16, 5, {}, ("linfa",)),
 ]
 
@@ -174,6 +177,8 @@ OTHER_DATA = [
     Workload("A forest predicts row by row", "forest_row_predict", TWO, 50_000, 20, queries=500),
     Workload("k-means++, k = 8", "k_means", blobs(16), 1_000_000, 4, params=EIGHT),
     Workload("k-means++, k = 8, small", "k_means", blobs(16), 800, 52, params=EIGHT),
+    Workload("DBSCAN, sorted", "dbscan", in_order, 100_000, 3, params={"eps": 1}),
+    Workload("Gaussian mixture of 8, overlapping", "mixture", TWO, 50_000, 16, params={"n_components": 8}),
     Workload("Ward, small", "ward", blobs(8), 4000, 11, params=EIGHT),
     Workload("Ward, small and few-valued", "ward", few_valued, 4000, 11, params=EIGHT),
 ]

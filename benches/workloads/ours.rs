@@ -1,6 +1,6 @@
 //! The workloads on mlshop.
 
-use mlshop::cluster::{Agglomerative, Init, KMeans, MeanShift};
+use mlshop::cluster::{Agglomerative, Dbscan, GaussianMixture, Init, KMeans, MeanShift};
 use mlshop::ensemble::{
     ExtraTreesClassifier, HistGradientBoostingClassifier, RandomForestClassifier,
     RandomForestRegressor,
@@ -9,7 +9,7 @@ use mlshop::linear::{LinearRegression, LogisticRegression, TweedieRegressor};
 use mlshop::metrics::silhouette;
 use mlshop::neighbors::KnnClassifier;
 use mlshop::prelude::*;
-use mlshop::svm::{Gamma, Svc};
+use mlshop::svm::{Gamma, Svc, Svr};
 use mlshop::tree::DecisionTreeClassifier;
 use ndarray::{Array1, Array2, Axis};
 
@@ -39,6 +39,9 @@ pub fn run(job: &Job) -> Result<(f64, Vec<f64>)> {
             let params =
                 Svc::params().gamma(job.number("gamma").map_or(Gamma::Scale, Gamma::Value));
             timed(|| params.fit(&data), predictions(job))
+        }
+        "svr" => {
+            timed(|| Svr::params().fit(&job.valued()), |model| model.predict(&job.queries).to_vec())
         }
         "tree" => timed(|| DecisionTreeClassifier::params().fit(&data), predictions(job)),
         "forest" => timed(|| RandomForestClassifier::params().fit(&data), predictions(job)),
@@ -86,6 +89,15 @@ pub fn run(job: &Job) -> Result<(f64, Vec<f64>)> {
         "ward" => {
             let params = Agglomerative::params().n_clusters(job.count("n_clusters")?);
             timed(|| params.fit(&data), |model| as_numbers(model.labels()))
+        }
+        "dbscan" => {
+            let params = Dbscan::params().eps(job.number("eps").ok_or("the job has no eps")?);
+            let number = |label: &Option<usize>| label.map_or(-1.0, |label| label as f64);
+            timed(|| params.fit(&data), |model| model.labels().iter().map(number).collect())
+        }
+        "mixture" => {
+            let params = GaussianMixture::params().n_components(job.count("n_components")?);
+            timed(|| params.fit(&data), predictions(job))
         }
         "silhouette" => timed(|| silhouette(&job.features, &job.labels), |score| vec![score]),
         other => Err(format!("unknown method {other:?}").into()),
