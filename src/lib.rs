@@ -55,6 +55,8 @@ pub mod svm;
 pub mod tree;
 
 #[cfg(feature = "table")]
+mod auto;
+#[cfg(feature = "table")]
 pub mod datasets;
 #[cfg(feature = "table")]
 mod engines;

@@ -11,8 +11,8 @@ use crate::estimator::{Estimator, Grouping, Parameter, Tags, Task, Training, tra
 use crate::linear::family::LeastSquares;
 use crate::wording::quoted;
 use crate::{
-    Error, ErrorKind, Fitted, OutputKind, Result, Targets, Warning, cluster, ensemble, linear,
-    neighbors, neural, svm, tree,
+    Error, ErrorKind, Fitted, OutputKind, Result, Targets, Warning, auto, cluster, ensemble,
+    linear, neighbors, neural, svm, tree,
 };
 
 /// An estimator under the name by which users know it.
@@ -124,6 +124,15 @@ pub(crate) fn find(name: &str, task: Task, engine: Engine) -> Result<&'static En
 }
 
 impl Model {
+    /// The blend, if the model is `auto`'s.
+    pub fn blend(&self) -> Option<&auto::Blend> {
+        match self {
+            Self::Blend(blend) => Some(blend),
+            Self::LogTarget(inner) => inner.0.blend(),
+            _ => None,
+        }
+    }
+
     /// The tree, if the model is just one.
     pub fn single_tree(&self) -> Option<&tree::Tree> {
         match self {
@@ -249,6 +258,9 @@ registry! {
 
     "mlp" [Mlshop] neural::MlpClassifierValidParams => neural::MlpClassifier as "mlp-classifier";
     "mlp" [Mlshop] neural::MlpRegressorValidParams => neural::MlpRegressor as "mlp-regressor";
+
+    "auto" [Mlshop] auto::ClassifierParams => auto::Blend as "blend";
+    "auto" [Mlshop] auto::RegressorParams;
 
     "kmeans" [Mlshop] cluster::KMeansValidParams => cluster::KMeans as "k-means";
     "kmeans" [Linfa] linfa::KMeansParams => linfa::Centres as "centres";

@@ -26,6 +26,8 @@ pub enum Warning {
         /// The number of clusters asked for.
         clusters: usize,
     },
+    /// The time limit ended the work early.
+    TimeLimit,
 }
 
 impl Display for Warning {
@@ -41,6 +43,9 @@ impl Display for Warning {
                 "linfa's solver stopped at its limit of {iterations} iterations before it converged; \
                  scale the features, or lower `C`"
             ),
+            Self::TimeLimit => {
+                f.write_str("the time limit cut the fit short; more time may give a better model")
+            }
             Self::FewDistinctRows { distinct, clusters } => write!(
                 f,
                 "there are only {distinct} distinct rows for {clusters} clusters, so some are empty"

@@ -104,4 +104,11 @@ fn columns(report: &mut Report, inputs: &[Input]) {
         );
     }
     report.heading("The columns that it takes").table(table).field("columns", fields);
+    // Rich features pass gaps on, and so have no fill.
+    if inputs.iter().all(|input| input.fill.is_empty()) {
+        let features: Vec<&str> =
+            inputs.iter().flat_map(|it| &it.features).map(String::as_str).collect();
+        report.heading("The features made from them").paragraph(features.join(", "));
+        report.field("derived_features", features);
+    }
 }

@@ -2,7 +2,7 @@
 
 use linfa::DatasetBase;
 use linfa::dataset::AsSingleTargets;
-use ndarray::{Array1, ArrayBase, ArrayView2, Data, Ix2};
+use ndarray::{Array1, ArrayBase, ArrayView1, ArrayView2, Data, Ix2};
 
 use super::input::{self, Classes, Features};
 use super::{Declared, Float, Label, Task};
@@ -65,6 +65,8 @@ pub(crate) struct Tags {
     pub cluster_count: Option<&'static str>,
     /// Whether the fit gives a model that can be saved and used on new rows.
     pub takes_new_rows: bool,
+    /// Whether it is made of other models, so that `compare` takes it only by name.
+    pub is_blend: bool,
     /// Parameters whose default for a table is not the library's.
     pub presets: &'static [(&'static str, &'static str)],
 }
@@ -82,6 +84,7 @@ impl Tags {
         max_values: usize::MAX,
         cluster_count: None,
         takes_new_rows: true,
+        is_blend: false,
         presets: &[],
     };
     pub const REGRESSOR: Self = Self { task: Task::Regression, ..Self::CLASSIFIER };
@@ -150,15 +153,33 @@ impl<'a> Training<'a> {
         }
     }
 
+    /// The same data for a shorter time, which an array view does not allow by itself.
+    pub fn reborrow<'b>(self) -> Training<'b>
+    where
+        'a: 'b,
+    {
+        Training {
+            rows: self.rows.reborrow(),
+            values: self.values,
+            labels: self.labels,
+            classes: self.classes,
+            class_names: self.class_names,
+            weights: self.weights,
+            categorical: self.categorical,
+            times: self.times,
+            groups: self.groups,
+            deadline: self.deadline,
+            offsets: self.offsets,
+            progress: self.progress,
+        }
+    }
+
     /// The targets as numbers of mean 0 and deviation 1: the values, or an indicator for each of the
     /// `most` commonest classes, by its place in `classes`. Of two classes only the second has one.
     pub fn standard_targets(&self, most: usize) -> Vec<(Option<usize>, Vec<f64>)> {
         let standard = |targets: Array1<f64>| {
-            let (mean, deviation) = (targets.mean().unwrap_or(0.0), targets.std(0.0));
-            targets
-                .iter()
-                .map(|target| (target - mean) / deviation.max(f64::MIN_POSITIVE))
-                .collect()
+            let (mean, deviation) = location_and_scale(targets.view());
+            targets.iter().map(|target| (target - mean) / deviation).collect()
         };
         if self.labels.is_empty() {
             return vec![(None, standard(self.values.iter().copied().collect()))];
@@ -172,6 +193,19 @@ impl<'a> Training<'a> {
             |class| self.labels.iter().map(|&it| f64::from(it as usize == class)).collect();
         classes.into_iter().map(|class| (Some(class), standard(indicator(class)))).collect()
     }
+}
+
+/// The values at these rows, or none if there are none at all.
+pub(crate) fn select<T: Copy>(all: &[T], rows: &[usize]) -> Vec<T> {
+    rows.iter().map_while(|&row| all.get(row).copied()).collect()
+}
+
+/// The mean and the standard deviation of values of any size. Equal values have the deviation 1.
+pub(crate) fn location_and_scale(values: ArrayView1<'_, f64>) -> (f64, f64) {
+    let unit = values.fold(f64::MIN_POSITIVE, |most, value| value.abs().max(most));
+    let scaled = &values / unit;
+    let deviation = Some(scaled.std(0.0) * unit).filter(|it| it.is_normal());
+    (scaled.mean().unwrap_or(0.0) * unit, deviation.unwrap_or(1.0))
 }
 
 /// Checks the features and the weights against the estimator's tags, and fits it.

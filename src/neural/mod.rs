@@ -20,6 +20,8 @@
 
 mod activation;
 mod adam;
+#[cfg(feature = "table")]
+pub(crate) mod averaged;
 mod builder;
 mod history;
 mod inference;

@@ -10,6 +10,7 @@ use super::recipe::{Event, Recipe};
 use super::roles::FeatureSet;
 use super::scaler::Scaling;
 use crate::estimator::input::Classes;
+use crate::estimator::training::select;
 use crate::estimator::{Task, TextEncoding, Training};
 use crate::registry::{Configured, Learned, LogTarget, Model};
 use crate::table::names::{self, quoted};
@@ -38,9 +39,6 @@ struct Sample<'a> {
 
 impl<'a> Sample<'a> {
     fn of(examples: &'a Examples, rows: &'a [usize]) -> Self {
-        fn select<T: Copy>(all: &[T], rows: &[usize]) -> Vec<T> {
-            rows.iter().map_while(|&row| all.get(row).copied()).collect()
-        }
         let targets =
             examples.supervised().map(|(_, targets)| (targets.values(), targets.indices()));
         let (values, labels) = targets.unwrap_or_default();

@@ -59,6 +59,12 @@ impl Pipeline {
         self.preparation.columns.iter().map(input).collect()
     }
 
+    /// The members of an `auto` model, in words, with their weights. Other models have none.
+    pub fn members(&self) -> Vec<(&str, f64)> {
+        let members = self.estimator.blend().into_iter().flat_map(|blend| &blend.members);
+        members.map(|member| (member.name.as_str(), member.weight)).collect()
+    }
+
     /// For trees and forests, each column's share of the fall in impurity.
     pub fn importances(&self) -> Option<Vec<(&str, f64)>> {
         let columns = self.preparation.columns.iter();

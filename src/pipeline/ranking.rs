@@ -105,6 +105,9 @@ impl Recipe {
             let mut recipe = self.clone().model(name);
             recipe.settings.clear();
             let candidate = Candidate::new(recipe, task)?;
+            if models.is_empty() && candidate.model.tags.is_blend {
+                continue;
+            }
             let most = candidate.model.tags.slow_above;
             if models.is_empty() && examples.n_rows() > most {
                 let reason =

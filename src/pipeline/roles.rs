@@ -30,8 +30,10 @@ pub(super) struct Roles {
 impl Roles {
     /// Free text is scored against a target, so it is read only if there is one.
     pub fn assign(columns: &[Column], features: FeatureSet, has_target: bool) -> Self {
-        let may_guess = |_: &Column| features == FeatureSet::Rich;
-        let is_read = |column: &Column| has_target && may_guess(column) && is_free_text(column);
+        let may_guess = |column: &Column| features == FeatureSet::Rich && !column.is_declared();
+        let is_read = |column: &Column| {
+            has_target && (column.is_declared_words() || may_guess(column) && is_free_text(column))
+        };
         let (mut roles, mut left_out) = (Self::default(), Vec::new());
         for (at, column) in columns.iter().enumerate() {
             let is_free_text = is_read(column);

@@ -70,6 +70,13 @@ pub fn settings(
 
 /// The importances or the coefficients, if the model has them. The page shows the `most` first.
 pub fn explain(report: &mut Report, pipeline: &Pipeline, most: usize) {
+    if let members @ [_, ..] = &pipeline.members()[..] {
+        let fields = members
+            .iter()
+            .map(|(name, weight)| serde_json::json!({ "name": name, "weight": weight }));
+        let table = named_values(["Member", "Weight"], members, most, |it| Cell::fixed(it, 2));
+        report.heading("What it blends").table(table).field("members", fields.collect::<Vec<_>>());
+    }
     if let Some(mut importances) = pipeline.importances() {
         report.field("importances", by_name(&importances));
         importances.sort_by(|a, b| b.1.total_cmp(&a.1));

@@ -45,7 +45,7 @@ impl Perceptron {
 }
 
 /// Finite rows as `f32`, if they fit.
-fn narrowed(rows: ArrayView2<'_, f64>) -> Result<Vec<f32>> {
+pub(super) fn narrowed(rows: ArrayView2<'_, f64>) -> Result<Vec<f32>> {
     let wide = input::flat(rows);
     let values: Vec<f32> = wide.iter().map(|&value| value as f32).collect();
     let Some(at) = first_not_finite(&values) else { return Ok(values) };
