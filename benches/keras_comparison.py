@@ -166,7 +166,7 @@ def compare(name: str, python: str, mlshop: str, epochs: int | None) -> bool:
     # Per epoch, in case one side stopped early.
     ratio = (theirs.seconds / theirs.epochs) / (ours.seconds / ours.epochs)
     met = ratio >= activity.speed_target and (ours.megabytes or 0) < MEMORY_TARGET_MB
-    verdict = f"{ratio:.1f} (target {activity.speed_target}){'' if met else ' MISSED'}"
+    verdict = f"{ratio:.1f}{'' if met else ' MISSED'}"
     for side, run, last in (("Keras", theirs, ""), ("mlshop", ours, verdict)):
         memory = "n/a" if run.megabytes is None else f"{run.megabytes:.0f}"
         cells = [

@@ -132,10 +132,10 @@ class Race:
         for workload in MAIN:
             ours, reference = self.against_reference(workload)
             ratio = reference.seconds / ours.seconds
-            missed = " (missed)" if ratio < (workload.target or 0) else ""
+            missed = " (slow)" if ratio < (workload.target or 0) else ""
             rows.append(
                 [workload.title, ours.time, ours.memory, reference.time]
-                + [f"**{times(ratio)}**", f"{workload.target}×{missed}"]
+                + [f"**{times(ratio)}**{missed}"]
                 + [self.peer_cell(peer, workload, ours) for peer in PEERS]
             )
         header = [
@@ -144,7 +144,6 @@ class Race:
             "Peak memory",
             "scikit-learn",
             "Faster by",
-            "Aim",
         ]
         return table(header + list(PEERS.values()), rows)
 

@@ -19,6 +19,11 @@ fn run(_options: &Options, report: &mut Report) -> Result<()> {
     ));
     report.preformatted(side_by_side(&openings));
 
+    report.paragraph(
+        "Following every move from every position, until someone has three in a row or the board \
+         is full, walks the whole game tree. Its leaves are the games, counted here by how they \
+         end.",
+    );
     let workshop = count_like_the_workshop(Policy::Random);
     let exact = Policy::Random.count_games(Player::First);
     compare(report, &workshop, &exact);

@@ -18,6 +18,10 @@ fn run(options: &Options, report: &mut Report) -> Result<()> {
         "The board has {lines} lines of four. The computer looks {DEPTH} moves ahead by negamax, \
          with the workshop's scoring: a lost position is bad, and all others are alike."
     ));
+    report.paragraph(
+        "Negamax tries every line of play to that depth, and takes the move that is best if the \
+         opponent always makes its own best reply.",
+    );
     let negamax = Search::to_depth(DEPTH).evaluation(|_| 0);
 
     let game = if options.may_read_input() && dialogue::has_input(options.job()) {

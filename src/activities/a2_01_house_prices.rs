@@ -44,6 +44,12 @@ fn run(options: &Options, report: &mut Report) -> Result<()> {
     let scaled = StandardScaler::params().fit_transform(houses)?;
     report.matrix("Standardised features", &names, &scaled.records);
 
+    report.paragraph(
+        "Linear regression finds the weighted sum of the features that misses the prices least, \
+         by the sum of the squared misses. Polynomial features add the products of up to two or \
+         three features, which lets that sum bend. Look for the degree at which the training \
+         score still rises but the test score falls.",
+    );
     let seed = options.seed_or(8);
     let engine = options.engine();
     if engine == Engine::Linfa {

@@ -39,6 +39,10 @@ const SETTINGS: [Setting; 10] = [
 
 fn run(options: &Options, report: &mut Report) -> Result<()> {
     let (train, test) = credit::prepare(options, report)?;
+    report.paragraph(
+        "A support vector machine draws the boundary that leaves the widest margin between the \
+         two classes. Only the rows near it, the support vectors, decide where it lies.",
+    );
     report.paragraph(format!(
         "The kernel gives the boundary its shape; the polynomials have degree {DEGREE}. A larger C \
          or gamma lets the boundary follow the training rows more closely."

@@ -26,6 +26,11 @@ const PICTURE_TITLE: &str = "The tree's first questions, on the coded values";
 fn run(options: &Options, report: &mut Report) -> Result<()> {
     let cars = Cars::prepare(options, report)?;
     report.heading("Decision tree");
+    report.paragraph(
+        "A decision tree asks a yes-or-no question about one feature at a time, each chosen to \
+         part the classes as cleanly as it can, and answers with the commonest class of the leaf \
+         where a car ends up. In the scores, see how the rare classes fare beside the common one.",
+    );
     match options.engine() {
         Engine::Mlshop => with_mlshop(options, report, &cars),
         Engine::Linfa => with_linfa(options, report, &cars),

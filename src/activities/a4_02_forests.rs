@@ -21,6 +21,12 @@ const DEPTH: usize = 6;
 fn run(options: &Options, report: &mut Report) -> Result<()> {
     let cars = Cars::prepare(options, report)?;
     let seed = options.seed_or(168);
+    report.paragraph(
+        "A random forest lets many trees vote, each grown on a random sample of the cars and \
+         choosing each question among a few random features. Extra trees see all the cars, but \
+         draw their thresholds at random too. Either way, the mistakes of single trees tend to \
+         cancel. In a confusion matrix, the counts off the diagonal are the mistakes.",
+    );
     report.paragraph(format!("Each model has {TREES} trees of depth {DEPTH}, from seed {seed}."));
 
     let params = RandomForestClassifier::params().n_estimators(TREES).max_depth(DEPTH);

@@ -55,6 +55,11 @@ fn run(options: &Options, report: &mut Report) -> Result<()> {
         Engine::Linfa => with_linfa(normalised, seed),
     })?;
     report.heading("Clusters");
+    report.paragraph(
+        "k-means puts each product with the nearest of k centres, moves each centre to the mean \
+         of its products, and repeats until nothing moves. The inertia is the sum of the squared \
+         distances to the centres, so lower is tighter.",
+    );
     if options.engine() == Engine::Linfa {
         report.paragraph("Engine: linfa-clustering. It draws other starts from the same seed.");
     }

@@ -57,7 +57,12 @@ fn run(options: &Options, report: &mut Report) -> Result<()> {
     report.matrix("Standardised features", &names, &wines.records);
 
     let shift = options.time(Phase::Fit, || MeanShift::params().fit(&wines))?;
-    report.heading("Mean shift").fact("Bandwidth", format_args!("{:.6}", shift.bandwidth()));
+    report.heading("Mean shift").paragraph(
+        "Mean shift moves a window from each wine to the mean of the wines inside it, again and \
+         again, until it rests on a peak of the density. Each peak is a cluster. The bandwidth is \
+         the radius of the window: a wider one finds fewer clusters.",
+    );
+    report.fact("Bandwidth", format_args!("{:.6}", shift.bandwidth()));
     report.figure("mean_shift.bandwidth", shift.bandwidth());
     show_clusters(report, "mean_shift", shift.labels(), shift.n_clusters());
     report.picture(
@@ -67,7 +72,11 @@ fn run(options: &Options, report: &mut Report) -> Result<()> {
 
     let params = Agglomerative::params().linkage(Linkage::Ward).n_clusters(WARD_CLUSTERS);
     let ward = options.time(Phase::Fit, || params.fit(&wines))?;
-    report.heading("Ward's method");
+    report.heading("Ward's method").paragraph(
+        "Ward's method starts with each wine alone, and keeps merging the two clusters whose \
+         union adds least to the spread within clusters. The dendrogram draws each merge at the \
+         height of its cost, so a long stem marks a group that stands apart.",
+    );
     show_clusters(report, "agglomerative", ward.labels(), ward.n_clusters());
     show_merges(report, &ward);
     report.picture("ward-clusters", projection("Ward's clusters", &wines, ward.labels())?);

@@ -26,6 +26,12 @@ fn run(options: &Options, report: &mut Report) -> Result<()> {
         .dropout(0.25)
         .dense(DIGITS.len(), Softmax)
         .build(seed)?;
+    report.paragraph(
+        "In a dense layer, each unit weighs all the values of the layer before it. Dropout \
+         silences a random share of the units in each training step, so that the network cannot \
+         lean on a few. Training nudges every weight to lower the loss; if the validation loss \
+         turns upward while the training loss falls, the network has begun to overfit.",
+    );
     show_layers(report, &network);
 
     let training = Training::new()

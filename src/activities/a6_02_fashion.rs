@@ -35,6 +35,12 @@ fn run(options: &Options, report: &mut Report) -> Result<()> {
         .dense(128, Relu)
         .dense(CLOTHES.len(), Softmax)
         .build(seed)?;
+    report.paragraph(
+        "A convolution slides small filters over the picture, each of which learns to spot a \
+         pattern such as an edge wherever it lies. Pooling keeps the strongest answer in each 2 × \
+         2 patch, so later layers see larger shapes. A gap that opens between the training and \
+         validation curves is overfitting.",
+    );
     show_layers(report, &network);
 
     let epochs = options.epochs_or(5);

@@ -53,6 +53,10 @@ fn run(options: &Options, report: &mut Report) -> Result<()> {
         .dropout(0.2)
         .dense(1, Identity)
         .build(seed)?;
+    report.paragraph(
+        "An LSTM layer reads the days in order, and learns what to keep in its memory and what to \
+         forget. See whether its forecast leads the real prices or merely trails them.",
+    );
     show_layers(report, &network);
 
     let epochs = options.epochs_or(10);

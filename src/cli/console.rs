@@ -40,6 +40,11 @@ pub fn warn(message: impl Display) {
     tell("warning", AnsiColor::Yellow, &message);
 }
 
+/// Tells the user a part of the result before the whole is known, on standard error.
+pub fn interim(message: &str) {
+    tell("done", AnsiColor::Green, &message);
+}
+
 pub fn error(error: &Error) {
     tell("error", AnsiColor::Red, error);
 }

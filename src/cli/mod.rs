@@ -26,7 +26,7 @@ Examples:
 
 /// Classical machine learning with scikit-learn's answers, seed for seed
 #[derive(Parser)]
-#[command(name = "mlshop", version, after_help = EXAMPLES)]
+#[command(name = "mlshop", bin_name = "mlshop", version, after_help = EXAMPLES)]
 struct Call {
     #[command(subcommand)]
     command: Command,

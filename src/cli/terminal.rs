@@ -113,6 +113,7 @@ impl Host for Terminal {
         match event {
             Event::Note(message) => console::note(message),
             Event::Warning(message) => console::warn(message),
+            Event::Interim(result) => console::interim(result),
             Event::Started(stage) => self.state().bars.push(Progress::spinner(stage)),
             Event::Progress { done, total } => {
                 self.state().bars.last().into_iter().for_each(|bar| bar.count(done, total));

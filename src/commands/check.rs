@@ -186,8 +186,11 @@ impl Figure {
             return Some(format!("miss: {name} is {got}; expected {expected} ± {tolerance}"));
         }
         let erratum = self.erratum.as_ref()?;
-        let rounded = |value: f64| (value * 1e6).round() / 1e6;
-        let book = self.book.map(|book| format!(" (book {})", rounded(book))).unwrap_or_default();
-        Some(format!("erratum: {name} is {}{book}: {erratum}", rounded(got)))
+        let Some(book) = self.book else {
+            return Some(format!("erratum: {name} is {}: {erratum}", (got * 1e6).round() / 1e6));
+        };
+        // At least six decimals, and three digits of the difference.
+        let decimals = (2.0 - (got - book).abs().log10().floor()).clamp(6.0, 15.0) as usize;
+        Some(format!("erratum: {name} is {got:.decimals$} (book {book:.decimals$}): {erratum}"))
     }
 }

@@ -82,7 +82,8 @@ impl Request for Cluster {
         check_outputs(&self, recipe.labels_new_rows()?, job)?;
         let selection = self.labels.as_ref().map_or_else(Selection::unlabelled, Selection::target);
         let sheet = self.input.sheet(job)?;
-        let examples = self.fitting.select(selection.task(Task::Clustering), &sheet, job)?;
+        let examples =
+            self.fitting.select(selection.task(Task::Clustering), &sheet, &recipe, job)?;
         // The file's text is freed now, unless it is to be written out again.
         let sheet = self.output.is_some().then_some(sheet);
 

@@ -3,8 +3,9 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::flags::{self, Fitting, Folds, Target};
+use super::flags::{self, Fitting};
 use super::input::Input;
+use super::supervised::{Folds, Target};
 use super::{Request, keywords, views};
 use crate::Result;
 use crate::host::{Job, Out, Outcome};
@@ -49,16 +50,19 @@ pub struct Compare {
 impl Request for Compare {
     fn execute(self, job: &Job) -> Result<Outcome> {
         job.check_folder(&self.out)?;
-        let examples = self.target.read(&self.input, &self.fitting, job)?;
+        let recipe = job.watch(self.target.apply(self.folds.apply(self.fitting.recipe())));
+        let examples = self.target.read(&self.input, &self.fitting, &recipe, job)?;
         let models: Vec<&str> = self.models.iter().map(String::as_str).collect();
-        let recipe = job.watch(self.folds.apply(self.fitting.recipe()));
         let ranking = job.stage("Comparing", || recipe.compare(&examples, &models))?;
         job.log(&ranking.log);
-        let mut report = views::ranking::report("Models", &ranking, &examples, &[], job);
-        report.paragraph(format!(
-        "All had their default parameters. To go on with the first, use train or tune with --model {}.",
-        ranking.results[0].model
-    ));
+        let split = self.target.split_by();
+        let mut report = views::ranking::report("Models", &ranking, &examples, &[], split, job);
+        let recommended = views::ranking::recommended(&ranking).map(|trial| trial.model);
+        report.field("recommended", recommended);
+        let advice =
+            recommended.map(|model| format!(" To go on, use train or tune with --model {model}."));
+        report
+            .paragraph(format!("All had their default parameters.{}", advice.unwrap_or_default()));
         job.present(report, &self.out)
     }
 }

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::input::Input;
-use super::{Request, flags, views};
+use super::{Request, flags, keywords, views};
 use crate::Result;
 use crate::host::{Job, Out, Outcome};
 
@@ -22,6 +22,11 @@ pub struct Evaluate {
     #[serde(flatten)]
     input: Input,
 
+    /// Of two classes, the one to be found [default: the rarer in training]
+    #[arg(long, value_name = "CLASS", allow_negative_numbers = true)]
+    #[serde(default, deserialize_with = "keywords::word")]
+    positive: Option<String>,
+
     #[command(flatten)]
     #[serde(flatten)]
     out: Out,
@@ -33,6 +38,8 @@ impl Request for Evaluate {
         let sheet = self.input.sheet(job)?;
         let (evaluation, log) = job.stage("Predicting", || pipeline.evaluate(&sheet))?;
         job.log(&log);
+        let evaluation =
+            self.positive.iter().try_fold(evaluation, |it, class| it.with_positive(class))?;
 
         let mut report = views::model::introduce(&pipeline);
         report.field("classes", &evaluation.classes);

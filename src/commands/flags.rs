@@ -14,42 +14,23 @@ use super::{keywords, output};
 use crate::host::{Job, Out, Phase, wrong_call};
 use crate::pipeline::{self, Engine, Examples, Pipeline, Recipe, Scaling, Selection, Task};
 use crate::table::Sheet;
+use crate::wording::list;
 use crate::{Persist, Result};
 
-const TASKS: [&str; 2] = ["classification", "regression"];
 const SCALINGS: [&str; 4] = ["auto", "none", "standard", "minmax"];
 const ENGINES: [&str; 2] = ["mlshop", "linfa"];
-
-/// The column to predict.
-#[derive(Clone, Debug, clap::Args, Deserialize, JsonSchema)]
-pub struct Target {
-    /// The column to predict
-    #[arg(long, value_name = "COL")]
-    target: String,
-
-    /// What to predict [default: classes for text, booleans and up to 20 whole numbers]
-    #[arg(long, value_parser = word::<Task>(TASKS))]
-    #[serde(default)]
-    #[schemars(with = "Option<String>", extend("enum" = TASKS))]
-    task: Option<Task>,
-}
-
-impl Target {
-    /// Reads the examples, and frees the file's text.
-    pub fn read(&self, input: &Input, fitting: &Fitting, job: &Job) -> Result<Examples> {
-        let selection =
-            self.task.into_iter().fold(Selection::target(&self.target), Selection::task);
-        fitting.select(selection, &input.sheet(job)?, job)
-    }
-}
 
 /// How any model is fitted.
 #[derive(Clone, Debug, clap::Args, Deserialize, JsonSchema)]
 pub struct Fitting {
-    /// Leave this column out (can be repeated)
-    #[arg(long, value_name = "COL")]
+    /// Leave these columns out (can be repeated)
+    #[arg(long, value_name = "COL,...")]
     #[serde(default, deserialize_with = "keywords::list")]
     drop: Vec<String>,
+
+    /// Let each row count in the fit as much as its number in this column
+    #[arg(long, value_name = "COL")]
+    weight: Option<String>,
 
     /// How to scale the features; auto standardises numbers if the model needs it
     #[arg(long, value_name = "HOW", default_value_t = default_scale())]
@@ -83,12 +64,24 @@ pub fn default_model() -> String {
 }
 
 impl Fitting {
-    pub fn select(&self, selection: Selection, sheet: &Sheet, job: &Job) -> Result<Examples> {
+    /// Types the columns, and passes on what the recipe's model leaves out of them.
+    pub fn select(
+        &self,
+        selection: Selection,
+        sheet: &Sheet,
+        recipe: &Recipe,
+        job: &Job,
+    ) -> Result<Examples> {
         let dropped = columns(sheet, &self.drop)?.into_iter().map(|at| &sheet.names()[at]);
+        if dropped.len() > 0 {
+            job.cite("Columns left out", list(dropped.clone(), usize::MAX));
+        }
         let selection = dropped.fold(selection, Selection::drop);
+        let selection = self.weight.iter().fold(selection, Selection::weight);
         let examples = input::reading(job, || selection.read(sheet))?;
         examples.warnings().iter().for_each(|warning| job.warn(warning));
-        examples.notes().iter().for_each(|note| job.note(note));
+        let notes = examples.notes_for(recipe.feature_set(examples.task()));
+        notes.iter().for_each(|note| job.note(note));
         Ok(examples)
     }
 
@@ -110,25 +103,6 @@ pub fn columns(sheet: &Sheet, values: &[String]) -> Result<Vec<usize>> {
     Ok(columns)
 }
 
-/// The `--folds` flag.
-#[derive(Clone, Debug, clap::Args, Deserialize, JsonSchema)]
-pub struct Folds {
-    /// Cut the rows into this many parts, each of which is tested on once
-    #[arg(long, value_name = "N", default_value_t = default_folds())]
-    #[serde(default = "default_folds")]
-    folds: usize,
-}
-
-fn default_folds() -> usize {
-    5
-}
-
-impl Folds {
-    pub fn apply(&self, recipe: Recipe) -> Recipe {
-        recipe.folds(self.folds)
-    }
-}
-
 /// The `--set` flag.
 #[derive(Clone, Debug, clap::Args, Deserialize, JsonSchema)]
 pub struct Settings {
@@ -141,7 +115,8 @@ pub struct Settings {
 
 impl Settings {
     pub fn apply(&self, recipe: Recipe) -> Recipe {
-        self.settings.iter().fold(recipe, |recipe, (name, value)| recipe.set(name, value))
+        let settings = self.settings.iter().flat_map(|(name, value)| assignments(name, value));
+        settings.fold(recipe, |recipe, (name, values)| recipe.set(name, values.join(",")))
     }
 }
 
@@ -149,6 +124,25 @@ pub fn setting(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) =
         text.split_once('=').ok_or("write it as NAME=VALUE, such as max_depth=5")?;
     Ok((name.trim().to_owned(), value.to_owned()))
+}
+
+/// Splits the value of `name` at the commas outside brackets. An item such as `other=1` starts the
+/// values of another parameter.
+pub fn assignments<'a>(name: &'a str, value: &'a str) -> Vec<(&'a str, Vec<&'a str>)> {
+    let mut depth = 0;
+    let items = value.split(|character| {
+        depth += i32::from("([{".contains(character)) - i32::from(")]}".contains(character));
+        character == ',' && depth == 0
+    });
+    let is_name = |text: &str| text.chars().all(|it| it.is_alphanumeric() || "_- ".contains(it));
+    let mut assignments = vec![(name, Vec::new())];
+    for (at, item) in items.enumerate() {
+        match item.split_once('=').filter(|(name, _)| at > 0 && is_name(name)) {
+            Some((name, first)) => assignments.push((name.trim(), vec![first])),
+            None => assignments.last_mut().expect("it starts with one").1.push(item),
+        }
+    }
+    assignments
 }
 
 /// The `--save` flag.
@@ -196,7 +190,7 @@ pub fn model_help(lead: &str) -> String {
     format!("{lead}. For classes: {}. For numbers: {}", classes.join(", "), values.join(", "))
 }
 
-fn word<T>(words: impl Into<PossibleValuesParser>) -> impl TypedValueParser<Value = T>
+pub fn word<T>(words: impl Into<PossibleValuesParser>) -> impl TypedValueParser<Value = T>
 where
     T: std::str::FromStr<Err = crate::Error> + Clone + Send + Sync + 'static,
 {

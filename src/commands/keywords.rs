@@ -83,3 +83,8 @@ pub fn parsed<'de, D: Deserializer<'de>, T, E: Display>(
     let value = Option::<Value>::deserialize(from)?;
     value.map(|value| parse(&text(&value)).map_err(D::Error::custom)).transpose()
 }
+
+/// An optional word, such as a class, that may be given as a number or a boolean.
+pub fn word<'de, D: Deserializer<'de>>(from: D) -> Result<Option<String>, D::Error> {
+    Ok(Option::deserialize(from)?.as_ref().map(text))
+}

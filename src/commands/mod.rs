@@ -29,6 +29,7 @@ mod play;
 mod predict;
 mod remedies;
 mod run;
+mod supervised;
 mod train;
 mod tune;
 mod views;

@@ -4,8 +4,9 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
 
-use super::flags::{self, Fitting, Save, Settings, Target};
+use super::flags::{self, Fitting, Save, Settings};
 use super::input::Input;
+use super::supervised::Target;
 use super::{Request, views};
 use crate::Result;
 use crate::host::{Job, Out, Outcome};
@@ -52,6 +53,11 @@ pub struct Train {
     #[serde(default)]
     stratify: bool,
 
+    /// After scoring, fit the model again to all the rows, and save that one
+    #[arg(long)]
+    #[serde(default)]
+    refit: bool,
+
     #[command(flatten)]
     #[serde(flatten)]
     fitting: Fitting,
@@ -77,23 +83,25 @@ fn share(text: &str) -> Result<f64, &'static str> {
 impl Request for Train {
     fn execute(self, job: &Job) -> Result<Outcome> {
         self.save.check(&self.input, &self.out, job)?;
-        let examples = self.target.read(&self.input, &self.fitting, job)?;
         let recipe = self.settings.apply(self.fitting.recipe().model(&self.model));
-        let recipe = job.watch(recipe.test_size(self.test_size).stratify(self.stratify));
+        let recipe = recipe.test_size(self.test_size).stratify(self.stratify).refit(self.refit);
+        let recipe = job.watch(self.target.apply(recipe));
+        let examples = self.target.read(&self.input, &self.fitting, &recipe, job)?;
         let trained = job.stage("Training", || recipe.train(&examples))?;
         drop(examples);
         job.log(&trained.log);
-        self.save.write(&trained.pipeline, job)?;
-        let report = report(&trained, self.fitting.seed, job.wants_pictures(&self.out));
-        Ok(job.present(report, &self.out)?.with_model(Some(trained.pipeline)))
+        self.save.write(trained.refitted.as_ref().unwrap_or(&trained.pipeline), job)?;
+        let report = report(&trained, &self, job.wants_pictures(&self.out));
+        Ok(job.present(report, &self.out)?.with_model(trained.refitted.or(Some(trained.pipeline))))
     }
 }
 
-fn report(trained: &Trained, seed: u32, with_pictures: bool) -> Report {
+fn report(trained: &Trained, request: &Train, with_pictures: bool) -> Report {
     let Trained { pipeline, train, test, .. } = trained;
+    let seed = request.fitting.seed;
     let (n_train, n_test) = (pipeline.n_rows(), test.as_ref().map_or(0, |test| test.n_rows));
     let mut report = views::model::introduce(pipeline);
-    report.field("seed", seed);
+    report.field("seed", seed).field("refit", trained.refitted.is_some());
     report.field("rows", json!({ "train": n_train, "test": n_test }));
     report.field("train", views::scores::json(train, &train.scores));
     report.field("test", test.as_ref().map(|test| views::scores::json(test, &test.scores)));
@@ -103,6 +111,13 @@ fn report(trained: &Trained, seed: u32, with_pictures: bool) -> Report {
     let (n_train, n_test) = (grouped(n_train), grouped(n_test));
     if let Some(test) = test {
         report.fact("Rows", format!("{n_train} to train on, {n_test} to test on (seed {seed})"));
+        if let Some(split) = request.target.split_by() {
+            report.fact("Split", split);
+        }
+        if let Some(refitted) = &trained.refitted {
+            let rows = grouped(refitted.n_rows());
+            report.fact("Refitted", format!("to all {rows} rows, after the scores were taken"));
+        }
         views::scores::show(&mut report, "test row", pipeline, test, Some(train), with_pictures);
     } else {
         report.fact("Rows", format!("{n_train} to train on, none to test on (seed {seed})"));

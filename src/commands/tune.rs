@@ -3,19 +3,21 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::flags::{self, Fitting, Folds, Save, Settings, Target};
+use super::flags::{self, Fitting, Save, Settings};
 use super::input::Input;
+use super::supervised::{Folds, Target};
 use super::{Request, keywords, views};
 use crate::Result;
 use crate::host::{Extra, Job, Out, Outcome, Phase};
 
 const EXAMPLES: &str = "\
 Examples:
+  mlshop tune @car --target class --model knn
   mlshop tune @car --target class --model tree --grid max_depth=4,8,none
   mlshop tune houses.csv --target price --model mlp --grid 'hidden_layer_sizes=20,(50,25)' \\
       --grid alpha=0.001,0.1 --save houses.model";
 
-/// Find a model's best parameters among those given, by cross-validation
+/// Find a model's best parameters, by cross-validation
 #[derive(Clone, Debug, clap::Args, Deserialize, JsonSchema)]
 #[command(after_help = EXAMPLES)]
 #[serde(deny_unknown_fields)]
@@ -34,9 +36,9 @@ pub struct Tune {
     #[schemars(description = flags::model_help("The model"))]
     model: String,
 
-    /// The values to try for a parameter; repeat it to try all combinations
-    #[arg(long, value_name = "NAME=V1,V2,...", required = true, value_parser = axis)]
-    #[serde(deserialize_with = "keywords::grid")]
+    /// The values to try for a parameter; repeat it to try all combinations [default: by model]
+    #[arg(long, value_name = "NAME=V1,V2,...", value_parser = axis)]
+    #[serde(default, deserialize_with = "keywords::grid")]
     #[schemars(with = "keywords::Object")]
     grid: Vec<(String, Vec<String>)>,
 
@@ -61,36 +63,57 @@ pub struct Tune {
     out: Out,
 }
 
-/// Splits the values at the commas that are outside brackets.
+/// The values stay together here, since they may name further parameters.
 fn axis(text: &str) -> Result<(String, Vec<String>), &'static str> {
     let malformed = |_| "write it as NAME=V1,V2,..., such as max_depth=4,8,none";
-    let (name, values) = flags::setting(text).map_err(malformed)?;
-    let mut depth = 0;
-    let values = values.split(|character| {
-        depth += i32::from("([".contains(character)) - i32::from(")]".contains(character));
-        character == ',' && depth == 0
-    });
-    let values = values.map(str::trim).filter(|value| !value.is_empty());
-    Ok((name, values.map(str::to_owned).collect()))
+    flags::setting(text).map(|(name, values)| (name, vec![values])).map_err(malformed)
+}
+
+impl Tune {
+    fn given_grid(&self) -> Vec<(String, Vec<String>)> {
+        let mut grid = Vec::new();
+        for (name, values) in &self.grid {
+            for (name, values) in flags::assignments(name, &values.join(",")) {
+                let values = values.into_iter().map(str::trim).filter(|value| !value.is_empty());
+                grid.push((name.into(), values.map(Into::into).collect()));
+            }
+        }
+        grid
+    }
 }
 
 impl Request for Tune {
     fn execute(self, job: &Job) -> Result<Outcome> {
         self.save.check(&self.input, &self.out, job)?;
-        let examples = self.target.read(&self.input, &self.fitting, job)?;
         let recipe = self.settings.apply(self.fitting.recipe().model(&self.model));
-        let recipe = job.watch(self.folds.apply(recipe));
-        let ranking = job.stage("Tuning", || recipe.tune(&examples, &self.grid))?;
+        let recipe = job.watch(self.target.apply(self.folds.apply(recipe)));
+        let examples = self.target.read(&self.input, &self.fitting, &recipe, job)?;
+        let grid = match self.grid.is_empty() {
+            true => recipe.default_grid(examples.task())?,
+            false => self.given_grid(),
+        };
+        let ranking = job.stage("Tuning", || recipe.tune(&examples, &grid))?;
         job.log(&ranking.log);
 
         let best = &ranking.results[0];
-        let names: Vec<&str> = self.grid.iter().map(|(name, _)| name.as_str()).collect();
+        let names: Vec<&str> = grid.iter().map(|(name, _)| name.as_str()).collect();
         let title = format!("Parameters of {}", best.model);
-        let mut report = views::ranking::report(&title, &ranking, &examples, &names, job);
-        let setting = views::ranking::label(best.model, &best.params, &names);
-        report.field("best", &best.params).paragraph(format!(
-        "The best is {setting}. As it was picked on these folds, it may score a little lower on new rows."
-    ));
+        let mut report = views::ranking::report(
+            &title,
+            &ranking,
+            &examples,
+            &names,
+            self.target.split_by(),
+            job,
+        );
+        report.field("best", &best.params);
+        if views::ranking::beats_baseline(&ranking) {
+            report.paragraph(format!(
+                "The best is {}. As it was picked on these folds, it may score a little lower on \
+                 new rows.",
+                best.label(&names)
+            ));
+        }
         let mut model = None;
         if self.save.path.is_some() || job.host.wants(Extra::Model) {
             let fit = || job.watch(best.recipe.clone()).fit(&examples);

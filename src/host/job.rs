@@ -10,7 +10,7 @@ use serde::{Serialize, Serializer};
 
 use super::{Event, Extra, Host, Out, Phase};
 use crate::pipeline::{self, Log, Pipeline, Recipe};
-use crate::report::Report;
+use crate::report::{Context, Report};
 use crate::{Error, ErrorKind, Result};
 
 /// What a command gives. It serialises to the JSON that `--json` prints.
@@ -50,8 +50,8 @@ pub struct Job {
 pub(super) struct Record {
     /// The files that were read, which no output may replace.
     pub inputs: Vec<PathBuf>,
-    notes: Vec<String>,
-    warnings: Vec<String>,
+    /// What the terminal shows beside a report, and a saved page must hold itself.
+    pub context: Context,
 }
 
 /// A stage of the work, which lasts until it is dropped.
@@ -84,13 +84,21 @@ impl Job {
     pub(crate) fn note(&self, message: impl Display) {
         let message = message.to_string();
         self.host.on_event(Event::Note(&message));
-        self.record().notes.push(message);
+        self.record().context.notes.push(message);
     }
 
     pub(crate) fn warn(&self, message: impl Display) {
         let message = message.to_string();
         self.host.on_event(Event::Warning(&message));
-        self.record().warnings.push(message);
+        self.record().context.warnings.push(message);
+    }
+
+    /// Records where the result came from, for a saved page. The user who asked knows it already.
+    pub(crate) fn cite(&self, label: &'static str, value: impl Display) {
+        let (fact, facts) = ((label, value.to_string()), &mut self.record().context.facts);
+        if !facts.contains(&fact) {
+            facts.push(fact);
+        }
     }
 
     /// Passes on a result's notes, warnings and times.
@@ -142,19 +150,21 @@ impl Job {
 
     /// The recipe, reporting to the host.
     pub(crate) fn watch(&self, recipe: Recipe) -> Recipe {
-        let job = self.clone();
-        recipe.on_event(move |event| match event {
+        let (job, host) = (self.clone(), self.host.clone());
+        recipe.cancel_if(move || host.is_cancelled()).on_event(move |event| match event {
             pipeline::Event::Progress { done, total } => {
                 job.host.on_event(Event::Progress { done: done as u64, total: total as u64 });
             }
+            pipeline::Event::Scored(line) => job.host.on_event(Event::Interim(&line)),
             pipeline::Event::Slow(reason) => job.note(reason),
         })
     }
 
     /// Shows the report, and saves it if `--out` was given. Both are tried, so that neither a
     /// closed pipe nor a full disk loses the result of long work.
-    pub(crate) fn present(&self, report: Report, out: &Out) -> Result<Outcome> {
+    pub(crate) fn present(&self, mut report: Report, out: &Out) -> Result<Outcome> {
         self.proceed()?;
+        report.set_context(self.record().context.clone());
         let shown = self.host.show(&report, true);
         self.save(&report, out).and(shown)?;
         Ok(self.finish(report))
@@ -167,7 +177,7 @@ impl Job {
 
     /// Ends a command whose report is not to be shown, as its output has gone another way.
     pub(crate) fn finish(&self, report: Report) -> Outcome {
-        let Record { notes, warnings, .. } = &*self.record();
-        Outcome { report, model: None, notes: notes.clone(), warnings: warnings.clone() }
+        let Context { notes, warnings, .. } = self.record().context.clone();
+        Outcome { report, model: None, notes, warnings }
     }
 }

@@ -56,7 +56,7 @@ pub trait Host: Send + Sync + 'static {
     /// Follows the work as it goes on.
     fn on_event(&self, event: Event<'_>) {}
 
-    /// Whether to give up. It is asked between the stages of the work and between fits, and the
+    /// Whether to give up. It is asked between stages, between fits and during long ones, and the
     /// command then fails with [`std::io::ErrorKind::Interrupted`].
     fn is_cancelled(&self) -> bool {
         false
@@ -141,6 +141,8 @@ pub enum Event<'a> {
     Note(&'a str),
     /// There is a doubt about the result.
     Warning(&'a str),
+    /// A part of the result is known, such as one model's score in a comparison.
+    Interim(&'a str),
     /// A stage of the work has started, such as "Training". Stages may nest.
     Started(&'a str),
     /// How far the innermost stage has come.

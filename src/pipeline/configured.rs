@@ -93,6 +93,13 @@ impl Prepared<'_> {
 }
 
 impl Recipe {
+    /// The features that the model will be given.
+    #[cfg(feature = "cli")]
+    pub(crate) fn feature_set(&self, task: Task) -> FeatureSet {
+        let features = self.configure(task).map(|model| self.needs(&model).features);
+        self.features.or(features.ok()).unwrap_or(FeatureSet::Plain)
+    }
+
     pub(super) fn needs(&self, model: &Configured) -> Needs {
         let text = model.tags.text;
         let is_native = text == TextEncoding::Native;

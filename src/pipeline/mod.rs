@@ -25,9 +25,11 @@
 
 mod clustering;
 mod configured;
+mod cross_validation;
 mod encoding;
 mod examples;
 mod fitted;
+mod grids;
 pub(crate) mod insight;
 mod predict;
 mod prepare;
@@ -37,6 +39,8 @@ mod recipe;
 mod roles;
 mod scaler;
 mod scores;
+mod scoring;
+mod splits;
 mod target;
 mod train;
 mod words;
@@ -51,7 +55,8 @@ pub use ranking::{Ranking, Skipped, Trial};
 pub use recipe::{Event, Log, Recipe, models, parameters};
 pub use roles::FeatureSet;
 pub use scaler::Scaling;
-pub use scores::{Evaluation, Measure, Scores};
+pub use scores::{Curves, Evaluation, Measure, Scores};
+pub use scoring::Scoring;
 pub use train::Trained;
 
 pub use crate::engines::Engine;

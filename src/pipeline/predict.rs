@@ -3,15 +3,16 @@
 use std::borrow::Cow;
 use std::time::Duration;
 
-use ndarray::{Array2, ArrayView2, s};
+use ndarray::{Array2, ArrayView2};
 
 use super::examples::{Columns, rows_with_target};
 use super::fitted::Pipeline;
 use super::prepare::{Encoder, Preparation};
 use super::recipe::{Log, timed};
 use super::scores::Evaluation;
+use super::scoring::{self, Answers};
 use super::target::Target;
-use crate::estimator::{OutputKind, Targets};
+use crate::estimator::Targets;
 use crate::registry::Model;
 use crate::table::names::{list, quoted};
 use crate::table::{Sheet, Table};
@@ -113,8 +114,11 @@ impl Pipeline {
             ));
         }
         let columns = Columns { table: &table, features: features.iter().collect() };
-        let predicted = self.answer_new(&self.preparation.bind(&columns), &rows, &mut log)?;
-        Ok((Evaluation::new(target, classes, &truth, &predicted)?, log))
+        let encoder = self.preparation.bind(&columns);
+        log.warnings.extend(encoder.unseen(&rows));
+        let (model, truth) = ((&self.preparation, &self.estimator), (truth, classes.len()));
+        let answers = Answers::new(model, &encoder, &rows, truth, &mut log.predict)?;
+        Ok((Evaluation::new(target, classes, answers, target.positive(None)?)?, log))
     }
 
     fn read(&self, sheet: &Sheet, target: Option<&Target>) -> Result<(Table, Log)> {
@@ -161,30 +165,17 @@ impl Pipeline {
             let message = format!("over {MAX_PROBABILITIES} probabilities; predict in parts");
             return Err(Error::limit(message));
         }
-        // A class that was not among the training rows keeps the probability 0.
-        let met = match self.estimator.output_kind() {
-            OutputKind::Classes(met) => met.to_vec(),
-            _ => (0..count).collect(),
-        };
-        let mut all = Array2::zeros((rows.len(), count));
-        for batch in batches(rows, self.preparation.width().max(count)) {
-            let matrix = encoder.matrix(batch)?;
-            let part = timed(&mut log.predict, || self.estimator.probabilities(matrix.view()));
-            let part = part.ok_or_else(|| {
-                let message = format!("{} for {} gives no probabilities", self.model, self.task());
-                Error::new(ErrorKind::Parameter, message)
-            })?;
-            let part =
-                part.map_err(|error| self.preparation.blame(error, encoder.columns, batch))?;
-            for (column, &class) in part.columns().into_iter().zip(&met) {
-                all.slice_mut(s![batch[0]..batch[0] + batch.len(), class]).assign(&column);
-            }
-        }
-        Ok(all)
+        let Self { preparation, estimator, .. } = self;
+        let all =
+            scoring::probabilities(preparation, estimator, encoder, rows, count, &mut log.predict)?;
+        all.ok_or_else(|| {
+            let message = format!("{} for {} gives no probabilities", self.model, self.task());
+            Error::new(ErrorKind::Parameter, message)
+        })
     }
 }
 
-fn batches(rows: &[usize], width: usize) -> impl Iterator<Item = &[usize]> {
+pub(super) fn batches(rows: &[usize], width: usize) -> impl Iterator<Item = &[usize]> {
     rows.chunks((BATCH / width).max(1))
 }
 

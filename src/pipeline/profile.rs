@@ -1,6 +1,7 @@
 //! What is typical of each cluster, in the columns' own units.
 
 use super::clustering::Clustering;
+use super::examples::Goal;
 use crate::kernels::first_largest;
 use crate::table::{Categories, Column, ColumnType, Values};
 
@@ -29,6 +30,35 @@ impl Clustering<'_> {
         groups.push(self.examples.rows.clone());
         let profile = |column| groups.iter().map(|rows| typical(column, rows)).collect();
         self.examples.features().map(|column| (column.name(), profile(column))).collect()
+    }
+
+    /// If there are known labels, the `most` commonest of them. Each comes with its share of the
+    /// labelled rows in each cluster, and last with its share of all the labelled rows.
+    pub fn label_shares(&self, most: usize) -> Vec<(String, Vec<f64>)> {
+        let Goal::Group { known: Some(known) } = &self.examples.goal else { return Vec::new() };
+        let columns = self.examples.columns();
+        let Some(column) = columns.table.columns().get(columns.features.len()) else {
+            return Vec::new();
+        };
+        let mut labelled: Vec<usize> =
+            (0..known.len()).filter(|&row| known[row] != usize::MAX).collect();
+        labelled.sort_by_key(|&row| known[row]);
+        let counts = |rows: &[usize]| {
+            let mut counts = vec![0.0; self.sizes.len()];
+            rows.iter().filter_map(|&row| self.labels[row]).for_each(|at| counts[at] += 1.0);
+            counts.push(rows.len() as f64);
+            counts
+        };
+        let totals = counts(&labelled);
+        let mut by_label: Vec<_> = labelled.chunk_by(|&a, &b| known[a] == known[b]).collect();
+        by_label.sort_by_key(|rows| std::cmp::Reverse(rows.len()));
+        by_label.truncate(most);
+        by_label.sort_by_key(|rows| known[rows[0]]);
+        let shares = |rows: &[usize]| {
+            let shares = counts(rows).into_iter().zip(&totals).map(|(count, total)| count / total);
+            (column.text(rows[0]).unwrap_or_default().into_owned(), shares.collect())
+        };
+        by_label.into_iter().map(shares).collect()
     }
 }
 

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::roles::FeatureSet;
 use super::scaler::Scaling;
+use super::scoring::Scoring;
 use crate::engines::Engine;
 use crate::estimator::{Parameter, Task};
 use crate::registry::{self, Configured};
@@ -41,9 +42,12 @@ pub struct Recipe {
     pub(super) seed: u32,
     pub(super) test_size: f64,
     pub(super) stratify: bool,
+    pub(super) refit: bool,
     pub(super) folds: usize,
+    pub(super) scoring: Option<Scoring>,
+    pub(super) positive: Option<String>,
     pub(super) listener: Option<Arc<dyn Fn(Event) + Send + Sync>>,
-    is_cancelled: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
+    pub(super) is_cancelled: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
 }
 
 /// What a recipe says while it works.
@@ -52,6 +56,8 @@ pub struct Recipe {
 pub enum Event {
     /// The work that is about to start will be slow, for this reason.
     Slow(String),
+    /// A model or a grid point has been scored on every fold, as this line says.
+    Scored(String),
     /// So many of the fits are done, or of the steps of a single fit.
     Progress {
         /// Those that have ended.
@@ -100,7 +106,10 @@ impl Default for Recipe {
             seed: 0,
             test_size: 0.2,
             stratify: false,
+            refit: false,
             folds: 5,
+            scoring: None,
+            positive: None,
             listener: None,
             is_cancelled: None,
         }
@@ -139,7 +148,8 @@ impl Recipe {
         Self { log_target, ..self }
     }
 
-    /// The time after which `auto` settles for what it has. The result then depends on the machine.
+    /// The time after which `auto` settles for what it has, and [`compare`](Self::compare) and
+    /// [`tune`](Self::tune) try nothing more. The result then depends on the machine.
     pub fn time_limit(self, time_limit: Duration) -> Self {
         Self { time_limit: Some(time_limit), ..self }
     }
@@ -169,6 +179,21 @@ impl Recipe {
         Self { folds, ..self }
     }
 
+    /// Whether [`train`](Self::train) also fits the model to all the rows. Default: `false`.
+    pub fn refit(self, refit: bool) -> Self {
+        Self { refit, ..self }
+    }
+
+    /// What [`compare`](Self::compare) and [`tune`](Self::tune) rank by. Default: accuracy or R².
+    pub fn scoring(self, scoring: Scoring) -> Self {
+        Self { scoring: Some(scoring), ..self }
+    }
+
+    /// Of two classes, the one that scores such as average precision are about. Default: the rarer.
+    pub fn positive(self, class: impl Into<String>) -> Self {
+        Self { positive: Some(class.into()), ..self }
+    }
+
     /// Calls `listener`, on any thread, with what there is to say during long work.
     pub fn on_event(self, listener: impl Fn(Event) + Send + Sync + 'static) -> Self {
         Self { listener: Some(Arc::new(listener)), ..self }
@@ -179,11 +204,17 @@ impl Recipe {
         Self { is_cancelled: Some(Arc::new(is_cancelled)), ..self }
     }
 
-    /// Passes on the progress of a fit, and fails if the fit is no longer wanted.
-    pub(super) fn report(&self, done: usize, total: usize) -> Result<()> {
+    /// Fails if the work is no longer wanted.
+    pub(super) fn proceed(&self) -> Result<()> {
         if self.is_cancelled.as_ref().is_some_and(|is_cancelled| is_cancelled()) {
             return Err(Error::new(ErrorKind::Io(std::io::ErrorKind::Interrupted), "cancelled"));
         }
+        Ok(())
+    }
+
+    /// Passes on the progress of a fit, and fails if the fit is no longer wanted.
+    pub(super) fn report(&self, done: usize, total: usize) -> Result<()> {
+        self.proceed()?;
         self.tell(Event::Progress { done, total });
         Ok(())
     }

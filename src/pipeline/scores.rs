@@ -2,10 +2,11 @@
 
 use ndarray::{Array2, ArrayView1};
 
+use super::scoring::{Answers, Scoring, find_positive};
 use super::target::{Outcome, Target};
 use crate::Result;
-use crate::Targets;
-use crate::metrics::{self, ClassScores, Weighted};
+use crate::estimator::Targets;
+use crate::metrics::{self, Bins, CalibrationCurve, ClassScores, PrecisionRecallCurve, RocCurve};
 
 /// 95% of a normal distribution lies within this many standard deviations of its mean.
 const Z: f64 = 1.959_963_984_540_054;
@@ -16,12 +17,12 @@ const FEWEST_FOR_INTERVAL: usize = 5;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Measure {
-    /// `accuracy`, `r2`, `rmse` or `mae`.
+    /// Such as `accuracy` or `r2`; [`Scores::measures`] has them all.
     pub name: &'static str,
     /// NaN if it is undefined, as R² is for one row.
     pub value: f64,
-    /// The 95% interval for the score on all rows like these: Wilson's for accuracy, and
-    /// otherwise an approximation from the spread of the errors.
+    /// The 95% interval for the score on all rows like these: Wilson's for accuracy, an
+    /// approximation from the spread of the errors in regression, and otherwise none.
     pub interval: Option<(f64, f64)>,
 }
 
@@ -29,7 +30,8 @@ pub struct Measure {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Scores {
-    /// Accuracy; or R², RMSE and MAE.
+    /// For numbers `r2`, `rmse` and `mae`. For classes `accuracy` and `balanced_accuracy`; with
+    /// probabilities also `roc_auc`, `average_precision` if there are two classes, and `log_loss`.
     pub measures: Vec<Measure>,
     /// Counts, with the true class by row and the predicted one by column. Empty in regression.
     pub confusion: Array2<usize>,
@@ -43,31 +45,39 @@ impl Scores {
         self.measures[0]
     }
 
-    fn new(truth: &Targets, predicted: &Targets, classes: usize) -> Result<Self> {
-        let mut confusion = Array2::zeros((classes, classes));
+    /// The measure of that name, if there is one.
+    pub fn get(&self, name: &str) -> Option<Measure> {
+        self.measures.iter().find(|measure| measure.name == name).copied()
+    }
+
+    fn new(answers: &Answers) -> Result<Self> {
+        let Answers { truth, predicted, classes, .. } = answers;
+        let mut confusion = Array2::zeros((*classes, *classes));
         for (&truth, &predicted) in truth.indices().iter().zip(predicted.indices()) {
             confusion[[truth, predicted]] += 1;
         }
         let measures = match truth {
-            Targets::Indices(truth) => vec![accuracy(confusion.diag().sum(), truth.len())],
+            Targets::Indices(_) => class_measures(answers, confusion.diag().sum()),
             Targets::Values(truth) => errors(truth, predicted.values())?,
         };
-        let pairs = truth.indices().iter().zip(predicted.indices()).map(|(&a, &b)| [a, b]);
-        let per_class = Weighted::default().class_scores(pairs, classes);
-        Ok(Self { measures, confusion, per_class })
+        Ok(Self { measures, confusion, per_class: answers.per_class() })
     }
 }
 
-/// Accuracy or R² alone.
-pub(super) fn main_score(truth: &Targets, predicted: &Targets) -> Result<f64> {
-    match truth {
-        Targets::Indices(truth) => {
-            metrics::accuracy(&ArrayView1::from(truth), &ArrayView1::from(predicted.indices()))
-        }
-        Targets::Values(truth) => {
-            metrics::r2(&ArrayView1::from(truth), &ArrayView1::from(predicted.values()))
-        }
+fn class_measures(answers: &Answers, right: usize) -> Vec<Measure> {
+    let measure =
+        |name, scoring| Measure { name, value: answers.score(scoring).abs(), interval: None };
+    let mut measures = vec![
+        accuracy(right, answers.truth.indices().len()),
+        measure("balanced_accuracy", Scoring::BalancedAccuracy),
+    ];
+    if answers.probabilities.is_some() {
+        measures.push(measure("roc_auc", Scoring::RocAuc));
+        let precision = |_| measure("average_precision", Scoring::AveragePrecision);
+        measures.extend(answers.positive.map(precision));
+        measures.push(measure("log_loss", Scoring::NegLogLoss));
     }
+    measures
 }
 
 fn accuracy(right: usize, rows: usize) -> Measure {
@@ -125,32 +135,86 @@ pub struct Evaluation {
     pub classes: Vec<String>,
     /// The model's scores.
     pub scores: Scores,
-    /// The scores of always answering the training rows' commonest class, or their mean.
+    /// The scores of always answering the training rows' commonest class, or their mean. As
+    /// probabilities it gives the classes' shares of these rows.
     pub baseline: Scores,
     /// That class, in classification.
     pub baseline_class: Option<String>,
     /// In regression, each row's true and predicted value.
     pub pairs: Vec<(f64, f64)>,
+    /// The model's answers and the baseline's.
+    answers: [Answers; 2],
+}
+
+/// How the probabilities of one class, against all the others, fit the truth.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Curves {
+    /// The ROC curve.
+    pub roc: RocCurve,
+    /// The precision-recall curve.
+    pub precision_recall: PrecisionRecallCurve,
+    /// The calibration curve, in ten bins of equally many rows.
+    pub calibration: CalibrationCurve,
 }
 
 impl Evaluation {
     pub(super) fn new(
         target: &Target,
         classes: Vec<String>,
-        truth: &Targets,
-        predicted: &Targets,
+        answers: Answers,
+        positive: Option<usize>,
     ) -> Result<Self> {
+        let Answers { truth, predicted, .. } = &answers;
         let n_rows = truth.indices().len().max(truth.values().len());
+        let pairs =
+            truth.values().iter().copied().zip(predicted.values().iter().copied()).collect();
+        let mut baseline = Answers::baseline(truth.clone(), classes.len(), target);
+        baseline.probabilities.take_if(|_| answers.probabilities.is_none());
+        let mut answers = [answers, baseline];
+        answers.iter_mut().for_each(|answers| answers.positive = positive);
         Ok(Self {
             n_rows,
-            scores: Scores::new(truth, predicted, classes.len())?,
-            baseline: Scores::new(truth, &target.baseline_predictions(n_rows), classes.len())?,
+            scores: Scores::new(&answers[0])?,
+            baseline: Scores::new(&answers[1])?,
             baseline_class: match &target.outcome {
                 Outcome::Classes { names, commonest } => Some(names[*commonest].clone()),
                 Outcome::Values { .. } => None,
             },
-            pairs: truth.values().iter().copied().zip(predicted.values().iter().copied()).collect(),
+            pairs,
             classes,
+            answers,
+        })
+    }
+
+    /// Of a model's two classes, the one that average precision is about.
+    pub fn positive(&self) -> Option<&str> {
+        self.answers[0].positive.map(|at| self.classes[at].as_str())
+    }
+
+    /// The scores with this class as the positive one.
+    ///
+    /// # Errors
+    /// Unless the model has two classes, and this is one of them.
+    pub fn with_positive(mut self, class: &str) -> Result<Self> {
+        let known = self.answers[0].positive.map_or(&[][..], |_| &self.classes[..2]);
+        let positive = Some(find_positive(known, class)?);
+        self.answers.iter_mut().for_each(|answers| answers.positive = positive);
+        let [scores, baseline] = self.answers.each_ref().map(Scores::new);
+        Ok(Self { scores: scores?, baseline: baseline?, ..self })
+    }
+
+    /// The curves of the class at this place in [`classes`](Self::classes), if the model has
+    /// probabilities and some of the rows, but not all, are of that class.
+    pub fn curves(&self, class: usize) -> Option<Curves> {
+        let Answers { truth, probabilities, classes, .. } = &self.answers[0];
+        let probabilities = probabilities.as_ref().filter(|_| class < *classes)?;
+        let (truth, chances) = (&ArrayView1::from(truth.indices()), &probabilities.column(class));
+        let bins = Bins::Quantile(10);
+        Some(Curves {
+            roc: metrics::roc_curve(truth, chances, &class).ok()?,
+            precision_recall: metrics::precision_recall_curve(truth, chances, &class).ok()?,
+            calibration: metrics::calibration_curve(truth, chances, &class, bins).ok()?,
         })
     }
 }

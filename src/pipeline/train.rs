@@ -1,21 +1,16 @@
 //! Fitting one model, and scoring it on rows that it has not seen.
 
-use ndarray::ArrayView1;
-
 use super::configured::Prepared;
 use super::examples::Examples;
 use super::fitted::Pipeline;
-use super::predict;
 use super::recipe::{Log, Recipe, timed};
 use super::scores::Evaluation;
-use super::target::Target;
-use crate::estimator::Task;
-use crate::estimator::require;
-use crate::model_selection::Split;
+use super::scoring::Answers;
+use super::splits::classes_with;
+use crate::Result;
+use crate::model_selection::Partition;
 use crate::random::RandomState;
 use crate::registry::Configured;
-use crate::table::names::{list, quoted};
-use crate::{Error, ErrorKind, Result};
 
 /// A model that predicts slowly is scored on a sample of its training rows, above this many.
 const MOST_RESCORED: usize = 10_000;
@@ -31,6 +26,8 @@ pub struct Trained {
     pub train: Evaluation,
     /// Its scores on the held-out rows, if there are any.
     pub test: Option<Evaluation>,
+    /// After [`Recipe::refit`], the model fitted again to all the rows.
+    pub refitted: Option<Pipeline>,
     /// Warnings, and the time taken.
     pub log: Log,
 }
@@ -46,31 +43,32 @@ impl Recipe {
         self.fit_rows(&model, examples, &examples.rows, &mut Log::default())
     }
 
-    /// Holds out some rows as scikit-learn's `train_test_split` does, fits the preparation and the
-    /// model to the others, and scores both parts.
+    /// Holds out some rows as scikit-learn's `train_test_split` does, or by time or group if the
+    /// examples have those. It fits the preparation and the model to the others, and scores both.
     ///
     /// # Errors
     /// As [`fit`](Self::fit), and if the rows cannot be split as asked.
     pub fn train(&self, examples: &Examples) -> Result<Trained> {
         let (target, targets) = examples.supervised()?;
         let model = self.configure(target.task())?;
-        let (train_rows, test_rows) = self.split(examples)?;
         let mut log = Log::default();
         log.notes.extend(self.engine_note(&model));
+        let Partition { train: train_rows, test: test_rows } = self.split(examples, &mut log)?;
+        let target = target.trained_on(&targets.select(&train_rows));
+        let positive = target.positive(self.positive.as_deref())?;
         let pipeline = self.fit_rows(&model, examples, &train_rows, &mut log)?;
 
-        let (columns, target) =
-            (examples.columns(), target.trained_on(&targets.select(&train_rows)));
+        let columns = examples.columns();
         let encoder = pipeline.preparation.bind(&columns);
-        let evaluate = |rows: &[usize], predicted| {
-            Evaluation::new(&target, target.classes().to_vec(), &targets.select(rows), &predicted)
+        let evaluate = |rows: &[usize], clock: &mut _| {
+            let (classes, model) = (target.classes(), (&pipeline.preparation, &pipeline.estimator));
+            let truth = (targets.select(rows), classes.len());
+            let answers = Answers::new(model, &encoder, rows, truth, clock)?;
+            Evaluation::new(&target, classes.to_vec(), answers, positive)
         };
-        let test = match test_rows.is_empty() {
-            true => None,
-            false => {
-                Some(evaluate(&test_rows, pipeline.answer_new(&encoder, &test_rows, &mut log)?)?)
-            }
-        };
+        log.warnings.extend(encoder.unseen(&test_rows));
+        let test = (!test_rows.is_empty()).then(|| evaluate(&test_rows, &mut log.predict));
+        let test = test.transpose()?;
 
         let mut rows = train_rows;
         if model.tags.predicts_slowly && rows.len() > MOST_RESCORED {
@@ -80,45 +78,12 @@ impl Recipe {
         }
         // In the table's own order they are encoded fastest.
         rows.sort_unstable();
-        let Pipeline { preparation, estimator, .. } = &pipeline;
-        let predicted =
-            predict::answer(preparation, estimator, &encoder, &rows, &mut Default::default())?;
-        let train = evaluate(&rows, predicted)?;
-        Ok(Trained { pipeline, train, test, log })
-    }
+        let train = evaluate(&rows, &mut Default::default())?;
 
-    /// The table's rows to train on and to test on.
-    fn split(&self, examples: &Examples) -> Result<(Vec<usize>, Vec<usize>)> {
-        let (share, count) = (self.test_size, examples.n_rows());
-        require::that((0.0..1.0).contains(&share), "test_size", share, "at least 0 and below 1")?;
-        let (target, targets) = examples.supervised()?;
-        if self.stratify && target.task() == Task::Regression {
-            let message = "--stratify needs classes, but the task is regression";
-            return Err(Error::new(ErrorKind::Parameter, message));
-        } else if share == 0.0 {
-            return Ok((examples.rows.clone(), Vec::new()));
-        } else if (share * count as f64).ceil() >= count as f64 {
-            return Err(Error::data(format!(
-                "holding out {share} of the rows leaves none of the {count} to train on; \
-                 lower --test-size"
-            )));
-        }
-        let split = Split::test_share(share).random_state(self.seed);
-        let partition = if self.stratify {
-            let labels = targets.select(&examples.rows);
-            let lone = classes_with(target, &target.class_counts(&labels), |count| count == 1);
-            if let Some(lone) = lone {
-                let message = format!(
-                    "--stratify needs two rows of each class, but {lone} one; remove such rows, or \
-                     leave the flag out"
-                );
-                return Err(Error::data(message));
-            }
-            split.stratified_indices(&ArrayView1::from(labels.indices()))?
-        } else {
-            split.indices(count)?
-        };
-        Ok((examples.rows_at(&partition.train), examples.rows_at(&partition.test)))
+        let refit = || self.fit_rows(&model, examples, &examples.rows, &mut Log::default());
+        let refitted = (self.refit && test.is_some()).then(|| timed(&mut log.fit, refit));
+        let refitted = refitted.transpose()?;
+        Ok(Trained { pipeline, train, test, refitted, log })
     }
 
     fn fit_rows(
@@ -147,20 +112,5 @@ impl Recipe {
             preparation,
             estimator,
         })
-    }
-}
-
-/// The start of a sentence on the classes whose counts are so: `the class "a" has`.
-pub(super) fn classes_with(
-    target: &Target,
-    counts: &[usize],
-    is_so: impl Fn(usize) -> bool,
-) -> Option<String> {
-    let counted = target.classes().iter().zip(counts);
-    let names: Vec<_> = counted.filter(|(_, count)| is_so(**count)).map(|(name, _)| name).collect();
-    match names[..] {
-        [] => None,
-        [name] => Some(format!("the class {} has", quoted(name))),
-        _ => Some(format!("the classes {} have", list(names, 5))),
     }
 }

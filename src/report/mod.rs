@@ -41,6 +41,15 @@ pub struct Report {
     blocks: Vec<Block>,
     fields: Map<String, Value>,
     figures: Map<String, Value>,
+    context: Context,
+}
+
+/// How a result came about. Only the HTML shows it, as that is read apart from the command.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Context {
+    pub facts: Vec<(&'static str, String)>,
+    pub warnings: Vec<String>,
+    pub notes: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -57,7 +66,8 @@ enum Block {
 impl Report {
     /// An empty page.
     pub fn new(title: impl Into<String>) -> Self {
-        Self { title: title.into(), blocks: Vec::new(), fields: Map::new(), figures: Map::new() }
+        let (blocks, fields, figures, context) = Default::default();
+        Self { title: title.into(), blocks, fields, figures, context }
     }
 
     /// Starts a section.
@@ -171,6 +181,15 @@ impl Report {
     /// If a picture cannot be drawn.
     pub fn to_html(&self) -> Result<String> {
         html::render(self)
+    }
+
+    /// Keeps the context if it names a source. An activity's does not, and its notes are only of
+    /// the files that were written.
+    #[cfg(feature = "cli")]
+    pub(crate) fn set_context(&mut self, context: Context) {
+        if !context.facts.is_empty() {
+            self.context = context;
+        }
     }
 
     fn push(&mut self, block: Block) -> &mut Self {

@@ -3,6 +3,8 @@
 
 mod awkward;
 mod clustering;
+mod hosted;
+mod judging;
 mod kernel_models;
 mod linear;
 mod parity;

@@ -1,4 +1,5 @@
-//! The answers of scikit-learn on the embedded sets, which tests/oracle/commands.py recorded.
+//! The answers of scikit-learn on the embedded sets, which commands.py and validation.py in
+//! tests/oracle recorded.
 
 use serde_json::Value;
 
@@ -13,8 +14,9 @@ fn numbers(value: &Value) -> Vec<f64> {
 }
 
 fn assert_agreement(command: &str) {
-    let cases: Vec<Value> =
-        serde_json::from_str(include_str!("../fixtures/commands.json")).unwrap();
+    let fixtures =
+        [include_str!("../fixtures/commands.json"), include_str!("../fixtures/validation.json")];
+    let cases = fixtures.map(|text| serde_json::from_str::<Vec<Value>>(text).unwrap()).concat();
     let cases = cases.iter().filter(|case| case["call"].as_str().unwrap().starts_with(command));
     let (sandbox, mut checked) = (Sandbox::new(), 0);
     for case in cases {
@@ -41,6 +43,7 @@ fn classifiers_agree() {
 #[test]
 fn regressors_agree() {
     assert_agreement("train @boston");
+    assert_agreement("train @sp500");
 }
 
 #[test]

@@ -144,9 +144,12 @@ fn tune_passes_over_a_failing_point_and_saves_the_best() {
 fn out_saves_a_report_with_its_pictures() {
     let sandbox = with_table(flats());
     for (at, (call, pictures)) in [
-        ("train t.csv --target level --model tree --save m", "confusion importances tree"),
+        (
+            "train t.csv --target level --model tree --save m",
+            "confusion importances tree roc precision-recall calibration",
+        ),
         ("train t.csv --target rent --model linear", "misses predictions"),
-        ("evaluate m t.csv", "confusion"),
+        ("evaluate m t.csv", "confusion roc precision-recall calibration"),
         ("inspect m", "importances tree"),
         ("compare t.csv --target level --model knn,tree", "ranking"),
         ("tune t.csv --target level --model tree --grid max_depth=1,2", "ranking"),

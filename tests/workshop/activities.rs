@@ -45,7 +45,7 @@ fn what_stock_linfa_cannot_do_is_left_empty() {
 
     let regression = figures("2.01 --engine linfa");
     assert!((regression["degree1.test_r2"].as_f64().unwrap() - 0.6772229017901507).abs() < 1e-9);
-    assert!(regression.as_object().unwrap()["degree3.train_r2"].as_f64().is_none_or(|r2| r2 < 0.9));
+    assert!(regression["degree3.train_r2"].as_f64().unwrap() < 0.9);
 }
 
 #[test]

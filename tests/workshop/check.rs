@@ -23,7 +23,9 @@ fn the_sales_activity_gives_the_books_figures() {
 
 #[test]
 fn an_erratum_shows_both_values() {
-    Sandbox::new().run("check 2.01").ok().prints("degree2.test_r2 is 0.825873 (book 0.825387)");
+    let checked = Sandbox::new().run("check 2.01").ok();
+    let checked = checked.prints("degree2.test_r2 is 0.825873 (book 0.825387)");
+    checked.prints("degree2.train_r2 is 0.92512400 (book 0.92511997)");
 }
 
 /// A folder whose `off.csv` expects one more test row to be right than is.

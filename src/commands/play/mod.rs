@@ -9,6 +9,7 @@ use clap::ValueEnum;
 
 use self::thinker::Thinker;
 use super::Request;
+use super::supervised::seconds;
 use crate::Result;
 use crate::dialogue::{self, Board, Dialogue};
 use crate::games::{ConnectFour, History, Player, Policy, TicTacToe};
@@ -82,11 +83,6 @@ enum Opponent {
 
 fn depth(text: &str) -> Result<usize, &'static str> {
     text.parse().ok().filter(|&depth| depth > 0).ok_or("give a whole number of at least 1")
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    time.filter(|time| !time.is_zero()).ok_or("give a number of seconds above 0, such as 2.5")
 }
 
 impl Request for Play {

@@ -12,6 +12,7 @@ use crate::wording::{counted, grouped};
 const MOST_SHOWN: usize = 20;
 const SIDE_BY_SIDE: usize = 5;
 const MOST_COLUMNS: usize = 40;
+const MOST_LABELS: usize = 20;
 /// Kaufman and Rousseeuw's bound, up to which a silhouette shows no substantial structure.
 const WEAK: f64 = 0.25;
 
@@ -49,6 +50,7 @@ pub fn report(
     shown.truncate(MOST_SHOWN);
     shown.sort_unstable();
     describe(&mut report, clustering, &profiles, &shown);
+    label_shares(&mut report, clustering, &shown);
     if with_pictures && !shown.is_empty() {
         pictures(&mut report, clustering, &shown);
     }
@@ -79,6 +81,15 @@ fn choice(report: &mut Report, Clustering { tried, sizes, .. }: &Clustering) {
          ones. --set n_clusters=N overrules this.",
         sizes.len()
     ));
+    let edge = match sizes.len() {
+        count if count == *last => Some("more clusters may fit better"),
+        count if count == *first => Some("the rows may form no clusters at all"),
+        _ => None,
+    };
+    report.field("at_edge", edge.is_some());
+    if let Some(doubt) = edge {
+        report.paragraph(format!("That number lies at the edge of the search, so {doubt}."));
+    }
     let line = Series::new("", tried.iter().map(|&(count, score)| (count as f64, score)));
     let picture = Picture::lines("Choosing the number of clusters", [line]);
     report.table(table).picture("choice", picture.axes("Clusters", "Silhouette"));
@@ -103,8 +114,7 @@ fn describe(
         "Each column's mean or commonest value, in its own units, beside that of all rows.",
     );
     for part in shown.chunks(SIDE_BY_SIDE) {
-        let names = part.iter().map(|cluster| format!("Cluster {cluster}"));
-        let mut table = Table::new([String::new()].into_iter().chain(names).chain(["All".into()]));
+        let mut table = by_cluster(part);
         let counts = part.iter().map(|&cluster| sizes[cluster]).chain([labels.len()]);
         table.row(["(rows)".into()].into_iter().chain(counts.map(Cell::from)));
         for (name, all) in profiles.iter().take(MOST_COLUMNS) {
@@ -117,6 +127,36 @@ fn describe(
         }
         report.table(table);
     }
+}
+
+fn label_shares(report: &mut Report, clustering: &Clustering, shown: &[usize]) {
+    let (shares, all) = (clustering.label_shares(MOST_LABELS), clustering.sizes.len());
+    if shares.is_empty() || shown.is_empty() {
+        return;
+    }
+    let of_cluster = |cluster: usize| -> Map<String, Value> {
+        shares.iter().map(|(label, shares)| (label.clone(), json!(shares[cluster]))).collect()
+    };
+    report.field("label_shares", (0..all).map(of_cluster).collect::<Vec<_>>());
+    report.heading("The labels").paragraph("Each label's share of the rows in each cluster.");
+    for part in shown.chunks(SIDE_BY_SIDE) {
+        let mut table = by_cluster(part);
+        for (label, shares) in &shares {
+            let percent = |&at: &usize| {
+                let share = Some(shares[at]).filter(|share| share.is_finite());
+                share.map(|share| Cell::number(format!("{:.0}%", 100.0 * share))).into()
+            };
+            table
+                .row([Cell::from(label)].into_iter().chain(part.iter().chain([&all]).map(percent)));
+        }
+        report.table(table);
+    }
+}
+
+/// An empty table with a column for each of these clusters, and one for all the rows.
+fn by_cluster(clusters: &[usize]) -> Table {
+    let names = clusters.iter().map(|cluster| format!("Cluster {cluster}"));
+    Table::new([String::new()].into_iter().chain(names).chain(["All".into()]))
 }
 
 fn field(typical: &Typical) -> Value {

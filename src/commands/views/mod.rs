@@ -4,6 +4,7 @@ pub mod clusters;
 pub mod model;
 pub mod ranking;
 pub mod scores;
+mod verdicts;
 
 use crate::wording::grouped;
 

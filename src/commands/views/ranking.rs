@@ -1,89 +1,173 @@
 //! The ranking of `compare` and `tune`.
 
-use serde_json::json;
+use serde_json::{Map, Value, json};
 
+use super::verdicts::USEFUL_AUC;
 use crate::host::Job;
-use crate::pipeline::{Examples, Params, Ranking, Task};
+use crate::pipeline::{Examples, Ranking, Scoring, Task, Trial};
 use crate::plot::{Bars, Picture};
 use crate::report::{Cell, Report, Table};
 use crate::wording::{counted, grouped};
 
 const MOST_SHOWN: usize = 30;
 
-/// A trial's name: its values of the parameters that `vary`, or else its model.
-pub fn label(model: &str, params: &Params, vary: &[&str]) -> String {
-    let pair = |name: &&str| format!("{name}={}", params.get(name).unwrap_or_default());
-    if vary.is_empty() { model.into() } else { vary.iter().map(pair).collect::<Vec<_>>().join(" ") }
-}
-
+/// The candidates go by their values of the parameters that `vary`, or else by their models.
 pub fn report(
     subject: &str,
     ranking: &Ranking,
     examples: &Examples,
     vary: &[&str],
+    split: Option<String>,
     job: &Job,
 ) -> Report {
     let (task, target) = (examples.task(), examples.target().unwrap_or_default());
-    let (key, score) =
-        if task == Task::Regression { ("r2", "R²") } else { ("accuracy", "accuracy") };
-    let (best, folds) = (&ranking.results[0], ranking.results[0].scores.len());
+    let (scoring, folds) = (ranking.scoring, ranking.results[0].scores.len());
     let mut report = Report::new(format!("{subject} for predicting {target}"));
-    report.fact("Task", task).field("task", task).field("target", target).field("score", key);
+    report.fact("Task", task).field("task", task).field("target", target).field("score", scoring);
     report.fact("Rows", format!("{}, in {folds} folds", grouped(examples.n_rows())));
     report.field("rows", examples.n_rows()).field("folds", folds);
+    if let Some(split) = split {
+        report.fact("Split", split);
+    }
+    if let Some(class) = &ranking.positive {
+        report.fact("Positive", class).field("positive", class);
+    }
     fields(&mut report, ranking);
 
     let shown = &ranking.results[..ranking.results.len().min(MOST_SHOWN)];
-    let labels: Vec<_> = shown.iter().map(|it| label(it.model, &it.params, vary)).collect();
     let what = if vary.is_empty() { "Model" } else { "Parameters" };
-    let mut table =
-        Table::new([what, &format!("Mean {score}"), "Spread", "Worst fold", "Best fold"]);
-    for (trial, label) in shown.iter().zip(&labels) {
-        let worst = trial.scores.iter().copied().fold(f64::INFINITY, f64::min);
-        let top = trial.scores.iter().copied().fold(worst, f64::max);
-        let [mean, std, worst, top] =
-            [trial.mean, trial.std, worst, top].map(|it| Cell::fixed(it, 3));
-        table.row([label.into(), mean.strong(trial.mean == best.mean), std, worst, top]);
-    }
-    if shown.len() < ranking.results.len() {
-        table.row([format!("({} more)", ranking.results.len() - shown.len()).into()]);
-    }
-    table.row(["(baseline)".into(), Cell::fixed(ranking.baseline, 3)]);
     let trivial = if task == Task::Regression { "the mean" } else { "the commonest class" };
-    report.table(table).paragraph(format!(
-        "Each fold was held out in turn and scored by a model fitted on the others. The spread is \
-         the standard deviation of those scores. The baseline always answers {trivial}."
+    report.table(table(ranking, shown, what, vary)).paragraph(format!(
+        "Each fold was held out in turn and scored by a model fitted on other rows. The scores are \
+         means over the folds, and the spread is the first one's standard deviation. The baseline \
+         always answers {trivial}."
     ));
-
-    let close = ranking.results[1..].iter().filter(|it| best.mean - it.mean <= best.std).count();
-    if best.mean <= ranking.baseline {
-        report.paragraph("None of them beats the baseline.");
-    } else if close > 0 {
-        let others = counted(close, "other");
-        report.paragraph(format!(
-            "The first is within its spread of {others}, so its lead may be luck."
-        ));
+    let verdict = verdict(ranking);
+    report.field("verdicts", verdict.as_slice());
+    if let Some(verdict) = verdict {
+        report.paragraph(verdict);
     }
     for skipped in &ranking.skipped {
-        let label = label(skipped.model, &skipped.params, vary);
-        report.paragraph(format!("No score for {label}: {}.", skipped.reason));
+        report.paragraph(format!("No score for {}: {}.", skipped.label(vary), skipped.reason));
     }
     if !ranking.skipped.is_empty() {
         job.warn(format_args!("no score for {} of the candidates", ranking.skipped.len()));
     }
 
-    let bars = Bars::new("", shown.iter().map(|it| it.mean)).errors(shown.iter().map(|it| it.std));
-    let picture =
-        Picture::horizontal_bars(format!("Mean {score}, with its spread"), labels, [bars]);
-    report.picture("ranking", picture.axes(format!("Mean {score} over {folds} folds"), what));
+    let (title, labels) = (title(scoring), shown.iter().map(|it| it.label(vary)));
+    let bars = Bars::new("", shown.iter().map(|it| as_shown(scoring, it.mean)));
+    let bars = bars.errors(shown.iter().map(|it| it.std));
+    let picture = Picture::horizontal_bars(format!("{title}, with its spread"), labels, [bars]);
+    report.picture("ranking", picture.axes(format!("Mean over {folds} folds"), what));
     report
 }
 
+/// Whether the first candidate is ahead of the baseline by more than its own spread.
+pub fn beats_baseline(ranking: &Ranking) -> bool {
+    ranking.results[0].mean - ranking.baseline > ranking.results[0].std
+}
+
+/// The first candidate if it has learned something, or else the one that best ranks the rows.
+pub fn recommended(ranking: &Ranking) -> Option<&Trial> {
+    if beats_baseline(ranking) {
+        return ranking.results.first();
+    }
+    let auc = |trial: &Trial| {
+        let mean = trial.means.iter().find(|(scoring, _)| *scoring == Scoring::RocAuc);
+        mean.map_or(f64::NAN, |(_, mean)| *mean)
+    };
+    let useful = ranking.results.iter().filter(|trial| auc(trial) >= USEFUL_AUC);
+    useful.min_by(|a, b| auc(b).total_cmp(&auc(a)))
+}
+
+fn verdict(ranking: &Ranking) -> Option<String> {
+    let best = &ranking.results[0];
+    if beats_baseline(ranking) {
+        let close =
+            ranking.results[1..].iter().filter(|it| best.mean - it.mean <= best.std).count();
+        let others = counted(close, "other");
+        return (close > 0).then(|| {
+            format!("The first is within its spread of {others}, so its lead may be luck.")
+        });
+    }
+    let finding = match best.mean <= ranking.baseline {
+        true => "None of them beats the baseline.",
+        false => "None of them is clearly ahead of the baseline.",
+    };
+    let advice = match (ranking.scoring, recommended(ranking)) {
+        (Scoring::Accuracy, Some(_)) => {
+            "Accuracy cannot tell them from it, as happens when a class is rare. Rank them by AUC, \
+             with --score roc_auc."
+        }
+        (Scoring::Accuracy, None) => {
+            "Ranking by AUC, with --score roc_auc, can find a weak signal, but more rows or other \
+             columns are probably needed."
+        }
+        (_, Some(_)) => "Their AUC shows that some have learned to rank the rows, though.",
+        (_, None) => "More rows or other columns are probably needed.",
+    };
+    Some(format!("{finding} {advice}"))
+}
+
+fn table(ranking: &Ranking, shown: &[Trial], what: &str, vary: &[&str]) -> Table {
+    let mut header: Vec<_> = ranking.baseline_means.iter().map(|it| title(it.0)).collect();
+    header.insert(1, "Spread");
+    let mut table = Table::new([what].into_iter().chain(header));
+    let row = |label: String, means: &[(Scoring, f64)], spread: Option<f64>| {
+        let mut cells: Vec<Cell> =
+            means.iter().map(|&(it, mean)| cell(it, as_shown(it, mean))).collect();
+        cells[0] = cells[0].clone().strong(means[0].1 == shown[0].mean && spread.is_some());
+        cells.insert(1, spread.map(|spread| cell(ranking.scoring, spread)).into());
+        [label.into()].into_iter().chain(cells)
+    };
+    for trial in shown {
+        table.row(row(trial.label(vary), &trial.means, Some(trial.std)));
+    }
+    if shown.len() < ranking.results.len() {
+        table.row([format!("({} more)", ranking.results.len() - shown.len()).into()]);
+    }
+    table.row(row("(baseline)".into(), &ranking.baseline_means, None));
+    table
+}
+
+fn title(scoring: Scoring) -> &'static str {
+    match scoring {
+        Scoring::Accuracy => "Accuracy",
+        Scoring::BalancedAccuracy => "Balanced",
+        Scoring::RocAuc => "ROC AUC",
+        Scoring::AveragePrecision => "Avg precision",
+        Scoring::NegLogLoss => "Log loss",
+        Scoring::NegBrierScore => "Brier score",
+        Scoring::Precision => "Precision",
+        Scoring::Recall => "Recall",
+        Scoring::F1 => "F1",
+        Scoring::F1Macro => "Macro F1",
+        Scoring::F1Weighted => "Weighted F1",
+        Scoring::R2 => "R²",
+        Scoring::NegRootMeanSquaredError => "RMSE",
+        Scoring::NegMeanSquaredError => "MSE",
+        Scoring::NegMeanAbsoluteError => "MAE",
+    }
+}
+
+/// People read a loss, where the ranking has its negative.
+fn as_shown(scoring: Scoring, score: f64) -> f64 {
+    if scoring.to_string().starts_with("neg_") { score.abs() } else { score }
+}
+
+/// An error in the target's units may be of any size.
+fn cell(scoring: Scoring, value: f64) -> Cell {
+    if scoring.to_string().ends_with("_error") { value.into() } else { Cell::fixed(value, 3) }
+}
+
 fn fields(report: &mut Report, ranking: &Ranking) {
+    let by_name = |means: &[(Scoring, f64)]| -> Map<String, Value> {
+        means.iter().map(|(scoring, mean)| (scoring.to_string(), json!(mean))).collect()
+    };
     let results = ranking.results.iter().map(|it| {
         json!({
             "model": it.model, "params": it.params, "mean": it.mean, "std": it.std,
-            "scores": it.scores,
+            "scores": it.scores, "means": by_name(&it.means),
         })
     });
     let skipped = (ranking.skipped.iter()).map(
@@ -91,4 +175,5 @@ fn fields(report: &mut Report, ranking: &Ranking) {
     );
     report.field("results", results.collect::<Vec<_>>());
     report.field("skipped", skipped.collect::<Vec<_>>()).field("baseline", ranking.baseline);
+    report.field("baseline_means", by_name(&ranking.baseline_means));
 }

@@ -2,26 +2,26 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::pipeline::{Evaluation, Measure, Pipeline, Scores};
+use super::verdicts;
+use crate::pipeline::{Curves, Evaluation, Measure, Pipeline, Scores};
 use crate::plot::{Picture, Series};
 use crate::report::{Cell, Report, Table};
 use crate::table::ColumnType;
-use crate::wording::counted;
+use crate::wording::{counted, quoted};
 
-/// A model overfits if it scores this much better on its training rows, beyond doubt.
-const OVERFIT: f64 = 0.1;
-/// Fewer test rows than this say little.
-const FEW_ROWS: usize = 30;
 /// With more classes, the page lists the commonest mistakes in place of the whole matrix.
 const MOST_IN_MATRIX: usize = 12;
 const MOST_IN_LIST: usize = 40;
+const MOST_CURVES: usize = 6;
 
 /// The model's or the baseline's `scores` in an evaluation.
 pub fn json(evaluation: &Evaluation, scores: &Scores) -> Map<String, Value> {
     let mut fields = Map::from_iter([("rows".into(), evaluation.n_rows.into())]);
     for Measure { name, value, interval, .. } in &scores.measures {
         fields.insert((*name).into(), json!(value));
-        fields.insert(format!("{name}_interval"), json!(interval));
+        if evaluation.classes.is_empty() || *name == "accuracy" {
+            fields.insert(format!("{name}_interval"), json!(interval));
+        }
     }
     if !evaluation.classes.is_empty() {
         let confusion = scores.confusion.rows().into_iter().map(|row| row.to_vec());
@@ -31,6 +31,7 @@ pub fn json(evaluation: &Evaluation, scores: &Scores) -> Map<String, Value> {
                 "support": it.support,
             })
         });
+        fields.extend(evaluation.positive().map(|class| ("positive".into(), class.into())));
         fields.insert("confusion".into(), confusion.collect());
         fields.insert("per_class".into(), per_class.collect());
     }
@@ -57,11 +58,15 @@ pub fn show(
             measure.interval.map(between).map(Cell::number).into(),
             cell(measure, test.baseline.measures[at].value),
         ];
-        let on_training = train.map(|train| cell(measure, train.scores.measures[at].value));
+        let on_training = train.and_then(|train| train.scores.get(measure.name));
+        let on_training = on_training.map(|seen| cell(measure, seen.value));
         table.row(cells.into_iter().chain(on_training));
     }
     report.table(table).paragraph(legend(test));
-    let verdicts = verdicts(test, train);
+    if train.is_some() && verdicts::memorises(pipeline.model()) {
+        report.paragraph("A forest fits its training rows almost perfectly by design, so judge it by the test rows.");
+    }
+    let verdicts = verdicts::of(pipeline, test, train);
     report.field("verdicts", &verdicts);
     for verdict in verdicts {
         report.paragraph(verdict);
@@ -94,6 +99,10 @@ pub fn show_untested(report: &mut Report, train: &Evaluation) {
 fn title(measure: &Measure) -> String {
     match measure.name {
         "accuracy" => "Accuracy".into(),
+        "balanced_accuracy" => "Balanced accuracy".into(),
+        "roc_auc" => "ROC AUC".into(),
+        "average_precision" => "Average precision".into(),
+        "log_loss" => "Log loss".into(),
         "r2" => "R²".into(),
         other => other.to_uppercase(),
     }
@@ -101,52 +110,37 @@ fn title(measure: &Measure) -> String {
 
 fn cell(measure: &Measure, value: f64) -> Cell {
     match measure.name {
-        "accuracy" | "r2" => Cell::fixed(value, 3),
         // About four digits, with the same decimals across the row.
-        _ if measure.value > 1e-3 => {
+        "rmse" | "mae" if measure.value > 1e-3 => {
             Cell::fixed(value, (3.0 - measure.value.log10().floor()) as usize)
         }
-        _ => value.into(),
+        "rmse" | "mae" => value.into(),
+        _ => Cell::fixed(value, 3),
     }
 }
 
 fn legend(evaluation: &Evaluation) -> String {
     match &evaluation.baseline_class {
-        Some(class) => format!(
-            "Accuracy is the share of rows predicted rightly. The baseline always answers \
-             \"{class}\", the commonest class in training."
-        ),
+        Some(class) => {
+            let has = |name| evaluation.scores.get(name).is_some();
+            let ranks = " ROC AUC is how often a row of a class is ranked above one of another: 0.5 is \
+                         chance. Log loss judges the probabilities, and lower is better.";
+            let precision = evaluation.positive().filter(|_| has("average_precision")).map(|it| {
+                format!(" Average precision is 1 if all {} rows are ranked first.", quoted(it))
+            });
+            format!(
+                "Accuracy is the share of rows predicted rightly, and balanced accuracy counts each \
+                 class alike.{}{} The baseline always answers \"{class}\", the commonest class in \
+                 training.",
+                if has("roc_auc") { ranks } else { "" },
+                precision.unwrap_or_default(),
+            )
+        }
         None => "R² is 1 for perfect predictions, and about 0 for the baseline, which always \
                  answers the training mean. MAE is the average miss in the target's units; RMSE \
                  is like it, but weighs large misses more."
             .into(),
     }
-}
-
-fn verdicts(test: &Evaluation, train: Option<&Evaluation>) -> Vec<String> {
-    let (score, baseline) = (test.scores.main(), test.baseline.main().value);
-    let (low, high) = score.interval.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
-    let mut verdicts = Vec::new();
-    if score.value <= baseline {
-        verdicts.push("The model does not beat the baseline on these rows.".into());
-    } else if low <= baseline {
-        verdicts.push(
-            "The model is ahead of the baseline, but by so little that it may be luck.".into(),
-        );
-    }
-    let seen = train.map_or(f64::NAN, |train| train.scores.main().value);
-    if seen > high && seen - score.value > OVERFIT {
-        let (seen, new) = (Cell::fixed(seen, 3), Cell::fixed(score.value, 3));
-        verdicts.push(format!(
-            "The model overfits: it scores {seen} on the rows that it learned from, but {new} on \
-             new ones. Trust the lower figure. More rows or a simpler model may narrow the gap."
-        ));
-    }
-    if test.n_rows < FEW_ROWS {
-        let advice = if train.is_some() { "; compare tests on every row in turn" } else { "" };
-        verdicts.push(format!("A score on only {} is rough{advice}.", counted(test.n_rows, "row")));
-    }
-    verdicts
 }
 
 fn classes(report: &mut Report, Evaluation { classes, scores, .. }: &Evaluation) {
@@ -190,7 +184,7 @@ fn pictures(report: &mut Report, evaluation: &Evaluation, of_dates: bool) {
     if pairs.is_empty() {
         let counts = scores.confusion.view();
         report.picture("confusion", Picture::confusion_matrix("Confusion matrix", classes, counts));
-        return;
+        return curves(report, evaluation);
     }
     let points = [Series::new("", pairs.iter().copied())];
     let (scale, unit) = if of_dates { (", in days since 1970", ", in days") } else { ("", "") };
@@ -199,4 +193,41 @@ fn pictures(report: &mut Report, evaluation: &Evaluation, of_dates: bool) {
     report.picture("predictions", predictions);
     let misses = Picture::histogram("Misses", pairs.iter().map(|(truth, guess)| guess - truth));
     report.picture("misses", misses.axes(format!("Predicted minus actual{unit}"), "Rows"));
+}
+
+/// The three curves of the positive class, or else of the commonest classes.
+fn curves(report: &mut Report, evaluation: &Evaluation) {
+    let Evaluation { classes, scores, .. } = evaluation;
+    let is_shown = |&at: &usize| evaluation.positive().is_none_or(|class| class == classes[at]);
+    let mut shown: Vec<usize> = (0..classes.len()).filter(is_shown).collect();
+    shown.sort_by_key(|&at| std::cmp::Reverse(scores.per_class[at].support));
+    let curves = |at: usize| Some((&classes[at], evaluation.curves(at)?));
+    let curves: Vec<_> = shown.into_iter().take(MOST_CURVES).filter_map(curves).collect();
+    if curves.is_empty() {
+        return;
+    }
+    let picture = |title: &str, diagonal: Option<&str>, points: fn(&Curves) -> [&Vec<f64>; 2]| {
+        let lines = curves.iter().map(|(class, curves)| {
+            let [x, y] = points(curves);
+            Series::new(*class, x.iter().copied().zip(y.iter().copied()))
+        });
+        let diagonal = diagonal.map(|name| Series::new(name, [(0.0, 0.0), (1.0, 1.0)]));
+        Picture::lines(title, lines.chain(diagonal))
+    };
+    let roc = picture("ROC curve: the nearer the top left, the better", Some("(chance)"), |it| {
+        [&it.roc.false_positive_rate, &it.roc.true_positive_rate]
+    });
+    report.picture(
+        "roc",
+        roc.axes("Share of the other rows taken for the class", "Share of the class found"),
+    );
+    let precision = picture("Precision against recall, as the threshold falls", None, |it| {
+        [&it.precision_recall.recall, &it.precision_recall.precision]
+    });
+    report.picture("precision-recall", precision.axes("Recall", "Precision"));
+    let calibration =
+        picture("Calibration: do the probabilities come true?", Some("(perfect)"), |it| {
+            [&it.calibration.predicted, &it.calibration.observed]
+        });
+    report.picture("calibration", calibration.axes("Predicted probability", "Observed share"));
 }

@@ -1,0 +1,164 @@
+//! Fitting and scoring candidates on the same folds.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Instant;
+
+use rayon::prelude::*;
+
+use super::examples::Examples;
+use super::recipe::{Event, Log, Recipe, timed};
+use super::scoring::{Answers, Scoring};
+use super::splits::in_table;
+use crate::estimator::Task;
+use crate::model_selection::{Folds, Partition};
+use crate::registry::Configured;
+use crate::{Error, Result};
+
+/// Up to this many rows the folds run side by side, since one fit does not fill the cores.
+const SMALL: usize = 5_000;
+
+pub(super) struct Candidate {
+    pub recipe: Recipe,
+    pub model: Configured,
+}
+
+impl Candidate {
+    pub fn new(mut recipe: Recipe, task: Task) -> Result<Self> {
+        // Otherwise each fold would say the same again.
+        recipe.listener = None;
+        Ok(Self { model: recipe.configure(task)?, recipe })
+    }
+}
+
+pub(super) struct CrossValidation<'a> {
+    recipe: &'a Recipe,
+    examples: &'a Examples,
+    folds: Folds,
+    /// The scores to take, that of the ranking first.
+    pub scorings: Vec<Scoring>,
+    pub positive: Option<usize>,
+    /// The fits that have ended, and all of them.
+    progress: (AtomicUsize, usize),
+}
+
+/// A fit's scores, and whether its solver converged.
+type Scored = (Vec<f64>, bool);
+
+impl<'a> CrossValidation<'a> {
+    pub fn new(
+        recipe: &'a Recipe,
+        examples: &'a Examples,
+        candidates: usize,
+        log: &mut Log,
+    ) -> Result<Self> {
+        let (target, targets) = examples.supervised()?;
+        let first = recipe.scoring.unwrap_or(Scoring::main(target)[0]);
+        first.check(target)?;
+        let others = Scoring::main(target).iter().copied().filter(|&other| other != first);
+        let scorings = [first].into_iter().chain(others).collect();
+        let on_all_rows = target.trained_on(&targets.select(&examples.rows));
+        let positive = on_all_rows.positive(recipe.positive.as_deref())?;
+        let folds = recipe.make_folds(examples, log)?;
+        let total = candidates * folds.n_splits();
+        recipe.tell(Event::Progress { done: 0, total });
+        Ok(Self { recipe, examples, folds, scorings, positive, progress: (0.into(), total) })
+    }
+
+    /// For each candidate, its scores by fold and whether all its fits converged.
+    pub fn run(
+        &self,
+        candidates: &[Candidate],
+        deadline: Option<Instant>,
+        log: &mut Log,
+    ) -> Vec<Result<(Vec<Vec<f64>>, bool)>> {
+        let on_fold = |fold: Partition| self.on_fold(candidates, &fold, deadline);
+        let folds: Vec<(Vec<Result<Scored>>, Log)> = match self.examples.n_rows() <= SMALL {
+            true => self.folds.iter().collect::<Vec<_>>().into_par_iter().map(on_fold).collect(),
+            false => self.folds.iter().map(on_fold).collect(),
+        };
+        for (_, spent) in &folds {
+            (log.fit, log.predict) = (log.fit + spent.fit, log.predict + spent.predict);
+        }
+        let of_candidate = |at: usize| {
+            let outcomes = folds.iter().map(|(outcomes, _)| outcomes[at].clone());
+            let (scores, converged): (Vec<Vec<f64>>, Vec<bool>) =
+                outcomes.collect::<Result<_>>()?;
+            if scores.iter().all(|fold| fold[0].is_nan()) {
+                return Err(Error::data(format!(
+                    "it has no {} on any fold, for want of probabilities or of rows",
+                    self.scorings[0]
+                )));
+            }
+            Ok((scores, !converged.contains(&false)))
+        };
+        (0..candidates.len()).map(of_candidate).collect()
+    }
+
+    /// The baseline's scores by fold.
+    pub fn baseline(&self) -> Result<Vec<Vec<f64>>> {
+        let (target, targets) = self.examples.supervised()?;
+        let on_fold = |fold: Partition| {
+            let Partition { train, test } = in_table(self.examples, &fold);
+            let target = target.trained_on(&targets.select(&train));
+            self.scores(Answers::baseline(targets.select(&test), target.classes().len(), &target))
+        };
+        Ok(self.folds.iter().map(on_fold).collect())
+    }
+
+    fn scores(&self, mut answers: Answers) -> Vec<f64> {
+        answers.positive = self.positive;
+        self.scorings.iter().map(|&scoring| answers.score(scoring)).collect()
+    }
+
+    fn on_fold(
+        &self,
+        candidates: &[Candidate],
+        fold: &Partition,
+        deadline: Option<Instant>,
+    ) -> (Vec<Result<Scored>>, Log) {
+        let (examples, columns, mut log) = (self.examples, self.examples.columns(), Log::default());
+        let Partition { train, test } = in_table(examples, fold);
+        let is_late = move || deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        // Neighbouring candidates mostly need the same matrix.
+        let mut last = None;
+        let mut score = |Candidate { recipe, model }: &Candidate| {
+            let outer = recipe.clone();
+            let mut recipe =
+                recipe.clone().cancel_if(move || is_late() || outer.proceed().is_err());
+            recipe.time_limit = recipe.time_limit.map(|limit| limit.div_f64(recipe.folds as f64));
+            recipe.proceed()?;
+            let needs = recipe.needs(model);
+            let prepared = match last.take().filter(|(made_for, _)| *made_for == needs) {
+                Some((_, prepared)) => prepared,
+                None => recipe.prepare(model, examples, &train)?,
+            };
+            let (_, prepared) = last.insert((needs, prepared));
+            let estimator = timed(&mut log.fit, || recipe.fit_prepared(model, prepared))?;
+
+            let (target, targets) = examples.supervised()?;
+            let (encoder, truth) = (prepared.preparation.bind(&columns), targets.select(&test));
+            let (fitted, truth) =
+                ((&prepared.preparation, &estimator), (truth, target.classes().len()));
+            let mut answers = Answers::new(fitted, &encoder, &test, truth, &mut log.predict)?;
+            answers.add_margins(&estimator, &encoder, &test);
+            Ok((self.scores(answers), estimator.warnings().is_empty()))
+        };
+        let outcome = |candidate| {
+            let outcome: Result<Scored> = score(candidate);
+            let (done, total) = (self.progress.0.fetch_add(1, Relaxed) + 1, self.progress.1);
+            self.recipe.tell(Event::Progress { done, total });
+            outcome.map_err(|error| match is_late() {
+                true => Error::limit("the time ran out; raise --time-limit"),
+                false => error,
+            })
+        };
+        let outcomes = candidates.iter().map(outcome).collect();
+        (outcomes, log)
+    }
+}
+
+/// The mean of the scores that are defined.
+pub(super) fn mean(scores: &[f64]) -> f64 {
+    let defined = || scores.iter().filter(|score| !score.is_nan());
+    defined().sum::<f64>() / defined().count() as f64
+}

@@ -1,0 +1,250 @@
+//! A model's answers beside the truth, and the scores that can be taken of them.
+
+use std::time::Duration;
+
+use ndarray::{Array1, Array2, ArrayView1, Axis};
+
+use super::predict;
+use super::prepare::{Encoder, Preparation};
+use super::recipe::timed;
+use super::target::{Outcome, Target};
+use crate::estimator::{OutputKind, Targets, Task, keyword_enum};
+use crate::kernels::first_largest;
+use crate::metrics::{self, ClassScores, Weighted};
+use crate::registry::Model;
+use crate::wording::{list, quoted};
+use crate::{Error, ErrorKind, Result};
+
+/// Rows are scored without probabilities if there would be more of them than this.
+const MAX_PROBABILITIES: usize = 50_000_000;
+
+keyword_enum! {
+    /// What models are ranked by, under scikit-learn's name. Higher is always better.
+    Scoring as "score" {
+        /// The share of the rows that are right.
+        Accuracy = "accuracy",
+        /// The mean of the classes' recalls.
+        BalancedAccuracy = "balanced_accuracy",
+        /// The area under the ROC curve; with more than two classes, its mean over them.
+        RocAuc = "roc_auc",
+        /// The area under the positive class's precision-recall curve.
+        AveragePrecision = "average_precision",
+        /// Minus the log loss.
+        NegLogLoss = "neg_log_loss",
+        /// Minus the Brier score.
+        NegBrierScore = "neg_brier_score",
+        /// The positive class's precision.
+        Precision = "precision",
+        /// The positive class's recall.
+        Recall = "recall",
+        /// The positive class's F1.
+        F1 = "f1",
+        /// The mean of the classes' F1.
+        F1Macro = "f1_macro",
+        /// That mean, weighted by the classes' sizes.
+        F1Weighted = "f1_weighted",
+        /// R².
+        R2 = "r2",
+        /// Minus the root mean squared error.
+        NegRootMeanSquaredError = "neg_root_mean_squared_error",
+        /// Minus the mean squared error.
+        NegMeanSquaredError = "neg_mean_squared_error",
+        /// Minus the mean absolute error.
+        NegMeanAbsoluteError = "neg_mean_absolute_error",
+    }
+}
+
+impl Scoring {
+    /// The main scores for a target, the default first.
+    pub(super) fn main(target: &Target) -> &'static [Self] {
+        use Scoring::*;
+        match target.classes().len() {
+            0 => &[R2, NegRootMeanSquaredError, NegMeanAbsoluteError],
+            2 => &[Accuracy, BalancedAccuracy, RocAuc, AveragePrecision, NegLogLoss],
+            _ => &[Accuracy, BalancedAccuracy, RocAuc, NegLogLoss],
+        }
+    }
+
+    /// Fails unless this score can be taken of the target.
+    pub(super) fn check(self, target: &Target) -> Result<()> {
+        use Scoring::*;
+        let (task, classes) = (target.task(), target.classes().len());
+        let fault = match (self, task == Task::Regression) {
+            (R2 | NegRootMeanSquaredError | NegMeanSquaredError | NegMeanAbsoluteError, true) => {
+                return Ok(());
+            }
+            (R2 | NegRootMeanSquaredError | NegMeanSquaredError | NegMeanAbsoluteError, _)
+            | (_, true) => format!("does not suit the task, which is {task}"),
+            (AveragePrecision | Precision | Recall | F1, _) if classes != 2 => {
+                format!("needs two classes, but there are {classes}; try f1_macro or roc_auc")
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::new(ErrorKind::Parameter, format!("--score {self} {fault}")))
+    }
+}
+
+impl Target {
+    /// Of two classes, the one that is named, or else the one that is rarer in training.
+    pub(super) fn positive(&self, name: Option<&str>) -> Result<Option<usize>> {
+        match (&self.outcome, name) {
+            (Outcome::Classes { names, commonest }, None) if names.len() == 2 => {
+                Ok(Some(1 - commonest))
+            }
+            (_, None) => Ok(None),
+            (_, Some(name)) => find_positive(self.classes(), name).map(Some),
+        }
+    }
+}
+
+pub(super) fn find_positive(classes: &[String], name: &str) -> Result<usize> {
+    if classes.len() != 2 {
+        let message = "--positive needs a target of two classes";
+        return Err(Error::new(ErrorKind::Parameter, message));
+    }
+    let exact = classes.iter().position(|class| class == name);
+    exact.or_else(|| classes.iter().position(|class| class.eq_ignore_ascii_case(name))).ok_or_else(
+        || Error::parameter("positive", quoted(name), format!("one of {}", list(classes, 2))),
+    )
+}
+
+/// What a model says of some rows whose targets are known.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Answers {
+    pub truth: Targets,
+    pub predicted: Targets,
+    /// A column for each class, if the model has probabilities.
+    pub probabilities: Option<Array2<f64>>,
+    /// For want of probabilities, what ranks the second of two classes above the first.
+    margins: Option<Array1<f64>>,
+    pub classes: usize,
+    pub positive: Option<usize>,
+}
+
+impl Answers {
+    /// Runs the model over the rows, and adds its share of the time to `clock`.
+    pub fn new(
+        (preparation, estimator): (&Preparation, &Model),
+        encoder: &Encoder<'_>,
+        rows: &[usize],
+        (truth, classes): (Targets, usize),
+        clock: &mut Duration,
+    ) -> Result<Self> {
+        let probabilities = match classes > 0 && rows.len() * classes <= MAX_PROBABILITIES {
+            true => probabilities(preparation, estimator, encoder, rows, classes, clock)?,
+            false => None,
+        };
+        // The likeliest class is the prediction, which saves a second pass through the model.
+        let likeliest = |row: ArrayView1<'_, f64>| first_largest(&row.to_vec());
+        let predicted = match &probabilities {
+            Some(all) => Targets::Indices(all.rows().into_iter().map(likeliest).collect()),
+            None => predict::answer(preparation, estimator, encoder, rows, clock)?,
+        };
+        Ok(Self { truth, predicted, probabilities, margins: None, classes, positive: None })
+    }
+
+    /// Lets a support vector machine for two classes be scored on how it ranks the rows.
+    pub fn add_margins(&mut self, estimator: &Model, encoder: &Encoder<'_>, rows: &[usize]) {
+        if let (Model::Svc(svc), 2) = (estimator, self.classes) {
+            let margins = encoder.matrix(rows).and_then(|matrix| svc.decision_function(&matrix));
+            self.margins = margins.ok().map(|margins| margins.into_iter().collect());
+        }
+    }
+
+    /// The answers of the baseline, which gives every row the classes' shares as probabilities.
+    pub fn baseline(truth: Targets, classes: usize, target: &Target) -> Self {
+        let rows = truth.indices().len().max(truth.values().len());
+        let mut shares = vec![0.0; classes];
+        truth.indices().iter().for_each(|&class| shares[class] += 1.0);
+        let probabilities = (classes > 0 && rows * classes <= MAX_PROBABILITIES)
+            .then(|| Array2::from_shape_fn((rows, classes), |(_, at)| shares[at] / rows as f64));
+        let predicted = target.baseline_predictions(rows);
+        Self { truth, predicted, probabilities, margins: None, classes, positive: None }
+    }
+
+    pub fn per_class(&self) -> Vec<ClassScores> {
+        let pairs = self.truth.indices().iter().zip(self.predicted.indices());
+        Weighted::default().class_scores(pairs.map(|(&a, &b)| [a, b]), self.classes)
+    }
+
+    /// How strongly the model takes each row for the class.
+    pub fn confidence(&self, class: usize) -> Option<Array1<f64>> {
+        let by_margin = || Some(self.margins.as_ref()? * if class == 1 { 1.0 } else { -1.0 });
+        self.probabilities.as_ref().map(|all| all.column(class).to_owned()).or_else(by_margin)
+    }
+
+    /// NaN if it is undefined on these rows, or needs probabilities that the model does not give.
+    pub fn score(&self, scoring: Scoring) -> f64 {
+        self.try_score(scoring).unwrap_or(f64::NAN)
+    }
+
+    fn try_score(&self, scoring: Scoring) -> Option<f64> {
+        let [truth, guess] =
+            [&self.truth, &self.predicted].map(|it| ArrayView1::from(it.indices()));
+        let [values, fit] = [&self.truth, &self.predicted].map(|it| ArrayView1::from(it.values()));
+        let (classes, probabilities) = (Vec::from_iter(0..self.classes), &self.probabilities);
+        let report = || metrics::classification_report(&truth, &guess);
+        let of_positive = || Some(self.per_class()[self.positive?]);
+        let auc = |class| metrics::roc_auc(&truth, &self.confidence(class)?, &class).ok();
+        let score = match scoring {
+            Scoring::Accuracy => metrics::accuracy(&truth, &guess),
+            Scoring::BalancedAccuracy => metrics::balanced_accuracy(&truth, &guess),
+            // A class that no row has is left out of the mean.
+            Scoring::RocAuc => {
+                let wanted = self.positive.map_or(classes, |positive| vec![positive]);
+                return Array1::from_iter(wanted.into_iter().filter_map(auc)).mean();
+            }
+            Scoring::AveragePrecision => {
+                let positive = self.positive?;
+                metrics::average_precision(&truth, &self.confidence(positive)?, &positive)
+            }
+            Scoring::NegLogLoss => {
+                metrics::log_loss(&truth, probabilities.as_ref()?, &classes).map(|it| -it)
+            }
+            Scoring::NegBrierScore => {
+                metrics::brier_score(&truth, probabilities.as_ref()?, &classes).map(|it| -it)
+            }
+            Scoring::Precision => Ok(of_positive()?.precision),
+            Scoring::Recall => Ok(of_positive()?.recall),
+            Scoring::F1 => Ok(of_positive()?.f1),
+            Scoring::F1Macro => report().map(|report| report.macro_avg().f1),
+            Scoring::F1Weighted => report().map(|report| report.weighted_avg().f1),
+            Scoring::R2 => metrics::r2(&values, &fit),
+            Scoring::NegRootMeanSquaredError => metrics::rmse(&values, &fit).map(|it| -it),
+            Scoring::NegMeanSquaredError => metrics::rmse(&values, &fit).map(|it| -it * it),
+            Scoring::NegMeanAbsoluteError => metrics::mae(&values, &fit).map(|it| -it),
+        };
+        score.ok()
+    }
+}
+
+/// If the estimator has probabilities, a column for each of so many classes. One that was not
+/// among the training rows has the probability 0.
+pub(super) fn probabilities(
+    preparation: &Preparation,
+    estimator: &Model,
+    encoder: &Encoder<'_>,
+    rows: &[usize],
+    classes: usize,
+    clock: &mut Duration,
+) -> Result<Option<Array2<f64>>> {
+    let met = match estimator.output_kind() {
+        OutputKind::Classes(met) => met.to_vec(),
+        _ => (0..classes).collect(),
+    };
+    let mut all = Array2::zeros((rows.len(), classes));
+    let mut rest = all.view_mut();
+    for batch in predict::batches(rows, preparation.width().max(classes)) {
+        let matrix = encoder.matrix(batch)?;
+        let Some(part) = timed(clock, || estimator.probabilities(matrix.view())) else {
+            return Ok(None);
+        };
+        let part = part.map_err(|error| preparation.blame(error, encoder.columns, batch))?;
+        let (mut filled, later) = rest.split_at(Axis(0), batch.len());
+        for (column, &class) in part.columns().into_iter().zip(&met) {
+            filled.column_mut(class).assign(&column);
+        }
+        rest = later;
+    }
+    Ok(Some(all))
+}
