@@ -118,7 +118,7 @@ fn imports_form_no_cycle() {
     while let Some(leaf) = left.keys().find(|module| is_leaf(&left, module)).cloned() {
         left.remove(&leaf);
     }
-    assert!(left.is_empty(), "these are in a cycle, or import one: {left:#?}");
+    assert!(left.is_empty(), "these are in a cycle, or import one: {:?}", left.keys());
 }
 
 #[test]

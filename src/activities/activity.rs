@@ -17,22 +17,26 @@ use crate::report::Report;
 const MAX_EPOCHS: usize = 10_000;
 
 /// The flags of `mlshop run` and of each activity's own binary.
-#[derive(Clone, Debug, Default, clap::Args, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, clap::Args, Deserialize, JsonSchema)]
 pub(crate) struct ActivityArgs {
     /// Replace every seed of the activity, to see how much of a score is luck
     #[arg(long, value_name = "N")]
     seed: Option<u32>,
 
     /// Whose estimators to use (linfa: 2.01, 3.02, 4.01 and 5.01)
-    #[arg(long, default_value = "mlshop", value_parser = engine())]
-    #[serde(default)]
-    #[schemars(with = "Option<String>", extend("enum" = ["mlshop", "linfa"]))]
-    pub engine: Option<Engine>,
+    #[arg(long, default_value_t = default_engine(), value_parser = engine())]
+    #[serde(default = "default_engine")]
+    #[schemars(with = "String", extend("enum" = ["mlshop", "linfa"]))]
+    pub engine: Engine,
 
     /// Train for this many epochs (chapter 6)
     #[arg(long, value_name = "N")]
     #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_EPOCHS as u64))]
     pub epochs: Option<usize>,
+}
+
+fn default_engine() -> Engine {
+    Engine::Mlshop
 }
 
 fn engine() -> impl TypedValueParser<Value = Engine> {
@@ -80,7 +84,7 @@ impl Activity {
     /// Runs and presents an activity that was named alone. It refuses flags that it cannot obey.
     pub(crate) fn run_alone(&self, job: &Job, args: &ActivityArgs, out: &Out) -> Result<Outcome> {
         let id = self.id;
-        if args.engine == Some(Engine::Linfa) && !self.has_linfa_form {
+        if args.engine == Engine::Linfa && !self.has_linfa_form {
             return Err(wrong_call(format!(
                 "activity {id} has no form on stock linfa; `mlshop list` shows which have"
             )));
@@ -105,7 +109,8 @@ impl Activity {
 
     /// Runs the activity as the workshop does, and shows none of it.
     pub(crate) fn run_quietly(&self, job: &Job) -> Result<Report> {
-        self.report(&Options { live: false, ..Options::new(job, &ActivityArgs::default()) })
+        let args = ActivityArgs { seed: None, engine: default_engine(), epochs: None };
+        self.report(&Options { live: false, ..Options::new(job, &args) })
     }
 
     /// The number and the title.
@@ -151,7 +156,7 @@ impl<'a> Options<'a> {
 
     /// `--engine`.
     pub fn engine(&self) -> Engine {
-        self.args.engine.unwrap_or(Engine::Mlshop)
+        self.args.engine
     }
 
     /// Whether standard input is the activity's: not with `--json`, in a group or under `check`.

@@ -79,7 +79,7 @@ fn run_group(group: &[&Activity], Run { options, out, .. }: &Run, job: &Job) -> 
     let mut index = Report::new("The Applied Artificial Intelligence Workshop");
     let (mut reports, mut without_data) = (Vec::new(), Vec::new());
     for activity in group {
-        if options.engine == Some(Engine::Linfa) && !activity.has_linfa_form {
+        if options.engine == Engine::Linfa && !activity.has_linfa_form {
             job.note(format_args!("skipped {}: it has no form on stock linfa", activity.id));
             index.paragraph(format!("{} (no form on stock linfa)", activity.heading()));
             continue;

@@ -8,6 +8,7 @@ use ndarray::{ArrayBase, ArrayView1, ArrayView2, CowArray, Data, Ix2};
 use rayon::prelude::*;
 
 use super::Float;
+pub(crate) use crate::kernels::flat;
 use crate::{Error, Result};
 
 /// Row-major `f64`, with at least one row and one column.
@@ -115,12 +116,6 @@ impl<L: Ord + Clone> Classes<L> {
         let index = |label| sorted.partition_point(|class| class < label) as u32;
         Self { indices: labels.iter().map(index).collect(), sorted }
     }
-}
-
-/// The values of a [`Matrix`], row after row.
-#[inline(always)]
-pub(crate) fn flat(matrix: ArrayView2<'_, f64>) -> &[f64] {
-    matrix.to_slice().expect("checked input is row-major")
 }
 
 pub(crate) fn finite_values<F: Float>(name: &str, values: ArrayView1<'_, F>) -> Result<Vec<f64>> {

@@ -2,10 +2,10 @@
 
 use ndarray::ArrayView2;
 
+use super::flat;
 use super::panels::{LANES, Panels};
 use super::term::SquaredDifference;
 use super::{parallel, scan, vectorised};
-use crate::estimator::input::flat;
 
 #[inline(always)]
 pub(crate) fn squared(a: &[f64], b: &[f64]) -> f64 {

@@ -4,6 +4,7 @@
 //! order with no fused operations. So an exact kernel gives the same bits as its naive twin, on
 //! every instruction set. Only the [`screen`] is approximate, and it merely rules rows out.
 
+pub(crate) mod dense;
 pub(crate) mod dispatch;
 pub(crate) mod distance;
 pub(crate) mod elementary;
@@ -16,6 +17,12 @@ pub(crate) mod term;
 
 pub(crate) use dispatch::vectorised;
 pub(crate) use select::{first_largest, median};
+
+/// The values of a row-major matrix, row after row.
+#[inline(always)]
+pub(crate) fn flat(matrix: ndarray::ArrayView2<'_, f64>) -> &[f64] {
+    matrix.to_slice().expect("checked input is row-major")
+}
 
 /// Seeded test data: `len` values, spread evenly over `-1..1`.
 #[cfg(test)]

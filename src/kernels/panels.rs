@@ -6,9 +6,9 @@ use ndarray::ArrayView2;
 use pulp::Simd;
 use rayon::prelude::*;
 
+use super::flat;
 use super::parallel;
 use super::term::{Lane, Term};
-use crate::estimator::input::flat;
 
 /// Rows in a panel of `f64`: four of the widest vectors.
 pub(crate) const LANES: usize = 32;

@@ -9,10 +9,10 @@
 use ndarray::ArrayView2;
 use pulp::Simd;
 
+use super::flat;
 use super::panels::Panels;
 use super::term::{AbsoluteDifference, Product};
 use super::{parallel, scan, vectorised};
-use crate::estimator::input::flat;
 
 /// Rows in a panel of `f32`.
 pub(crate) const LANES: usize = 64;

@@ -2,8 +2,6 @@
 //!
 //! All take sample weights, work in `f64`, and converge whatever the columns' units.
 
-pub(crate) mod dense;
-pub(crate) mod design;
 mod elastic_net;
 #[cfg(feature = "table")]
 pub(crate) mod family;

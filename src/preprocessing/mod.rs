@@ -20,6 +20,7 @@
 //! ```
 
 pub(crate) mod columns;
+pub(crate) mod design;
 pub(crate) mod features;
 mod glue;
 mod imputer;

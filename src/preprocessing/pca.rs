@@ -5,10 +5,11 @@ use serde::Serialize;
 
 use super::Features;
 use super::columns::Column;
+use super::design::Design;
 use super::glue::transformer;
 use super::output::{map_rows, require_shape};
 use crate::estimator::{params, require};
-use crate::linear::{dense, design::Design};
+use crate::kernels::dense;
 use crate::persist::{Consistency, checked_serde, ensure, ensure_finite};
 use crate::{Float, Result};
 

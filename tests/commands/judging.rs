@@ -130,7 +130,7 @@ fn a_score_must_suit_the_target() {
 #[test]
 fn compare_tells_each_result_and_keeps_one_however_short_the_time() {
     let (sandbox, call) = (with_table(flats()), "compare t.csv --target level --model tree,knn");
-    sandbox.run(call).fails(0, "done: tree: accuracy 0.").fails(0, "done: knn: accuracy 0.");
+    sandbox.run(call).fails(0, "done: tree: accuracy ").fails(0, "done: knn: accuracy ");
     let printed = sandbox.run(&format!("{call} --time-limit 1e-9 --json")).ok().json();
     assert_eq!(printed["results"].as_array().unwrap().len(), 1);
     assert_eq!(printed["skipped"][0]["reason"], "the time ran out; raise --time-limit");

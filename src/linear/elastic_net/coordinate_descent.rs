@@ -9,11 +9,11 @@ use serde::{Deserialize, Serialize};
 
 use super::ElasticNetValidParams;
 use crate::estimator::Training;
+use crate::kernels::dense::{add_scaled, dot};
 use crate::kernels::vectorised;
-use crate::linear::dense::{add_scaled, dot};
-use crate::linear::design::{Design, Scaling};
 use crate::linear::predictor::LinearPredictor;
 use crate::linear::sample::Sample;
+use crate::preprocessing::design::{Design, Scaling};
 use crate::{Error, Result};
 
 /// With more columns, the Gram matrix costs more than the sweeps that it would shorten.

@@ -6,12 +6,12 @@ use faer::{MatMut, MatRef};
 use ndarray::{Array2, ArrayView2};
 
 use crate::estimator::input::{self, Matrix};
+use crate::kernels::dense::{self, add_scaled, dot};
 use crate::kernels::{distance, parallel, vectorised};
-use crate::linear::dense::{self, add_scaled, dot};
-use crate::linear::design::Scaling;
 use crate::linear::predictor::LinearPredictor;
 use crate::linear::sample::Sample;
 use crate::preprocessing::columns::{reduce_rows, task_rows};
+use crate::preprocessing::design::Scaling;
 use crate::{Error, Result};
 
 /// Products are centred afterwards, which loses digits if a mean is many deviations from 0.

@@ -2,8 +2,8 @@
 
 use super::features::Features;
 use super::loss::{Block, Loss};
+use crate::kernels::dense::{add_scaled, dot};
 use crate::kernels::{parallel, vectorised};
-use crate::linear::dense::{add_scaled, dot};
 
 /// Values per block. It is still in the cache when the gradient reads it for the second time.
 const BLOCK_VALUES: usize = 1 << 14;

@@ -6,8 +6,8 @@
 use faer::Mat;
 
 use super::objective::{Objective, Point};
+use crate::kernels::dense::{self, Inverse, add_scaled, dot};
 use crate::kernels::{parallel, vectorised};
-use crate::linear::dense::{self, Inverse, add_scaled, dot};
 
 /// The least number of rows that a block's sample aims for, per column.
 const ROWS_PER_COLUMN: usize = 8;

@@ -3,8 +3,8 @@
 
 use super::objective::{Objective, Point};
 use super::stopping::{Progress, Stopping, least_subgradient};
+use crate::kernels::dense::{add_scaled, dot};
 use crate::kernels::vectorised;
-use crate::linear::dense::{add_scaled, dot};
 
 /// The most sweeps over the coordinates for one step.
 const MAX_SWEEPS: usize = 500;

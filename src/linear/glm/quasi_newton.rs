@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use super::objective::{Objective, Point};
 use super::preconditioner::Preconditioner;
 use super::stopping::{Progress, Stopping};
-use crate::linear::dense::{add_scaled, dot};
+use crate::kernels::dense::{add_scaled, dot};
 
 /// The corrections that are remembered.
 const MEMORY: usize = 20;

@@ -9,7 +9,7 @@
 use faer::Mat;
 
 use super::problem::{Problem, Solution};
-use crate::linear::dense::{self, Inverse, Svd, add_scaled};
+use crate::kernels::dense::{self, Inverse, Svd, add_scaled};
 use crate::{Error, Result};
 
 /// The varying columns, each divided by its length, as a singular value decomposition.

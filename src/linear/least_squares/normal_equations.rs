@@ -4,7 +4,7 @@
 use faer::Mat;
 
 use super::problem::{Problem, Solution};
-use crate::linear::dense::{self, Inverse};
+use crate::kernels::dense::{self, Inverse};
 
 /// The relative error aimed for in the coefficients.
 const TOLERANCE: f64 = 1e-12;

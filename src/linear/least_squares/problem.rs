@@ -1,8 +1,8 @@
 //! A least-squares problem in the design's units, and its solution.
 
 use crate::Result;
-use crate::linear::design::{Design, Scaling};
 use crate::linear::sample::Sample;
+use crate::preprocessing::design::{Design, Scaling};
 
 /// Minimise `‖design · coefficients − targets‖²`, plus `alpha` times the squared coefficients in
 /// the caller's units.

@@ -6,8 +6,8 @@ use std::ops::Range;
 use faer::{Mat, MatRef};
 use ndarray::ArrayView2;
 
-use super::dense::{self, add_scaled};
 use crate::estimator::input;
+use crate::kernels::dense::{self, add_scaled};
 use crate::kernels::vectorised;
 use crate::preprocessing::columns::{Column, normaliser, reduce_rows, task_rows};
 
@@ -18,17 +18,17 @@ const TASK_BLOCKS: usize = 8;
 
 /// How one column enters the design: as `(value - origin - offset) * factor`.
 #[derive(Clone, Copy)]
-pub(super) struct Scaling {
-    pub(super) origin: f64,
-    pub(super) offset: f64,
+pub(crate) struct Scaling {
+    pub(crate) origin: f64,
+    pub(crate) offset: f64,
     /// A power of two, or 0 for a column that is to play no part.
-    pub(super) factor: f64,
+    pub(crate) factor: f64,
 }
 
 impl Scaling {
     /// The scaling under which a column is at most about 1, and so is `least_size`. With the root
     /// of a penalty there, the scaled penalty cannot overflow.
-    pub(super) fn of(column: &Column, centred: bool, least_size: f64) -> Self {
+    pub(crate) fn of(column: &Column, centred: bool, least_size: f64) -> Self {
         let (origin, offset, size) = match centred {
             true if column.is_constant() => (column.origin, column.offset, 0.0),
             true => (column.origin, column.offset, column.range()),
@@ -38,11 +38,11 @@ impl Scaling {
         Self { origin, offset, factor }
     }
 
-    pub(super) fn apply(&self, value: f64) -> f64 {
+    pub(crate) fn apply(&self, value: f64) -> f64 {
         (value - self.origin - self.offset) * self.factor
     }
 
-    pub(super) fn centre(&self) -> f64 {
+    pub(crate) fn centre(&self) -> f64 {
         self.origin + self.offset
     }
 }
@@ -61,7 +61,7 @@ pub(crate) struct Design<'a> {
 }
 
 impl<'a> Design<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         rows: ArrayView2<'a, f64>,
         targets: &'a [f64],
         weights: Option<&'a [f64]>,
@@ -85,21 +85,21 @@ impl<'a> Design<'a> {
         (Self::new(rows, &[], None, &columns.iter().map(scaling).collect::<Vec<_>>()), factor)
     }
 
-    pub(super) fn rows(&self) -> usize {
+    pub(crate) fn rows(&self) -> usize {
         self.features.len() / self.n_features
     }
 
-    pub(super) fn n_features(&self) -> usize {
+    pub(crate) fn n_features(&self) -> usize {
         self.n_features
     }
 
     /// The factor of each column, the targets last.
-    pub(super) fn factors(&self) -> &[f64] {
+    pub(crate) fn factors(&self) -> &[f64] {
         &self.factors
     }
 
     #[inline(always)]
-    pub(super) fn root_weight(&self, row: usize) -> f64 {
+    pub(crate) fn root_weight(&self, row: usize) -> f64 {
         self.weights.map_or(1.0, |weights| weights[row].sqrt())
     }
 
@@ -108,7 +108,7 @@ impl<'a> Design<'a> {
     }
 
     /// The dot products of all pairs of columns, in the lower triangle.
-    pub(super) fn gram(&self) -> Mat<f64> {
+    pub(crate) fn gram(&self) -> Mat<f64> {
         let width = self.width();
         let work = |rows| {
             let mut gram = Mat::zeros(width, width);
@@ -126,7 +126,7 @@ impl<'a> Design<'a> {
     }
 
     /// The dot product of each column with the combination of all columns by `coefficients`.
-    pub(super) fn correlations(&self, coefficients: &[f64]) -> Vec<f64> {
+    pub(crate) fn correlations(&self, coefficients: &[f64]) -> Vec<f64> {
         let work = |rows| {
             let mut sums = vec![0.0; self.width()];
             self.for_each_block(rows, PRODUCT_BLOCK, &mut |block| {
@@ -146,7 +146,7 @@ impl<'a> Design<'a> {
     }
 
     /// All the rows at once.
-    pub(super) fn whole(&self) -> Mat<f64> {
+    pub(crate) fn whole(&self) -> Mat<f64> {
         let (mut whole, mut first) = (Mat::zeros(self.rows(), self.width()), 0);
         self.for_each_block(0..self.rows(), PRODUCT_BLOCK, &mut |block| {
             whole.as_mut().subrows_mut(first, block.nrows()).copy_from(block);

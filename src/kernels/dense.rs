@@ -16,7 +16,7 @@ use crate::kernels::distance;
 use crate::{Error, Result};
 
 /// `matrix · vector`.
-pub(super) fn times(matrix: MatRef<'_, f64>, vector: &[f64]) -> Vec<f64> {
+pub(crate) fn times(matrix: MatRef<'_, f64>, vector: &[f64]) -> Vec<f64> {
     let mut product = vec![0.0; matrix.nrows()];
     let result = MatMut::from_column_major_slice_mut(&mut product, matrix.nrows(), 1);
     let vector = MatRef::from_column_major_slice(vector, vector.len(), 1);
@@ -25,13 +25,13 @@ pub(super) fn times(matrix: MatRef<'_, f64>, vector: &[f64]) -> Vec<f64> {
 }
 
 /// Adds `left · right` to `sum`.
-pub(super) fn add_product(sum: MatMut<'_, f64>, left: MatRef<'_, f64>, right: MatRef<'_, f64>) {
+pub(crate) fn add_product(sum: MatMut<'_, f64>, left: MatRef<'_, f64>, right: MatRef<'_, f64>) {
     matmul::matmul(sum, Accum::Add, left, right, 1.0, Par::Seq);
 }
 
 /// A dot product in several partial sums, so that it is vectorised.
 #[inline(always)]
-pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a, last_a), (b, last_b)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
     let mut sums = [0.0; 8];
     for (a, b) in a.iter().zip(b) {
@@ -44,7 +44,7 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 /// `sums += factor · terms`.
 #[inline(always)]
-pub(super) fn add_scaled(sums: &mut [f64], factor: f64, terms: &[f64]) {
+pub(crate) fn add_scaled(sums: &mut [f64], factor: f64, terms: &[f64]) {
     for (sum, term) in sums.iter_mut().zip(terms) {
         *sum += factor * term;
     }
@@ -59,7 +59,7 @@ pub(crate) fn add_gram(gram: &mut Mat<f64>, columns: MatRef<'_, f64>) {
 
 /// The upper triangle of the QR decomposition of `top` above `bottom`: a square matrix whose
 /// columns have the same dot products as theirs. `top` must be square.
-pub(super) fn stacked_triangle(top: MatRef<'_, f64>, bottom: MatRef<'_, f64>) -> Mat<f64> {
+pub(crate) fn stacked_triangle(top: MatRef<'_, f64>, bottom: MatRef<'_, f64>) -> Mat<f64> {
     let (rows, width) = (top.nrows() + bottom.nrows(), top.ncols());
     let mut stacked = Mat::zeros(rows, width);
     stacked.as_mut().subrows_mut(0, width).copy_from(top);
@@ -100,14 +100,14 @@ pub(crate) fn svd(matrix: MatRef<'_, f64>) -> Result<Svd> {
 
 /// The inverse of a symmetric, positive definite matrix, from Cholesky's factorisation of that
 /// matrix scaled to a diagonal of ones.
-pub(super) struct Inverse {
+pub(crate) struct Inverse {
     scales: Vec<f64>,
     inverse_factor: Mat<f64>,
 }
 
 impl Inverse {
     /// Reads the lower triangle. There is no result if the matrix is singular, or nearly so.
-    pub(super) fn of(mut matrix: Mat<f64>) -> Option<Self> {
+    pub(crate) fn of(mut matrix: Mat<f64>) -> Option<Self> {
         let size = matrix.nrows();
         let scales: Vec<f64> = (0..size).map(|at| matrix[(at, at)].sqrt().recip()).collect();
         for (column, scale) in scales.iter().enumerate() {
@@ -127,17 +127,17 @@ impl Inverse {
     }
 
     /// About how far off a product with this inverse can be.
-    pub(super) fn relative_error(&self) -> f64 {
+    pub(crate) fn relative_error(&self) -> f64 {
         f64::EPSILON * self.scaled_trace()
     }
 
     /// The trace of the scaled matrix's inverse, which is at least its largest eigenvalue.
-    pub(super) fn scaled_trace(&self) -> f64 {
+    pub(crate) fn scaled_trace(&self) -> f64 {
         let entries = (0..self.scales.len()).flat_map(|at| self.inverse_factor.col_as_slice(at));
         entries.map(|entry| entry * entry).sum()
     }
 
-    pub(super) fn times(&self, vector: &[f64]) -> Vec<f64> {
+    pub(crate) fn times(&self, vector: &[f64]) -> Vec<f64> {
         let scaled = |vector: &[f64]| vector.iter().zip(&self.scales).map(|(a, b)| a * b).collect();
         let (factor, vector): (_, Vec<f64>) = (self.inverse_factor.as_ref(), scaled(vector));
         scaled(&times(factor.transpose(), &times(factor, &vector)))
