@@ -8,8 +8,8 @@ use ndarray::ArrayView2;
 use super::component::Component;
 use super::expectation::Responsibilities;
 use super::params::CovarianceType;
+use crate::kernels::dense::add_gram;
 use crate::kernels::{distance, parallel, vectorised};
-use crate::linear::dense::add_gram;
 use crate::{Error, Result};
 
 /// scikit-learn adds this to each component's rows, so that an empty one divides by no zero.
