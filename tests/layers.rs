@@ -11,7 +11,7 @@ const LAYERS: &[&str] = &[
     "estimator",
     "metrics preprocessing model_selection",
     "linear neighbors svm tree ensemble cluster neural",
-    "inspection games",
+    "auto inspection games",
     "engines",
     "registry",
     "table datasets",
