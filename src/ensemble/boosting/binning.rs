@@ -57,9 +57,7 @@ impl Feature {
     }
 
     pub(super) fn check(&self, width: usize) -> Consistency {
-        let (Binning::Thresholds(numbers)
-        | Binning::Categories(numbers)
-        | Binning::Pooled(numbers)) = &self.binning;
+        let numbers = self.numbers();
         ensure(self.column < width, "a feature reads a column that does not exist")?;
         ensure(self.n_bins() <= 256, "a feature has too many bins")?;
         ensure_finite(numbers)?;
@@ -68,22 +66,27 @@ impl Feature {
 
     #[inline(always)]
     fn bins(&self, values: [f64; 8]) -> [u8; 8] {
-        let (categories, other) = match &self.binning {
-            Binning::Thresholds(thresholds) => {
-                let ranks = ranks(thresholds, values);
-                return std::array::from_fn(|i| {
-                    (ranks[i] as u8 + 1) * u8::from(!values[i].is_nan())
-                });
-            }
-            Binning::Categories(categories) => (categories, MISSING),
-            Binning::Pooled(categories) => (categories, categories.len() as u8 + 1),
-        };
-        let ranks = ranks(categories, values);
-        std::array::from_fn(|i| match categories.get(ranks[i]) {
-            Some(&category) if category == values[i] => ranks[i] as u8 + 1,
-            _ if values[i].is_nan() => MISSING,
-            _ => other,
-        })
+        let (ranks, mut bins) = (ranks(self.numbers(), values), [MISSING; 8]);
+        for at in 0..8 {
+            let (value, rank) = (values[at], ranks[at]);
+            bins[at] = match &self.binning {
+                Binning::Thresholds(_) => (rank as u8 + 1) * u8::from(!value.is_nan()),
+                _ if self.numbers().get(rank) == Some(&value) => rank as u8 + 1,
+                Binning::Pooled(categories) if !value.is_nan() => categories.len() as u8 + 1,
+                _ => MISSING,
+            };
+        }
+        bins
+    }
+
+    /// The thresholds or the categories.
+    #[inline(always)]
+    fn numbers(&self) -> &[f64] {
+        match &self.binning {
+            Binning::Thresholds(numbers)
+            | Binning::Categories(numbers)
+            | Binning::Pooled(numbers) => numbers,
+        }
     }
 }
 
@@ -95,8 +98,10 @@ fn ranks(sorted: &[f64], values: [f64; 8]) -> [usize; 8] {
     while candidates > 1 {
         let half = candidates / 2;
         let probes = &sorted[half - 1..];
-        for (rank, value) in ranks.iter_mut().zip(values) {
-            *rank = std::hint::select_unpredictable(probes[*rank] < value, *rank + half, *rank);
+        for at in 0..8 {
+            let rank = ranks[at];
+            ranks[at] =
+                std::hint::select_unpredictable(probes[rank] < values[at], rank + half, rank);
         }
         candidates -= half;
     }
@@ -112,24 +117,38 @@ pub(super) fn learn_features(
     settings: &Settings,
     seed: u32,
 ) -> Result<Vec<Feature>> {
-    let (mut columns, numeric): (Vec<_>, Vec<_>) =
+    let (categorical, numeric): (Vec<_>, Vec<_>) =
         (0..all.width()).partition(|&column| settings.is_categorical(column));
-    let n_categorical = columns.len();
-    columns.extend(numeric);
+    let mut features = Vec::new();
+    let cost = BINNING_COST * all.len() * categorical.len();
+    let binnings = map_blocks(categorical.len(), 1, cost, &|at| {
+        category_bins(all, categorical[at.start], settings)
+    });
+    for (column, binnings) in categorical.into_iter().zip(binnings) {
+        features.extend(binnings?.into_iter().map(|binning| Feature { column, binning }));
+    }
 
     let (rows, weights) = threshold_sample(train, seed);
-    let cost = BINNING_COST * rows.len() * columns.len();
-    let features = map_blocks(columns.len(), 1, cost, &|at| {
-        let column = columns[at.start];
-        let binnings = if at.start < n_categorical {
-            category_bins(all, column, settings)?
-        } else {
-            let values = rows.iter().map(|&row| train.row(row)[column]);
-            vec![Binning::Thresholds(bin_thresholds(values, weights, settings.max_bins))]
-        };
-        Ok(binnings.into_iter().map(|binning| Feature { column, binning }).collect())
-    });
-    Ok(features.into_iter().collect::<Result<Vec<Vec<_>>>>()?.concat())
+    // Neighbouring columns share cache lines, so a task reads several in one pass.
+    let blocks =
+        map_blocks(numeric.len(), 4, BINNING_COST * rows.len() * numeric.len(), &|block| {
+            let columns = &numeric[block];
+            let mut values = vec![0.0; columns.len() * rows.len()];
+            for at in 0..rows.len() {
+                let row = train.row(rows[at]);
+                for member in 0..columns.len() {
+                    values[member * rows.len() + at] = row[columns[member]];
+                }
+            }
+            let feature = |(&column, values)| {
+                let binning =
+                    Binning::Thresholds(bin_thresholds(values, weights, settings.max_bins));
+                Feature { column, binning }
+            };
+            columns.iter().zip(values.chunks(rows.len())).map(feature).collect::<Vec<_>>()
+        });
+    features.extend(blocks.into_iter().flatten());
+    Ok(features)
 }
 
 /// The rows that thresholds are learned from, and their weights unless the draw has used them.
@@ -207,11 +226,16 @@ impl Binned {
         }
         let fill = |(block, mut columns): (usize, Vec<&mut [u8]>)| {
             for start in (0..BLOCK.min(rows - block * BLOCK)).step_by(8) {
-                let eight: [_; 8] =
-                    std::array::from_fn(|i| row((block * BLOCK + start + i).min(rows - 1)));
-                for (feature, column) in features.iter().zip(&mut columns) {
-                    let values = std::array::from_fn(|i| eight[i][feature.column]);
-                    column[start..start + 8].copy_from_slice(&feature.bins(values));
+                let mut eight: [&[f64]; 8] = [&[]; 8];
+                for at in 0..8 {
+                    eight[at] = row((block * BLOCK + start + at).min(rows - 1));
+                }
+                for (index, feature) in features.iter().enumerate() {
+                    let mut values = [0.0; 8];
+                    for at in 0..8 {
+                        values[at] = eight[at][feature.column];
+                    }
+                    columns[index][start..start + 8].copy_from_slice(&feature.bins(values));
                 }
             }
         };

@@ -124,7 +124,7 @@ impl Rounds<'_> {
                 });
             }
             (self.progress)(round, settings.max_iter)?;
-            let is_late = round > 0 && self.deadline.is_some_and(|it| Instant::now() > it);
+            let is_late = round > 0 && self.deadline.is_some_and(|it| Instant::now() >= it);
             if round == settings.max_iter || is_late || self.has_stalled(scores) {
                 break;
             }

@@ -7,13 +7,13 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::binning::{Binned, Feature};
-use super::histogram::{Gradient, Group, Histogram, NodeRows, Sums, empty_histogram};
+use super::histogram::{Group, Histogram, NodeRows, empty_histogram};
 use super::partition::Partition;
 use super::pcg::Pcg64;
 use super::settings::Settings;
 use super::splitting::{Candidates, MIN_HESSIAN, NodeStats, SplitInfo, Splitter};
+use super::sums::{Gradient, Sums};
 use super::tree::{Split, Tree};
-use crate::kernels::vectorised;
 
 /// A node's histograms are shared among threads from this many additions and bins on.
 const WORTH_THREADS: usize = 1 << 14;
@@ -127,22 +127,22 @@ impl<'a> Grower<'a> {
         let rows = self.partition.reset(self.settings.subsample, &mut self.random);
         let mut histogram = self.spare_histogram();
         let (binned, node_rows) = (self.binned, self.partition.gather(rows.clone(), gradients));
-        let build = |group: &mut Group| vectorised!(|_simd| group.build(binned, node_rows));
+        let build = |group: &mut Group| group.build(binned, node_rows);
         if worth_threads(&histogram, node_rows) {
             histogram.par_iter_mut().for_each(build);
         } else {
             histogram.iter_mut().for_each(build);
         }
-        let sums = histogram[0].bins(0).iter().fold(Sums::default(), |sum, &bin| sum + bin);
+        let sums = histogram[0].bins(0).iter().fold(Sums::ZERO, |sum, &bin| sum + bin);
         // scikit-learn gives the root the value 0, so a tree without splits changes nothing.
         let stats = NodeStats { sums, value: 0.0, bounds: [f64::NEG_INFINITY, f64::INFINITY] };
         self.leaves.clear();
         self.leaves.push(Leaf { rows, stats, depth: 0, path: Vec::new() });
         let candidates = if sums.hessian() < MIN_HESSIAN { None } else { self.candidates(0) };
         if let Some(candidates) = &candidates {
-            vectorised!(|simd| for group in &mut histogram {
-                self.splitter.estimate(simd, &stats, candidates, group);
-            });
+            histogram
+                .iter_mut()
+                .for_each(|group| self.splitter.estimate(&stats, candidates, group));
         }
         self.enqueue(0, candidates.as_deref(), histogram);
     }
@@ -175,15 +175,14 @@ impl<'a> Grower<'a> {
         let small = usize::from(leaves[0].rows.len() >= leaves[1].rows.len());
         let rows = self.partition.gather(leaves[small].rows.clone(), gradients);
         let search = |(built, derived): (&mut Group, &mut Group)| {
-            vectorised!(|simd| {
-                built.build(self.binned, rows);
+            built.build(self.binned, rows);
+            if let Some(candidates) = &candidates[small] {
+                self.splitter.estimate(&leaves[small].stats, candidates, built);
+            }
+            if let Some(candidates) = &candidates[1 - small] {
                 derived.subtract(built);
-                for (side, group) in [(small, &mut *built), (1 - small, &mut *derived)] {
-                    if let Some(candidates) = &candidates[side] {
-                        self.splitter.estimate(simd, &leaves[side].stats, candidates, group);
-                    }
-                }
-            });
+                self.splitter.estimate(&leaves[1 - small].stats, candidates, derived);
+            }
         };
         if worth_threads(&built, rows) {
             built.par_iter_mut().zip(&mut derived).for_each(search);

@@ -4,61 +4,17 @@
 //! scikit-learn's to the last bit, on any number of threads.
 
 use std::cell::Cell;
-use std::ops::{Add, Range, Sub};
+use std::ops::Range;
 
 use super::binning::{Binned, Feature};
-
-/// A row's gradient and hessian.
-pub(super) type Gradient = [f32; 2];
+use super::sums::{Gradient, Sums, Widen, with_sums};
 
 /// Each feature's bins are padded with empty ones to a multiple of this.
 pub(super) const BIN_CHUNK: usize = 8;
 /// The most features in a [`Group`].
-const MAX_GROUP: usize = 8;
-/// The most bins in a [`Group`]: 32 kB, to fit the first-level cache.
-const MAX_GROUP_BINS: usize = 1024;
-
-/// Gradient, hessian and row count, padded so that one vector instruction adds all three.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[repr(align(32))]
-pub(super) struct Sums(pub(super) [f64; 4]);
-
-impl Sums {
-    #[inline(always)]
-    pub(super) fn gradient(self) -> f64 {
-        self.0[0]
-    }
-
-    #[inline(always)]
-    pub(super) fn hessian(self) -> f64 {
-        self.0[1]
-    }
-
-    #[inline(always)]
-    pub(super) fn count(self) -> f64 {
-        self.0[2]
-    }
-}
-
-impl Add for Sums {
-    type Output = Self;
-
-    #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        let ([a, b, c, d], [e, f, g, h]) = (self.0, other.0);
-        Self([a + e, b + f, c + g, d + h])
-    }
-}
-
-impl Sub for Sums {
-    type Output = Self;
-
-    #[inline(always)]
-    fn sub(self, other: Self) -> Self {
-        let ([a, b, c, d], [e, f, g, h]) = (self.0, other.0);
-        Self([a - e, b - f, c - g, d - h])
-    }
-}
+const MAX_GROUP: usize = 4;
+/// The most bins in a [`Group`]: 16 kB, which leaves half of the first-level cache to the rows.
+const MAX_GROUP_BINS: usize = 512;
 
 /// The rows of a node, with their gradients in the same order.
 #[derive(Clone, Copy)]
@@ -68,7 +24,7 @@ pub(super) struct NodeRows<'a> {
     pub(super) gradients: &'a [Gradient],
 }
 
-/// The histograms of 1, 2, 4 or 8 neighbouring features, which one pass over the rows fills.
+/// The histograms of 1, 2 or 4 neighbouring features, which one pass over the rows fills.
 #[derive(Clone)]
 pub(super) struct Group {
     pub(super) features: Range<usize>,
@@ -88,11 +44,10 @@ pub(super) fn empty_histogram(features: &[Feature]) -> Histogram {
     let (mut groups, mut first) = (Vec::new(), 0);
     while first < sizes.len() {
         let fits = |sizes: &&[usize]| sizes.iter().sum::<usize>() <= MAX_GROUP_BINS;
-        let members =
-            [MAX_GROUP, 4, 2].into_iter().find_map(|n| sizes[first..].get(..n).filter(fits));
+        let members = [MAX_GROUP, 2].into_iter().find_map(|n| sizes[first..].get(..n).filter(fits));
         let members = members.unwrap_or(&sizes[first..=first]);
         let offsets = std::array::from_fn(|at| members.iter().take(at).sum());
-        let bins = vec![Sums::default(); offsets[members.len() - 1] + 256];
+        let bins = vec![Sums::ZERO; offsets[members.len() - 1] + 256];
         let features = first..first + members.len();
         first = features.end;
         groups.push(Group { features, offsets, bins, gains: [0.0; MAX_GROUP] });
@@ -108,70 +63,102 @@ impl Group {
         &self.bins[self.offsets[member]..self.offsets[member + 1]]
     }
 
+    #[inline(always)]
+    pub(super) fn gain(&self, feature: usize) -> f64 {
+        self.gains[feature - self.features.start]
+    }
+
+    #[inline(always)]
     pub(super) fn n_bins(&self) -> usize {
         self.offsets[MAX_GROUP]
     }
 
     /// Turns a parent's histograms into those of the sibling of `child`.
-    #[inline(always)]
     pub(super) fn subtract(&mut self, child: &Self) {
-        for (bin, &part) in self.bins.iter_mut().zip(&child.bins[..child.n_bins()]) {
-            *bin = *bin - part;
-        }
+        with_sums!(|simd| {
+            let bins = self.bins[..child.n_bins()].as_chunks_mut::<BIN_CHUNK>().0;
+            let parts = &child.bins.as_chunks::<BIN_CHUNK>().0[..bins.len()];
+            for chunk in 0..bins.len() {
+                for at in 0..BIN_CHUNK {
+                    bins[chunk][at] = bins[chunk][at].minus(simd, parts[chunk][at]);
+                }
+            }
+        });
     }
 
     /// Makes these the histograms of `rows`.
-    #[inline(always)]
     pub(super) fn build(&mut self, binned: &Binned, rows: NodeRows<'_>) {
-        self.bins[..self.offsets[MAX_GROUP]].fill(Sums::default());
         match self.features.len() {
-            1 => self.accumulate::<1>(binned, rows),
-            2 => self.accumulate::<2>(binned, rows),
-            4 => self.accumulate::<4>(binned, rows),
-            _ => self.accumulate::<MAX_GROUP>(binned, rows),
+            1 => with_sums!(|simd| self.accumulate::<1>(simd, binned, rows)),
+            2 => with_sums!(|simd| self.accumulate::<2>(simd, binned, rows)),
+            _ => with_sums!(|simd| self.accumulate::<MAX_GROUP>(simd, binned, rows)),
         }
     }
 
     #[inline(always)]
-    fn accumulate<const N: usize>(&mut self, binned: &Binned, rows: NodeRows<'_>) {
+    fn accumulate<const N: usize>(
+        &mut self,
+        simd: impl Widen,
+        binned: &Binned,
+        rows: NodeRows<'_>,
+    ) {
+        let chunks = self.bins[..self.offsets[MAX_GROUP]].as_chunks_mut::<BIN_CHUNK>().0;
+        for chunk in 0..chunks.len() {
+            for at in 0..BIN_CHUNK {
+                chunks[chunk][at] = Sums::ZERO;
+            }
+        }
         // The windows of 256 bins overlap, hence the cells.
         let cells = Cell::from_mut(&mut self.bins[..]).as_slice_of_cells();
-        let mut members = [(&cells[..256], binned.column(0)); N];
-        for (member, place) in members.iter_mut().enumerate() {
-            *place = (
-                &cells[self.offsets[member]..][..256],
-                binned.column(self.features.start + member),
-            );
+        let (mut histograms, mut columns) = ([&cells[..256]; N], [binned.column(0); N]);
+        for member in 0..N {
+            histograms[member] = &cells[self.offsets[member]..][..256];
+            columns[member] = binned.column(self.features.start + member);
         }
-        // Seen as constants, these would be added apart from the gradient and the hessian.
-        let [one, zero] = std::hint::black_box([1.0, 0.0]);
-        match rows.indices {
-            Some(indices) => {
-                for (&row, &[gradient, hessian]) in indices.iter().zip(rows.gradients) {
-                    add_row(
-                        &members,
-                        row as usize,
-                        Sums([gradient.into(), hessian.into(), one, zero]),
-                    );
-                }
+        let Some(indices) = rows.indices else {
+            let gradients = &rows.gradients[..binned.len()];
+            for row in 0..binned.len() {
+                add_row(simd, histograms, bins_of(columns, row), gradients[row]);
             }
-            None => {
-                for (row, &[gradient, hessian]) in rows.gradients[..binned.len()].iter().enumerate()
-                {
-                    add_row(&members, row, Sums([gradient.into(), hessian.into(), one, zero]));
-                }
+            return;
+        };
+        // Bins are read one row ahead, and row numbers two. Cloud processors often keep a load
+        // behind every store whose address is unknown, so that must not come from a recent load.
+        let ahead = indices.get(2..).unwrap_or_default();
+        if let [first, second, ..] = *indices {
+            let gradients = &rows.gradients[..ahead.len()];
+            let (mut next_bins, mut next_row) = (bins_of(columns, first as usize), second as usize);
+            for at in 0..ahead.len() {
+                let bins = next_bins;
+                (next_bins, next_row) = (bins_of(columns, next_row), ahead[at] as usize);
+                add_row(simd, histograms, bins, gradients[at]);
             }
+        }
+        for at in ahead.len()..indices.len() {
+            add_row(simd, histograms, bins_of(columns, indices[at] as usize), rows.gradients[at]);
         }
     }
 }
 
 #[inline(always)]
-fn add_row<const N: usize>(members: &[(&[Cell<Sums>], &[u8]); N], row: usize, sums: Sums) {
+fn add_row<const N: usize>(
+    simd: impl Widen,
+    histograms: [&[Cell<Sums>]; N],
+    bins: [usize; N],
+    gradient: Gradient,
+) {
+    let sums = simd.widen(gradient);
+    for member in 0..N {
+        let bin = &histograms[member][bins[member]];
+        bin.set(bin.get().plus(simd, sums));
+    }
+}
+
+#[inline(always)]
+fn bins_of<const N: usize>(columns: [&[u8]; N], row: usize) -> [usize; N] {
     let mut bins = [0; N];
-    for (bin, (_, column)) in bins.iter_mut().zip(members) {
-        *bin = usize::from(column[row]);
+    for member in 0..N {
+        bins[member] = columns[member][row].into();
     }
-    for (bin, (histogram, _)) in bins.into_iter().zip(members) {
-        histogram[bin].set(histogram[bin].get() + sums);
-    }
+    bins
 }

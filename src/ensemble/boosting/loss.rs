@@ -4,10 +4,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::histogram::Gradient;
 use super::quantiles::{quantile, weighted_quantile};
 use super::samples::Samples;
 use super::settings::{BoostingLoss, Settings};
+use super::sums::Gradient;
 use crate::kernels::elementary::{exp, exp_of_negative, ln};
 use crate::kernels::parallel::{fill_blocks, map_blocks};
 use crate::kernels::{median, vectorised};
@@ -162,41 +162,41 @@ impl Loss {
         gradients: &mut [Gradient],
     ) {
         fill_blocks(gradients, BLOCK, ROW_COST * raw.len(), &|start, gradients| {
-            let rows = start..start + gradients.len();
-            let weights = samples.weights().map_or(&ONES[..], |weights| &weights[rows.clone()]);
-            let (targets, raw) = (&samples.targets()[rows.clone()], &raw[rows]);
+            let len = gradients.len();
+            let weights = &samples.weights().map_or(&ONES[..], |weights| &weights[start..])[..len];
+            let (targets, raw) = (&samples.targets()[start..][..len], &raw[start..][..len]);
             macro_rules! fill {
-                (|$y:pat_param, $raw:pat_param| in $raws:expr => $derivatives:expr) => {
-                    vectorised!(for (((place, &$y), $raw), weight) in
-                        gradients.iter_mut().zip(targets).zip($raws).zip(weights)
-                    {
-                        let (gradient, hessian): (f64, f64) = $derivatives;
-                        *place = [(weight * gradient) as f32, (weight * hessian) as f32];
+                (|$y:ident, $z:ident $(, $row:ident)?| $derivatives:expr) => {
+                    vectorised!({
+                        let (gradients, weights) = (&mut gradients[..len], &weights[..len]);
+                        let (targets, raw) = (&targets[..len], &raw[..len]);
+                        for at in 0..len {
+                            let ($y, $z) = (targets[at], raw[at]);
+                            $(let $row = start + at;)?
+                            let (gradient, hessian): (f64, f64) = $derivatives;
+                            gradients[at] = [(weights[at] * gradient) as f32, (weights[at] * hessian) as f32];
+                        }
                     })
                 };
             }
             match self {
-                Self::SquaredError => fill!(|y, &z| in raw => (z - y, 1.0)),
-                Self::AbsoluteError => {
-                    fill!(|y, &z| in raw => (if z > y { 1.0 } else { -1.0 }, 1.0))
-                }
-                Self::Pinball(share) => fill!(|y, &z| in raw => (f64::from(z > y) - share, 1.0)),
-                Self::Poisson => fill!(|y, &z| in raw => (exp(z) - y, exp(z))),
-                Self::Gamma => fill!(|y, &z| in raw => (1.0 - y * exp(-z), y * exp(-z))),
-                Self::Binomial => fill!(|y, &z| in raw => {
+                Self::SquaredError => fill!(|y, z| (z - y, 1.0)),
+                Self::AbsoluteError => fill!(|y, z| (if z > y { 1.0 } else { -1.0 }, 1.0)),
+                Self::Pinball(share) => fill!(|y, z| (f64::from(z > y) - share, 1.0)),
+                Self::Poisson => fill!(|y, z| (exp(z) - y, exp(z))),
+                Self::Gamma => fill!(|y, z| (1.0 - y * exp(-z), y * exp(-z))),
+                Self::Binomial => fill!(|y, z| {
                     let odds = exp_of_negative(-z.abs());
                     let likelier = 1.0 / (1.0 + odds);
                     let rarer = odds * likelier;
                     let (yes, no) = if z > 0.0 { (likelier, rarer) } else { (rarer, likelier) };
                     (if y == 0.0 { yes } else { -no }, yes * no)
                 }),
-                Self::Multinomial(_) => {
-                    let raw = raw.iter().zip(&normalisers[start..]);
-                    fill!(|y, (z, [largest, sum])| in raw => {
-                        let probability = exp_of_negative(z - largest) / sum;
-                        (probability - f64::from(y == output as f64), probability * (1.0 - probability))
-                    });
-                }
+                Self::Multinomial(_) => fill!(|y, z, row| {
+                    let [largest, sum] = normalisers[row];
+                    let probability = exp_of_negative(z - largest) / sum;
+                    (probability - f64::from(y == output as f64), probability * (1.0 - probability))
+                }),
             }
         });
     }

@@ -4,6 +4,9 @@
 //! a gradient, and the [`grower`] builds a [`tree`]: it sums a node's gradients into a
 //! [`histogram`], [`splitting`] picks the best split from that, and [`partition`] divides the rows.
 
+// Iterator adapters are not always inlined, and a call would keep a short loop from being unrolled.
+#![allow(clippy::needless_range_loop)]
+
 mod binning;
 mod booster;
 mod classifier;
@@ -21,6 +24,9 @@ mod saved;
 mod screen;
 pub(crate) mod settings;
 mod splitting;
+mod sums;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 pub use booster::Booster;

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::histogram::{Gradient, NodeRows};
+use super::histogram::NodeRows;
 use super::pcg::Pcg64;
+use super::sums::Gradient;
 use super::tree::Rule;
 
 /// The rows that one task moves.
@@ -14,20 +15,22 @@ const BLOCK: usize = 1 << 13;
 pub(super) struct Partition {
     /// The rows that the tree is grown on. Each node owns a range of them.
     rows: Vec<u32>,
-    scratch: Vec<u32>,
+    /// For each block of the node being split, its left rows and its right rows.
+    sides: Vec<[[u32; BLOCK]; 2]>,
     /// The gradients of the node whose histogram is being built.
     gathered: Vec<Gradient>,
 }
 
 impl Partition {
     pub(super) fn new(n_rows: usize) -> Self {
-        Self { rows: Vec::new(), scratch: vec![0; n_rows], gathered: vec![[0.0; 2]; n_rows] }
+        let sides = vec![[[0; BLOCK]; 2]; n_rows.div_ceil(BLOCK)];
+        Self { rows: Vec::new(), sides, gathered: vec![[0.0; 2]; n_rows] }
     }
 
     /// Starts a tree, whose root has each row with the chance `subsample`.
     pub(super) fn reset(&mut self, subsample: f64, random: &mut Pcg64) -> Range<usize> {
         self.rows.clear();
-        self.rows.extend(0..self.scratch.len() as u32);
+        self.rows.extend(0..self.gathered.len() as u32);
         if subsample < 1.0 {
             let (limit, mut kept) = ((subsample * f64::from(u32::MAX)) as u32, 0);
             for row in 0..self.rows.len() {
@@ -54,7 +57,9 @@ impl Partition {
         }
         let (gathered, rows) = (&mut self.gathered[..node.len()], &self.rows[node]);
         let gather = |(gathered, rows): (&mut [Gradient], &[u32])| {
-            gathered.iter_mut().zip(rows).for_each(|(place, &row)| *place = all[row as usize]);
+            for at in 0..rows.len().min(gathered.len()) {
+                gathered[at] = all[rows[at] as usize];
+            }
         };
         if rows.len() > BLOCK {
             gathered.par_chunks_mut(BLOCK).zip(rows.par_chunks(BLOCK)).for_each(gather);
@@ -66,41 +71,55 @@ impl Partition {
 
     /// Moves the rows that `rule` sends left to the front of the node's range.
     pub(super) fn split(&mut self, node: Range<usize>, column: &[u8], rule: &Rule) {
-        let goes_left: [bool; 256] = std::array::from_fn(|bin| rule.goes_left(bin as u8));
-        let (scratch, rows) = (&mut self.scratch[..node.len()], &mut self.rows[node]);
+        let goes_left = rule.table();
+        let rows = &mut self.rows[node];
         if rows.len() <= BLOCK {
-            let left = split_block(rows, scratch, column, &goes_left);
-            return rows[left..].copy_from_slice(&scratch[..scratch.len() - left]);
+            let sides = &mut self.sides[0];
+            let [left, right] = split_block(rows, sides, column, &goes_left);
+            rows[..left.len()].copy_from_slice(left);
+            return rows[left.len()..].copy_from_slice(right);
         }
-        let blocks = rows.par_chunks_mut(BLOCK).zip(scratch.par_chunks_mut(BLOCK));
-        let lefts: Vec<usize> =
-            blocks.map(|(rows, right)| split_block(rows, right, column, &goes_left)).collect();
-        let mut end = 0;
-        for (block, &left) in lefts.iter().enumerate() {
-            rows.copy_within(block * BLOCK..block * BLOCK + left, end);
-            end += left;
-        }
-        for (block, left) in scratch.chunks(BLOCK).zip(lefts) {
-            let right = &block[..block.len() - left];
-            rows[end..][..right.len()].copy_from_slice(right);
-            end += right.len();
-        }
+        let blocks = rows.par_chunks(BLOCK).zip(&mut self.sides);
+        let blocks: Vec<_> =
+            blocks.map(|(rows, sides)| split_block(rows, sides, column, &goes_left)).collect();
+        let (left, right) = rows.split_at_mut(blocks.iter().map(|[left, _]| left.len()).sum());
+        let concatenate = |side: usize, mut rows: &mut [u32]| {
+            for part in blocks.iter().map(|sides| sides[side]) {
+                let place;
+                (place, rows) = rows.split_at_mut(part.len());
+                place.copy_from_slice(part);
+            }
+        };
+        rayon::join(|| concatenate(0, left), || concatenate(1, right));
     }
 }
 
-/// Packs the left rows at the front of `rows` and the others in `right`, and counts the left ones.
-fn split_block(
-    rows: &mut [u32],
-    right: &mut [u32],
+/// The left and the right rows among up to [`BLOCK`].
+fn split_block<'a>(
+    rows: &[u32],
+    [left, right]: &'a mut [[u32; BLOCK]; 2],
     column: &[u8],
     goes_left: &[bool; 256],
-) -> usize {
-    let mut left = 0;
-    for at in 0..rows.len() {
-        // Writing to both sides avoids a branch that could not be predicted.
-        let row = rows[at];
-        (rows[left], right[at - left]) = (row, row);
-        left += usize::from(goes_left[usize::from(column[row as usize])]);
+) -> [&'a [u32]; 2] {
+    let (mut n_left, mut n_rows) = (0, 0);
+    let mut place = |row: u32, is_left: bool| {
+        // Writing to both sides avoids a branch that could not be predicted, and the remainders
+        // save the bounds checks.
+        (left[n_left % BLOCK], right[(n_rows - n_left) % BLOCK]) = (row, row);
+        (n_left, n_rows) = (n_left + usize::from(is_left), n_rows + 1);
+    };
+    let is_left = |row: u32| goes_left[usize::from(column[row as usize])];
+    // Several loads before any store, for the reason that the histograms read ahead.
+    let (fours, rest) = rows.as_chunks();
+    for &[a, b, c, d] in fours {
+        let sides = [is_left(a), is_left(b), is_left(c), is_left(d)];
+        place(a, sides[0]);
+        place(b, sides[1]);
+        place(c, sides[2]);
+        place(d, sides[3]);
     }
-    left
+    for &row in rest {
+        place(row, is_left(row));
+    }
+    [&left[..n_left], &right[..rows.len() - n_left]]
 }

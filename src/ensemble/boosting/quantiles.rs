@@ -2,11 +2,8 @@
 
 /// The thresholds between at most `max_bins` bins: midpoints if the distinct values are that few,
 /// and otherwise averaged inverted-CDF quantiles. NaN and rows of weight 0 play no part.
-pub(super) fn bin_thresholds(
-    values: impl Iterator<Item = f64>,
-    weights: Option<&[f64]>,
-    max_bins: usize,
-) -> Vec<f64> {
+pub(super) fn bin_thresholds(values: &[f64], weights: Option<&[f64]>, max_bins: usize) -> Vec<f64> {
+    let values = values.iter().copied();
     let (sorted, cumulative) = match weights {
         Some(weights) => {
             let pairs = values.zip(weights.iter().copied()).filter(|(value, _)| !value.is_nan());

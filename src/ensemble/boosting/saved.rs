@@ -25,7 +25,9 @@ impl From<Tree> for SavedTree {
             Rule::Threshold { bin, missing_left: true } => -i16::from(bin),
             Rule::Threshold { bin, missing_left: false } => i16::from(bin),
             Rule::Categories(ref set) => {
-                sets.push(set.iter().collect());
+                let mut members = Vec::new();
+                set.for_each(|bin| members.push(bin));
+                sets.push(members);
                 0
             }
         };

@@ -7,9 +7,10 @@
 use pulp::Simd;
 
 use super::binning::{Binned, Feature, MIN_CATEGORY_ROWS, MISSING};
-use super::histogram::{Group, Histogram, Sums};
+use super::histogram::{Group, Histogram};
 use super::screen;
 use super::settings::Settings;
+use super::sums::{Sums, with_sums};
 use super::tree::{BinSet, Rule};
 
 /// No child may have a smaller sum of hessians.
@@ -81,32 +82,27 @@ impl Splitter {
     }
 
     /// Fills in the group's estimated gains.
-    #[inline(always)]
-    pub(super) fn estimate(
-        &self,
-        simd: impl Simd,
-        node: &NodeStats,
-        candidates: &Candidates,
-        group: &mut Group,
-    ) {
-        for (member, feature) in group.features.clone().enumerate() {
-            let bins = group.bins(feature);
-            group.gains[member] = match candidates[feature] {
+    pub(super) fn estimate(&self, node: &NodeStats, candidates: &Candidates, group: &mut Group) {
+        with_sums!(|simd| for feature in group.features.clone() {
+            let (bins, mut scan) = (group.bins(feature), Scan::new(self, node, feature));
+            group.gains[feature - group.features.start] = match candidates[feature] {
                 None => f64::NEG_INFINITY,
-                Some(draw) if self.features[feature].is_categorical || self.is_monotonic => {
-                    self.scan(node, feature, bins, draw).map_or(f64::NEG_INFINITY, |s| s.gain)
-                }
-                Some(draw) if self.random_thresholds => {
-                    let mut scan = Scan::new(self, node, feature);
-                    scan.random_threshold(bins, draw).map_or(f64::NEG_INFINITY, |_| scan.gain)
-                }
-                Some(_) => {
+                Some(_) if self.is_screened(feature) => {
                     let penalty = self.l2_regularization + EPSILON;
                     node.loss()
                         + screen::best_score(simd, bins, node.sums, self.min_samples_leaf, penalty)
                 }
+                Some(draw) => {
+                    scan.run(simd, bins, draw);
+                    if scan.gain > 0.0 { scan.gain } else { f64::NEG_INFINITY }
+                }
             };
-        }
+        });
+    }
+
+    #[inline(always)]
+    fn is_screened(&self, feature: usize) -> bool {
+        !(self.features[feature].is_categorical || self.is_monotonic || self.random_thresholds)
     }
 
     /// The split with the greatest gain above 0, on the first feature that has it.
@@ -116,48 +112,59 @@ impl Splitter {
         candidates: &Candidates,
         histogram: &Histogram,
     ) -> Option<SplitInfo> {
-        let estimates = histogram.iter().flat_map(|group| {
-            group
-                .features
-                .clone()
-                .zip(group.gains)
-                .map(move |(feature, gain)| (gain, feature, group))
-        });
-        let scan = |feature: usize, group: &Group| {
-            self.scan(node, feature, group.bins(feature), candidates[feature]?)
-        };
-        let (top_gain, top, group) =
-            estimates.clone().reduce(|a, b| if b.0 > a.0 { b } else { a })?;
+        let mut top = (f64::NEG_INFINITY, 0, &histogram[0]);
+        for group in histogram {
+            for feature in group.features.clone() {
+                if group.gain(feature) > top.0 {
+                    top = (group.gain(feature), feature, group);
+                }
+            }
+        }
+        let (top_gain, top, group) = top;
         if top_gain == f64::NEG_INFINITY {
             return None;
         }
         let tolerance = ESTIMATE_TOLERANCE * (top_gain.abs() + node.loss().abs());
-        let mut best = scan(top, group);
-        for (estimate, feature, group) in estimates {
-            let (gain, holder) = best.as_ref().map_or((0.0, 0), |best| (best.gain, best.feature));
-            if feature != top && estimate + tolerance >= gain {
-                let wins = |split: &SplitInfo| (split.gain, holder) > (gain, feature);
-                best = scan(feature, group).filter(wins).or(best);
+        let scan = |feature: usize, group: &Group, least_gain: f64| {
+            self.scan(
+                node,
+                feature,
+                group.bins(feature),
+                candidates[feature]?,
+                least_gain - tolerance,
+            )
+        };
+        // An estimate is too high if it comes from a split whose hessian is just too small.
+        let as_estimated =
+            scan(top, group, top_gain).filter(|it| it.gain >= top_gain - tolerance / 2.0);
+        let mut best = as_estimated.or_else(|| scan(top, group, 0.0));
+        for group in histogram {
+            for feature in group.features.clone() {
+                let (gain, holder) = best.as_ref().map_or((0.0, 0), |it| (it.gain, it.feature));
+                if feature != top && group.gain(feature) + tolerance >= gain {
+                    let wins = |split: &SplitInfo| (split.gain, holder) > (gain, feature);
+                    best = scan(feature, group, gain).filter(wins).or(best);
+                }
             }
         }
         best
     }
 
-    /// The best split on one feature.
+    /// The best split on one feature, unless its gain is below about `least_gain`.
     fn scan(
         &self,
         node: &NodeStats,
         feature: usize,
         bins: &[Sums],
         draw: u32,
+        least_gain: f64,
     ) -> Option<SplitInfo> {
         let mut scan = Scan::new(self, node, feature);
         let info = scan.info;
-        let mut rule = match (info.is_categorical, self.random_thresholds) {
-            (true, random) => scan.categories(bins, random.then_some(draw)),
-            (false, true) => scan.random_threshold(bins, draw),
-            (false, false) => scan.thresholds(bins),
-        }?;
+        if self.is_screened(feature) {
+            scan.least_score = least_gain - node.loss();
+        }
+        let mut rule = scan.run(pulp::Scalar::new(), bins, draw)?;
         let [mut left, mut right] =
             scan.sides.map(|sums| NodeStats { sums, value: scan.value(sums), bounds: node.bounds });
         if !info.has_missing && left.sums.count() > right.sums.count() {
@@ -178,6 +185,8 @@ struct Scan<'a> {
     splitter: &'a Splitter,
     node: &'a NodeStats,
     info: &'a FeatureInfo,
+    /// Thresholds with a lower [score](screen::best_score) are passed over without a division.
+    least_score: f64,
     gain: f64,
     sides: [Sums; 2],
 }
@@ -186,7 +195,16 @@ impl<'a> Scan<'a> {
     #[inline(always)]
     fn new(splitter: &'a Splitter, node: &'a NodeStats, feature: usize) -> Self {
         let info = &splitter.features[feature];
-        Self { splitter, node, info, gain: 0.0, sides: Default::default() }
+        Self { splitter, node, info, least_score: 0.0, gain: 0.0, sides: [Sums::ZERO; 2] }
+    }
+
+    #[inline(always)]
+    fn run(&mut self, simd: impl Simd, bins: &[Sums], draw: u32) -> Option<Rule> {
+        match (self.info.is_categorical, self.splitter.random_thresholds) {
+            (true, random) => self.categories(bins, random.then_some(draw)),
+            (false, true) => self.random_threshold(simd, bins, draw),
+            (false, false) => self.thresholds(bins),
+        }
     }
 
     #[inline(always)]
@@ -218,11 +236,15 @@ impl<'a> Scan<'a> {
     /// Tries all thresholds with missing values on the right, and then with them on the left.
     fn thresholds(&mut self, bins: &[Sums]) -> Option<Rule> {
         let (total, mut best) = (self.node.sums, None);
-        for missing_left in [false, true].into_iter().take(1 + usize::from(self.info.has_missing)) {
-            let mut left = if missing_left { bins[0] } else { Sums::default() };
-            for (bin, &sums) in bins[..self.info.n_bins].iter().enumerate().skip(1) {
-                left = left + sums;
-                if self.improves(left, total - left) {
+        let penalty = self.splitter.l2_regularization + EPSILON;
+        for &missing_left in &[false, true][..=usize::from(self.info.has_missing)] {
+            let mut left = if missing_left { bins[0] } else { Sums::ZERO };
+            for bin in 1..self.info.n_bins {
+                left = left + bins[bin];
+                let right = total - left;
+                let (a, b) = (left.hessian() + penalty, right.hessian() + penalty);
+                let numerator = left.gradient().powi(2) * b + right.gradient().powi(2) * a;
+                if numerator >= self.least_score * a * b && self.improves(left, right) {
                     best = Some((bin as u8, missing_left));
                 }
             }
@@ -232,13 +254,18 @@ impl<'a> Scan<'a> {
 
     /// Tries one threshold between the node's lowest and highest bins.
     #[inline(always)]
-    fn random_threshold(&mut self, bins: &[Sums], draw: u32) -> Option<Rule> {
+    fn random_threshold(&mut self, simd: impl Simd, bins: &[Sums], draw: u32) -> Option<Rule> {
         let (total, missing, values) = (self.node.sums, bins[0], &bins[1..self.info.n_bins]);
-        let lowest = values.iter().position(|sums| sums.count() > 0.0)?;
-        let highest = values.iter().rposition(|sums| sums.count() > 0.0)?;
+        let (mut lowest, mut highest) = (0, values.len() - 1);
+        while values.get(lowest)?.count() == 0.0 {
+            lowest += 1;
+        }
+        while values[highest].count() == 0.0 {
+            highest -= 1;
+        }
         let has_missing = missing.count() > 0.0;
         let last = lowest + below(draw, highest - lowest + usize::from(has_missing));
-        let left = screen::sum(&values[lowest..=last]);
+        let left = screen::sum(simd, &values[lowest..=last]);
         let missing_right = self.improves(left, total - left);
         let missing_left = has_missing && self.improves(left + missing, total - left - missing);
         (missing_left || missing_right)
@@ -249,24 +276,34 @@ impl<'a> Scan<'a> {
     /// half of them left from either end. Rare categories always go right.
     fn categories(&mut self, bins: &[Sums], draw: Option<u32>) -> Option<Rule> {
         let (total, support) = (self.node.sums, MIN_CATEGORY_ROWS as f64);
-        let rows_per_hessian = total.count() / total.hessian();
-        let mut order = Vec::with_capacity(self.info.n_bins);
-        // Of categories that tie, scikit-learn puts the later first, and the missing one is its last.
-        for bin in [MISSING.into()].into_iter().chain((1..self.info.n_bins).rev()) {
-            if bins[bin].hessian() * rows_per_hessian >= support {
-                order.push((bins[bin].gradient() / (bins[bin].hessian() + support), bin));
-            }
-        }
-        if order.len() < 2 {
+        if total.count() < 2.0 * support - 1.0 {
             return None;
         }
+        let rows_per_hessian = total.count() / total.hessian();
+        // Most features have few categories, and then need no allocation.
+        let (mut few, mut many) = ([(0.0, 0); 16], Vec::new());
+        let order = few.get_mut(..self.info.n_bins).unwrap_or_else(|| {
+            many.resize(self.info.n_bins, (0.0, 0));
+            &mut many
+        });
+        // Of categories that tie, scikit-learn puts the later first, and the missing one is its last.
+        let (mut bin, mut len) = (usize::from(MISSING), 0);
+        for next in (0..self.info.n_bins).rev() {
+            order[len] = (bins[bin].gradient() / (bins[bin].hessian() + support), bin);
+            len += usize::from(bins[bin].hessian() * rows_per_hessian >= support);
+            bin = next;
+        }
+        if len < 2 {
+            return None;
+        }
+        let order = &mut order[..len];
         order.sort_by(|a, b| a.0.total_cmp(&b.0));
 
         let half = order.len().div_ceil(2);
         let only = draw.map(|draw| below(draw, half));
         let mut best = None;
-        for (from_top, most) in [(false, half), (true, half - 1)] {
-            let (mut left, mut set) = (Sums::default(), BinSet::default());
+        for &(from_top, most) in &[(false, half), (true, half - 1)] {
+            let (mut left, mut set) = (Sums::ZERO, BinSet::default());
             for taken in 0..most {
                 let (_, bin) = order[if from_top { order.len() - 1 - taken } else { taken }];
                 left = left + bins[bin];

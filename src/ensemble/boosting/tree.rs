@@ -16,6 +16,7 @@ const FEW_ROWS: usize = 8;
 pub(super) struct BinSet([u64; 4]);
 
 impl BinSet {
+    #[inline(always)]
     pub(super) fn insert(&mut self, bin: u8) {
         self.0[usize::from(bin / 64)] |= 1 << (bin % 64);
     }
@@ -25,13 +26,16 @@ impl BinSet {
         self.0[usize::from(bin / 64)] >> (bin % 64) & 1 == 1
     }
 
-    /// The bins in rising order.
-    pub(super) fn iter(&self) -> impl Iterator<Item = u8> {
-        (0..4).flat_map(|word| {
-            let nonzero = |bits: u64| (bits != 0).then_some(bits);
-            std::iter::successors(nonzero(self.0[word]), move |bits| nonzero(bits & (bits - 1)))
-                .map(move |bits| 64 * word as u8 + bits.trailing_zeros() as u8)
-        })
+    /// Visits the bins in rising order.
+    #[inline(always)]
+    pub(super) fn for_each(&self, mut visit: impl FnMut(u8)) {
+        for word in 0..4 {
+            let mut bits = self.0[word];
+            while bits != 0 {
+                visit(64 * word as u8 + bits.trailing_zeros() as u8);
+                bits &= bits - 1;
+            }
+        }
     }
 }
 
@@ -55,6 +59,18 @@ impl Rule {
             }
             Self::Categories(ref set) => set.contains(value),
         }
+    }
+
+    /// Whether each bin goes left.
+    pub(super) fn table(&self) -> [bool; 256] {
+        let mut table = [false; 256];
+        match self {
+            Self::Threshold { bin, missing_left } => {
+                table[usize::from(!missing_left)..=usize::from(*bin)].fill(true);
+            }
+            Self::Categories(set) => set.for_each(|bin| table[usize::from(bin)] = true),
+        }
+        table
     }
 
     pub(super) fn send_missing_left(&mut self) {
@@ -144,8 +160,9 @@ impl Tree {
             let mut leaves = [[0; LANES]; TILE / LANES];
             let leaves = &mut leaves[..raw.len().div_ceil(LANES)];
             self.replay(binned, start + tile * TILE, leaves);
-            for (raw, &leaf) in raw.iter_mut().zip(leaves.as_flattened()) {
-                *raw += values[usize::from(leaf)];
+            let leaves = &leaves.as_flattened()[..raw.len()];
+            for row in 0..raw.len() {
+                raw[row] += values[usize::from(leaves[row])];
             }
         }
     }
@@ -173,25 +190,28 @@ impl Tree {
             match split.rule {
                 Rule::Threshold { bin, missing_left } => {
                     let rule = Rule::Threshold { bin, missing_left };
-                    for (leaves, &bins) in leaves.iter_mut().zip(column) {
-                        for (leaf, bin) in leaves.iter_mut().zip(bins) {
-                            let moves = (*leaf == old) & !rule.goes_left(bin);
-                            *leaf = (*leaf).max(new * u8::from(moves));
+                    for chunk in 0..leaves.len() {
+                        let (leaves, bins) = (&mut leaves[chunk], column[chunk]);
+                        for at in 0..LANES {
+                            let moves = (leaves[at] == old) & !rule.goes_left(bins[at]);
+                            leaves[at] = leaves[at].max(new * u8::from(moves));
                         }
                     }
                 }
                 Rule::Categories(ref set) => {
-                    let (mut members, mut len) = ([0; 256], 0);
-                    set.iter().for_each(|bin| (members[len], len) = (bin, len + 1));
-                    for (leaves, &bins) in leaves.iter_mut().zip(column) {
+                    for chunk in 0..leaves.len() {
+                        let (leaves, bins) = (&mut leaves[chunk], column[chunk]);
                         let mut targets = [new; LANES];
-                        for &member in &members[..len] {
-                            for (target, bin) in targets.iter_mut().zip(bins) {
-                                *target *= u8::from(bin != member);
-                            }
-                        }
-                        for (leaf, target) in leaves.iter_mut().zip(targets) {
-                            *leaf = (*leaf).max(target * u8::from(*leaf == old));
+                        set.for_each(
+                            #[inline(always)]
+                            |member| {
+                                for at in 0..LANES {
+                                    targets[at] *= u8::from(bins[at] != member);
+                                }
+                            },
+                        );
+                        for at in 0..LANES {
+                            leaves[at] = leaves[at].max(targets[at] * u8::from(leaves[at] == old));
                         }
                     }
                 }
