@@ -83,6 +83,8 @@ pub mod commands;
 mod dialogue;
 #[cfg(feature = "cli")]
 mod host;
+#[cfg(feature = "cli")]
+mod onnx;
 
 // The activities call the library by the name that its users do.
 #[cfg(feature = "cli")]

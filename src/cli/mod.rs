@@ -49,6 +49,7 @@ enum Command {
     Predict(commands::Predict),
     Evaluate(commands::Evaluate),
     Inspect(commands::Inspect),
+    Export(commands::Export),
     Cluster(commands::Cluster),
     Completions(completions::Completions),
 }
@@ -79,6 +80,7 @@ fn dispatch(args: Vec<OsString>) -> u8 {
             Command::Tune(request) => request.execute(job),
             Command::Predict(request) => request.execute(job),
             Command::Evaluate(request) => request.execute(job),
+            Command::Export(request) => request.execute(job),
             Command::Inspect(request) => request.execute(job),
             Command::Cluster(request) => request.execute(job),
             Command::Completions(args) => return completions::run(args, Call::command()),

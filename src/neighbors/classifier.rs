@@ -67,6 +67,11 @@ impl<L: Label> KnnClassifier<L> {
         self.voters.shares(queries.view(), self.classes.len())
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn parts(&self) -> (&Index, Weights, &[u32]) {
+        (&self.voters.index, self.voters.weights, &self.voters.labels)
+    }
+
     fn class_indices(&self, queries: ArrayView2<'_, f64>) -> Result<Vec<usize>> {
         self.voters.winners(queries, self.classes.len())
     }

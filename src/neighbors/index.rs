@@ -19,7 +19,7 @@ pub(super) type Answer<'a, T> = &'a (dyn Fn(&[Neighbor], &mut [T]) + Sync);
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "Saved")]
-pub(super) struct Index {
+pub(crate) struct Index {
     rows: Array2<f64>,
     n_neighbors: usize,
     p: f64,
@@ -77,7 +77,17 @@ impl Index {
         self.rows.ncols()
     }
 
-    pub(super) fn n_neighbors(&self) -> usize {
+    #[cfg(feature = "cli")]
+    pub(crate) fn rows(&self) -> ArrayView2<'_, f64> {
+        self.rows.view()
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn p(&self) -> f64 {
+        self.p
+    }
+
+    pub(crate) fn n_neighbors(&self) -> usize {
         self.n_neighbors
     }
 

@@ -14,6 +14,8 @@ mod regressor;
 mod shortlist;
 
 pub use classifier::{KnnClassifier, KnnClassifierParams, KnnClassifierValidParams};
+#[cfg(feature = "cli")]
+pub(crate) use index::Index;
 pub use params::Weights;
 pub use query::{NearestNeighbors, NearestNeighborsParams, NearestNeighborsValidParams, Neighbors};
 pub use regressor::{KnnRegressor, KnnRegressorParams, KnnRegressorValidParams};

@@ -20,9 +20,12 @@ pub enum Weights {
 choices!(Weights { "uniform" => Uniform, "distance" => Distance });
 
 impl Weights {
+    /// Rows nearer than this coincide.
+    pub(crate) const COINCIDING: f64 = 1e-300;
+
     /// Each neighbour's row and weight. `neighbors` are nearest first.
     pub(super) fn of(self, neighbors: &[Neighbor]) -> impl Iterator<Item = (usize, f64)> {
-        let coincides = |neighbor: &Neighbor| neighbor.distance < 1e-300;
+        let coincides = |neighbor: &Neighbor| neighbor.distance < Self::COINCIDING;
         let weight = move |neighbor: &Neighbor| match self {
             Self::Uniform => 1.0,
             Self::Distance if coincides(&neighbors[0]) => f64::from(coincides(neighbor)),

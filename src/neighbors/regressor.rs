@@ -39,6 +39,11 @@ impl KnnRegressor {
         self.index.n_features()
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn parts(&self) -> (&Index, Weights, &[f64]) {
+        (&self.index, self.weights, &self.targets)
+    }
+
     fn values(&self, queries: ArrayView2<'_, f64>) -> Result<Vec<f64>> {
         let means = self.index.answer(queries, 1, &|neighbors, mean| {
             let (mut sum, mut total_weight) = (0.0, 0.0);

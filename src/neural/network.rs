@@ -140,6 +140,19 @@ impl Network {
         views.map(|view| view.expect("the plan lays out the weights")).collect()
     }
 
+    /// Each layer's activation, if all are dense. Such a layer has a matrix and then biases among
+    /// the [`weights`](Self::weights). Dropout, which only training does, is passed over.
+    #[cfg(feature = "cli")]
+    pub(crate) fn dense_activations(&self) -> Option<Vec<super::Activation>> {
+        let working =
+            self.plan.layers.iter().filter(|layer| !matches!(layer, Layer::Dropout { .. }));
+        let activation = |layer: &Layer| match *layer {
+            Layer::Dense { activation, .. } => Some(activation),
+            _ => None,
+        };
+        working.map(activation).collect()
+    }
+
     /// Replaces the [`weights`](Self::weights), for example with those of the same layers in Keras.
     ///
     /// # Errors

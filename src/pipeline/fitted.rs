@@ -21,9 +21,9 @@ pub struct Pipeline {
     pub(super) engine: Engine,
     pub(super) params: Params,
     pub(super) n_rows: usize,
-    pub(super) target: Option<Target>,
-    pub(super) preparation: Preparation,
-    pub(super) estimator: Model,
+    pub(crate) target: Option<Target>,
+    pub(crate) preparation: Preparation,
+    pub(crate) estimator: Model,
 }
 
 checked_serde!(

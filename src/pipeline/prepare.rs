@@ -31,7 +31,7 @@ pub(super) struct Needs {
 
 /// All that comes before the estimator.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Preparation {
+pub(crate) struct Preparation {
     pub columns: Vec<Feature>,
     pub scaler: Scaler,
 }
@@ -39,7 +39,7 @@ pub(super) struct Preparation {
 impl Preparation {
     /// Learns from these rows, whose targets are in `data`, and returns their matrix too. `admit`
     /// may refuse it before the matrix is made.
-    pub fn learn(
+    pub(super) fn learn(
         examples: &Examples,
         rows: &[usize],
         data: Training<'_>,
@@ -108,7 +108,7 @@ impl Preparation {
     }
 
     /// Gets ready to encode columns that have the types of ours: just those, or others among them.
-    pub fn bind<'a>(&'a self, columns: &'a Columns<'a>) -> Encoder<'a> {
+    pub(super) fn bind<'a>(&'a self, columns: &'a Columns<'a>) -> Encoder<'a> {
         let sources = self.pair(columns).map(|(feature, column)| feature.bind(column)).collect();
         Encoder { preparation: self, columns, sources }
     }
@@ -128,7 +128,7 @@ impl Preparation {
     /// Rewords an error about a feature of the matrix, to name the user's column and line.
     ///
     /// Estimators fault a column only for its size, so the largest value is the one to show.
-    pub fn blame(&self, error: Error, columns: &Columns<'_>, rows: &[usize]) -> Error {
+    pub(super) fn blame(&self, error: Error, columns: &Columns<'_>, rows: &[usize]) -> Error {
         let owner = error.column().and_then(|feature| self.owners().nth(feature));
         let Some((_, column)) = owner.and_then(|at| self.pair(columns).nth(at)) else {
             return error;

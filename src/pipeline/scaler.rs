@@ -26,7 +26,7 @@ keyword_enum! {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Scaler {
+pub(crate) enum Scaler {
     None,
     /// A feature that is left as it is has mean 0 and scale 1.
     Standard {

@@ -17,7 +17,7 @@ const MAX_CLASSES: usize = 1000;
 
 /// What a pipeline remembers of its target.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Target {
+pub(crate) struct Target {
     pub name: String,
     pub kind: ColumnKind,
     pub outcome: Outcome,
@@ -26,7 +26,7 @@ pub(super) struct Target {
 /// Each form holds the trivial answer that a model has to beat.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Outcome {
+pub(crate) enum Outcome {
     Classes { names: Vec<String>, commonest: usize },
     Values { mean: f64, whole: bool },
 }
@@ -146,6 +146,12 @@ impl Target {
         Self { name: self.name.clone(), kind: self.kind.clone(), outcome }
     }
 
+    /// Whether it holds dates with no time of day, so that predictions are rounded to days.
+    pub fn is_whole_days(&self) -> bool {
+        let is_whole = matches!(self.outcome, Outcome::Values { whole: true, .. });
+        is_whole && self.kind.column_type() == ColumnType::Date
+    }
+
     pub fn baseline_predictions(&self, count: usize) -> Targets {
         match self.outcome {
             Outcome::Classes { commonest, .. } => Targets::Indices(vec![commonest; count]),
@@ -155,11 +161,9 @@ impl Target {
 
     /// A predicted value as text: a number in full, or a date.
     pub fn format(&self, value: f64) -> String {
-        match (self.kind.column_type(), &self.outcome) {
-            (ColumnType::Date, Outcome::Values { whole: true, .. }) => {
-                self.kind.format(value.round())
-            }
-            (ColumnType::Date, _) => self.kind.format(value),
+        match self.kind.column_type() {
+            _ if self.is_whole_days() => self.kind.format(value.round()),
+            ColumnType::Date => self.kind.format(value),
             _ if value == 0.0 || (1e-5..1e16).contains(&value.abs()) => value.to_string(),
             _ => format!("{value:e}"),
         }

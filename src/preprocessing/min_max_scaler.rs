@@ -88,10 +88,10 @@ impl MinMaxScalerValidParams {
 }
 
 /// The map of one column: `(value - origin) * slope + intercept`.
-struct Line {
-    origin: f64,
-    slope: f64,
-    intercept: f64,
+pub(crate) struct Line {
+    pub(crate) origin: f64,
+    pub(crate) slope: f64,
+    pub(crate) intercept: f64,
 }
 
 impl Line {
@@ -146,7 +146,7 @@ impl MinMaxScaler {
         map_values(rows, &self.lines(), scale)
     }
 
-    fn lines(&self) -> Vec<Line> {
+    pub(crate) fn lines(&self) -> Vec<Line> {
         let ends = self.data_min.iter().zip(&self.data_max);
         ends.map(|(&min, &max)| Line::through(min, max, self.feature_range)).collect()
     }

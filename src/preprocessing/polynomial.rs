@@ -177,30 +177,29 @@ impl PolynomialFeatures {
         map_rows(rows.view(), self.n_output_features(), &self.expander())
     }
 
-    fn rename(&self, names: &[String]) -> Vec<String> {
+    /// Each term as the columns that it multiplies, in rising order.
+    pub(crate) fn factors(&self) -> Vec<Vec<usize>> {
         let linear = self.linear_terms();
-        // Each term as its columns with their powers.
-        let mut terms: Vec<Vec<(usize, usize)>> = vec![Vec::new(); linear.start];
-        terms.extend((0..linear.len()).map(|column| vec![(column, 1)]));
+        let mut terms = vec![Vec::new(); linear.start];
+        terms.extend((0..linear.len()).map(|column| vec![column]));
         for step in self.steps() {
             for earlier in step.terms {
-                let mut term = terms[earlier].clone();
-                match &mut term[0] {
-                    (column, power) if *column == step.column => *power += 1,
-                    _ => term.insert(0, (step.column, 1)),
-                }
-                terms.push(term);
+                terms.push([&[step.column], &terms[earlier][..]].concat());
             }
         }
-        let factor = |&(column, power): &(usize, usize)| match power {
-            1 => names[column].clone(),
-            _ => format!("{}^{power}", names[column]),
+        terms
+    }
+
+    fn rename(&self, names: &[String]) -> Vec<String> {
+        let factor = |repeats: &[usize]| match repeats.len() {
+            1 => names[repeats[0]].clone(),
+            power => format!("{}^{power}", names[repeats[0]]),
         };
-        let name = |term: &Vec<_>| match term.is_empty() {
+        let name = |term: &Vec<usize>| match term.is_empty() {
             true => "1".into(),
-            false => term.iter().map(factor).collect::<Vec<_>>().join(" "),
+            false => term.chunk_by(usize::eq).map(factor).collect::<Vec<_>>().join(" "),
         };
-        terms.iter().map(name).collect()
+        self.factors().iter().map(name).collect()
     }
 
     fn check(&self) -> Consistency {

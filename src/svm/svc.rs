@@ -4,7 +4,7 @@ use ndarray::{Array2, ArrayBase, ArrayView2, Data, Ix2};
 use serde::Serialize;
 
 use super::SvcValidParams;
-use super::decision::pairs;
+use super::decision::{Decisions, pairs};
 use super::one_vs_one::OneVsOne;
 use crate::estimator::glue::classifier;
 use crate::estimator::{Estimator, Features, Tags, Training, input};
@@ -96,8 +96,12 @@ impl<L: Label> Svc<L> {
         decisions(&self.machines, input::queries(records.view(), self.n_features())?.view())
     }
 
+    pub(crate) fn decisions(&self) -> Decisions<'_> {
+        self.machines.decisions()
+    }
+
     fn class_indices(&self, queries: ArrayView2<'_, f64>) -> Result<Vec<usize>> {
-        self.machines.decisions().vote(queries, self.classes.len())
+        self.decisions().vote(queries, self.classes.len())
     }
 
     fn check(&self) -> Consistency {

@@ -84,10 +84,13 @@ impl Svr {
         )
     }
 
-    fn values(&self, queries: ArrayView2<'_, f64>) -> Result<Vec<f64>> {
+    pub(crate) fn decisions(&self) -> Decisions<'_> {
         let functions = vec![DecisionFunction::new(self.intercept, 0, &self.dual_coefficients)];
         Decisions { kernel: self.kernel, support_vectors: self.support_vectors(), functions }
-            .values(queries)
+    }
+
+    fn values(&self, queries: ArrayView2<'_, f64>) -> Result<Vec<f64>> {
+        self.decisions().values(queries)
     }
 
     fn check(&self) -> Consistency {

@@ -16,6 +16,8 @@ use ndarray::ArrayView2;
 pub(crate) use self::kmeans::{Centres, KMeansParams};
 pub(crate) use self::least_squares::LeastSquaresParams;
 pub(crate) use self::svm::{KernelMachines, SvcParams};
+#[cfg(feature = "cli")]
+pub(crate) use self::tree::Node as PlainNode;
 pub(crate) use self::tree::{PlainTree, TreeParams};
 use crate::estimator::input;
 use crate::kernels::{distance, first_largest, parallel};

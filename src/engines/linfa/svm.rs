@@ -62,6 +62,18 @@ pub(crate) struct KernelMachines {
 checked_serde!(KernelMachines { n_features, kernel, classes, machines, stopped_at });
 
 impl KernelMachines {
+    /// Lends the machines in the form that ours have.
+    pub(crate) fn with_decisions<T>(&self, work: impl FnOnce(&Decisions<'_>) -> T) -> T {
+        let (mut values, mut functions) = (Vec::<f64>::new(), Vec::new());
+        for Machine { vectors, weights, offset } in &self.machines {
+            functions.push(DecisionFunction::new(*offset, values.len() / self.n_features, weights));
+            values.extend(vectors.iter().flatten());
+        }
+        let shape = (values.len() / self.n_features, self.n_features);
+        let vectors = Array2::from_shape_vec(shape, values).expect("the widths were checked");
+        work(&Decisions { kernel: self.kernel.into(), support_vectors: vectors.view(), functions })
+    }
+
     fn add(&mut self, fitted: &Svm<f64, bool>, rows: ArrayView2<'_, f64>) -> Result<()> {
         let support = fitted.alpha.iter().enumerate().filter(|(_, weight)| **weight != 0.0);
         let (vectors, weights) = match self.kernel {
@@ -101,20 +113,13 @@ impl Fitted for KernelMachines {
 
     fn predictions(&self, rows: ArrayView2<'_, f64>) -> Result<Targets> {
         let rows = input::queries(rows, self.n_features)?;
-        let (mut values, mut functions) = (Vec::<f64>::new(), Vec::new());
-        for Machine { vectors, weights, offset } in &self.machines {
-            functions.push(DecisionFunction::new(*offset, values.len() / self.n_features, weights));
-            values.extend(vectors.iter().flatten());
-        }
-        let shape = (values.len() / self.n_features, self.n_features);
-        let vectors = Array2::from_shape_vec(shape, values).expect("the widths were checked");
-        let decisions =
-            Decisions { kernel: self.kernel.into(), support_vectors: vectors.view(), functions };
-        let Some(classes) = &self.classes else {
-            return decisions.values(rows.view()).map(Targets::Values);
-        };
-        let winners = decisions.vote(rows.view(), classes.len())?;
-        Ok(Targets::Indices(winners.into_iter().map(|winner| classes[winner]).collect()))
+        self.with_decisions(|decisions| {
+            let Some(classes) = &self.classes else {
+                return decisions.values(rows.view()).map(Targets::Values);
+            };
+            let winners = decisions.vote(rows.view(), classes.len())?;
+            Ok(Targets::Indices(winners.into_iter().map(|winner| classes[winner]).collect()))
+        })
     }
 
     fn warnings(&self) -> Vec<Warning> {

@@ -18,7 +18,7 @@ const MAX_DEPTH: usize = 200;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-enum Node {
+pub(crate) enum Node {
     Leaf(usize),
     /// Rows below the threshold go on to the next node, and the others to `right`.
     Split {
@@ -39,6 +39,11 @@ pub(crate) struct PlainTree {
 checked_serde!(PlainTree { classes, nodes, importances });
 
 impl PlainTree {
+    #[cfg(feature = "cli")]
+    pub(crate) fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
     /// Copies a subtree that was grown on ranks among each column's distinct `values`.
     fn copy(&mut self, node: &TreeNode<f64, usize>, values: &[Vec<f64>]) {
         let at = self.nodes.len();

@@ -61,6 +61,12 @@ impl MlpRegressor {
         self.perceptron.warnings()
     }
 
+    /// The offset and the scale that make a prediction of the network's output.
+    #[cfg(feature = "cli")]
+    pub(crate) fn target_scaling(&self) -> (f64, f64) {
+        (self.target_offset, self.target_scale)
+    }
+
     fn values(&self, rows: ArrayView2<'_, f64>) -> Result<Vec<f64>> {
         let outputs = self.perceptron.outputs(rows)?.into_iter();
         Ok(outputs

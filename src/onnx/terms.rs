@@ -1,0 +1,32 @@
+//! The features as a member of `auto` sees them.
+
+use super::graph::Value;
+use super::proto::DataType;
+use crate::auto::view::{Term, View};
+
+pub fn view<'g>(features: Value<'g>, view: &View) -> Value<'g> {
+    let terms = view.0.iter().map(|(feature, it)| term(features.columns([*feature]), it));
+    features.graph.concat(&terms.collect::<Vec<_>>())
+}
+
+fn term<'g>(value: Value<'g>, term: &Term) -> Value<'g> {
+    let clamp =
+        |value: Value<'g>, low: f64, high: f64| value.binary("Max", low).binary("Min", high);
+    let is_gap = || value.unary("IsNaN");
+    let present = match *term {
+        Term::Same => return value,
+        Term::IsMissing => return is_gap().cast(DataType::Double),
+        Term::Is(code) => return value.is("Equal", code),
+        Term::Lookup(ref values) => {
+            let beyond = values.len() as f64;
+            let places = is_gap().select(beyond, value).binary("Min", beyond);
+            return places.cast(DataType::Int64).look_up(&[&values[..], &[0.0]].concat()[..]);
+        }
+        Term::Score { mean, deviation } => {
+            let score = clamp((value - mean) / deviation, -1e6, 1e6);
+            score / (score * score / 9.0 + 1.0).unary("Sqrt")
+        }
+        Term::Ramp { low, high, mean } => clamp((value - low) / (high - low), 0.0, 1.0) - mean,
+    };
+    is_gap().select(0.0, present)
+}
