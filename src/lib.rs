@@ -76,6 +76,9 @@ pub mod report;
 #[doc(hidden)]
 pub mod activities;
 #[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod bridge;
+#[cfg(feature = "cli")]
 pub mod cli;
 #[cfg(feature = "cli")]
 pub mod commands;

@@ -23,10 +23,10 @@ pub(super) struct Forest {
 impl Forest {
     pub(super) fn fit(settings: &Settings, data: Training<'_>) -> Result<Self> {
         // All seeds are drawn first, so that a tree is the same on whichever thread it grows.
-        let mut random = RandomState::new(settings.random_state);
         let seeds_of = |rows| Seeds { rows, splits: next_seed(&mut RandomState::new(rows)) };
-        let seeds: Vec<_> =
-            (0..settings.n_estimators).map(|_| seeds_of(next_seed(&mut random))).collect();
+        let seeds: Vec<_> = data.with_random(settings.random_state, |random| {
+            (0..settings.n_estimators).map(|_| seeds_of(next_seed(random))).collect()
+        });
         let sampling = Sampling::new(settings, data)?;
         let model = Model::fit(settings, data, &sampling, &seeds)?;
         let oob_score = settings.oob_score.then(|| out_of_bag(&model, data, &sampling, &seeds));
@@ -65,6 +65,13 @@ macro_rules! forest_accessors {
             /// The fitted trees, in the order of their seeds.
             pub fn trees(&self) -> &[$crate::tree::Tree] {
                 self.fitted.model.trees()
+            }
+
+            /// Takes in the trees of a forest that was fitted on the same data.
+            #[cfg(feature = "cli")]
+            pub(crate) fn append(&mut self, other: &Self) {
+                self.fitted.model.append(&other.fitted.model);
+                self.fitted.oob_score = None;
             }
 
             /// If `oob_score` was on, the accuracy (for a regressor, R²) on the training rows,

@@ -14,7 +14,7 @@ use crate::{Error, ErrorKind, Result};
 /// It prints as `name=value` pairs that a recipe's `set` would take, and serialises as a map.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
-pub struct Params(#[serde(with = "pairs")] Vec<(String, Value)>);
+pub struct Params(#[serde(with = "pairs")] pub(crate) Vec<(String, Value)>);
 
 impl Params {
     /// The value of a parameter, spelled as it would be set.

@@ -1,11 +1,14 @@
 //! What an estimator is given to learn from, and what it says about itself.
 
+use std::sync::Mutex;
+
 use linfa::DatasetBase;
 use linfa::dataset::AsSingleTargets;
 use ndarray::{Array1, ArrayBase, ArrayView1, ArrayView2, Data, Ix2};
 
 use super::input::{self, Classes, Features};
 use super::{Declared, Float, Label, Task};
+use crate::random::RandomState;
 use crate::{Error, Result};
 
 /// Checked parameters that can fit a model. linfa's `Fit` and the registry both end up here.
@@ -131,6 +134,8 @@ pub(crate) struct Training<'a> {
     pub offsets: &'a [f64],
     /// To be called with the steps done and the most that there can be. An error ends the fit.
     pub progress: &'a (dyn Fn(usize, usize) -> Result<()> + Sync),
+    /// The caller's own generator, which takes the place of the estimator's seed.
+    pub generator: Option<&'a Mutex<RandomState>>,
 }
 
 impl<'a> Training<'a> {
@@ -150,6 +155,15 @@ impl<'a> Training<'a> {
             deadline: None,
             offsets: &[],
             progress,
+            generator: None,
+        }
+    }
+
+    /// Runs `draw` with the fit's generator: the caller's, or else a new one from `seed`.
+    pub fn with_random<T>(&self, seed: u32, draw: impl FnOnce(&mut RandomState) -> T) -> T {
+        match self.generator {
+            Some(generator) => draw(&mut generator.lock().expect("a panic ends the fit")),
+            None => draw(&mut RandomState::new(seed)),
         }
     }
 

@@ -33,12 +33,12 @@ use crate::{Float, Label, Result};
 #[derive(Clone, Debug, Serialize)]
 pub struct KnnClassifier<L = usize> {
     classes: Vec<L>,
-    voters: Voters,
+    pub(crate) voters: Voters,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-struct Voters {
-    index: Index,
+pub(crate) struct Voters {
+    pub(crate) index: Index,
     /// Each row's position in the classes.
     labels: Vec<u32>,
     weights: Weights,

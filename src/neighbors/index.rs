@@ -102,16 +102,27 @@ impl Index {
         outputs: usize,
         answer: Answer<'_, T>,
     ) -> Result<Array2<T>> {
+        self.answer_from(self.n_neighbors, queries, outputs, answer)
+    }
+
+    /// As [`answer`](Self::answer), from any number of neighbours.
+    pub(super) fn answer_from<T: Copy + Default + Send>(
+        &self,
+        n_neighbors: usize,
+        queries: ArrayView2<'_, f64>,
+        outputs: usize,
+        answer: Answer<'_, T>,
+    ) -> Result<Array2<T>> {
         input::require_squarable(queries)?;
         let count = queries.nrows();
         let (order, cost) = match &self.search {
-            Search::Tree(tree) => (by_leaf(tree, queries), count * 1024 * self.n_neighbors),
+            Search::Tree(tree) => (by_leaf(tree, queries), count * 1024 * n_neighbors),
             Search::Screen(_) => ((0..count).collect(), count * self.rows.len()),
         };
         let blocks = parallel::map_blocks(count, BLOCK, cost, &|block| {
             let mut answers = vec![T::default(); block.len() * outputs];
             let mut slots = answers.chunks_mut(outputs);
-            self.find(queries, &order[block], &mut |neighbors| {
+            self.find(n_neighbors, queries, &order[block], &mut |neighbors| {
                 answer(neighbors, slots.next().expect("there is a slot for each query"));
             });
             answers
@@ -128,6 +139,7 @@ impl Index {
     /// Reports the neighbours of each of the `chosen` queries in turn.
     fn find(
         &self,
+        n_neighbors: usize,
         queries: ArrayView2<'_, f64>,
         chosen: &[usize],
         report: &mut dyn FnMut(&[Neighbor]),
@@ -136,8 +148,7 @@ impl Index {
         let queries = distance::gather(queries, chosen.iter().copied());
         match &self.search {
             Search::Tree(tree) => {
-                let (mut shortlist, mut pending) =
-                    (Shortlist::new(self.n_neighbors), Pending::new());
+                let (mut shortlist, mut pending) = (Shortlist::new(n_neighbors), Pending::new());
                 vectorised!(|simd| for query in queries.chunks(width) {
                     shortlist.clear();
                     tree.search(simd, rows, metric, query, &mut shortlist, &mut pending);
@@ -146,7 +157,7 @@ impl Index {
             }
             Search::Screen(screen) => {
                 let seeker = |query| {
-                    let shortlist = Shortlist::new(self.n_neighbors);
+                    let shortlist = Shortlist::new(n_neighbors);
                     NeighborSeeker { screen, rows, metric, query, shortlist, limit: f32::INFINITY }
                 };
                 let mut seekers: Vec<_> = queries.chunks(width).map(seeker).collect();

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::index::Index;
 use crate::estimator::glue::fit;
-use crate::estimator::{Estimator, Tags, Training, input, params};
+use crate::estimator::{Estimator, Tags, Training, input, params, require};
 use crate::{Float, Persist, Result};
 
 /// Finds the training rows that lie nearest to each query.
@@ -29,7 +29,7 @@ use crate::{Float, Persist, Result};
 /// feature is not within ±1e150.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct NearestNeighbors {
-    index: Index,
+    pub(crate) index: Index,
 }
 
 /// The neighbours of some queries: a row per query, nearest first.
@@ -65,11 +65,16 @@ impl NearestNeighbors {
         &self,
         queries: &ArrayBase<impl Data<Elem = F>, Ix2>,
     ) -> Result<Neighbors> {
-        self.neighbors(input::queries(queries.view(), self.n_features())?.view())
+        self.index.nearest(self.index.n_neighbors(), F::widen_matrix(queries.view()).view())
     }
+}
 
-    fn neighbors(&self, queries: ArrayView2<'_, f64>) -> Result<Neighbors> {
-        let found = self.index.answer(queries, self.index.n_neighbors(), &|neighbors, pairs| {
+impl Index {
+    pub(crate) fn nearest(&self, count: usize, queries: ArrayView2<'_, f64>) -> Result<Neighbors> {
+        require::at_least("n_neighbors", count, 1)?;
+        require::at_most_rows("n_neighbors", count, self.n_rows())?;
+        let queries = input::queries(queries, self.n_features())?;
+        let found = self.answer_from(count, queries.view(), count, &|neighbors, pairs| {
             for (pair, neighbor) in pairs.iter_mut().zip(neighbors) {
                 *pair = (neighbor.row, neighbor.distance);
             }

@@ -28,7 +28,7 @@ use crate::persist::{Consistency, checked_serde, ensure, ensure_finite};
 /// is not within ±1e150, or a target is not finite.
 #[derive(Clone, Debug, Serialize)]
 pub struct KnnRegressor {
-    index: Index,
+    pub(crate) index: Index,
     targets: Vec<f64>,
     weights: Weights,
 }

@@ -10,7 +10,6 @@ use super::{Export, MaxFeatures, Model, Sampling, Seeds, Tree, next_seed};
 use crate::Result;
 use crate::estimator::Training;
 use crate::persist::{Consistency, ensure};
-use crate::random::RandomState;
 
 /// Labels a row by a chain of tests, each of one feature against a threshold (CART; Breiman,
 /// Friedman, Olshen and Stone, 1984).
@@ -132,8 +131,7 @@ struct Single {
 
 impl Single {
     fn fit(settings: &Settings, data: Training<'_>) -> Result<Self> {
-        let mut random = RandomState::new(settings.random_state);
-        let seeds = Seeds { rows: 0, splits: next_seed(&mut random) };
+        let seeds = Seeds { rows: 0, splits: data.with_random(settings.random_state, next_seed) };
         Ok(Self { model: Model::fit(settings, data, &Sampling::new(settings, data)?, &[seeds])? })
     }
 

@@ -65,6 +65,18 @@ impl Model {
         Ok(Self { trees, importances: sums.iter().map(|sum| sum / total).collect() })
     }
 
+    /// Takes in trees that were grown on the same data.
+    #[cfg(feature = "cli")]
+    pub(crate) fn append(&mut self, other: &Self) {
+        // A tree without splits has no share in the importances.
+        let [ours, theirs] = [&self.trees, &other.trees]
+            .map(|trees| trees.iter().filter(|tree| tree.n_leaves() > 1).count() as f64);
+        for (share, other) in self.importances.iter_mut().zip(&other.importances) {
+            *share = (*share * ours + other * theirs) / (ours + theirs).max(1.0);
+        }
+        self.trees.extend_from_slice(&other.trees);
+    }
+
     pub(crate) fn trees(&self) -> &[Tree] {
         &self.trees
     }

@@ -107,7 +107,8 @@ impl Estimator for KMeansValidParams {
         if data.weights.is_some_and(|weights| weights.iter().sum::<f64>() > SQUARABLE) {
             return Err(overflow());
         }
-        let model = best_of_starts(self, data, &mut RandomState::new(self.random_state))?;
+        let model =
+            data.with_random(self.random_state, |random| best_of_starts(self, data, random))?;
         if model.inertia.is_finite() { Ok(model) } else { Err(overflow()) }
     }
 

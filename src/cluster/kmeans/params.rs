@@ -4,7 +4,7 @@ use ndarray::Array2;
 
 use super::KMeans;
 use crate::Result;
-use crate::estimator::{Range, choices, input, params, require};
+use crate::estimator::{ParamType, Range, Value, input, params, require};
 
 /// The centres of all starts are drawn before the first is run.
 const MAX_STARTS: u32 = 100_000;
@@ -25,7 +25,31 @@ pub enum Init {
     Centers(Array2<f64>),
 }
 
-choices!(Init { "k-means++" => KMeansPlusPlus, "random" => Random });
+impl ParamType for Init {
+    fn describe() -> String {
+        "one of k-means++, random".into()
+    }
+
+    /// Python also gives centres, as a list of rows.
+    fn from_value(value: &Value) -> Option<Self> {
+        let Value::List(_) = value else {
+            let named = value.is("k-means++").then_some(Self::KMeansPlusPlus);
+            return named.or(value.is("random").then_some(Self::Random));
+        };
+        let rows = <Vec<Vec<f64>>>::from_value(value)?;
+        let width = rows.first()?.len();
+        let centres = Array2::from_shape_vec((rows.len(), width), rows.concat()).ok()?;
+        rows.iter().all(|row| row.len() == width).then_some(Self::Centers(centres))
+    }
+
+    fn to_value(&self) -> Value {
+        match self {
+            Self::KMeansPlusPlus => Value::word("k-means++"),
+            Self::Random => Value::word("random"),
+            Self::LegacyKMeansPlusPlus | Self::Centers(_) => Value::None,
+        }
+    }
+}
 
 params! {
     KMeans: KMeansParams => KMeansValidParams {

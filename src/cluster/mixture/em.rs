@@ -24,7 +24,11 @@ pub(super) struct Run {
 }
 
 /// The run with the highest likelihood, the first on a tie. One generator serves all starts.
-pub(super) fn best_run(params: &GaussianMixtureValidParams, data: Training<'_>) -> Result<Run> {
+pub(super) fn best_run(
+    params: &GaussianMixtureValidParams,
+    data: Training<'_>,
+    random: &mut RandomState,
+) -> Result<Run> {
     let (rows, (count, width)) = (data.rows, data.rows.dim());
     require::at_most_rows("n_components", params.n_components, count)?;
     let entries = if params.covariance_type.is_diagonal() { width } else { width * width };
@@ -35,13 +39,13 @@ pub(super) fn best_run(params: &GaussianMixtureValidParams, data: Training<'_>) 
             params.n_components
         )));
     }
-    let (panels, mut random) = (Panels::new(rows), RandomState::new(params.random_state));
+    let panels = Panels::new(rows);
     let maximise = |shares: &Responsibilities| {
         maximisation::components(rows, shares, params.covariance_type, params.reg_covar)
     };
     let mut best: Option<Run> = None;
     for start in 0..params.n_init {
-        let mut shares = initial_shares(params, rows, &mut random)?;
+        let mut shares = initial_shares(params, rows, random)?;
         let mut run =
             Run { components: maximise(&shares)?, converged: false, lower_bounds: Vec::new() };
         while !run.converged && run.lower_bounds.len() < params.max_iter {

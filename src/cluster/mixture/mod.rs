@@ -164,7 +164,8 @@ impl Estimator for GaussianMixtureValidParams {
     const TAGS: Tags = Tags { cluster_count: Some("n_components"), ..Tags::CLUSTERER };
 
     fn learn(&self, data: Training<'_>) -> Result<GaussianMixture> {
-        let em::Run { components, converged, lower_bounds } = em::best_run(self, data)?;
+        let em::Run { components, converged, lower_bounds } =
+            data.with_random(self.random_state, |random| em::best_run(self, data, random))?;
         let stopped_at = (!converged).then_some(lower_bounds.len());
         Ok(GaussianMixture {
             components,

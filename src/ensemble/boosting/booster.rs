@@ -24,6 +24,8 @@ pub struct Booster {
     /// One for each input column.
     pub(super) importances: Array1<f64>,
     pub(super) scores: Vec<f64>,
+    /// The same on the training rows, if `scores` are those of held-out ones.
+    pub(super) train_scores: Vec<f64>,
 }
 
 impl Booster {
@@ -127,4 +129,13 @@ impl Booster {
     }
 }
 
-checked_serde!(Booster { link, baseline, features, trees, importances, scores });
+checked_serde!(Booster {
+    link,
+    baseline,
+    features,
+    trees,
+    importances,
+    scores,
+    #[serde(default)]
+    train_scores
+});

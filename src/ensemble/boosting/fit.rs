@@ -16,7 +16,6 @@ use crate::estimator::{Training, input};
 use crate::kernels::first_largest;
 use crate::kernels::parallel::fill_blocks;
 use crate::model_selection::Split;
-use crate::random::RandomState;
 use crate::{Error, Result};
 
 /// Above this many rows, early stopping is on by default.
@@ -52,8 +51,9 @@ impl Booster {
         let loss = Loss::new(settings, n_classes);
         settings.check_columns(data.rows.ncols(), loss.n_outputs())?;
         loss.check_targets(data.values)?;
-        let mut random = RandomState::new(settings.random_state);
-        let [row_seed, feature_seed] = [(); 2].map(|()| random.below(u32::MAX as usize) as u32);
+        let [row_seed, feature_seed] = data.with_random(settings.random_state, |random| {
+            [(); 2].map(|()| random.below(u32::MAX as usize) as u32)
+        });
 
         let unweighted = Training { weights: None, ..data };
         let class_weights = settings.class_weight.as_ref().map(|it| it.per_class(unweighted));
@@ -78,9 +78,16 @@ impl Booster {
         let features = learn_features(&all, &train, settings, row_seed)?;
         let baseline = loss.baseline(&train);
         let importances = Array1::zeros(all.width());
-        let (trees, scores) = (Vec::new(), Vec::new());
-        let mut booster =
-            Self { link: loss.link(), baseline, features, trees, importances, scores };
+        let (trees, scores, train_scores) = Default::default();
+        let mut booster = Self {
+            link: loss.link(),
+            baseline,
+            features,
+            trees,
+            importances,
+            scores,
+            train_scores,
+        };
         let (keep_best, Training { deadline, progress, .. }) = (stopping.keep_best, data);
         let rounds = Rounds { settings, loss, stops_early, keep_best, deadline, progress };
         // On one of rayon's threads, sharing out a node's work needs no thread to be woken.
@@ -109,7 +116,7 @@ impl Rounds<'_> {
         seed: u32,
     ) -> Result<()> {
         let Self { settings, loss, .. } = *self;
-        let Booster { baseline, features, trees, importances, scores, .. } = booster;
+        let Booster { baseline, features, trees, importances, scores, train_scores, .. } = booster;
         let binned = bin(features, train);
         let mut raw = start(baseline, train);
         let mut held_out =
@@ -122,6 +129,9 @@ impl Rounds<'_> {
                     Some((rows, _, raw)) => loss.mean(rows, raw),
                     None => loss.mean(train, &raw),
                 });
+            }
+            if held_out.is_some() && !self.keep_best {
+                train_scores.push(-loss.mean(train, &raw));
             }
             (self.progress)(round, settings.max_iter)?;
             let is_late = round > 0 && self.deadline.is_some_and(|it| Instant::now() >= it);

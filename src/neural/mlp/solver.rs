@@ -16,7 +16,17 @@ pub(super) fn fit(
     settings: &Settings,
     data: Training<'_>,
     truth: &Truth,
+    head: (usize, Activation),
+) -> Result<Perceptron> {
+    data.with_random(settings.random_state, |random| train(settings, data, truth, head, random))
+}
+
+fn train(
+    settings: &Settings,
+    data: Training<'_>,
+    truth: &Truth,
     (units, activation): (usize, Activation),
+    random: &mut RandomState,
 ) -> Result<Perceptron> {
     let (features, sample_weights) = (data.rows, SampleWeights(data.weights));
     let hidden = settings.hidden_layer_sizes.iter();
@@ -26,11 +36,10 @@ pub(super) fn fit(
     let plan = Plan::new(layers.input, layers.layers)?;
     let inputs = narrowed(features)?;
 
-    let mut random = RandomState::new(settings.random_state);
-    let mut weights = first_weights(&plan, settings.activation, &mut random);
+    let mut weights = first_weights(&plan, settings.activation, random);
     let mut order: Vec<usize> = (0..features.nrows()).collect();
     let held_out = match settings.early_stopping {
-        true => Some(HeldOut::take(&mut order, settings, &inputs, &mut random)?),
+        true => Some(HeldOut::take(&mut order, settings, &inputs, random)?),
         false => None,
     };
 
@@ -65,6 +74,7 @@ pub(super) fn fit(
         }
         let mut loss = 0.0;
         for rows in order.chunks(batch_size).filter(|rows| !is_weightless(rows)) {
+            (data.progress)(loss_curve.len(), settings.max_iter)?;
             let tally = trainer.step(Batch { rows, key: 0 }).map_err(in_epoch)?;
             // As in scikit-learn, a batch counts by its rows and not by their weight.
             loss += tally.loss * (rows.len() as f64 / tally.weight);

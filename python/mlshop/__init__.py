@@ -1,0 +1,60 @@
+"""scikit-learn's models, seed for seed, fitted in Rust.
+
+`mlshop.ensemble` and its siblings have scikit-learn's classes under their own names, and
+`mlshop.accel` puts those in place of the originals. The functions here work on whole tables.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from mlshop._export import to_sklearn
+from mlshop._native import MlshopError
+
+__all__ = [
+    "AutoClassifier",
+    "AutoRegressor",
+    "MlshopError",
+    "MlshopWarning",
+    "Model",
+    "Result",
+    "cluster",
+    "compare",
+    "describe",
+    "evaluate",
+    "explain",
+    "inspect",
+    "load",
+    "to_sklearn",
+    "train",
+    "tune",
+]
+
+if TYPE_CHECKING:
+    from mlshop._auto import AutoClassifier, AutoRegressor
+    from mlshop._tables import (
+        MlshopWarning,
+        Model,
+        Result,
+        cluster,
+        compare,
+        describe,
+        evaluate,
+        explain,
+        inspect,
+        load,
+        train,
+        tune,
+    )
+else:
+    # On first use, since the command should not wait for scikit-learn to be imported.
+    def __getattr__(name: str) -> object:
+        if name in ("accel", "cluster"):
+            return import_module(f"mlshop.{name}")
+        if name not in __all__:
+            raise AttributeError(f"module 'mlshop' has no attribute {name!r}")
+        return getattr(
+            import_module("mlshop._auto" if "Auto" in name else "mlshop._tables"), name
+        )
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -1,0 +1,151 @@
+"""Brings scikit-learn's inputs into the form that Rust takes, or declines them.
+
+Nothing is refused here. What is declined goes to scikit-learn, which has its own errors for it.
+"""
+
+import os
+import secrets
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import issparse
+from sklearn import get_config
+from sklearn.utils import check_random_state
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import _check_sample_weight, validate_data
+
+type Array = NDArray[Any]
+
+
+class Unsupported(Exception):
+    """Why scikit-learn's own code has to run."""
+
+
+@dataclass
+class Training:
+    """What Rust is given to learn from."""
+
+    rows: Array
+    # That of the features as they were given.
+    dtype: np.dtype[Any]
+    values: Array | None = None
+    labels: Array | None = None
+    weights: Array | None = None
+
+    @property
+    def float_type(self) -> type[np.floating[Any]]:
+        """The type of scikit-learn's results for such features."""
+        return np.float32 if self.dtype == np.float32 else np.float64
+
+
+@contextmanager
+def declining(what: str) -> Iterator[None]:
+    try:
+        yield
+    except (ValueError, TypeError) as error:
+        raise Unsupported(f"invalid {what}") from error
+
+
+def floats(array: Array) -> Array:
+    """The array as Rust borrows it: itself, if it is already `float64` in C order."""
+    array = np.ascontiguousarray(array, dtype=np.float64)
+    return array if array.flags.aligned else array.copy()
+
+
+def features(estimator: Any, X: Any, *, reset: bool) -> Array:
+    """`X` as a matrix of numbers, whose values and width Rust has yet to check."""
+    if get_config()["array_api_dispatch"]:
+        raise Unsupported("array API dispatch")
+    is_plain = type(X) is np.ndarray and X.ndim == 2 and X.dtype.kind in "fiub"
+    if is_plain and "feature_names_in_" not in vars(estimator):
+        if reset:
+            estimator.n_features_in_ = X.shape[1]
+        return np.asarray(X)
+    if issparse(X):
+        raise Unsupported("sparse input")
+    with declining("features"):
+        X = np.asarray(
+            validate_data(estimator, X, reset=reset, ensure_all_finite=False)
+        )
+    if X.dtype.kind not in "fiub":
+        raise Unsupported("features that are not numbers")
+    return np.asarray(X)
+
+
+def _column(y: Any) -> Array:
+    with declining("targets"):
+        column = np.asarray(y)
+    if column.ndim != 1:
+        raise Unsupported("several targets" if column.ndim == 2 else "invalid targets")
+    return column
+
+
+def values(y: Any) -> Array:
+    column = _column(y)
+    if column.dtype.kind not in "fiub":
+        raise Unsupported("targets that are not numbers")
+    return floats(column)
+
+
+def labels(y: Any) -> tuple[Array, Array]:
+    """The sorted classes, and each row's place among them."""
+    column = _column(y)
+    with declining("targets"):
+        if column.dtype.kind == "f" and not np.isfinite(column).all():
+            raise Unsupported("invalid targets")
+        classes = np.unique(column)
+        # This is slow, and has nothing to say about a few classes of such a type.
+        if column.dtype.kind not in "iubU" or 2 * len(classes) > len(column):
+            check_classification_targets(column)
+        return classes, np.searchsorted(classes, column).astype(np.uint32)
+
+
+def weights(sample_weight: Any, rows: Array) -> Array | None:
+    if sample_weight is None:
+        return None
+    with declining("sample weights"):
+        return floats(_check_sample_weight(sample_weight, rows))
+
+
+# By the id of a generator, the thread whose fit is drawing from it.
+_lent: dict[int, int] = {}
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_lent.clear)
+
+
+@contextmanager
+def borrowed(random_state: Any) -> Iterator[Any]:
+    """`random_state` as a seed, or as a `RandomState` that no other fit of ours is drawing from."""
+    if isinstance(random_state, Integral):
+        yield int(random_state)
+        return
+    generator, claim = check_random_state(random_state), threading.get_ident()
+    if not isinstance(generator._bit_generator, np.random.MT19937):
+        raise Unsupported("a generator other than MT19937")
+    if _lent.setdefault(id(generator), claim) != claim:
+        # Both would start from the same state. Threads that share one are not repeatable anyway.
+        yield secrets.randbits(32)
+        return
+    try:
+        yield generator
+    finally:
+        del _lent[id(generator)]
+
+
+def bookmark(random: Any) -> Any:
+    """Where a seed or a `RandomState` stands, so that `resume` can repeat its next draws."""
+    return random if isinstance(random, int) else random.get_state()
+
+
+def resume(start: Any) -> np.random.RandomState:
+    if isinstance(start, int):
+        return np.random.RandomState(start)
+    random = np.random.RandomState()
+    random.set_state(start)
+    return random

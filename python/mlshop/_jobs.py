@@ -1,0 +1,65 @@
+"""How many threads a call into Rust gets, and how Ctrl-C stops it."""
+
+import os
+import sys
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+
+from joblib import effective_n_jobs
+from joblib.parallel import get_active_backend
+from sklearn.utils._openmp_helpers import _openmp_effective_n_threads
+
+from mlshop._native import Job
+
+
+def threads(n_jobs: int | None = None) -> int:
+    """`n_jobs` if it is set, and otherwise the cores that OpenMP and joblib leave to this call."""
+    if n_jobs is not None:
+        return int(effective_n_jobs(n_jobs))
+    # joblib gives a worker process its share in this variable, but tells a worker thread nothing.
+    if get_active_backend()[0].nesting_level and "OMP_NUM_THREADS" not in os.environ:
+        return 1
+    return int(_openmp_effective_n_threads(only_physical_cores=False))
+
+
+def remote_workers(n_jobs: int | None) -> int:
+    """How many tasks a Dask cluster runs at once under joblib, or 0 if work is to stay here."""
+    if (
+        "distributed" not in sys.modules
+        or type(get_active_backend()[0]).__module__ != "joblib._dask"
+    ):
+        return 0
+    try:
+        sys.modules["distributed"].get_worker()
+    except ValueError:
+        return int(effective_n_jobs(n_jobs)) if n_jobs != 1 else 0
+    # This is already one task of many.
+    return 0
+
+
+def run[T](work: Callable[[Job], T], n_jobs: int | None = None) -> T:
+    """Does `work`, which calls into Rust, and leaves Python free to handle signals meanwhile.
+
+    After an exception from a signal, Rust stops in the background at its next step.
+    """
+    job = Job(threads(n_jobs))
+    if threading.current_thread() is not threading.main_thread():
+        return work(job)
+    outcome: Future[T] = Future()
+
+    def attempt() -> None:
+        try:
+            outcome.set_result(work(job))
+        except BaseException as error:  # noqa: BLE001 (`result` raises it again)
+            outcome.set_exception(error)
+
+    worker = threading.Thread(target=attempt, name="mlshop", daemon=True)
+    try:
+        worker.start()
+        # On Windows, Ctrl-C does not end a wait that has no limit.
+        while worker.is_alive():
+            worker.join(0.1)
+    finally:
+        job.cancel()
+    return outcome.result()

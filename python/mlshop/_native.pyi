@@ -1,0 +1,79 @@
+from os import PathLike
+from typing import Any, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+type _Floats = NDArray[np.float64]
+type _RandomState = tuple[list[int], int]
+
+class MlshopError(ValueError): ...
+
+@final
+class Job:
+    def __new__(cls, threads: int) -> Job: ...
+    def cancel(self) -> None: ...
+
+@final
+class Model:
+    def __new__(cls, name: str, file: bytes) -> Model: ...
+    def state(self) -> dict[str, Any]: ...
+    def importances(self) -> _Floats: ...
+    def predict(self, job: Job, rows: _Floats) -> NDArray[Any]: ...
+    def predict_proba(self, job: Job, rows: _Floats) -> _Floats: ...
+    def decision_function(self, job: Job, rows: _Floats) -> _Floats: ...
+    def kneighbors(
+        self, job: Job, rows: _Floats, count: int
+    ) -> tuple[_Floats, NDArray[np.int64]]: ...
+    def trees(self, job: Job) -> list[dict[str, Any]]: ...
+
+def parameters(name: str) -> list[str]: ...
+def fit(
+    job: Job,
+    name: str,
+    params: str,
+    rows: _Floats,
+    values: _Floats | None = None,
+    labels: NDArray[np.uint32] | None = None,
+    weights: _Floats | None = None,
+    random: _RandomState | None = None,
+) -> tuple[Model, _RandomState | None]: ...
+def join(forests: list[Model]) -> Model: ...
+def silhouette_samples(
+    job: Job, rows: _Floats, labels: NDArray[np.uint32]
+) -> _Floats: ...
+
+@final
+class Table:
+    def __new__(cls, columns: list[tuple[str, str, Any]]) -> Table: ...
+
+@final
+class Pipeline:
+    def __new__(cls, file: bytes) -> Pipeline: ...
+    @staticmethod
+    def load(path: str | PathLike[str]) -> Pipeline: ...
+    def save(self, path: str | PathLike[str]) -> None: ...
+    name: str
+    task: str
+    target: str | None
+    target_type: str | None
+    classes: list[str]
+
+@final
+class Outcome:
+    json: str
+    text: str
+    html: str | None
+    notes: list[str]
+    warnings: list[str]
+    model: Pipeline | None
+
+def command(
+    job: Job,
+    name: str,
+    keywords: str,
+    table: Table | None,
+    model: Pipeline | None,
+    wants_page: bool,
+) -> Outcome: ...
+def main(arguments: list[str]) -> int: ...

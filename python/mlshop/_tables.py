@@ -1,0 +1,201 @@
+"""The commands of `mlshop` as functions. Their keywords are the commands' flags."""
+
+import html
+import json
+import os
+import warnings
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from mlshop import _frames, _jobs, _native
+from mlshop._inputs import Array
+
+type Path = str | os.PathLike[str]
+
+
+class MlshopWarning(UserWarning):
+    """A doubt about a result."""
+
+
+class Model:
+    """A model of a table, with the preparation of its columns. Its file is the command's."""
+
+    def __init__(self, pipeline: _native.Pipeline) -> None:
+        self._pipeline = pipeline
+
+    @property
+    def task(self) -> str:
+        """`classification`, `regression` or `clustering`."""
+        return self._pipeline.task
+
+    @property
+    def target(self) -> str | None:
+        """The column that it predicts."""
+        return self._pipeline.target
+
+    @property
+    def classes(self) -> Array:
+        """What the columns of `predict_proba` stand for."""
+        return self._typed(self._pipeline.classes)
+
+    def predict(self, table: Any, **options: Any) -> Array:
+        """A prediction per row. Columns are found by name, and others are ignored."""
+        return self._typed(
+            run("predict", table, options, self, page=False)["predictions"]
+        )
+
+    def predict_proba(self, table: Any, **options: Any) -> Array:
+        """For each row, the probability of each of the `classes`."""
+        result = run("predict", table, options | {"proba": True}, self, page=False)
+        return np.array(result["probabilities"], dtype=float).reshape(
+            -1, len(result["classes"])
+        )
+
+    def save(self, path: Path) -> None:
+        """Writes the model file, whole or not at all."""
+        self._pipeline.save(path)
+
+    def _typed(self, answers: Any) -> Array:
+        match self._pipeline.target_type:
+            case "date":
+                return np.array(answers, dtype="datetime64")
+            case "number":
+                numbers = np.array(answers, dtype=float)
+                classes = np.array(self._pipeline.classes, dtype=float)
+                is_whole = len(classes) and (classes == classes.astype(np.int64)).all()
+                return numbers.astype(np.int64) if is_whole else numbers
+            case "boolean" if {it.lower() for it in self._pipeline.classes} <= {
+                "true",
+                "false",
+            }:
+                return np.array([it.lower() == "true" for it in answers], dtype=bool)
+        return np.array(answers)
+
+    def __repr__(self) -> str:
+        return f"<mlshop.Model: {self._pipeline.name} for {self.task}>"
+
+
+class Result(Mapping[str, Any]):
+    """A command's outcome. Its items are those of `--json`, and it prints as the report."""
+
+    def __init__(self, outcome: _native.Outcome) -> None:
+        self._items: dict[str, Any] = json.loads(outcome.json)
+        self._text, self._model = outcome.text, outcome.model
+        #: The report as a page that needs no other file.
+        self.html = outcome.html or ""
+        #: What was guessed, left out or written.
+        self.notes = outcome.notes
+        #: Doubts about the result, which were also given as `MlshopWarning`s.
+        self.warnings = outcome.warnings
+
+    @property
+    def model(self) -> Model:
+        """The model that the command fitted."""
+        if self._model is None:
+            raise AttributeError("this result has no model")
+        return Model(self._model)
+
+    def __getitem__(self, key: str) -> Any:
+        return self._items[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __repr__(self) -> str:
+        return self._text
+
+    def _repr_html_(self) -> str:
+        # A frame keeps the page's style sheet out of the notebook.
+        style = "width: 100%; height: 40em; border: 0; resize: vertical"
+        return f'<iframe sandbox style="{style}" srcdoc="{html.escape(self.html)}"></iframe>'
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, range):
+        return list(value)
+    return os.fspath(value)
+
+
+def run(
+    name: str,
+    table: Any,
+    options: dict[str, Any],
+    model: Model | None = None,
+    *,
+    page: bool = True,
+) -> Result:
+    keywords = dict(options)
+    n_jobs, columns = keywords.pop("n_jobs", None), None
+    if isinstance(table, str | os.PathLike):
+        keywords["file"] = table
+    elif name != "inspect":
+        keywords["file"], columns = "<frame>", _frames.columns(table)
+    if model:
+        keywords["model"] = "<model>"
+    request = json.dumps(keywords, default=_plain, allow_nan=False)
+    frame, pipeline = (
+        None if columns is None else _native.Table(columns),
+        model and model._pipeline,
+    )
+    outcome = _jobs.run(
+        lambda job: _native.command(job, name, request, frame, pipeline, page), n_jobs
+    )
+    for warning in outcome.warnings:
+        warnings.warn(warning, MlshopWarning, stacklevel=3)
+    return Result(outcome)
+
+
+def load(path: Path) -> Model:
+    """Opens a model that `Model.save` or `mlshop train --save` wrote."""
+    return Model(_native.Pipeline.load(path))
+
+
+def _opened(model: Model | Path) -> Model:
+    return model if isinstance(model, Model) else load(model)
+
+
+def describe(table: Any, **options: Any) -> Result:
+    """Says what each column holds."""
+    return run("describe", table, options)
+
+
+def train(table: Any, target: str, **options: Any) -> Result:
+    """Fits a model, and scores it on held-out rows."""
+    return run("train", table, options | {"target": target})
+
+
+def compare(table: Any, target: str, **options: Any) -> Result:
+    """Ranks models by cross-validation."""
+    return run("compare", table, options | {"target": target})
+
+
+def tune(table: Any, target: str, **options: Any) -> Result:
+    """Finds a model's best parameters by cross-validation, and fits those on all rows."""
+    return run("tune", table, options | {"target": target})
+
+
+def cluster(table: Any, **options: Any) -> Result:
+    """Finds groups of similar rows."""
+    return run("cluster", table, options)
+
+
+def evaluate(model: Model | Path, table: Any, **options: Any) -> Result:
+    """Scores a model on a table that has the target column."""
+    return run("evaluate", table, options, _opened(model))
+
+
+def explain(model: Model | Path, table: Any, **options: Any) -> Result:
+    """Says which columns a model relies on, and how."""
+    return run("explain", table, options, _opened(model))
+
+
+def inspect(model: Model | Path, **options: Any) -> Result:
+    """Says what a model takes, and what it has learned."""
+    return run("inspect", None, options, _opened(model))

@@ -1,0 +1,48 @@
+"""What scikit-learn's fitted decision trees hold, alone or in a forest."""
+
+import math
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from sklearn.tree._tree import NODE_DTYPE, Tree
+
+from mlshop._inputs import Array
+
+NO_CATEGORIES = dict.fromkeys(
+    ["is_categorical_", "_categorical_encoder", "_preprocessor", "_categorical_counts"]
+)
+
+
+def attributes(max_features: Any, width: int, classes: Array | None) -> dict[str, Any]:
+    """All but `tree_`."""
+    if not isinstance(max_features, Integral):
+        named = {"sqrt": math.sqrt(width), "log2": math.log2(width), None: width}
+        max_features = max(
+            1,
+            int(named[max_features] if max_features in named else max_features * width),
+        )
+    fitted = {"n_features_in_": width, "n_outputs_": 1, "max_features_": max_features}
+    if classes is not None:
+        fitted |= {"classes_": classes, "n_classes_": np.intp(len(classes))}
+    return fitted | NO_CATEGORIES
+
+
+def structure(columns: dict[str, Any], width: int) -> Any:
+    """`tree_`, from an item of `Model.trees`."""
+    count = len(columns["feature"])
+    values = columns.pop("values").reshape(count, 1, -1)
+    state = {
+        "max_depth": columns.pop("max_depth"),
+        "node_count": count,
+        "values": values,
+    }
+    nodes = np.zeros(count, NODE_DTYPE)
+    for name, column in columns.items():
+        nodes[name] = column
+    nodes["split_kind"] = np.where(nodes["left_child"] < 0, -1, 0)
+    tree = Tree(
+        width, np.array([values.shape[2]], np.intp), 1, np.full(width, -1, np.intp)
+    )
+    tree.__setstate__(state | {"nodes": nodes})
+    return tree

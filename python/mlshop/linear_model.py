@@ -1,0 +1,171 @@
+"""Linear models. They predict by scikit-learn's code, which is one product with `coef_`."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from scipy.linalg import svdvals
+from sklearn import linear_model
+from sklearn.exceptions import ConvergenceWarning
+
+from mlshop._drop_in import Attributes, DropIn
+from mlshop._inputs import Training, Unsupported
+
+__all__ = [
+    "ElasticNet",
+    "GammaRegressor",
+    "Lasso",
+    "LinearRegression",
+    "LogisticRegression",
+    "PoissonRegressor",
+    "Ridge",
+    "TweedieRegressor",
+]
+
+
+def _terms(saved: Attributes, data: Training) -> Attributes:
+    coefficients = saved["coefficients"].astype(data.float_type)
+    return {"coef_": coefficients, "intercept_": data.float_type(saved["intercept"])}
+
+
+class LinearRegression(DropIn, linear_model.LinearRegression, rust="LinearRegression"):
+    _handled = ("copy_X", "n_jobs")
+    _costly = ("singular_",)
+
+    def _attributes(self, data: Training) -> Attributes:
+        saved = self._model.state()
+        recipe = data.rows, data.weights, self.fit_intercept
+        return _terms(saved["plane"], data) | {
+            "rank_": saved["rank"],
+            "_recipe": recipe,
+        }
+
+    def _costly_attributes(self) -> Attributes:
+        rows, weights, is_centred = self._recipe
+        if is_centred:
+            rows = rows - np.average(rows, axis=0, weights=weights)
+        if weights is not None:
+            rows = rows * np.sqrt(weights)[:, None]
+        return {"singular_": svdvals(rows).astype(self.coef_.dtype)}
+
+    def __getstate__(self) -> Attributes:
+        # The training rows must stay out of a pickle.
+        state: Any = super().__getstate__()
+        if state.pop("_recipe", None) is not None or "singular_" in vars(self):
+            state["singular_"] = self.singular_
+        return dict(state)
+
+
+class Ridge(DropIn, linear_model.Ridge, rust="Ridge"):
+    _handled = ("copy_X", "random_state")
+
+    def _parameters(self) -> Attributes:
+        return super()._parameters() | (
+            {"solver": "auto"} if self.solver == "cholesky" else {}
+        )
+
+    def _attributes(self, data: Training) -> Attributes:
+        return _terms(self._model.state()["plane"], data) | {
+            "n_iter_": None,
+            "solver_": "cholesky",
+        }
+
+
+def _warn_unless(converged: bool, what: str) -> None:
+    if not converged:
+        advice = "Increase the number of iterations (max_iter), or scale the features."
+        warnings.warn(f"{what}. {advice}", ConvergenceWarning, stacklevel=6)
+
+
+class _CoordinateDescent(DropIn):
+    _handled = ("copy_X", "random_state")
+    _wastes_a_seed = True
+
+    def _parameters(self) -> Attributes:
+        if self.alpha == 0:
+            raise Unsupported("alpha=0")
+        return super()._parameters()
+
+    def _attributes(self, data: Training) -> Attributes:
+        saved = self._model.state()
+        end = saved["convergence"]
+        _warn_unless(end["converged"], "Objective did not converge")
+        gap = data.float_type(end["dual_gap"])
+        return _terms(saved["predictor"], data) | {
+            "n_iter_": end["n_iter"],
+            "dual_gap_": gap,
+        }
+
+
+class ElasticNet(_CoordinateDescent, linear_model.ElasticNet, rust="ElasticNet"):
+    pass
+
+
+class Lasso(_CoordinateDescent, linear_model.Lasso, rust="Lasso"):
+    pass
+
+
+class _Likelihood(DropIn):
+    """One solver serves them all. `solver_` is the one whose optimum it stands in for."""
+
+    def _parameters(self) -> Attributes:
+        is_usual = self.solver == "lbfgs" and self.l1_ratio == 0
+        return super()._parameters() | ({"solver": "auto"} if is_usual else {})
+
+    def _solver(self, saved: Attributes, data: Training) -> Attributes:
+        _warn_unless(saved["stopped_at"] is None, "The solver failed to converge")
+        is_tall = len(data.rows) >= self.n_features_in_
+        sparse = "newton-cd-gram" if is_tall else "newton-cd"
+        return {"solver_": sparse if self.l1_ratio else "lbfgs"}
+
+
+class LogisticRegression(
+    _Likelihood, linear_model.LogisticRegression, rust="LogisticRegression"
+):
+    _handled = ("random_state",)
+
+    def _parameters(self) -> Attributes:
+        parameters = super()._parameters()
+        if parameters.get("C", "deprecated") == "deprecated":
+            parameters.pop("C", None)
+        elif parameters.pop("alpha") != 1:
+            raise Unsupported("both C and alpha")
+        return parameters
+
+    def _attributes(self, data: Training) -> Attributes:
+        if len(self.classes_) < 2:
+            raise Unsupported("one class")
+        if "C" in self._parameters():
+            message = "'C' was deprecated in version 1.10 and will be removed in 1.14. Use alpha=1/C."
+            warnings.warn(message, FutureWarning, stacklevel=4)
+        saved = self._model.state()
+        return self._solver(saved, data) | {
+            "coef_": np.array(saved["coefficients"], data.float_type),
+            "intercept_": saved["intercepts"].astype(data.float_type),
+            "n_iter_": np.array([saved["n_iter"]], np.int32),
+        }
+
+
+class _Tweedie(_Likelihood):
+    def _attributes(self, data: Training) -> Attributes:
+        saved = self._model.state()
+        fitted = {"n_iter_": saved["n_iter"], "_base_loss": self._get_loss()}
+        return _terms(saved, data) | self._solver(saved, data) | fitted
+
+
+class TweedieRegressor(
+    _Tweedie, linear_model.TweedieRegressor, rust="TweedieRegressor"
+):
+    pass
+
+
+class PoissonRegressor(
+    _Tweedie, linear_model.PoissonRegressor, rust="TweedieRegressor"
+):
+    def _parameters(self) -> Attributes:
+        return super()._parameters() | {"power": 1}
+
+
+class GammaRegressor(_Tweedie, linear_model.GammaRegressor, rust="TweedieRegressor"):
+    def _parameters(self) -> Attributes:
+        return super()._parameters() | {"power": 2}

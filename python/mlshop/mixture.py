@@ -1,0 +1,82 @@
+"""Gaussian mixtures."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from scipy.linalg import solve_triangular
+from sklearn import mixture
+from sklearn.exceptions import ConvergenceWarning
+
+from mlshop._drop_in import Attributes, PredictsProba
+from mlshop._inputs import Array, Training, Unsupported
+
+__all__ = ["GaussianMixture"]
+
+
+class GaussianMixture(PredictsProba, mixture.GaussianMixture, rust="GaussianMixture"):
+    _watched = ("weights_", "means_", "precisions_cholesky_")
+
+    # It calls `fit_predict`.
+    fit = mixture.GaussianMixture.fit
+
+    def fit_predict(self, X: Any, y: Any = None) -> Any:
+        """Fits the mixture, and gives each row's likeliest component."""
+        if self._try_rust(X):
+            return vars(self).pop("_labels")
+        labels = super().fit_predict(X, y)
+        self.engine_ = "scikit-learn"
+        return labels
+
+    def _attributes(self, data: Training) -> Attributes:
+        if len(data.rows) < 2:
+            raise Unsupported("one row")
+        saved = self._model.state()
+        parts, bounds = saved["components"], saved["lower_bounds"].tolist()
+        arrays = {
+            "weights_": np.array([part["weight"] for part in parts]),
+            "means_": np.array([part["mean"] for part in parts]),
+            **self._spreads([np.concatenate(part["factor"]) for part in parts]),
+        }
+        if saved["stopped_at"] is not None:
+            message = "Best performing initialization did not converge. Raise max_iter or tol."
+            warnings.warn(message, ConvergenceWarning, stacklevel=5)
+        return {
+            name: array.astype(data.float_type) for name, array in arrays.items()
+        } | {
+            "converged_": saved["stopped_at"] is None,
+            "n_iter_": len(bounds),
+            "lower_bound_": bounds[-1],
+            "lower_bounds_": bounds,
+            "_labels": self._ask(self._model.predict, data.rows),
+        }
+
+    def _spreads(self, factors: list[Array]) -> dict[str, Array]:
+        """From the lower Cholesky factors of the covariances, each with its rows run together."""
+        if self.covariance_type in ("diag", "spherical"):
+            lower = np.array(factors)[
+                :, slice(None) if self.covariance_type == "diag" else 0
+            ]
+            return {
+                "covariances_": lower**2,
+                "precisions_cholesky_": 1 / lower,
+                "precisions_": lower**-2,
+            }
+        identity = np.eye(self.n_features_in_)
+        lower = np.zeros((len(factors), *identity.shape))
+        lower[:, *np.tril_indices_from(identity)] = factors
+        upper = np.array([solve_triangular(it, identity, lower=True).T for it in lower])
+        if self.covariance_type == "tied":
+            lower, upper = lower[0], upper[0]
+        return {
+            "covariances_": lower @ lower.swapaxes(-1, -2),
+            "precisions_cholesky_": upper,
+            "precisions_": upper @ upper.swapaxes(-1, -2),
+        }
+
+    def _rust_predict_proba(self, X: Array) -> Array:
+        return (
+            super()
+            ._rust_predict_proba(X)
+            .astype(np.result_type(X, self.means_), copy=False)
+        )

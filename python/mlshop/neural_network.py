@@ -1,0 +1,95 @@
+"""Perceptrons. They are trained in Rust, and predict by scikit-learn's code from `coefs_`."""
+
+import copy
+import warnings
+from itertools import pairwise
+
+import numpy as np
+from sklearn import neural_network
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.neural_network._stochastic_optimizers import AdamOptimizer
+from sklearn.preprocessing import LabelBinarizer
+
+from mlshop._drop_in import Attributes, DropIn
+from mlshop._inputs import Training, Unsupported
+
+__all__ = ["MLPClassifier", "MLPRegressor"]
+
+
+class _Perceptron(DropIn):
+    # Only `partial_fit` and `warm_start` use these.
+    _costly = ("_optimizer", "_best_coefs", "_best_intercepts")
+
+    def _parameters(self) -> Attributes:
+        if self.early_stopping:
+            raise Unsupported("early_stopping=True")
+        return super()._parameters()
+
+    def _network(self, data: Training, outputs: int, activation: str) -> Attributes:
+        saved = self._model.state()["perceptron"]
+        weights, losses = saved["network"]["weights"], saved["loss_curve"].tolist()
+        units = [
+            self.n_features_in_,
+            *np.ravel(self.hidden_layer_sizes).astype(int),
+            outputs,
+        ]
+        # Each layer has a row of weights per input, and then one of biases.
+        ends = np.cumsum([(inputs + 1) * width for inputs, width in pairwise(units)])
+        layers = np.split(weights.astype(data.float_type), ends[:-1])
+        layers = [
+            layer.reshape(-1, width)
+            for layer, width in zip(layers, units[1:], strict=True)
+        ]
+        best, stalled = np.inf, 0
+        for loss in losses:
+            best, stalled = (
+                min(best, loss),
+                stalled + 1 if loss > best - self.tol else 0,
+            )
+        if self.batch_size != "auto" and self.batch_size > len(data.rows):
+            warnings.warn(
+                "`batch_size` is larger than sample size, and is clipped", stacklevel=5
+            )
+        if not saved["converged"]:
+            limit = (
+                f"Stochastic Optimizer: Maximum iterations ({self.max_iter}) reached"
+            )
+            message = f"{limit} and the optimization hasn't converged yet."
+            warnings.warn(message, ConvergenceWarning, stacklevel=5)
+        return {
+            "coefs_": [layer[:-1] for layer in layers],
+            "intercepts_": [layer[-1] for layer in layers],
+            "n_layers_": len(units),
+            "n_outputs_": outputs,
+            "out_activation_": activation,
+            "n_iter_": len(losses),
+            "t_": len(losses) * len(data.rows),
+            "loss_": losses[-1],
+            "loss_curve_": losses,
+            "best_loss_": best,
+            "validation_scores_": None,
+            "best_validation_score_": None,
+            "_no_improvement_count": stalled,
+        }
+
+    def _costly_attributes(self) -> Attributes:
+        adam = self.learning_rate_init, self.beta_1, self.beta_2, self.epsilon
+        return {
+            "_optimizer": AdamOptimizer(self.coefs_ + self.intercepts_, *adam),
+            "_best_coefs": copy.deepcopy(self.coefs_),
+            "_best_intercepts": copy.deepcopy(self.intercepts_),
+        }
+
+
+class MLPClassifier(_Perceptron, neural_network.MLPClassifier, rust="MlpClassifier"):
+    def _attributes(self, data: Training) -> Attributes:
+        count = len(self.classes_)
+        head = (count, "softmax") if count > 2 else (1, "logistic")
+        # Each class twice, lest a list of distinct labels be taken for numbers to regress on.
+        binarizer = LabelBinarizer().fit(np.repeat(self.classes_, 2))
+        return self._network(data, *head) | {"_label_binarizer": binarizer}
+
+
+class MLPRegressor(_Perceptron, neural_network.MLPRegressor, rust="MlpRegressor"):
+    def _attributes(self, data: Training) -> Attributes:
+        return self._network(data, 1, "identity")

@@ -1,0 +1,90 @@
+"""Support vector machines."""
+
+import numpy as np
+from sklearn import svm
+from sklearn.utils.class_weight import compute_class_weight
+
+from mlshop._drop_in import Attributes, Predicts
+from mlshop._inputs import Array, Training, Unsupported
+
+__all__ = ["SVC", "SVR"]
+
+
+class _Machine(Predicts):
+    _wastes_a_seed = True
+    _watched = ("_intercept_", "_n_support")
+
+    def _machine(
+        self, saved: Attributes, data: Training, *, stopped: bool
+    ) -> Attributes:
+        if stopped and self.max_iter == -1:
+            raise Unsupported("a solver that passed mlshop's limit of steps")
+        self.fit_status_ = int(stopped)
+        self._warn_from_fit_status()
+        return {
+            "support_": saved["support"].astype(np.int32),
+            "support_vectors_": saved["support_vectors"],
+            "shape_fit_": data.rows.shape,
+            "_gamma": saved["kernel"]["gamma"],
+            "_sparse": False,
+            "_effective_probability": False,
+            "_probA": np.empty(0),
+            "_probB": np.empty(0),
+        }
+
+
+class SVC(_Machine, svm.SVC, rust="Svc"):
+    _handled = ("random_state", "shrinking", "decision_function_shape", "break_ties")
+
+    def _attributes(self, data: Training) -> Attributes:
+        saved = self._model.state()["machines"]
+        steps = saved["steps"].astype(np.int32)
+        # With two classes, the public attributes speak for the second.
+        sign = -1 if len(self.classes_) == 2 else 1
+        y = self.classes_[data.labels]
+        return self._machine(saved, data, stopped=saved["stopped_at"] is not None) | {
+            "class_weight_": (
+                np.ones(len(self.classes_))
+                if self.class_weight is None
+                else compute_class_weight(self.class_weight, classes=self.classes_, y=y)
+            ),
+            "dual_coef_": sign * saved["weights"],
+            "intercept_": sign * saved["offsets"],
+            "n_iter_": steps,
+            "_dual_coef_": saved["weights"],
+            "_intercept_": saved["offsets"],
+            "_n_support": saved["n_support"].astype(np.int32),
+            "_num_iter": steps,
+        }
+
+    def _rust_predict(self, X: Array) -> Array:
+        if self.break_ties:
+            raise Unsupported("break_ties")
+        return super()._rust_predict(X)
+
+    def _rust_decision_function(self, X: Array) -> Array:
+        if len(self.classes_) == 2:
+            return self._ask(self._model.decision_function, X).ravel()
+        if self.decision_function_shape != "ovr":
+            raise Unsupported("decision_function_shape")
+        return self._ask(self._model.decision_function, X)
+
+
+class SVR(_Machine, svm.SVR, rust="Svr"):
+    _handled = ("shrinking",)
+
+    def _attributes(self, data: Training) -> Attributes:
+        saved = self._model.state()
+        weights, intercept = (
+            saved["dual_coefficients"][None, :],
+            np.array([saved["intercept"]]),
+        )
+        return self._machine(saved, data, stopped=not saved["converged"]) | {
+            "dual_coef_": weights,
+            "intercept_": intercept,
+            "n_iter_": saved["n_iter"],
+            "_dual_coef_": weights,
+            "_intercept_": intercept.copy(),
+            "_n_support": np.full(2, weights.size, np.int32),
+            "_num_iter": np.array([saved["n_iter"]], np.int32),
+        }

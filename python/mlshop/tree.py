@@ -1,0 +1,41 @@
+"""Decision trees."""
+
+from sklearn import tree
+
+from mlshop import _jobs, _trees
+from mlshop._drop_in import Attributes, Predicts, PredictsProba
+from mlshop._inputs import Training
+
+__all__ = ["DecisionTreeClassifier", "DecisionTreeRegressor"]
+
+
+class _DecisionTree(Predicts):
+    _costly = ("tree_",)
+
+    def _attributes(self, data: Training) -> Attributes:
+        return _trees.attributes(
+            self.max_features, self.n_features_in_, vars(self).get("classes_")
+        )
+
+    def _costly_attributes(self) -> Attributes:
+        [nodes] = _jobs.run(self._model.trees)
+        return {"tree_": _trees.structure(nodes, self.n_features_in_)}
+
+    def _rust_can_answer(self) -> bool:
+        # Whoever has seen `tree_` may have changed it, and one tree is quick in either engine.
+        return super()._rust_can_answer() and "tree_" not in vars(self)
+
+
+class DecisionTreeClassifier(
+    _DecisionTree,
+    PredictsProba,
+    tree.DecisionTreeClassifier,
+    rust="DecisionTreeClassifier",
+):
+    pass
+
+
+class DecisionTreeRegressor(
+    _DecisionTree, tree.DecisionTreeRegressor, rust="DecisionTreeRegressor"
+):
+    pass

@@ -1,0 +1,192 @@
+//! The commands, run on files or on a frame's columns.
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use mlshop::commands::{self, Extra, Host, Request, Source, in_keywords};
+use mlshop::table::Cells;
+use mlshop::{Error, Persist, pipeline};
+use numpy::PyReadonlyArray1;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyType};
+
+use crate::job::Job;
+use crate::raise;
+
+/// The whole of the `mlshop` command. It returns the exit status.
+#[pyfunction]
+pub fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    let status = py.detach(|| mlshop::cli::run(arguments));
+    // Python's exit does not flush Rust's buffer. If the pipe is closed, nobody is left to tell.
+    let _ = io::stdout().flush();
+    status
+}
+
+/// A frame, converted. A request calls it `<frame>`.
+#[pyclass(frozen, module = "mlshop._native")]
+pub struct Table(Vec<(String, Cells)>);
+
+#[pymethods]
+impl Table {
+    /// Each column is a name, a kind and the cells.
+    #[new]
+    fn new(columns: Vec<(String, String, Bound<'_, PyAny>)>) -> PyResult<Self> {
+        let convert = |(name, kind, cells): (String, String, Bound<'_, PyAny>)| {
+            let floats =
+                || PyResult::Ok(cells.extract::<PyReadonlyArray1<f64>>()?.as_slice()?.to_vec());
+            let strings = || cells.extract::<Vec<Option<String>>>();
+            let cells = match kind.as_str() {
+                "numbers" => Cells::numbers(floats()?),
+                "dates" => Cells::dates(floats()?),
+                "categories" => Cells::categories(strings()?),
+                _ => Cells::strings(strings()?),
+            };
+            Ok((name, cells))
+        };
+        columns.into_iter().map(convert).collect::<PyResult<_>>().map(Self)
+    }
+}
+
+/// A model of a table. A request calls it `<model>`, and it pickles as its model file.
+#[pyclass(frozen, module = "mlshop._native")]
+pub struct Pipeline(Arc<pipeline::Pipeline>);
+
+#[pymethods]
+impl Pipeline {
+    #[new]
+    fn new(py: Python<'_>, file: &[u8]) -> PyResult<Self> {
+        Job::new(1).run(py, || Persist::from_bytes(file).map(Arc::new)).map(Self)
+    }
+
+    #[staticmethod]
+    fn load(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        Job::new(1).run(py, || pipeline::Pipeline::load(path).map(Arc::new)).map(Self)
+    }
+
+    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        py.detach(|| self.0.save(path)).map_err(raise)
+    }
+
+    fn __reduce__<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> PyResult<(Bound<'py, PyType>, (Bound<'py, PyBytes>,))> {
+        let file = py.detach(|| self.0.to_bytes()).map_err(raise)?;
+        Ok((py.get_type::<Self>(), (PyBytes::new(py, &file),)))
+    }
+
+    #[getter]
+    fn name(&self) -> &str {
+        self.0.model()
+    }
+
+    #[getter]
+    fn task(&self) -> String {
+        self.0.task().to_string()
+    }
+
+    #[getter]
+    fn target(&self) -> Option<&str> {
+        self.0.target()
+    }
+
+    #[getter]
+    fn target_type(&self) -> Option<String> {
+        self.0.target_type().map(|kind| kind.to_string())
+    }
+
+    #[getter]
+    fn classes(&self) -> Vec<String> {
+        self.0.classes()
+    }
+}
+
+#[pyclass(frozen, get_all, module = "mlshop._native")]
+pub struct Outcome {
+    json: String,
+    text: String,
+    html: Option<String>,
+    notes: Vec<String>,
+    warnings: Vec<String>,
+    model: Option<Py<Pipeline>>,
+}
+
+#[derive(Clone)]
+struct Caller {
+    job: Arc<Py<Job>>,
+    table: Option<Arc<Py<Table>>>,
+    model: Option<Arc<pipeline::Pipeline>>,
+    wants_page: bool,
+}
+
+impl Host for Caller {
+    fn table(&self, name: &Path) -> Option<Source> {
+        let table = self.table.as_ref().filter(|_| name == "<frame>")?;
+        Some(Source::Columns(table.get().0.clone()))
+    }
+
+    fn model(&self, name: &Path) -> Option<Arc<pipeline::Pipeline>> {
+        self.model.clone().filter(|_| name == "<model>")
+    }
+
+    fn wants(&self, extra: Extra) -> bool {
+        matches!(extra, Extra::Json | Extra::Model) || (extra == Extra::Pictures && self.wants_page)
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.job.get().proceed().is_err()
+    }
+}
+
+fn execute(
+    name: &str,
+    keywords: serde_json::Value,
+    host: &Caller,
+) -> mlshop::Result<commands::Outcome> {
+    match name {
+        "cluster" => commands::Cluster::from_json(keywords)?.run(host),
+        "compare" => commands::Compare::from_json(keywords)?.run(host),
+        "describe" => commands::Describe::from_json(keywords)?.run(host),
+        "evaluate" => commands::Evaluate::from_json(keywords)?.run(host),
+        "explain" => commands::Explain::from_json(keywords)?.run(host),
+        "inspect" => commands::Inspect::from_json(keywords)?.run(host),
+        "predict" => commands::Predict::from_json(keywords)?.run(host),
+        "train" => commands::Train::from_json(keywords)?.run(host),
+        "tune" => commands::Tune::from_json(keywords)?.run(host),
+        _ => Err(Error::new(mlshop::ErrorKind::Parameter, format!("there is no command {name:?}"))),
+    }
+}
+
+/// Runs a command with these keywords, which are JSON.
+#[pyfunction]
+pub fn command(
+    job: Bound<'_, Job>,
+    name: &str,
+    keywords: &str,
+    table: Option<Py<Table>>,
+    model: Option<&Pipeline>,
+    wants_page: bool,
+) -> PyResult<Outcome> {
+    let keywords =
+        serde_json::from_str(keywords).map_err(|cause| PyValueError::new_err(cause.to_string()))?;
+    let (table, model) = (table.map(Arc::new), model.map(|model| model.0.clone()));
+    let host = Caller { job: Arc::new(job.clone().unbind()), table, model, wants_page };
+    let (outcome, html) = job.get().run(job.py(), || {
+        let reworded = |error: Error| Error::new(error.kind(), in_keywords(&error.to_string()));
+        let outcome = execute(name, keywords, &host).map_err(reworded)?;
+        let html = wants_page.then(|| outcome.report.to_html()).transpose()?;
+        Ok((outcome, html))
+    })?;
+    let reworded = |messages: &[String]| messages.iter().map(|it| in_keywords(it)).collect();
+    Ok(Outcome {
+        json: serde_json::to_string(&outcome).expect("a report is plain data"),
+        text: outcome.report.to_text(),
+        html,
+        notes: reworded(&outcome.notes),
+        warnings: reworded(&outcome.warnings),
+        model: outcome.model.map(|it| Py::new(job.py(), Pipeline(Arc::new(it)))).transpose()?,
+    })
+}

@@ -1,0 +1,116 @@
+"""A real cluster of two worker processes, on loopback."""
+
+import os
+import signal
+import sys
+
+import joblib
+import numpy as np
+import pytest
+from cases import data, pair
+from distributed import Client, LocalCluster, get_task_stream
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.model_selection import GridSearchCV
+
+from mlshop.ensemble import RandomForestClassifier
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="it needs SIGKILL")
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **local) as pool,
+        Client(pool) as client,
+    ):
+        yield client
+
+
+@pytest.fixture
+def client(cluster):
+    cluster.wait_for_workers(2, timeout=60)
+    return cluster
+
+
+def on_cluster(work):
+    """What `work` gives there, and how many tasks it took."""
+    with get_task_stream() as stream, joblib.parallel_config(backend="dask"):
+        result = work()
+    return result, len(stream.data)
+
+
+@pytest.mark.parametrize("name", ["RandomForestClassifier", "ExtraTreesRegressor"])
+def test_a_forest_is_that_of_one_machine(client, name):
+    here, there = (
+        pair(name, n_estimators=9, random_state=np.random.RandomState(2))[0]
+        for _ in "ab"
+    )
+    X, y = data(here)
+    here.fit(X, y)
+    _, tasks = on_cluster(lambda: there.fit(X, y))
+    assert tasks >= 2
+    assert there.engine_ == "mlshop"
+    assert_array_equal(there.predict(X + 0.1), here.predict(X + 0.1))
+    assert_allclose(there.feature_importances_, here.feature_importances_, rtol=1e-12)
+    for ours, theirs in zip(there, here, strict=True):
+        assert_array_equal(ours.tree_.threshold, theirs.tree_.threshold)
+    assert there.random_state.rand() == here.random_state.rand()
+
+
+def test_a_search_survives_the_death_of_a_worker(client, tmp_path):
+    fuse, driver = tmp_path / "fuse", os.getpid()
+
+    def score(model, X, y):
+        assert model.engine_ == "mlshop"
+        if os.getpid() != driver and model.max_depth == 3:
+            try:
+                fuse.unlink()
+            except FileNotFoundError:
+                pass
+            else:
+                os.kill(os.getpid(), signal.SIGKILL)
+        return model.score(X, y)
+
+    def search():
+        forest = RandomForestClassifier(10, random_state=0)
+        grid = {"max_depth": [1, 2, 3, 4, None]}
+        return GridSearchCV(forest, grid, scoring=score, cv=3).fit(*data(forest))
+
+    here = search()
+    fuse.touch()
+    there, _ = on_cluster(search)
+    assert not fuse.exists()
+    assert_array_equal(
+        there.cv_results_["mean_test_score"], here.cv_results_["mean_test_score"]
+    )
+    X = data(here, seed=1)[0]
+    assert_array_equal(there.predict_proba(X), here.predict_proba(X))
+
+
+def test_a_forest_survives_the_death_of_a_worker(client, tmp_path):
+    fuse = tmp_path / "fuse"
+
+    def arm():
+        from mlshop import _native
+
+        fit = _native.fit
+
+        def fit_or_die(*arguments):
+            try:
+                fuse.unlink()
+            except FileNotFoundError:
+                return fit(*arguments)
+            os.kill(os.getpid(), signal.SIGKILL)
+
+        _native.fit = fit_or_die
+
+    here, there = (RandomForestClassifier(10, random_state=0) for _ in "ab")
+    X, y = data(here)
+    fuse.touch()
+    client.run(arm)
+    on_cluster(lambda: there.fit(X, y))
+    assert not fuse.exists()
+    assert_array_equal(
+        there.predict_proba(X + 0.1), here.fit(X, y).predict_proba(X + 0.1)
+    )

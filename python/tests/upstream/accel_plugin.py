@@ -1,0 +1,80 @@
+"""The pytest plugin of `run.py`: marks the expected failures, and counts tests and fits."""
+
+import os
+import sys
+from collections import Counter
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+import pytest
+
+from mlshop import _drop_in
+
+outcomes = Counter()
+
+
+def expected_failures():
+    """Each pattern, with the comment above it. Only `*` is special."""
+    reason = None
+    for line in (
+        Path(__file__).with_name("expected_failures.txt").read_text().splitlines()
+    ):
+        if line.startswith("#"):
+            reason = line.lstrip("# ")
+        elif line:
+            yield line.replace("[", "[[]"), reason
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    """Tests that import a class from its private module must get ours too."""
+    classes = [ours for ours in _drop_in.installed if isinstance(ours, type)]
+    for ours in classes:
+        setattr(sys.modules[ours._original.__module__], ours.__name__, ours)
+    try:
+        return (yield)
+    finally:
+        for ours in classes:
+            setattr(
+                sys.modules[ours._original.__module__], ours.__name__, ours._original
+            )
+
+
+def pytest_collection_modifyitems(items):
+    patterns = list(expected_failures())
+    for item in items:
+        name = f"{item.path.stem}::{item.name}"
+        for pattern, reason in patterns:
+            if fnmatchcase(name, pattern) or fnmatchcase(name, f"{pattern}[[]*"):
+                item.add_marker(
+                    pytest.mark.xfail(reason=f"mlshop: {reason}", strict=False)
+                )
+                break
+
+
+def pytest_runtest_logreport(report):
+    if (
+        report.failed
+        or getattr(report, "wasxfail", "").startswith("mlshop:")
+        and report.skipped
+    ):
+        outcomes["failed"] += 1
+    elif report.passed and report.when == "call":
+        outcomes["passed"] += 1
+
+
+def pytest_sessionfinish(session):
+    fits = _drop_in.fits
+    share = sum(count for (_, reason), count in fits.items() if not reason) / max(
+        fits.total(), 1
+    )
+    module = session.config.args[0].removeprefix("sklearn.").replace(".tests", "")
+    cells = [
+        f"`{module}`",
+        outcomes["passed"],
+        outcomes.total(),
+        fits.total(),
+        f"{share:.0%}",
+    ]
+    with open(os.environ["RESULTS_TABLE"], "a") as table:
+        print("|", " | ".join(map(str, cells)), "|", file=table)
