@@ -15,11 +15,12 @@ from pathlib import Path
 from typing import Any
 
 from compare import ROOT, WORK
-from mlshop import accel
 from race import Race, agree, table, times
 from sklearn.datasets import load_iris, make_classification
 from sklearn.model_selection import GridSearchCV, KFold
 from workloads import MAIN
+
+from mlshop import accel
 
 
 def large() -> str:

@@ -142,7 +142,7 @@ def run(
     request = json.dumps(keywords, default=_plain, allow_nan=False)
     frame, pipeline = (
         None if columns is None else _native.Table(columns),
-        model and model._pipeline,
+        model._pipeline if model else None,
     )
     outcome = _jobs.run(
         lambda job: _native.command(job, name, request, frame, pipeline, page), n_jobs

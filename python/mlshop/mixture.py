@@ -23,7 +23,7 @@ class GaussianMixture(PredictsProba, mixture.GaussianMixture, rust="GaussianMixt
     def fit_predict(self, X: Any, y: Any = None) -> Any:
         """Fits the mixture, and gives each row's likeliest component."""
         if self._try_rust(X):
-            return vars(self).pop("_labels")
+            return self.__dict__.pop("_labels")
         labels = super().fit_predict(X, y)
         self.engine_ = "scikit-learn"
         return labels
