@@ -5,6 +5,7 @@ mod export;
 mod flat;
 pub(crate) mod glue;
 mod grow;
+mod key;
 mod leaves;
 mod model;
 mod node;

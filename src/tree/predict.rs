@@ -10,6 +10,7 @@ use ndarray::ArrayView2;
 
 use super::Tree;
 use super::flat::FlatTree;
+use super::key::key_of;
 use super::structure::{SplitNode, Subtree};
 use crate::estimator::input;
 use crate::kernels::parallel::{fill_blocks, worth_threads};
@@ -21,7 +22,10 @@ const FEW_ROWS: usize = 4;
 /// The walks that are under way at once.
 const WALKS: usize = 8;
 /// The features and outputs in a block. A tree is fetched from memory once per block.
-const BLOCK_VALUES: usize = 1 << 19;
+const BLOCK_VALUES: usize = 1 << 20;
+/// A block with so many rows to a leaf repays that, and a longer one would only leave the cache.
+const ROWS_PER_LEAF: usize = 16;
+const MIN_BLOCK_ROWS: usize = 1024;
 /// A tree is flattened for a block that has at least one row for so many of its leaves.
 const LEAVES_PER_ROW: usize = 3;
 /// The rough cost of taking one row down one tree.
@@ -55,13 +59,13 @@ pub(crate) enum Voters<'a> {
 struct Walk<'a> {
     /// Where the leaf is to be noted.
     id: usize,
-    row: &'a [f32],
+    row: &'a [u32],
     splits: &'a [SplitNode],
     at: Subtree,
 }
 
 impl<'a> Walk<'a> {
-    fn new(id: usize, tree: &'a Tree, row: &'a [f32]) -> Self {
+    fn new(id: usize, tree: &'a Tree, row: &'a [u32]) -> Self {
         Self { id, row, splits: &tree.structure.splits, at: tree.structure.root() }
     }
 
@@ -95,7 +99,7 @@ fn descend<'a>(mut waiting: impl Iterator<Item = Walk<'a>>, leaves: &mut [u32]) 
 }
 
 /// Adds all trees' outputs for one row to `sums`.
-fn add_row(trees: &[Tree], row: &[f32], sums: &mut [f64]) {
+fn add_row(trees: &[Tree], row: &[u32], sums: &mut [f64]) {
     let mut leaves = vec![0; trees.len()];
     descend(trees.iter().enumerate().map(|(id, tree)| Walk::new(id, tree, row)), &mut leaves);
     for (tree, leaf) in trees.iter().zip(leaves) {
@@ -104,7 +108,7 @@ fn add_row(trees: &[Tree], row: &[f32], sums: &mut [f64]) {
 }
 
 /// Adds one tree's outputs for some `rows` of a block to those rows of `sums`.
-fn add_tree(tree: &Tree, block: &[f32], rows: &[usize], leaves: &mut [u32], sums: &mut [f64]) {
+fn add_tree(tree: &Tree, block: &[u32], rows: &[usize], leaves: &mut [u32], sums: &mut [f64]) {
     let (width, outputs) = (tree.n_features, tree.task.outputs());
     descend(rows.iter().map(|&row| Walk::new(row, tree, &block[row * width..][..width])), leaves);
     for &row in rows {
@@ -128,12 +132,12 @@ pub(super) fn require_f32_range(features: ArrayView2<'_, f64>, rows: Range<usize
     Err(Error::data(message).in_column(column))
 }
 
-/// The values as `f32`, and whether all of those are finite.
-fn narrow(values: &[f64]) -> (Vec<f32>, bool) {
-    let (mut block, mut are_finite) = (vec![0.0; values.len()], true);
-    vectorised!(|_simd| for (narrow, &wide) in block.iter_mut().zip(values) {
-        *narrow = wide as f32;
-        are_finite &= narrow.abs() <= f32::MAX;
+/// The keys of the values as `f32`, and whether all of those are finite.
+fn keys_of(values: &[f64]) -> (Vec<u32>, bool) {
+    let (mut block, mut are_finite) = (vec![0; values.len()], true);
+    vectorised!(|_simd| for (key, &value) in block.iter_mut().zip(values) {
+        *key = key_of(value as f32);
+        are_finite &= (value as f32).abs() <= f32::MAX;
     });
     (block, are_finite)
 }
@@ -147,7 +151,7 @@ fn block_means(
 ) -> Result<Vec<f64>> {
     let (len, width, outputs) = (range.len(), features.ncols(), trees[0].task.outputs());
     let (block, are_finite) =
-        narrow(&input::flat(features)[range.start * width..range.end * width]);
+        keys_of(&input::flat(features)[range.start * width..range.end * width]);
     if !are_finite {
         require_f32_range(features, range.clone())?;
     }
@@ -200,7 +204,9 @@ pub(super) fn average<T: Copy + Default + Send>(
     let cost = WALK_COST.saturating_mul(rows).saturating_mul(trees.len());
     // Rows do not affect each other, so the blocks may follow the number of threads.
     let tasks = if worth_threads(cost) { rayon::current_num_threads() } else { 1 };
-    let block_rows = (BLOCK_VALUES / (features.ncols() + outputs)).clamp(1, rows.div_ceil(tasks));
+    let enough = (ROWS_PER_LEAF * trees[0].n_leaves()).max(MIN_BLOCK_ROWS);
+    let most = (BLOCK_VALUES / (features.ncols() + outputs)).clamp(1, enough);
+    let block_rows = rows.div_ceil(rows.div_ceil(most).next_multiple_of(tasks));
     let mut results = vec![T::default(); rows * per_row];
     let outcomes = fill_blocks(&mut results, block_rows * per_row, cost, &|start, results| {
         let range = start / per_row..(start + results.len()) / per_row;

@@ -2,6 +2,7 @@
 
 use std::hint::select_unpredictable;
 
+use super::key::value_of;
 use crate::persist::{ensure, ensure_finite};
 
 /// The largest `f32` that is at most `threshold`. It divides all `f32` values in the same way.
@@ -36,8 +37,8 @@ impl SplitNode {
     }
 
     #[inline(always)]
-    pub(super) fn sends_right(&self, row: &[f32]) -> bool {
-        let value = f64::from(row[self.feature()]);
+    pub(super) fn sends_right(&self, keys: &[u32]) -> bool {
+        let value = f64::from(value_of(keys[self.feature()]));
         (value > self.threshold) | (value.is_nan() & !self.missing_goes_left())
     }
 }

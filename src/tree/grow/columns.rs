@@ -9,6 +9,7 @@ use super::Sample;
 use super::sort::{Entry, Sorter};
 use crate::estimator::input;
 use crate::kernels::parallel::fill_blocks;
+use crate::tree::key::{key_of, value_of};
 
 /// Values closer than this, in `f32` arithmetic, are never told apart.
 const RESOLUTION: f32 = 1e-7;
@@ -26,17 +27,6 @@ const REREADS: usize = 2;
 /// Whether a threshold may fall between two values.
 pub(super) fn apart(low: f32, high: f32) -> bool {
     high > low + RESOLUTION
-}
-
-/// An integer that sorts as `value` does, with the two zeros equal.
-pub(super) fn key_of(value: f32) -> u32 {
-    let bits = (value + 0.0).to_bits();
-    bits ^ ((bits as i32 >> 31) as u32 | 1 << 31)
-}
-
-/// The inverse of [`key_of`].
-pub(super) fn value_of(key: u32) -> f32 {
-    f32::from_bits(key ^ ((!key as i32 >> 31) as u32 | 1 << 31))
 }
 
 /// One key per value, column after column. Keys are [`key_of`] the values until they are ranked.
@@ -177,18 +167,5 @@ impl Levels {
 
     pub(super) fn midpoint(&self, low: u32, high: u32) -> f64 {
         f64::from(self.values[low as usize]) / 2.0 + f64::from(self.values[high as usize]) / 2.0
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn keys_sort_like_values_and_give_them_back() {
-        let values = [f32::MIN, -1.5, -1e-45, 0.0, 1e-45, 1.0, 1.0000001, f32::MAX];
-        assert!(values.map(key_of).is_sorted_by(|a, b| a < b));
-        assert_eq!(values.map(key_of).map(value_of), values);
-        assert_eq!(key_of(-0.0), key_of(0.0));
     }
 }

@@ -1,11 +1,12 @@
 //! The splitter of extra trees: one random threshold per feature, and no sorting at all.
 
-use super::columns::{apart, key_of, value_of};
+use super::columns::apart;
 use super::draw::{Feature, Xorshift};
 use super::lanes::{LANES, count_up_to, extremes};
 use super::objective::Objective;
 use super::{Cut, OpenNode, Splitter};
 use crate::kernels::vectorised;
+use crate::tree::key::{key_of, value_of};
 use crate::tree::structure::round_down;
 
 pub(super) struct RandomSplitter<'a> {
