@@ -21,6 +21,7 @@
 //! | Predict a class or a number | [`linear`], [`neighbors`], [`svm`], [`tree`], [`ensemble`], [`neural`] |
 //! | Find groups | [`cluster`] |
 //! | Prepare, split and judge | [`preprocessing`], [`model_selection`], [`metrics`] |
+//! | See what a model has learned | [`inspection`] |
 //! | Search a two-player game | [`games`] |
 //!
 //! # Features
@@ -44,6 +45,7 @@ mod wording;
 pub mod cluster;
 pub mod ensemble;
 pub mod games;
+pub mod inspection;
 pub mod linear;
 pub mod metrics;
 pub mod model_selection;

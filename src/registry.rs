@@ -133,6 +133,13 @@ impl Model {
         }
     }
 
+    /// Pairs of a target and its prediction out of fold, if a regression's fit validated itself.
+    pub fn out_of_fold(&self) -> Vec<(f64, f64)> {
+        let restore = if matches!(self, Self::LogTarget(_)) { libm::expm1 } else { |it| it };
+        let pairs = self.blend().into_iter().flat_map(|blend| &blend.out_of_fold);
+        pairs.map(|&(truth, predicted)| (restore(truth), restore(predicted))).collect()
+    }
+
     /// The tree, if the model is just one.
     pub fn single_tree(&self) -> Option<&tree::Tree> {
         match self {

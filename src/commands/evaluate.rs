@@ -53,6 +53,7 @@ impl Request for Evaluate {
             &pipeline,
             &evaluation,
             None,
+            None,
             job.wants_pictures(&self.out),
         );
         report.paragraph("These scores are fair only if the model was not trained on these rows.");

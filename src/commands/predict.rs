@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::path::PathBuf;
 
+use ndarray::ArrayView2;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Map;
@@ -10,14 +11,14 @@ use serde_json::Map;
 use super::input::Input;
 use super::{Request, flags, keywords, output, views};
 use crate::Result;
-use crate::host::{Job, Outcome};
+use crate::host::{Job, Outcome, wrong_call};
 use crate::pipeline::{Pipeline, Predictions, Task};
 use crate::report::Report;
 use crate::table::{ColumnType, Sheet};
 
 const EXAMPLES: &str = "\
 Examples:
-  mlshop predict houses.model new-houses.csv
+  mlshop predict houses.model new-houses.csv --interval 0.9 --name price
   mlshop predict cars.model cars.csv --proba --keep id --output predictions.csv";
 
 /// Write a saved model's prediction for each row of a table, as CSV
@@ -37,6 +38,23 @@ pub struct Predict {
     #[serde(default)]
     proba: bool,
 
+    /// Of two classes, answer the positive one from this probability on
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    threshold: Option<f64>,
+
+    /// The class that --threshold is for [default: the rarer in training]
+    #[arg(long, value_name = "CLASS", allow_negative_numbers = true)]
+    positive: Option<String>,
+
+    /// Add columns low and high, which hold this share of the true values, such as 0.9
+    #[arg(long, value_name = "LEVEL", allow_negative_numbers = true)]
+    interval: Option<f64>,
+
+    /// The header of the prediction's column
+    #[arg(long, value_name = "COL", default_value_t = default_name())]
+    #[serde(default = "default_name")]
+    name: String,
+
     /// Copy this column of the table to the output (can be repeated)
     #[arg(long, value_name = "COL")]
     #[serde(default, deserialize_with = "keywords::list")]
@@ -52,57 +70,97 @@ pub struct Predict {
     raw: bool,
 }
 
+fn default_name() -> String {
+    "prediction".into()
+}
+
 impl Request for Predict {
     fn execute(self, job: &Job) -> Result<Outcome> {
+        if self.positive.is_some() && self.threshold.is_none() {
+            return Err(wrong_call("--positive needs --threshold"));
+        }
         let pipeline = flags::load(&self.model, job)?;
+        let ours = self.header(&pipeline)?;
         job.protect(&self.input.file);
         output::check(self.output.as_deref(), job)?;
         let sheet = self.input.sheet_with_empty_rows(job)?;
         let kept = flags::columns(&sheet, &self.keep)?;
 
-        let predict = if self.proba { Pipeline::predict_proba } else { Pipeline::predict };
-        let predictions = job.stage("Predicting", || predict(&pipeline, &sheet))?;
-        job.log(predictions.log());
+        let answers = job.stage("Predicting", || self.answer(&pipeline, &sheet))?;
+        job.log(answers.predictions.log());
 
         if self.output.is_some() || !job.wants_json() {
-            let mut ours = vec!["prediction".to_owned()];
-            ours.extend(
-                pipeline.classes().iter().filter(|_| self.proba).map(|it| format!("p_{it}")),
-            );
-            let header = output::header(
-                kept.iter().map(|&at| sheet.names()[at].clone()).collect(),
-                ours,
-                job,
-            );
+            let carried = kept.iter().map(|&at| sheet.names()[at].clone()).collect();
+            let header = output::header(carried, ours, job);
             output::write_csv(self.output.as_deref(), self.raw, job, |csv| {
                 csv.write_row(&header)?;
-                (0..sheet.n_rows())
-                    .try_for_each(|row| csv.write_row(line(&sheet, &kept, &predictions, row)))
+                (0..sheet.n_rows()).try_for_each(|row| {
+                    let carried = kept.iter().map(|&column| sheet.cell(row, column));
+                    csv.write_row(carried.chain(answers.cells(row)))
+                })
             })?;
         }
         if job.wants_json() {
-            job.show(report(&pipeline, &sheet, &kept, &predictions))
+            job.show(report(&pipeline, &sheet, &kept, &answers))
         } else {
             Ok(job.finish(Report::new("Predictions")))
         }
     }
 }
 
-fn line<'a>(
-    sheet: &'a Sheet,
-    kept: &[usize],
-    predictions: &'a Predictions,
-    row: usize,
-) -> Vec<Cow<'a, str>> {
-    let mut cells: Vec<_> = kept.iter().map(|&column| sheet.cell(row, column)).collect();
-    cells.push(predictions.text(row));
-    if let Some(probabilities) = predictions.probabilities() {
-        cells.extend(probabilities.row(row).iter().map(|it| format!("{it:?}").into()));
+impl Predict {
+    /// The names of the columns that [`Answers::cells`] fills.
+    fn header(&self, pipeline: &Pipeline) -> Result<Vec<String>> {
+        let classes = pipeline.classes().into_iter().filter(|_| self.proba);
+        let bounds = ["low", "high"].into_iter().filter(|_| self.interval.is_some());
+        let others: Vec<String> =
+            classes.map(|it| format!("p_{it}")).chain(bounds.map(String::from)).collect();
+        if self.name.trim().is_empty() || others.contains(&self.name) {
+            return Err(wrong_call(
+                "--name must not be empty, or the name of another output column",
+            ));
+        }
+        Ok([vec![self.name.clone()], others].concat())
     }
-    cells
+
+    fn answer(&self, pipeline: &Pipeline, sheet: &Sheet) -> Result<Answers> {
+        let predictions = match self.threshold {
+            Some(least) => pipeline.predict_at_threshold(sheet, least, self.positive.as_deref())?,
+            None if self.proba => pipeline.predict_proba(sheet)?,
+            None => pipeline.predict(sheet)?,
+        };
+        let intervals =
+            self.interval.map(|level| pipeline.intervals(&predictions, level)).transpose()?;
+        Ok(Answers { predictions, intervals, shows_probabilities: self.proba })
+    }
 }
 
-fn report(pipeline: &Pipeline, sheet: &Sheet, kept: &[usize], predictions: &Predictions) -> Report {
+/// All that was asked for about the rows of a sheet.
+struct Answers {
+    predictions: Predictions,
+    intervals: Option<Vec<(f64, f64)>>,
+    shows_probabilities: bool,
+}
+
+impl Answers {
+    fn probabilities(&self) -> Option<ArrayView2<'_, f64>> {
+        self.predictions.probabilities().filter(|_| self.shows_probabilities)
+    }
+
+    fn cells(&self, row: usize) -> Vec<Cow<'_, str>> {
+        let mut cells = vec![self.predictions.text(row)];
+        if let Some(probabilities) = self.probabilities() {
+            cells.extend(probabilities.row(row).iter().map(|it| format!("{it:?}").into()));
+        }
+        if let Some((low, high)) = self.intervals.as_ref().map(|all| all[row]) {
+            cells.extend([low, high].map(|bound| self.predictions.format(bound).into()));
+        }
+        cells
+    }
+}
+
+fn report(pipeline: &Pipeline, sheet: &Sheet, kept: &[usize], answers: &Answers) -> Report {
+    let Answers { predictions, intervals, .. } = answers;
     let (mut report, rows) = (Report::new("Predictions"), 0..sheet.n_rows());
     report.field("task", pipeline.task()).field("rows", sheet.n_rows());
     match (pipeline.task(), pipeline.target_type()) {
@@ -113,7 +171,16 @@ fn report(pipeline: &Pipeline, sheet: &Sheet, kept: &[usize], predictions: &Pred
         _ => report
             .field("predictions", rows.clone().map(|it| predictions.text(it)).collect::<Vec<_>>()),
     };
-    if let Some(probabilities) = predictions.probabilities() {
+    if let Some(intervals) = intervals {
+        let as_dates = |&(low, high): &(f64, f64)| [low, high].map(|it| predictions.format(it));
+        match pipeline.target_type() {
+            Some(ColumnType::Date) => {
+                report.field("intervals", Vec::from_iter(intervals.iter().map(as_dates)))
+            }
+            _ => report.field("intervals", intervals),
+        };
+    }
+    if let Some(probabilities) = answers.probabilities() {
         let by_row: Vec<_> = probabilities.rows().into_iter().map(|row| row.to_vec()).collect();
         report.field("classes", views::model::classes(pipeline)).field("probabilities", by_row);
     }

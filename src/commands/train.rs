@@ -97,7 +97,7 @@ impl Request for Train {
 }
 
 fn report(trained: &Trained, request: &Train, with_pictures: bool) -> Report {
-    let Trained { pipeline, train, test, .. } = trained;
+    let Trained { pipeline, train, test, reliance, leaks, .. } = trained;
     let seed = request.fitting.seed;
     let (n_train, n_test) = (pipeline.n_rows(), test.as_ref().map_or(0, |test| test.n_rows));
     let mut report = views::model::introduce(pipeline);
@@ -109,6 +109,8 @@ fn report(trained: &Trained, request: &Train, with_pictures: bool) -> Report {
     report.field("baseline", views::scores::json(judged, &judged.baseline));
 
     let (n_train, n_test) = (grouped(n_train), grouped(n_test));
+    report.field("leaks", leaks);
+    let leak = views::insight::leak_question(leaks, pipeline.target().unwrap_or_default());
     if let Some(test) = test {
         report.fact("Rows", format!("{n_train} to train on, {n_test} to test on (seed {seed})"));
         if let Some(split) = request.target.split_by() {
@@ -118,11 +120,20 @@ fn report(trained: &Trained, request: &Train, with_pictures: bool) -> Report {
             let rows = grouped(refitted.n_rows());
             report.fact("Refitted", format!("to all {rows} rows, after the scores were taken"));
         }
-        views::scores::show(&mut report, "test row", pipeline, test, Some(train), with_pictures);
+        views::scores::show(
+            &mut report,
+            "test row",
+            pipeline,
+            test,
+            Some(train),
+            leak,
+            with_pictures,
+        );
     } else {
         report.fact("Rows", format!("{n_train} to train on, none to test on (seed {seed})"));
         views::scores::show_untested(&mut report, train);
+        leak.into_iter().for_each(|leak| _ = report.paragraph(leak));
     }
-    views::model::explain(&mut report, pipeline, views::model::BRIEF);
+    views::model::explain(&mut report, pipeline, reliance.as_ref(), views::model::BRIEF);
     report
 }

@@ -6,6 +6,7 @@ use super::configured::Prepared;
 use super::examples::{Examples, Goal};
 use super::fitted::Pipeline;
 use super::recipe::{Event, Log, Recipe, timed};
+use super::reference::Reference;
 use super::scaler::Scaling;
 use crate::cluster::{Agglomerative, Merge};
 use crate::engines::Engine;
@@ -99,7 +100,17 @@ impl Recipe {
             log.warnings.extend(estimator.warnings().iter().map(ToString::to_string));
             let (params, engine, n_rows) = (model.params.clone(), self.engine, labels.len());
             let model = model.name.into();
-            Pipeline { model, engine, params, n_rows, target: None, preparation, estimator }
+            let reference = Reference::of(&preparation, &examples.columns(), &examples.rows);
+            Pipeline {
+                model,
+                engine,
+                params,
+                n_rows,
+                target: None,
+                preparation,
+                estimator,
+                reference,
+            }
         });
         let found = labels.iter().flatten().max().map_or(0, |last| last + 1);
         let mut sizes = vec![0; pipeline.as_ref().map_or(found, |it| it.classes().len())];

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::prepare::Preparation;
+use super::reference::Reference;
 use super::scaler::Scaling;
 use super::target::{Outcome, Target};
 use crate::engines::Engine;
@@ -24,10 +25,12 @@ pub struct Pipeline {
     pub(crate) target: Option<Target>,
     pub(crate) preparation: Preparation,
     pub(crate) estimator: Model,
+    pub(super) reference: Reference,
 }
 
 checked_serde!(
-    Pipeline { model, engine, params, n_rows, target, preparation, estimator } as "pipeline"
+    Pipeline { model, engine, params, n_rows, target, preparation, estimator, #[serde(default)] reference }
+    as "pipeline"
 );
 
 impl Pipeline {
@@ -83,6 +86,7 @@ impl Pipeline {
 
     fn check(&self) -> Consistency {
         self.preparation.check()?;
+        self.reference.check(self.preparation.columns.len())?;
         self.target.as_ref().map_or(Ok(()), Target::check)?;
         let is_as_wide = self.estimator.n_features() == self.preparation.width();
         ensure(is_as_wide, "its estimator does not match its columns")?;

@@ -23,19 +23,26 @@
 //! [`models`] and [`parameters`] list what can be named and set. Messages name the setters by
 //! their flags in the `mlshop` command, such as `--task`.
 
+mod cells;
 mod clustering;
 mod configured;
+mod conformal;
 mod cross_validation;
 pub(crate) mod encoding;
 mod examples;
 mod fitted;
 mod grids;
 pub(crate) mod insight;
+mod leaks;
 mod predict;
 pub(crate) mod prepare;
 mod profile;
 mod ranking;
+mod reasons;
 mod recipe;
+mod reference;
+mod relations;
+mod reliance;
 mod roles;
 pub(crate) mod scaler;
 mod scores;
@@ -52,7 +59,12 @@ pub use insight::Input;
 pub use predict::Predictions;
 pub use profile::Typical;
 pub use ranking::{Ranking, Skipped, Trial};
+pub use reasons::{Reason, Reasons};
 pub use recipe::{Event, Log, Recipe, models, parameters};
+pub use relations::Relation;
+#[cfg(feature = "cli")]
+pub(crate) use reliance::FEWEST_TO_SHUFFLE;
+pub use reliance::{Dependence, Explanation, Reliance};
 pub use roles::FeatureSet;
 pub use scaler::Scaling;
 pub use scores::{Curves, Evaluation, Measure, Scores};

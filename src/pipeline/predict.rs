@@ -5,14 +5,15 @@ use std::time::Duration;
 
 use ndarray::{Array2, ArrayView2};
 
+use super::conformal::Errors;
 use super::examples::{Columns, rows_with_target};
 use super::fitted::Pipeline;
 use super::prepare::{Encoder, Preparation};
 use super::recipe::{Log, timed};
 use super::scores::Evaluation;
-use super::scoring::{self, Answers};
+use super::scoring::{Answers, find_positive};
 use super::target::Target;
-use crate::estimator::Targets;
+use crate::estimator::{OutputKind, Targets, Task, require};
 use crate::registry::Model;
 use crate::table::names::{list, quoted};
 use crate::table::{Sheet, Table};
@@ -50,6 +51,11 @@ impl Predictions {
         }
     }
 
+    /// A number on the scale of [`values`](Self::values), written as a prediction is.
+    pub fn format(&self, value: f64) -> String {
+        self.target.as_ref().map_or_else(|| value.to_string(), |target| target.format(value))
+    }
+
     /// In regression, the predicted numbers. A date is in days since 1970.
     pub fn values(&self) -> Option<&[f64]> {
         Some(self.targets.values()).filter(|values| !values.is_empty())
@@ -65,7 +71,7 @@ impl Predictions {
         self.probabilities.as_ref().map(Array2::view)
     }
 
-    /// Notes on missing values, warnings of unseen categories, and the time taken.
+    /// Notes on missing values, warnings of values unlike those in training, and the time taken.
     pub fn log(&self) -> &Log {
         &self.log
     }
@@ -87,6 +93,73 @@ impl Pipeline {
     /// As [`predict`](Self::predict), and if the model has no probabilities.
     pub fn predict_proba(&self, sheet: &Sheet) -> Result<Predictions> {
         self.predict_sheet(sheet, true)
+    }
+
+    /// As [`predict_proba`](Self::predict_proba), but a row gets the class `positive` if its
+    /// probability is at least `threshold`, and the other class if not. By default `positive` is
+    /// the class that was rarer in training.
+    ///
+    /// # Errors
+    /// As [`predict_proba`](Self::predict_proba), and unless there are two classes, `positive` is
+    /// one of them and `threshold` is from 0 to 1.
+    pub fn predict_at_threshold(
+        &self,
+        sheet: &Sheet,
+        threshold: f64,
+        positive: Option<&str>,
+    ) -> Result<Predictions> {
+        require::that((0.0..=1.0).contains(&threshold), "threshold", threshold, "from 0 to 1")?;
+        let classes = self.classes();
+        let Some(rarer) = self.rarer_class() else {
+            let found = match self.task() {
+                Task::Classification => format!("the model has {}", classes.len()),
+                task => format!("the model is for {task}"),
+            };
+            let message = format!("a threshold needs two classes, but {found}");
+            return Err(Error::new(ErrorKind::Parameter, message));
+        };
+        let positive = positive.map_or(Ok(rarer), |name| find_positive(&classes, name))?;
+        let mut predictions = self.predict_proba(sheet)?;
+        let probabilities = predictions.probabilities.as_ref().expect("they were asked for");
+        let class = |&it: &f64| if it >= threshold { positive } else { 1 - positive };
+        predictions.targets =
+            Targets::Indices(probabilities.column(positive).iter().map(class).collect());
+        predictions.log.notes.push(format!(
+            "a row is {} if the probability of that is at least {threshold}",
+            quoted(&classes[positive])
+        ));
+        Ok(predictions)
+    }
+
+    /// For each of its predictions, conformal bounds that hold the true value with the probability
+    /// `level`, on average over rows like those that were held out in training.
+    ///
+    /// # Errors
+    /// If this is no regression, `level` is not between 0 and 1, or too few rows were held out.
+    pub fn intervals(&self, predictions: &Predictions, level: f64) -> Result<Vec<(f64, f64)>> {
+        let fault = match (self.task(), &self.reference.errors) {
+            (Task::Regression, Some(errors)) => {
+                return errors.intervals(predictions.targets.values(), level);
+            }
+            (Task::Regression, None) => {
+                "intervals come from the errors on held-out rows, and this \
+                model keeps none; train it again with some rows held out"
+                    .to_owned()
+            }
+            (task, _) => format!("intervals are for regression, but the model is for {task}"),
+        };
+        Err(Error::new(ErrorKind::Parameter, fault))
+    }
+
+    /// Keeps the errors in these pairs of a true and a predicted value, for intervals, unless it
+    /// has some already.
+    pub(super) fn calibrate(&mut self, pairs: &[(f64, f64)]) {
+        self.reference.errors = self.reference.errors.take().or_else(|| Errors::new(pairs));
+    }
+
+    /// Of exactly two classes, the one that was not the commonest in training.
+    pub(crate) fn rarer_class(&self) -> Option<usize> {
+        self.target.as_ref()?.positive(None).ok()?
     }
 
     /// Predicts the rows that have a target, and scores the predictions.
@@ -115,18 +188,21 @@ impl Pipeline {
         }
         let columns = Columns { table: &table, features: features.iter().collect() };
         let encoder = self.preparation.bind(&columns);
-        log.warnings.extend(encoder.unseen(&rows));
+        self.warn_of_strangers(&encoder, &rows, &mut log);
         let (model, truth) = ((&self.preparation, &self.estimator), (truth, classes.len()));
         let answers = Answers::new(model, &encoder, &rows, truth, &mut log.predict)?;
         Ok((Evaluation::new(target, classes, answers, target.positive(None)?)?, log))
     }
 
-    fn read(&self, sheet: &Sheet, target: Option<&Target>) -> Result<(Table, Log)> {
+    pub(super) fn read(&self, sheet: &Sheet, target: Option<&Target>) -> Result<(Table, Log)> {
         let features = self.preparation.columns.iter().map(|it| (it.name.as_str(), &it.kind));
         let columns = features.chain(target.map(|it| (it.name.as_str(), &it.kind)));
         let mut log = Log::default();
         let table = timed(&mut log.read, || sheet.table_as(columns))?;
-        log.notes.extend(table.notes().iter().map(ToString::to_string));
+        for note in table.notes() {
+            let list = if note.is_warning() { &mut log.warnings } else { &mut log.notes };
+            list.push(note.to_string());
+        }
         Ok((table, log))
     }
 
@@ -143,6 +219,12 @@ impl Pipeline {
         Ok(Predictions { targets, classes, target, probabilities, log })
     }
 
+    /// Warns of categories and values that are unlike those of the training rows.
+    fn warn_of_strangers(&self, encoder: &Encoder<'_>, rows: &[usize], log: &mut Log) {
+        log.warnings.extend(self.reference.out_of_range(self.n_rows, encoder.columns, rows));
+        log.warnings.extend(encoder.unseen(rows));
+    }
+
     /// The answers for rows that it was not fitted on.
     pub(super) fn answer_new(
         &self,
@@ -150,7 +232,7 @@ impl Pipeline {
         rows: &[usize],
         log: &mut Log,
     ) -> Result<Targets> {
-        log.warnings.extend(encoder.unseen(rows));
+        self.warn_of_strangers(encoder, rows, log);
         answer(&self.preparation, &self.estimator, encoder, rows, &mut log.predict)
     }
 
@@ -166,12 +248,44 @@ impl Pipeline {
             return Err(Error::limit(message));
         }
         let Self { preparation, estimator, .. } = self;
-        let all =
-            scoring::probabilities(preparation, estimator, encoder, rows, count, &mut log.predict)?;
-        all.ok_or_else(|| {
+        let own = probabilities(preparation, estimator, encoder, rows, &mut log.predict)?;
+        own.map(|own| for_all_classes(estimator, own, count)).ok_or_else(|| {
             let message = format!("{} for {} gives no probabilities", self.model, self.task());
             Error::new(ErrorKind::Parameter, message)
         })
+    }
+}
+
+/// If the estimator has probabilities, a column for each class that it met.
+pub(super) fn probabilities(
+    preparation: &Preparation,
+    estimator: &Model,
+    encoder: &Encoder<'_>,
+    rows: &[usize],
+    clock: &mut Duration,
+) -> Result<Option<Array2<f64>>> {
+    let mut all = Vec::new();
+    for batch in batches(rows, preparation.width()) {
+        let matrix = encoder.matrix(batch)?;
+        let Some(part) = timed(clock, || estimator.probabilities(matrix.view())) else {
+            return Ok(None);
+        };
+        all.extend(&part.map_err(|error| preparation.blame(error, encoder.columns, batch))?);
+    }
+    Ok(Array2::from_shape_vec((rows.len(), all.len() / rows.len().max(1)), all).ok())
+}
+
+/// Adds a column of zeros for each of `count` classes that was not among the training rows.
+pub(super) fn for_all_classes(estimator: &Model, own: Array2<f64>, count: usize) -> Array2<f64> {
+    match estimator.output_kind() {
+        OutputKind::Classes(met) if met.len() < count => {
+            let mut all = Array2::zeros((own.nrows(), count));
+            for (column, &class) in own.columns().into_iter().zip(met) {
+                all.column_mut(class).assign(&column);
+            }
+            all
+        }
+        _ => own,
     }
 }
 

@@ -113,6 +113,11 @@ impl Preparation {
         Encoder { preparation: self, columns, sources }
     }
 
+    /// Just our columns, in our order.
+    pub fn own<'a>(&'a self, columns: &'a Columns<'a>) -> Columns<'a> {
+        Columns { table: columns.table, features: self.pair(columns).map(|it| it.1).collect() }
+    }
+
     fn pair<'a>(
         &'a self,
         columns: &'a Columns<'a>,

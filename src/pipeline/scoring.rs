@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
-use ndarray::{Array1, Array2, ArrayView1, Axis};
+use ndarray::{Array1, Array2, ArrayView1};
 
 use super::predict;
 use super::prepare::{Encoder, Preparation};
 use super::recipe::timed;
 use super::target::{Outcome, Target};
-use crate::estimator::{OutputKind, Targets, Task, keyword_enum};
+use crate::estimator::{Targets, Task, keyword_enum};
 use crate::kernels::first_largest;
 use crate::metrics::{self, ClassScores, Weighted};
 use crate::registry::Model;
@@ -131,9 +131,11 @@ impl Answers {
         clock: &mut Duration,
     ) -> Result<Self> {
         let probabilities = match classes > 0 && rows.len() * classes <= MAX_PROBABILITIES {
-            true => probabilities(preparation, estimator, encoder, rows, classes, clock)?,
+            true => predict::probabilities(preparation, estimator, encoder, rows, clock)?,
             false => None,
         };
+        let probabilities =
+            probabilities.map(|own| predict::for_all_classes(estimator, own, classes));
         // The likeliest class is the prediction, which saves a second pass through the model.
         let likeliest = |row: ArrayView1<'_, f64>| first_largest(&row.to_vec());
         let predicted = match &probabilities {
@@ -216,35 +218,4 @@ impl Answers {
         };
         score.ok()
     }
-}
-
-/// If the estimator has probabilities, a column for each of so many classes. One that was not
-/// among the training rows has the probability 0.
-pub(super) fn probabilities(
-    preparation: &Preparation,
-    estimator: &Model,
-    encoder: &Encoder<'_>,
-    rows: &[usize],
-    classes: usize,
-    clock: &mut Duration,
-) -> Result<Option<Array2<f64>>> {
-    let met = match estimator.output_kind() {
-        OutputKind::Classes(met) => met.to_vec(),
-        _ => (0..classes).collect(),
-    };
-    let mut all = Array2::zeros((rows.len(), classes));
-    let mut rest = all.view_mut();
-    for batch in predict::batches(rows, preparation.width().max(classes)) {
-        let matrix = encoder.matrix(batch)?;
-        let Some(part) = timed(clock, || estimator.probabilities(matrix.view())) else {
-            return Ok(None);
-        };
-        let part = part.map_err(|error| preparation.blame(error, encoder.columns, batch))?;
-        let (mut filled, later) = rest.split_at(Axis(0), batch.len());
-        for (column, &class) in part.columns().into_iter().zip(&met) {
-            filled.column_mut(class).assign(&column);
-        }
-        rest = later;
-    }
-    Ok(Some(all))
 }

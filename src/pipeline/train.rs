@@ -4,6 +4,8 @@ use super::configured::Prepared;
 use super::examples::Examples;
 use super::fitted::Pipeline;
 use super::recipe::{Log, Recipe, timed};
+use super::reference::Reference;
+use super::reliance::Reliance;
 use super::scores::Evaluation;
 use super::scoring::Answers;
 use super::splits::classes_with;
@@ -28,6 +30,10 @@ pub struct Trained {
     pub test: Option<Evaluation>,
     /// After [`Recipe::refit`], the model fitted again to all the rows.
     pub refitted: Option<Pipeline>,
+    /// The permutation importance of its columns on those rows; in a wide table, of the strongest.
+    pub reliance: Option<Reliance>,
+    /// Those of its columns that [give the target away](Examples::leaks), if any do.
+    pub leaks: Vec<String>,
     /// Warnings, and the time taken.
     pub log: Log,
 }
@@ -56,7 +62,7 @@ impl Recipe {
         let Partition { train: train_rows, test: test_rows } = self.split(examples, &mut log)?;
         let target = target.trained_on(&targets.select(&train_rows));
         let positive = target.positive(self.positive.as_deref())?;
-        let pipeline = self.fit_rows(&model, examples, &train_rows, &mut log)?;
+        let mut pipeline = self.fit_rows(&model, examples, &train_rows, &mut log)?;
 
         let columns = examples.columns();
         let encoder = pipeline.preparation.bind(&columns);
@@ -79,11 +85,16 @@ impl Recipe {
         // In the table's own order they are encoded fastest.
         rows.sort_unstable();
         let train = evaluate(&rows, &mut Default::default())?;
+        let reliance = pipeline.reliance(&columns, &test_rows, targets, self.seed);
+        let leaks = examples.leaks_among(&pipeline.preparation.own(&columns).features);
 
         let refit = || self.fit_rows(&model, examples, &examples.rows, &mut Log::default());
         let refitted = (self.refit && test.is_some()).then(|| timed(&mut log.fit, refit));
-        let refitted = refitted.transpose()?;
-        Ok(Trained { pipeline, train, test, refitted, log })
+        let mut refitted = refitted.transpose()?;
+        for pipeline in refitted.iter_mut().chain([&mut pipeline]) {
+            test.iter().for_each(|test| pipeline.calibrate(&test.pairs));
+        }
+        Ok(Trained { pipeline, train, test, refitted, reliance, leaks, log })
     }
 
     fn fit_rows(
@@ -103,14 +114,18 @@ impl Recipe {
         if let Some(absent) = classes_with(target, &target.class_counts(&targets), |it| it == 0) {
             log.warnings.push(format!("{absent} no training row, and so can never be predicted"));
         }
-        Ok(Pipeline {
+        let validated = estimator.out_of_fold();
+        let mut pipeline = Pipeline {
             model: model.name.into(),
             engine: self.engine,
             params: model.params.clone(),
             n_rows: rows.len(),
             target: Some(target.trained_on(&targets)),
+            reference: Reference::of(&preparation, &examples.columns(), rows),
             preparation,
             estimator,
-        })
+        };
+        pipeline.calibrate(&validated);
+        Ok(pipeline)
     }
 }

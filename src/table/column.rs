@@ -82,6 +82,25 @@ impl Column {
         &self.values
     }
 
+    /// This column with other values, of which NaN is missing. In text they are indices into `names`.
+    pub(crate) fn with_values(&self, values: Vec<f64>, names: &[String]) -> Self {
+        let code = |&value: &f64| if value.is_nan() { Categories::MISSING } else { value as u32 };
+        let values = match self.values {
+            Values::Numbers(_) => Values::Numbers(values),
+            Values::Categories(Categories { keep_case, .. }) => {
+                let codes = values.iter().map(code).collect();
+                Values::Categories(Categories { names: names.to_vec(), codes, keep_case })
+            }
+        };
+        Self {
+            name: self.name.clone(),
+            kind: self.kind.clone(),
+            values,
+            unusable: None,
+            declared: self.declared,
+        }
+    }
+
     /// The values of any column but a text one, with NaN where one is missing.
     pub fn numbers(&self) -> Option<&[f64]> {
         match &self.values {

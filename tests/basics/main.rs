@@ -6,6 +6,7 @@ mod common;
 mod conformance;
 mod elastic_net;
 mod glm;
+mod inspection;
 mod linear;
 mod linear_hard_cases;
 mod metrics;

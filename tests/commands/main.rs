@@ -3,9 +3,11 @@
 
 mod awkward;
 mod clustering;
+mod explaining;
 mod hosted;
 mod judging;
 mod kernel_models;
+mod leaks;
 mod linear;
 mod parity;
 mod predicting;
@@ -13,6 +15,7 @@ mod resaved;
 #[path = "../support/mod.rs"]
 mod support;
 mod training;
+mod uncertainty;
 
 use mlshop::random::RandomState;
 use support::Sandbox;

@@ -148,7 +148,7 @@ fn out_saves_a_report_with_its_pictures() {
             "train t.csv --target level --model tree --save m",
             "confusion importances tree roc precision-recall calibration",
         ),
-        ("train t.csv --target rent --model linear", "misses predictions"),
+        ("train t.csv --target rent --model linear", "importances misses predictions"),
         ("evaluate m t.csv", "confusion roc precision-recall calibration"),
         ("inspect m", "importances tree"),
         ("compare t.csv --target level --model knn,tree", "ranking"),

@@ -1,6 +1,7 @@
 //! `mlshop describe`.
 
 mod summary;
+mod target;
 
 use rayon::prelude::*;
 use schemars::JsonSchema;
@@ -9,8 +10,10 @@ use serde::Deserialize;
 use self::summary::Summary;
 use super::Request;
 use super::input::{self, Input};
+use super::views::short;
 use crate::Result;
 use crate::host::{Job, Out, Outcome};
+use crate::pipeline::Selection;
 use crate::plot::{Bars, Picture};
 use crate::report::{self, Cell, Report};
 use crate::table::{Column, ColumnType, Table};
@@ -19,13 +22,11 @@ use crate::wording::grouped;
 const EXAMPLES: &str = "\
 Examples:
   mlshop describe @car
-  mlshop describe houses.csv --out pictures";
+  mlshop describe houses.csv --target price --out pictures";
 
 /// The columns that get a picture, and the values that a picture of categories shows.
 const MAX_PICTURES: usize = 50;
 const MAX_BARS: usize = 20;
-/// The most characters of a category in the text.
-const MAX_LABEL: usize = 24;
 /// Smaller tables are summarised on one thread.
 const PARALLEL_CELLS: usize = 1 << 17;
 
@@ -37,6 +38,11 @@ pub struct Describe {
     #[command(flatten)]
     #[serde(flatten)]
     input: Input,
+
+    /// Also show how each column relates to this one
+    #[arg(long, value_name = "COL")]
+    target: Option<String>,
+
     #[command(flatten)]
     #[serde(flatten)]
     out: Out,
@@ -45,6 +51,8 @@ pub struct Describe {
 impl Request for Describe {
     fn execute(self, job: &Job) -> Result<Outcome> {
         let sheet = self.input.sheet(job)?;
+        let select = |name| input::reading(job, || Selection::target(name).read(&sheet));
+        let examples = self.target.as_ref().map(select).transpose()?;
         let table = input::table(job, move || sheet.table())?;
         let summaries = job.stage("Summarising", || Ok(summarise(&table)))?;
 
@@ -56,6 +64,9 @@ impl Request for Describe {
             if let Some(reason) = column.unusable() {
                 report.paragraph(format!("Models leave out {:?}: {reason}.", column.name()));
             }
+        }
+        if let Some(examples) = &examples {
+            job.stage("Relating columns", || target::show(&mut report, examples))?;
         }
         if job.wants_pictures(&self.out) {
             add_pictures(&mut report, &summaries);
@@ -146,11 +157,4 @@ fn picture(summary: &Summary<'_>) -> Picture {
 
 fn is_counted(column: &Column) -> bool {
     matches!(column.column_type(), ColumnType::Text | ColumnType::Boolean)
-}
-
-fn short(value: &str) -> String {
-    match value.char_indices().nth(MAX_LABEL) {
-        Some((end, _)) => format!("{}…", &value[..end]),
-        None => value.to_owned(),
-    }
 }

@@ -1,6 +1,7 @@
 //! The results of the commands as reports.
 
 pub mod clusters;
+pub mod insight;
 pub mod model;
 pub mod ranking;
 pub mod scores;
@@ -19,4 +20,13 @@ pub fn listed(names: &[impl AsRef<str>]) -> String {
         text.extend([if at > 0 { ", " } else { "" }, name]);
     }
     text
+}
+
+/// A category, cut to fit a table.
+pub fn short(value: &str) -> String {
+    const WIDTH: usize = 24;
+    match value.char_indices().nth(WIDTH) {
+        Some((end, _)) => format!("{}…", &value[..end]),
+        None => value.to_owned(),
+    }
 }

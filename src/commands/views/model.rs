@@ -2,9 +2,9 @@
 
 use serde_json::{Map, Value};
 
-use super::listed;
+use super::{insight, listed};
 use crate::pipeline::insight::{Formula, FormulaLink};
-use crate::pipeline::{Engine, Params, Pipeline, Scaling, Task};
+use crate::pipeline::{Engine, Params, Pipeline, Reliance, Scaling, Task};
 use crate::plot::{Bars, Picture, TreeNode};
 use crate::registry;
 use crate::report::{Cell, Report, Table};
@@ -68,8 +68,9 @@ pub fn settings(
     report.fact("Scaling", format!("{scaling}{meaning}"));
 }
 
-/// The importances or the coefficients, if the model has them. The page shows the `most` first.
-pub fn explain(report: &mut Report, pipeline: &Pipeline, most: usize) {
+/// The importances and the coefficients, if the model has them. The page shows the `most` first,
+/// and prefers the `reliance` on test rows to the trees' own importances.
+pub fn explain(report: &mut Report, pipeline: &Pipeline, reliance: Option<&Reliance>, most: usize) {
     if let members @ [_, ..] = &pipeline.members()[..] {
         let fields = members
             .iter()
@@ -77,8 +78,14 @@ pub fn explain(report: &mut Report, pipeline: &Pipeline, most: usize) {
         let table = named_values(["Member", "Weight"], members, most, |it| Cell::fixed(it, 2));
         report.heading("What it blends").table(table).field("members", fields.collect::<Vec<_>>());
     }
-    if let Some(mut importances) = pipeline.importances() {
-        report.field("importances", by_name(&importances));
+    let importances = pipeline.importances();
+    if let Some(importances) = &importances {
+        report.field("importances", by_name(importances));
+    }
+    if let Some(reliance) = reliance {
+        report.field("permutation_importances", by_name(&reliance.increases));
+        insight::reliance(report, reliance, "test row", most);
+    } else if let Some(mut importances) = importances {
         importances.sort_by(|a, b| b.1.total_cmp(&a.1));
         let table =
             named_values(["Column", "Importance"], &importances, most, |it| Cell::fixed(it, 3));

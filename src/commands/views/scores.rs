@@ -45,6 +45,7 @@ pub fn show(
     pipeline: &Pipeline,
     test: &Evaluation,
     train: Option<&Evaluation>,
+    leak: Option<String>,
     with_pictures: bool,
 ) {
     report.heading(format!("Scores on {}", counted(test.n_rows, noun)));
@@ -66,7 +67,7 @@ pub fn show(
     if train.is_some() && verdicts::memorises(pipeline.model()) {
         report.paragraph("A forest fits its training rows almost perfectly by design, so judge it by the test rows.");
     }
-    let verdicts = verdicts::of(pipeline, test, train);
+    let verdicts = Vec::from_iter(leak.into_iter().chain(verdicts::of(pipeline, test, train)));
     report.field("verdicts", &verdicts);
     for verdict in verdicts {
         report.paragraph(verdict);

@@ -1,0 +1,224 @@
+//! What a model relies on, and the reasons for its predictions.
+
+use ndarray::{ArrayView1, ArrayView2};
+use serde_json::{Map, Value, json};
+
+use crate::pipeline::{Dependence, Explanation, Pipeline, Reason, Reasons, Reliance};
+use crate::plot::{Bars, Picture, Series};
+use crate::report::{Cell, Report, Table};
+use crate::table::ColumnType;
+use crate::wording::{counted, grouped, quoted};
+
+/// The most that the page shows: columns in a ranking, classes in a picture, explained rows, and
+/// columns for each of those.
+const MOST_RANKED: usize = 30;
+const MOST_CLASSES: usize = 6;
+const MOST_ROWS: usize = 5;
+const MOST_REASONS: usize = 6;
+
+/// The question to ask about columns that give the target away, if there are any.
+pub fn leak_question(leaks: &[String], target: &str) -> Option<String> {
+    let names: Vec<String> = leaks.iter().map(|name| quoted(name)).collect();
+    let (last, others) = names.split_last()?;
+    let (subject, question, them) = match others {
+        [] => (format!("{last} alone gives"), "Is it", "it"),
+        _ => (format!("{} and {last} together give", others.join(", ")), "Are they", "them"),
+    };
+    Some(format!(
+        "Possible leak: {subject} {} almost perfectly. {question} known at prediction time? If \
+         not, scores that use {them} promise too much: leave {them} out with --drop.",
+        quoted(target)
+    ))
+}
+
+/// The `most` important columns, by permutation on rows that are each a `noun`.
+pub fn reliance(report: &mut Report, reliance: &Reliance, noun: &str, most: usize) {
+    let Reliance { loss, baseline, n_rows, increases, .. } = reliance;
+    let shown = &increases[..increases.len().min(most)];
+    let (title, cell) = (format!("Rise in {loss}"), alike(shown.iter().map(|it| it.1)));
+    let mut table = Table::new(["Column", &title]);
+    for (name, increase) in shown {
+        table.row([name.into(), cell(*increase)]);
+    }
+    if increases.len() > shown.len() {
+        table.row(["(and weaker ones)".into()]);
+    }
+    report.heading("What it relies on").table(table).paragraph(format!(
+        "This is how much the {loss}, which is {} on {}, rises when a column is shuffled among \
+         them. Near 0, the model does as well without the column, perhaps as another says the \
+         same. It does not show cause.",
+        alike([*baseline])(*baseline),
+        counted(*n_rows, noun),
+    ));
+    let (names, bars) = (shown.iter().map(|it| &*it.0), Bars::new("", shown.iter().map(|it| it.1)));
+    let picture = Picture::horizontal_bars("Importance by column", names, [bars]);
+    report.picture("importances", picture.axes(title + " when shuffled", "Column"));
+}
+
+pub fn explanation(report: &mut Report, pipeline: &Pipeline, explanation: &Explanation) {
+    let Explanation { reliance: ranking, dependences, .. } = explanation;
+    report.field("rows", ranking.n_rows).field("loss", ranking.loss);
+    report.field("baseline_loss", ranking.baseline);
+    report.field("importances", by_name(ranking.increases.iter().map(|(name, it)| (name, *it))));
+    reliance(report, ranking, "row", MOST_RANKED);
+
+    let curve = |it: &Dependence| {
+        let values =
+            if it.column_type == ColumnType::Number { json!(it.grid) } else { json!(it.labels) };
+        let means = means_json(it.means.view(), &pipeline.classes());
+        (it.column.clone(), json!({ "values": values, "means": means }))
+    };
+    report.field("partial_dependence", dependences.iter().map(curve).collect::<Map<_, _>>());
+    if !dependences.is_empty() {
+        partial_dependence(report, pipeline, dependences);
+    }
+}
+
+fn partial_dependence(report: &mut Report, pipeline: &Pipeline, dependences: &[Dependence]) {
+    let classes = pipeline.classes();
+    let what = if classes.is_empty() { "Mean prediction" } else { "Mean probability" };
+    let class = (!classes.is_empty()).then_some("Class");
+    let mut table =
+        Table::new(["Column"].into_iter().chain(class).chain(["Lowest", "at", "Highest", "at"]));
+    let cell = alike(dependences.iter().flat_map(|it| it.means.iter().copied()));
+    let mut pictures = Vec::new();
+    for Dependence { column, column_type, labels, grid, means, .. } in dependences {
+        let outputs = telling_outputs(means.view(), pipeline.rarer_class());
+        let name = |output: usize| classes.get(output).cloned().unwrap_or_default();
+        let (first, ends) = (means.column(outputs[0]), extremes(means.column(outputs[0])));
+        let ends = ends.into_iter().flat_map(|at| [cell(first[at]), (&labels[at]).into()]);
+        table.row(
+            [column.into()].into_iter().chain(class.map(|_| name(outputs[0]).into())).chain(ends),
+        );
+
+        let line = |origin: f64| {
+            let series = outputs.iter().map(|&output| {
+                Series::new(
+                    name(output),
+                    grid.iter().map(|x| x - origin).zip(means.column(output).to_vec()),
+                )
+            });
+            Picture::lines(column, series)
+        };
+        let picture = match column_type {
+            ColumnType::Number => line(0.0).axes(column, what),
+            ColumnType::Date => line(grid[0]).axes(format!("Days since {}", labels[0]), what),
+            _ => bars(column, labels, means.view(), &outputs, &classes).axes(what, ""),
+        };
+        pictures.push((format!("dependence-{column}"), picture));
+    }
+    report.heading("How the prediction changes").table(table).paragraph(format!(
+        "This is partial dependence: the {} when every row is given one value of the column, and \
+         keeps its others.",
+        what.to_lowercase()
+    ));
+    for (name, picture) in pictures {
+        report.picture(name, picture);
+    }
+}
+
+pub fn reasons(report: &mut Report, names: &[String], reasons: &Reasons) {
+    let Reasons { scale, is_exact, rows, .. } = reasons;
+    let as_json = |row: &Reason| {
+        let contributions = by_name(names.iter().zip(row.contributions.iter().copied()));
+        json!({
+            "prediction": row.prediction, "class": row.class, "base": row.base,
+            "contributions": contributions,
+        })
+    };
+    report.field("contribution_scale", scale).field("exact", is_exact);
+    report.field("reasons", rows.iter().map(as_json).collect::<Vec<_>>());
+    report.heading("Why each row gets its prediction").paragraph(format!(
+        "These are {} Shapley values. The base is what the model expects before it knows any \
+         column, and the contributions take it from there to {scale}.",
+        if *is_exact { "exact" } else { "sampled" }
+    ));
+    for (number, row) in (1..=MOST_ROWS).zip(rows) {
+        reason(report, number, names, row);
+    }
+    if rows.len() > MOST_ROWS {
+        report.paragraph(format!("--json and --output have all {} rows.", grouped(rows.len())));
+    }
+}
+
+fn reason(report: &mut Report, number: usize, names: &[String], row: &Reason) {
+    let Reason { prediction, class, base, contributions, values, .. } = row;
+    let mut order = Vec::from_iter(0..names.len());
+    order.sort_by(|&a, &b| contributions[b].abs().total_cmp(&contributions[a].abs()));
+    let (shown, rest) = order.split_at(order.len().min(MOST_REASONS));
+    let value = |at: usize| values[at].as_deref().map_or("(missing)".into(), super::short);
+    let sum = |columns: &[usize]| columns.iter().map(|&at| contributions[at]).sum::<f64>();
+    let cell = alike(contributions.iter().copied());
+
+    let towards = class
+        .as_ref()
+        .map_or(String::new(), |it| format!("; contributions towards {}", quoted(it)));
+    let prediction = prediction
+        .parse()
+        .ok()
+        .filter(|_| class.is_none())
+        .map_or_else(|| quoted(prediction), |value: f64| cell(value).to_string());
+    let mut table = Table::new(["Column", "Value", "Contribution"])
+        .caption(format!("Row {number} is predicted as {prediction}{towards}"));
+    table.row(["(base)".into(), Cell::blank(), cell(*base)]);
+    for &at in shown {
+        table.row([(&names[at]).into(), value(at).into(), cell(contributions[at])]);
+    }
+    if !rest.is_empty() {
+        table.row([format!("({} more)", rest.len()).into(), Cell::blank(), cell(sum(rest))]);
+    }
+    table.row(["(total)".into(), Cell::blank(), cell(base + sum(&order)).strong(true)]);
+
+    let labels = shown.iter().map(|&at| format!("{} = {}", names[at], value(at)));
+    let bars = Bars::new("", shown.iter().map(|&at| contributions[at]));
+    let picture = Picture::horizontal_bars(format!("Row {number}"), labels, [bars]);
+    report.table(table).picture(format!("row-{number}"), picture.axes("Contribution", ""));
+}
+
+/// The columns of `means` to show: the preferred one, or else those that vary most.
+pub fn telling_outputs(means: ArrayView2<'_, f64>, preferred: Option<usize>) -> Vec<usize> {
+    let mut outputs = Vec::from_iter(0..means.ncols());
+    outputs.sort_by(|&a, &b| means.column(b).var(0.0).total_cmp(&means.column(a).var(0.0)));
+    outputs.truncate(MOST_CLASSES);
+    preferred.map_or(outputs, |output| vec![output])
+}
+
+/// The places of the lowest and the highest value.
+pub fn extremes(values: ArrayView1<'_, f64>) -> [usize; 2] {
+    [-1.0, 1.0].map(|sign| crate::kernels::first_largest(&(&values * sign).to_vec()))
+}
+
+/// For each label, a bar for each of the `outputs`.
+pub fn bars(
+    title: &str,
+    labels: &[String],
+    means: ArrayView2<'_, f64>,
+    outputs: &[usize],
+    classes: &[String],
+) -> Picture {
+    let bars =
+        |&at: &usize| Bars::new(classes.get(at).map_or("", |it| it), means.column(at).to_vec());
+    Picture::horizontal_bars(title, labels, outputs.iter().map(bars))
+}
+
+/// For each row of `means` a number, or a list with one for each class.
+pub fn means_json(means: ArrayView2<'_, f64>, classes: &[String]) -> Value {
+    let row = |row: ArrayView1<'_, f64>| {
+        if classes.is_empty() { json!(row[0]) } else { json!(row.to_vec()) }
+    };
+    means.rows().into_iter().map(row).collect()
+}
+
+/// Writes numbers with the decimals that give the largest of `values` three digits or more.
+pub fn alike(values: impl IntoIterator<Item = f64>) -> impl Fn(f64) -> Cell {
+    let largest = values.into_iter().fold(0.0, |most, value| value.abs().max(most));
+    move |value| match largest {
+        0.0 | 0.1..1.0 => Cell::fixed(value, 3),
+        1e-4.. => Cell::fixed(value, (3.0 - largest.log10().floor()) as usize),
+        _ => value.into(),
+    }
+}
+
+fn by_name<'a>(values: impl Iterator<Item = (&'a String, f64)>) -> Map<String, Value> {
+    values.map(|(name, value)| (name.clone(), value.into())).collect()
+}

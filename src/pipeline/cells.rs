@@ -1,0 +1,133 @@
+//! A pipeline as a model of the user's own columns, so that inspection can shuffle and mix those
+//! whatever features they become.
+
+use std::collections::HashMap;
+
+use ndarray::{Array2, ArrayView2};
+
+use super::examples::Columns;
+use super::fitted::Pipeline;
+use super::predict;
+use super::prepare::Encoder;
+use super::reference::{Marginal, QUANTILES};
+use crate::random::RandomState;
+use crate::table::Values;
+use crate::{Fitted, OutputKind, Result, Targets};
+
+/// Takes rows of cells: a number for each input column, which for text is a code, with NaN for a gap.
+pub(super) struct CellModel<'a> {
+    pub pipeline: &'a Pipeline,
+    pub columns: &'a Columns<'a>,
+    /// Asked before each batch of predictions; its error stops the work.
+    pub proceed: &'a (dyn Fn() -> Result<()> + Sync),
+    /// By column, the text of each code so far, and the reverse.
+    names: Vec<Vec<String>>,
+    codes: Vec<HashMap<&'a str, usize>>,
+}
+
+impl<'a> CellModel<'a> {
+    pub fn new(pipeline: &'a Pipeline, columns: &'a Columns<'a>) -> Self {
+        let count = columns.features.len();
+        let (names, codes) = (vec![Vec::new(); count], vec![HashMap::new(); count]);
+        Self { pipeline, columns, proceed: &|| Ok(()), names, codes }
+    }
+
+    /// The cells of some rows of the table.
+    pub fn cells(&mut self, rows: &[usize]) -> Array2<f64> {
+        let columns = self.columns;
+        Array2::from_shape_fn((rows.len(), columns.features.len()), |(row, at)| {
+            match columns.features[at].values() {
+                Values::Numbers(numbers) => numbers[rows[row]],
+                Values::Categories(text) => {
+                    self.code(at, text.names().get(text.codes()[rows[row]] as usize))
+                }
+            }
+        })
+    }
+
+    /// Made-up rows in which each column is distributed as in training, if the pipeline knows how.
+    pub fn background(&mut self, seed: u32) -> Option<Array2<f64>> {
+        let marginals = &self.pipeline.reference.marginals;
+        let mut cells = Array2::zeros((QUANTILES, marginals.len()));
+        let mut random = RandomState::new(seed);
+        for (at, marginal) in marginals.iter().enumerate() {
+            for (row, pick) in random.permutation(QUANTILES).into_iter().enumerate() {
+                cells[(row, at)] = match marginal {
+                    Marginal::Numbers { quantiles, .. } => quantiles[pick].unwrap_or(f64::NAN),
+                    Marginal::Text(names) => self.code(at, names[pick].as_ref()),
+                };
+            }
+        }
+        (!marginals.is_empty()).then_some(cells)
+    }
+
+    fn code(&mut self, column: usize, name: Option<&'a String>) -> f64 {
+        let Some(name) = name else { return f64::NAN };
+        let names = &mut self.names[column];
+        *self.codes[column].entry(name).or_insert_with(|| {
+            names.push(name.clone());
+            names.len() - 1
+        }) as f64
+    }
+
+    /// A cell that is no gap, as the user would write it.
+    pub fn text(&self, column: usize, cell: f64) -> String {
+        let name = self.names[column].get(cell as usize).cloned();
+        name.unwrap_or_else(|| self.columns.features[column].kind().format(cell))
+    }
+
+    /// The features that the estimator gets for these cells.
+    pub fn features(&self, cells: ArrayView2<'_, f64>) -> Result<Array2<f64>> {
+        self.with_encoder(cells, |encoder, rows| encoder.matrix(rows))
+    }
+
+    fn with_encoder<T>(
+        &self,
+        cells: ArrayView2<'_, f64>,
+        work: impl FnOnce(&Encoder<'_>, &[usize]) -> T,
+    ) -> T {
+        let sources = self.columns.features.iter().zip(&self.names).zip(cells.columns());
+        let made: Vec<_> = sources
+            .map(|((column, names), cells)| column.with_values(cells.to_vec(), names))
+            .collect();
+        let columns = Columns { table: self.columns.table, features: made.iter().collect() };
+        work(&self.pipeline.preparation.bind(&columns), &Vec::from_iter(0..cells.nrows()))
+    }
+}
+
+impl Fitted for CellModel<'_> {
+    fn n_features(&self) -> usize {
+        self.names.len()
+    }
+
+    fn output_kind(&self) -> OutputKind<'_> {
+        self.pipeline.estimator.output_kind()
+    }
+
+    fn predictions(&self, cells: ArrayView2<'_, f64>) -> Result<Targets> {
+        (self.proceed)()?;
+        let Pipeline { preparation, estimator, .. } = self.pipeline;
+        self.with_encoder(cells, |encoder, rows| {
+            predict::answer(preparation, estimator, encoder, rows, &mut Default::default())
+        })
+    }
+
+    fn probabilities(&self, cells: ArrayView2<'_, f64>) -> Option<Result<Array2<f64>>> {
+        if self.output_kind() == OutputKind::Values {
+            return None;
+        }
+        self.with_encoder(cells, |encoder, rows| {
+            let Pipeline { preparation, estimator, .. } = self.pipeline;
+            let predict = |()| {
+                predict::probabilities(
+                    preparation,
+                    estimator,
+                    encoder,
+                    rows,
+                    &mut Default::default(),
+                )
+            };
+            (self.proceed)().and_then(predict).transpose()
+        })
+    }
+}
