@@ -8,6 +8,9 @@ mkdir -p corpus/table corpus/model
 cp seed.csv corpus/table/commas
 { printf 'Flats\r\n\r\n'; tr ',.' ';,' <seed.csv; } >corpus/table/semicolons
 gzip <seed.csv >corpus/table/gzip
+for file in ../tests/fixtures/cases/*.csv ../tests/fixtures/formats/flats.json*; do
+    head -c 1000 "$file" >"corpus/table/$(basename "$file")"
+done
 
 count=0
 save() { "$mlshop" "$1" seed.csv "${@:2}" --save "corpus/model/$((++count))" >/dev/null 2>&1; }

@@ -1,6 +1,7 @@
 //! The `FILE` argument and the flags on how to read it, for every command that takes a table.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::fs::File;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -8,9 +9,11 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer};
 
 use super::keywords;
-use crate::Result;
 use crate::host::{Job, Phase, Source, wrong_call};
+use crate::pipeline::Log;
 use crate::table::{ColumnType, DateOrder, Note, Reader, Sheet, Table};
+use crate::wording::{counted, grouped};
+use crate::{Error, Result};
 
 const HEADING: &str = "Reading the file (detected unless given)";
 const DATE_ORDERS: [&str; 3] = ["day-first", "month-first", "year-first"];
@@ -102,14 +105,71 @@ impl Input {
 
     fn sheet_by(&self, reader: Reader, job: &Job) -> Result<Sheet> {
         job.protect(&self.file);
-        let sheet = reading(job, || self.load(&reader, job))?;
+        let sheet = reading(job, || self.load(job.host.table(&self.file), &reader, job))?;
         pass_on(sheet.notes(), job);
         Ok(sheet)
     }
 
-    fn load(&self, reader: &Reader, job: &Job) -> Result<Sheet> {
+    /// As [`sheet_with_empty_rows`](Self::sheet_with_empty_rows), a part of a long file at a time.
+    /// Of the notes on the parts and in the logs of `work`, it passes on the first of each kind.
+    pub fn for_each_batch(
+        &self,
+        job: &Job,
+        mut work: impl FnMut(&Sheet) -> Result<Log>,
+    ) -> Result<()> {
+        job.protect(&self.file);
+        let mut batches = self.batches(&self.reader().keep_empty_rows(true), job)?.peekable();
+        let (mut start, mut said, mut repeats) = (0, HashSet::new(), 0);
+        while let Some(sheet) = reading(job, || batches.next().transpose())? {
+            let is_whole = start == 0 && reading(job, || Ok(batches.peek().is_none()))?;
+            let rows =
+                format!("rows {} to {}", grouped(start + 1), grouped(start + sheet.n_rows()));
+            let mut pass_on = |message: String, is_warning: bool| {
+                let is_new = said.insert(gist(&message)) || is_whole;
+                let message = if is_whole { message } else { format!("{rows}: {message}") };
+                match (is_new, is_warning) {
+                    (true, true) => job.warn(message),
+                    (true, false) => job.note(message),
+                    (false, _) => repeats += usize::from(is_warning),
+                }
+            };
+            sheet.notes().iter().for_each(|note| pass_on(note.to_string(), note.is_warning()));
+            let mut log = work(&sheet)?;
+            log.notes.drain(..).for_each(|note| pass_on(note, false));
+            log.warnings.drain(..).for_each(|warning| pass_on(warning, true));
+            job.log(&log);
+            start += sheet.n_rows();
+        }
+        if repeats > 0 {
+            job.warn(format_args!(
+                "later rows have {} like those above",
+                counted(repeats, "more warning")
+            ));
+        }
+        Ok(())
+    }
+
+    fn batches(
+        &self,
+        reader: &Reader,
+        job: &Job,
+    ) -> Result<Box<dyn Iterator<Item = Result<Sheet>>>> {
+        Ok(match job.host.table(&self.file) {
+            Some(Source::Stream(stream, name)) => Box::new(reader.batches(stream, &name)),
+            None if !self.file.to_string_lossy().starts_with('@')
+                && !job.input(&self.file)?.is_dir() =>
+            {
+                let path = job.input(&self.file)?;
+                let file = File::open(&path).map_err(|cause| Error::io("read", &path, cause))?;
+                Box::new(reader.batches(file, &path.display().to_string()))
+            }
+            source => Box::new(std::iter::once(reading(job, || self.load(source, reader, job)))),
+        })
+    }
+
+    fn load(&self, source: Option<Source>, reader: &Reader, job: &Job) -> Result<Sheet> {
         let file = &self.file;
-        match (job.host.table(file), file.to_str().filter(|name| name.starts_with('@'))) {
+        match (source, file.to_str().filter(|name| name.starts_with('@'))) {
             (Some(Source::Frame(frame)), _) => reader.frame(&frame),
             (Some(Source::Columns(columns)), _) => reader.columns(columns),
             (Some(Source::Records(records)), _) => reader.records(&records),
@@ -170,6 +230,15 @@ pub fn table(job: &Job, columns: impl FnOnce() -> Result<Table>) -> Result<Table
 
 fn pass_on(notes: &[Note], job: &Job) {
     notes.iter().for_each(|note| if note.is_warning() { job.warn(note) } else { job.note(note) });
+}
+
+/// What a message has in common with its like for other rows: the columns that it starts with, and
+/// its first words after them.
+fn gist(message: &str) -> String {
+    let (columns, rest) =
+        message.split_at(message.find("\": ").or(message.find("\" has")).unwrap_or(0));
+    let words = rest.split(' ').filter(|word| word.starts_with(char::is_alphabetic));
+    words.take(4).fold(columns.to_owned(), |gist, word| gist + word.trim_end_matches(['s', ',']))
 }
 
 /// Does the work as the stage of reading.

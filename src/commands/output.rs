@@ -32,7 +32,7 @@ pub fn write_csv(
     path: Option<&Path>,
     raw: bool,
     job: &Job,
-    mut fill: impl FnMut(&mut CsvWriter<&mut dyn Write>) -> Result<()>,
+    fill: impl FnOnce(&mut CsvWriter<&mut dyn Write>) -> Result<()>,
 ) -> Result<()> {
     let export = path.and_then(Export::of);
     let mut spool = tempfile::spooled_tempfile(MAX_BUFFERED);

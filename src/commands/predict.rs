@@ -1,6 +1,7 @@
 //! `mlshop predict`.
 
 use std::borrow::Cow;
+use std::io::Write;
 use std::path::PathBuf;
 
 use ndarray::ArrayView2;
@@ -14,7 +15,7 @@ use crate::Result;
 use crate::host::{Job, Outcome, wrong_call};
 use crate::pipeline::{Pipeline, Predictions, Task};
 use crate::report::Report;
-use crate::table::{ColumnType, Sheet};
+use crate::table::{ColumnType, CsvWriter, Sheet};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -83,32 +84,56 @@ impl Request for Predict {
         let ours = self.header(&pipeline)?;
         job.protect(&self.input.file);
         output::check(self.output.as_deref(), job)?;
-        let sheet = self.input.sheet_with_empty_rows(job)?;
-        let kept = flags::columns(&sheet, &self.keep)?;
-
-        let answers = job.stage("Predicting", || self.answer(&pipeline, &sheet))?;
-        job.log(answers.predictions.log());
-
-        if self.output.is_some() || !job.wants_json() {
-            let carried = kept.iter().map(|&at| sheet.names()[at].clone()).collect();
-            let header = output::header(carried, ours, job);
-            output::write_csv(self.output.as_deref(), self.raw, job, |csv| {
-                csv.write_row(&header)?;
-                (0..sheet.n_rows()).try_for_each(|row| {
-                    let carried = kept.iter().map(|&column| sheet.cell(row, column));
-                    csv.write_row(carried.chain(answers.cells(row)))
-                })
-            })?;
-        }
         if job.wants_json() {
-            job.show(report(&pipeline, &sheet, &kept, &answers))
-        } else {
-            Ok(job.finish(Report::new("Predictions")))
+            return self.report(&pipeline, ours, job);
         }
+        let mut ours = Some(ours);
+        output::write_csv(self.output.as_deref(), self.raw, job, |csv| {
+            self.input.for_each_batch(job, |sheet| {
+                let kept = flags::columns(sheet, &self.keep)?;
+                let answers = job.stage("Predicting", || self.answer(&pipeline, sheet))?;
+                write_rows(csv, ours.take(), sheet, &kept, &answers, job)?;
+                Ok(answers.predictions.log().clone())
+            })
+        })?;
+        Ok(job.finish(Report::new("Predictions")))
     }
 }
 
+/// Writes the kept cells and the answers of each row, below a header if `ours` names the answers.
+fn write_rows(
+    csv: &mut CsvWriter<&mut dyn Write>,
+    ours: Option<Vec<String>>,
+    sheet: &Sheet,
+    kept: &[usize],
+    answers: &Answers,
+    job: &Job,
+) -> Result<()> {
+    if let Some(ours) = ours {
+        let carried = kept.iter().map(|&at| sheet.names()[at].clone()).collect();
+        csv.write_row(output::header(carried, ours, job))?;
+    }
+    (0..sheet.n_rows()).try_for_each(|row| {
+        let carried = kept.iter().map(|&column| sheet.cell(row, column));
+        csv.write_row(carried.chain(answers.cells(row)))
+    })
+}
+
 impl Predict {
+    /// JSON holds all the rows at once, so they are not read in batches.
+    fn report(&self, pipeline: &Pipeline, ours: Vec<String>, job: &Job) -> Result<Outcome> {
+        let sheet = self.input.sheet_with_empty_rows(job)?;
+        let kept = flags::columns(&sheet, &self.keep)?;
+        let answers = job.stage("Predicting", || self.answer(pipeline, &sheet))?;
+        job.log(answers.predictions.log());
+        if self.output.is_some() {
+            output::write_csv(self.output.as_deref(), self.raw, job, |csv| {
+                write_rows(csv, Some(ours), &sheet, &kept, &answers, job)
+            })?;
+        }
+        job.show(report(pipeline, &sheet, &kept, &answers))
+    }
+
     /// The names of the columns that [`Answers::cells`] fills.
     fn header(&self, pipeline: &Pipeline) -> Result<Vec<String>> {
         let classes = pipeline.classes().into_iter().filter(|_| self.proba);

@@ -65,7 +65,7 @@ impl<'a> Batches<'a> {
             if self.pending.is_empty() && (self.line > 1 || self.stream.is_none()) {
                 return Ok(None);
             }
-            if self.input.is_none() && line_breaks(&self.pending) <= BATCH_LINES {
+            if self.input.is_none() && self.pending_lines() <= BATCH_LINES {
                 break self.pending.len();
             }
             match self.cut()? {
@@ -75,7 +75,8 @@ impl<'a> Batches<'a> {
                 end => break end,
             }
         };
-        let text: String = self.pending.drain(..end).collect();
+        let rest = self.pending.split_off(end);
+        let text = std::mem::replace(&mut self.pending, rest);
         let (line, is_last) = (self.line, self.input.is_none() && self.pending.is_empty());
         self.line += line_breaks(&text).max(1);
         if self.stream == Some(Stream::JsonLines) {
@@ -117,23 +118,25 @@ impl<'a> Batches<'a> {
         if input.fill_buf()?.is_empty() {
             self.input = None;
         }
-        let text = decode::text(bytes, self.options.encoding.as_deref(), notes);
-        let first = self.line + line_breaks(&self.pending);
-        let place = |error: Error| {
-            if first > 1 {
-                error.context(format_args!("counting from line {first}"))
-            } else {
-                error
-            }
+        let text = decode::text(bytes, &mut self.options.encoding, notes);
+        let place = |error: Error| match self.line + line_breaks(&self.pending) {
+            1 => error,
+            first => error.context(format_args!("counting from line {first}")),
         };
-        self.pending.push_str(&text.map_err(place)?);
+        let text = text.map_err(place)?;
+        self.pending.push_str(&text);
         Ok(())
+    }
+
+    /// The lines that are pending, counted no further than two batches.
+    fn pending_lines(&self) -> usize {
+        memchr::memchr_iter(b'\n', self.pending.as_bytes()).take(2 * BATCH_LINES).count()
     }
 
     /// Where the next batch ends, if it is not the last. A quarter of the lines are left over, so
     /// that the last batch has all the closing remarks and some rows.
     fn cut(&self) -> Result<usize> {
-        let lines = (line_breaks(&self.pending) * 3 / 4).clamp(1, BATCH_LINES);
+        let lines = (self.pending_lines() * 3 / 4).clamp(1, BATCH_LINES);
         if self.stream == Some(Stream::Csv) {
             let head = if self.line > 1 { &self.head } else { &self.pending };
             return file::cut(&self.pending, lines, head, &self.options);

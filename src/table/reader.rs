@@ -137,7 +137,7 @@ impl Reader {
     /// Reads a stream as sheets of at most 100,000 lines or about 8 MiB, for a model to predict
     /// one after another. Errors call it `name`.
     ///
-    /// CSV and JSON Lines are cut so, also in gzip. Any other file is one sheet.
+    /// CSV and JSON Lines are cut so, also in gzip. Any other file, or one under 1 MiB, is one sheet.
     pub fn batches<'a>(&self, source: impl Read + 'a, name: &str) -> Batches<'a> {
         Batches::new(source, name, self.0.clone())
     }

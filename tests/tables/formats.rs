@@ -189,6 +189,11 @@ fn nesting_and_expansion_have_limits() {
     let nested = |depth| format!("{}1{}", "{\"a\":".repeat(depth), "}".repeat(depth));
     describe(nested(33), "").fails(1, "limit of 32 levels");
     describe(nested(100_000), "").fails(1, "nested too deeply");
+    let cell = r#"<table:table-cell table:number-columns-repeated="9000" office:value="1"/>"#;
+    let sheet =
+        format!(r#"<table:table ><table:table-row table:number-rows-repeated="9000">{cell}"#);
+    let ods = zip(&[("META-INF/manifest.xml", b""), ("content.xml", sheet.as_bytes())]);
+    describe(ods, "").fails(1, "expands past the limit");
     let sparse: String = (0..8000).map(|key| format!("{{\"k{key}\":1}}\n")).collect();
     describe(sparse, "").fails(1, "expands past the limit");
 }

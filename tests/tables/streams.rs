@@ -61,6 +61,20 @@ fn trained() -> Sandbox {
 }
 
 #[test]
+fn a_long_file_is_predicted_whole_or_not_at_all() {
+    let sandbox = trained();
+    let rows = format!("x,id\n{}", "1.00,p\n9.00,q\n,r\n".repeat(ROWS / 2));
+    let outcome = sandbox
+        .pipe("predict m - --keep id --raw", &rows)
+        .fails(0, "rows 1 to 99,999: column \"x\": 33,333 missing");
+    // The median, which fills a gap, is the tree's threshold too.
+    assert!(outcome.stdout == format!("id,prediction\n{}", "p,=a\nq,b\nr,=a\n".repeat(ROWS / 2)));
+    assert_eq!(outcome.stderr.lines().count(), 1);
+    let failed = sandbox.pipe("predict m -", rows + "many,s\n").fails(1, "line 195002");
+    assert_eq!(failed.stdout, "");
+}
+
+#[test]
 fn the_name_of_the_output_chooses_its_format() {
     let sandbox = trained();
     sandbox.run("predict m t.csv --keep zip,x --output p.jsonl").ok();

@@ -197,13 +197,16 @@ fn odd_headers() {
     assert_eq!(first_column("a,b\n5,1,2\n9,3,4\n", "", "")["usable"], false);
     assert_eq!(describe("id,a,b\n,no,no\n1,no,yes\n2,yes,no\n", "").json()["rows"], 3);
     assert_eq!(describe("ham\tHi\nham\tOk\nspam\tWin\nham\tBye\n", "").json()["rows"], 4);
+    for top in ["id,a,b\n,Answer,Pick one\n", "id,a,b\nResponse,Response,Response\n"] {
+        assert_eq!(describe(top.to_owned() + &"p,no,yes\n".repeat(4), "").json()["rows"], 4);
+    }
     assert_eq!(describe(case("survey_subheader"), "--header").json()["rows"], 21);
 }
 
 #[test]
 fn comments_are_skipped_and_hashes_stay() {
     let many = "# a, \"b\n".repeat(500);
-    assert_eq!(values(&table(format!("{many}x,n\n1,2\n{many}#3,4\n5,6\n# end"))), "1 5");
+    assert_eq!(values(&table(format!("{many}x,n\n1,2\n{many}#3,4\n5,6\n  # end"))), "1 5");
     assert_eq!(
         values(&table("x,n\n#ff0000,1\n# a remark, really\nred,2\n#00f,3\n")),
         "#ff0000 red #00f"
@@ -224,6 +227,10 @@ fn closing_remarks_are_not_rows_but_a_short_row_is() {
             2
         );
     }
+    assert_eq!(
+        values(&table("year,a\n1990,1\n1991,2\nAs compiled by the office, 2020, Bern")),
+        "1990 1991"
+    );
     assert_eq!(describe(format!("{rows}Bas"), "").fails(0, "may be cut off").json()["rows"], 3);
     assert_eq!(describe(format!("{rows}Basel,,\n"), "").ok().json()["rows"], 3);
 }

@@ -9,13 +9,14 @@ use crate::table::names::quoted;
 use crate::table::note::Note;
 use crate::{Error, Result};
 
-/// The text of `bytes`. A byte-order mark outranks the `label`, which outranks detection.
+/// The text of `bytes`. A byte-order mark outranks the `label`, which outranks detection. A guess
+/// other than Windows-1252 is left in the `label`, for the rest of the file.
 pub(in crate::table) fn text(
     mut bytes: Vec<u8>,
-    label: Option<&str>,
+    label: &mut Option<String>,
     notes: &mut Vec<Note>,
 ) -> Result<String> {
-    let given = label.map(by_label).transpose()?;
+    let given = label.as_deref().map(by_label).transpose()?;
     let marked = Encoding::for_bom(&bytes);
     bytes.drain(..marked.map_or(0, |(_, length)| length));
     let mut text = match marked.map(|(encoding, _)| encoding).or(given) {
@@ -25,7 +26,7 @@ pub(in crate::table) fn text(
                 notes.push(Note::new(format!("the text is read as {}", encoding.name())));
                 strictly(&bytes, encoding)?
             }
-            None => String::from_utf8(bytes).or_else(|bad| legacy(bad.as_bytes(), notes))?,
+            None => String::from_utf8(bytes).or_else(|bad| legacy(bad.as_bytes(), label, notes))?,
         },
     };
     // The end-of-file mark of DOS.
@@ -92,12 +93,13 @@ fn strictly(bytes: &[u8], encoding: &'static Encoding) -> Result<String> {
 }
 
 /// Text that is not UTF-8: a legacy encoding, or UTF-8 with some Windows-1252 pasted in.
-fn legacy(bytes: &[u8], notes: &mut Vec<Note>) -> Result<String> {
+fn legacy(bytes: &[u8], label: &mut Option<String>, notes: &mut Vec<Note>) -> Result<String> {
     // Legacy text almost never forms UTF-8 by chance.
     let runs = bytes.split(u8::is_ascii).filter(|run| !run.is_empty());
     let sound = runs.clone().filter(|run| str::from_utf8(run).is_ok()).count();
     let stray = runs.count() - sound;
     let encoding = if sound < stray { guess(bytes, stray) } else { WINDOWS_1252 };
+    *label = (encoding != WINDOWS_1252).then(|| encoding.name().to_owned());
     let text = match encoding == WINDOWS_1252 && sound * 20 >= stray {
         true => {
             let western = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;

@@ -170,27 +170,33 @@ pub(super) fn has_row_names(lines: &[Line<'_>]) -> bool {
         && Contrast::of(rows).labels == 0
 }
 
-/// Whether the second of the lines completes the first, as in a survey's export: it has no
-/// respondent, and has words for the blank names or one such as "Response" that no row has.
+/// Whether the second of the lines completes the first, as in a survey's export. It has no
+/// respondent, and has words for the blank names or captions such as "Response" that no row has.
 pub(super) fn has_subheader(lines: &[Line<'_>]) -> bool {
+    const MAX_CAPTIONS: usize = 100;
     let [upper, lower, rows @ ..] = lines else { return false };
-    let written = || (1..lower.cells.len()).filter(|&column| !lower.cell(column).is_empty());
-    let is_caption = |column: usize| {
-        let word = lower.cell(column);
-        let in_rows = || rows.iter().any(|row| row.cells.iter().any(|cell| cell == word));
-        (word.ends_with("Response") || word == lower.cell(column + 1)) && !in_rows()
+    let written = || (0..lower.cells.len()).filter(|&column| !lower.cell(column).is_empty());
+    let is_new = |&column: &usize| rows.iter().all(|row| row.cell(column) != lower.cell(column));
+    let is_caption = |column: usize| lower.cell(column).ends_with("Response") && is_new(&column);
+    let is_new_choice = |column: usize| {
+        let choices: HashSet<_> = rows.iter().map(|row| row.cell(column)).collect();
+        lower.class(column) == Class::Text && choices.len() * 2 <= rows.len() && is_new(&column)
     };
-    lower.cell(0).is_empty()
+    let has_no_respondent =
+        lower.cell(0).is_empty() && rows.iter().all(|row| !row.cell(0).is_empty());
+    let completes = || {
+        written().any(|column| upper.cell(column).is_empty())
+            || written().take(MAX_CAPTIONS).any(is_caption)
+            || lower.n_written() > 1 && written().take(MAX_CAPTIONS).all(is_new_choice)
+    };
+    !rows.is_empty()
         && !upper.cell(0).is_empty()
         && !lower.after_gap
         && upper.n_written() > 1
         && upper.record.width == lower.record.width
         && upper.count(Class::Text) == upper.n_written()
         && lower.count(Class::Text) * 2 > lower.n_written()
-        && !rows.is_empty()
-        && rows.iter().all(|row| !row.cell(0).is_empty())
-        && (written().any(|column| upper.cell(column).is_empty())
-            || written().take(100).any(is_caption))
+        && (has_no_respondent && completes() || lower.n_written() > 1 && written().all(is_caption))
 }
 
 /// Whether the comment above the first of the lines is their header, as NumPy writes it.

@@ -79,6 +79,10 @@ pub(super) struct Record<'a> {
 }
 
 impl Record<'_> {
+    pub fn starts_with_hash(&self) -> bool {
+        self.raw.trim_start_matches(' ').starts_with('#')
+    }
+
     /// Whether it starts as only comments do, and not as `#ff0000`.
     pub fn has_comment_mark(&self) -> bool {
         has_comment_mark(self.raw)
@@ -103,7 +107,10 @@ impl Record<'_> {
 }
 
 fn has_comment_mark(text: &str) -> bool {
-    matches!(text.as_bytes(), [b'#'] | [b'#', b' ' | b'#' | b'\n' | b'\r', ..])
+    matches!(
+        text.trim_start_matches(' ').as_bytes(),
+        [b'#'] | [b'#', b' ' | b'#' | b'\n' | b'\r', ..]
+    )
 }
 
 /// The records of a text. It ends at the first error.

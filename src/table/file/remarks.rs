@@ -41,7 +41,7 @@ impl Pattern {
 
     /// Whether a line starts with `#` and is no row, as `#ff0000,red,7` may be.
     pub fn is_comment(&self, record: &Record<'_>) -> bool {
-        if !record.raw.starts_with('#') {
+        if !record.starts_with_hash() {
             return false;
         }
         let (cells, width) =
@@ -83,7 +83,11 @@ impl Pattern {
             _ if is_apart => {
                 is_word && (is_lone || is_sentence || record.width < width && has_no_values())
             }
-            _ => is_word && (is_lone && self.has_values[0] || is_sentence && has_no_values()),
+            _ => {
+                is_word
+                    && (is_lone && self.has_values[0]
+                        || is_sentence && (self.has_values[0] || has_no_values()))
+            }
         }
     }
 }

@@ -112,7 +112,7 @@ pub(super) fn lines<'a>(
 /// As [`lines`] before the table is known: without the lines that start with `#`, unless the
 /// table seems to be made of such lines.
 pub(super) fn uncommented<'a>(records: &Records<'a>) -> (Vec<Line<'a>>, Option<Error>) {
-    let strict = lines(records, &|record| record.raw.starts_with('#'));
+    let strict = lines(records, &|record| record.starts_with_hash());
     if strict.0.len() > 1 { strict } else { lines(records, &|record| record.has_comment_mark()) }
 }
 

@@ -71,6 +71,16 @@ impl<'a> Zip<'a> {
         Ok(())
     }
 
+    /// The text of a part, if there is one of that name.
+    pub fn text(&mut self, name: &str) -> Option<String> {
+        let mut bytes = Vec::new();
+        self.0.by_name(name).ok()?.read_to_end(&mut bytes).ok()?;
+        Some(
+            String::from_utf8(bytes)
+                .unwrap_or_else(|bad| String::from_utf8_lossy(bad.as_bytes()).into_owned()),
+        )
+    }
+
     /// The file that is `wanted`, or else the only one that may be a table.
     pub fn table(&mut self, wanted: Option<&str>, notes: &mut Vec<Note>) -> Result<impl Read> {
         let names: Vec<_> = self.0.file_names().collect::<Result<_, _>>().map_err(damaged)?;

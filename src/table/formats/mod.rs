@@ -67,6 +67,9 @@ pub(super) fn read(
                 let mut zip = Zip::open(&bytes)?;
                 if let Some(kind) = zip.workbook() {
                     zip.check_size(budget)?;
+                    if let Some(content) = zip.text("content.xml") {
+                        workbook::check_repeats(&content, budget)?;
+                    }
                     return workbook::read(&bytes, kind, budget, options, notes);
                 } else if opened.contains(&format) {
                     break;
@@ -138,7 +141,7 @@ fn text(
     options: &Options,
     notes: &mut Vec<Note>,
 ) -> Result<Source> {
-    let text = decode::text(bytes, options.encoding.as_deref(), notes)?;
+    let text = decode::text(bytes, &mut options.encoding.clone(), notes)?;
     if json::is_json(&text) {
         json::read(&text, budget, notes)
     } else if arff::is_arff(&text) {

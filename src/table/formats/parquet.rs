@@ -62,6 +62,13 @@ fn table(bytes: Bytes, budget: Budget, notes: &mut Vec<Note>) -> Result<Source> 
         &mut groups.iter().flat_map(|group| group.columns()).map(|it| it.uncompressed_size()),
     ))?;
 
+    let mut chunks = groups.iter().flat_map(|group| group.columns());
+    if chunks.any(|it| {
+        it.dictionary_page_offset().unwrap_or(it.data_page_offset()).min(it.compressed_size()) < 0
+    }) {
+        return Err(damaged("a column has a negative offset or length"));
+    }
+
     let (mut columns, mut left_out, mut bytes) = (Vec::new(), Vec::new(), 0);
     for (index, descriptor) in schema.columns().iter().enumerate() {
         let path = descriptor.path().parts();

@@ -40,6 +40,34 @@ pub(super) fn read(
     panic::catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(damaged("it is damaged")))
 }
 
+/// Refuses OpenDocument `content` whose repeated rows and cells would take too much memory, since
+/// calamine writes them all out as it opens the file.
+pub(super) fn check_repeats(content: &str, budget: Budget) -> Result<()> {
+    let repeats = |element: &str, attribute: &str| {
+        let (_, value) = element.split('>').next()?.split_once(attribute)?;
+        Some(value.split(['"', '\'']).nth(1)?.parse::<f64>().ok()?.max(1.0))
+    };
+    let mut bytes = 0.0;
+    for sheet in content.split("<table:table ") {
+        // The extent of the sheet, and of its cells that hold something.
+        let (mut rows, mut height, mut width) = (0.0, 0.0, 0.0_f64);
+        for row in sheet.split("<table:table-row") {
+            let (copies, mut columns) = (repeats(row, "number-rows-repeated").unwrap_or(1.0), 0.0);
+            rows += copies;
+            for cell in row.split("table-cell").filter(|cell| !cell.starts_with('>')) {
+                let across = repeats(cell, "number-columns-repeated").unwrap_or(1.0);
+                columns += across;
+                if cell.contains("value") || cell.contains("formula") {
+                    (height, width) = (rows, width.max(columns));
+                    bytes += (copies * across - 1.0) * cell.len() as f64 / 4.0;
+                }
+            }
+        }
+        bytes += height * width * size_of::<Data>() as f64;
+    }
+    budget.allow(bytes as usize)
+}
+
 fn open(bytes: &[u8], kind: Kind, budget: Budget) -> Result<Workbook<'_>> {
     let file = Cursor::new(bytes);
     match kind {
@@ -121,17 +149,26 @@ impl Grid {
             grid.cells.extend((!cell.is_empty()).then_some((position, cell)));
             budget.allow(bytes)
         };
-        if let Sheets::Xlsx(workbook) = workbook {
-            // A range would take memory for all the empty cells between two far corners.
-            let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
-            while let Some(cell) = cells.next_cell().map_err(damaged)? {
-                add(cell.get_position(), &cell.get_value().clone().into())?;
+        // A range would take memory for all the empty cells between two far corners.
+        match workbook {
+            Sheets::Xlsx(workbook) => {
+                let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
+                while let Some(cell) = cells.next_cell().map_err(damaged)? {
+                    add(cell.get_position(), &cell.get_value().clone().into())?;
+                }
             }
-        } else {
-            let range = workbook.worksheet_range(name).map_err(damaged)?;
-            let (top, left) = range.start().unwrap_or_default();
-            for (row, column, value) in range.used_cells() {
-                add((top + row as u32, left + column as u32), value)?;
+            Sheets::Xlsb(workbook) => {
+                let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
+                while let Some(cell) = cells.next_cell().map_err(damaged)? {
+                    add(cell.get_position(), &cell.get_value().clone().into())?;
+                }
+            }
+            _ => {
+                let range = workbook.worksheet_range(name).map_err(damaged)?;
+                let (top, left) = range.start().unwrap_or_default();
+                for (row, column, value) in range.used_cells() {
+                    add((top + row as u32, left + column as u32), value)?;
+                }
             }
         }
         grid.cells.sort_by_key(|cell| cell.0);

@@ -23,7 +23,7 @@ pub(super) fn read<'a>(
             let bounds = spellings().filter_map(bound).count();
             let distinct = numbers.iter().flatten().count();
             let has_fractions = numbers.iter().flatten().any(|number| number.form != Form::Whole);
-            let are_numbers = distinct > MAX_CATEGORIES
+            let are_numbers = distinct > MAX_CATEGORIES.min(5 * bounds)
                 || has_fractions && distinct > bounds
                 || job.request.given.is_some();
             Notation { bounds: bounds > 0 && are_numbers, suffixes: powers.len() > 1 }
