@@ -153,7 +153,7 @@ impl<'a> Problem<'a> {
         let (train, test) = (Subset::of(data, &split.train), Subset::of(data, &split.test));
         let (train, test) = (train.within(data.reborrow()), test.within(data.reborrow()));
         let Candidate { learner, settings, .. } = self.candidate;
-        let (fit, steps) = learner.fit(settings, train, Until::Best(test), seed)?;
+        let (fit, steps) = learner.fit(settings, train, Until::Best(&test), seed)?;
         let outputs = fit.predict(test.rows)?;
         let column = |row: usize| test.labels.get(row).map_or(0, |&label| label as usize);
         let predictions = (0..outputs.nrows()).map(|row| outputs[(row, column(row))]).collect();

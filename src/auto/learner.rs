@@ -22,7 +22,7 @@ pub(super) enum Learner {
 #[derive(Clone, Copy)]
 pub(super) enum Until<'a> {
     /// At its lowest loss on these rows.
-    Best(Training<'a>),
+    Best(&'a Training<'a>),
     /// After so many rounds or epochs.
     Steps(usize),
 }
@@ -47,7 +47,7 @@ impl Learner {
         seed: u32,
     ) -> Result<(Fit, usize)> {
         let (validation, settings) = match until {
-            Until::Best(rows) => (Some(rows), settings.to_owned()),
+            Until::Best(rows) => (Some(*rows), settings.to_owned()),
             Until::Steps(steps) if self != Self::Linear => {
                 (None, format!("{settings} max_iter={steps}"))
             }

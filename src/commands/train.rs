@@ -17,6 +17,7 @@ use crate::wording::grouped;
 const EXAMPLES: &str = "\
 Examples:
   mlshop train @car --target class
+  mlshop train @boston --target MEDV --model auto --save boston.model
   mlshop train houses.csv --target price --model linear --set degree=2 --save houses.model";
 
 /// Fit a model to a table, and score it on held-out rows
@@ -135,5 +136,8 @@ fn report(trained: &Trained, request: &Train, with_pictures: bool) -> Report {
         leak.into_iter().for_each(|leak| _ = report.paragraph(leak));
     }
     views::model::explain(&mut report, pipeline, reliance.as_ref(), views::model::BRIEF);
+    if request.model == flags::default_model() && leaks.is_empty() {
+        report.paragraph("--model auto takes longer, and is usually more accurate.");
+    }
     report
 }

@@ -173,6 +173,7 @@ impl<'a> Training<'a> {
         'a: 'b,
     {
         Training {
+            generator: self.generator,
             rows: self.rows.reborrow(),
             values: self.values,
             labels: self.labels,

@@ -102,7 +102,7 @@ impl Preparation {
     }
 
     /// For each feature, the column that it comes from.
-    pub fn owners(&self) -> impl Iterator<Item = usize> {
+    pub(super) fn owners(&self) -> impl Iterator<Item = usize> {
         let repeated = |(at, column): (usize, &Feature)| std::iter::repeat_n(at, column.width());
         self.columns.iter().enumerate().flat_map(repeated)
     }

@@ -6,7 +6,6 @@ use ndarray::{Array1, Array2, ArrayView1};
 
 use super::predict;
 use super::prepare::{Encoder, Preparation};
-use super::recipe::timed;
 use super::target::{Outcome, Target};
 use crate::estimator::{Targets, Task, keyword_enum};
 use crate::kernels::first_largest;

@@ -1,6 +1,7 @@
 //! The commands that fit and use models, through the real binary.
 #![cfg(feature = "cli")]
 
+mod auto;
 mod awkward;
 mod clustering;
 mod explaining;

@@ -10,11 +10,11 @@ use mlshop::ndarray::{Array1, Array2, Array3, Array4, Ix1};
 use mlshop::neighbors::{KnnClassifier, KnnRegressor, NearestNeighbors};
 use mlshop::neural::Activation::{Identity, Relu, Softmax};
 use mlshop::neural::{MlpClassifier, MlpRegressor, Network};
-use mlshop::pipeline::{Engine, Pipeline, Recipe, Scaling, Selection};
+use mlshop::pipeline::{Engine, FeatureSet, Pipeline, Recipe, Scaling, Selection};
 use mlshop::prelude::*;
 use mlshop::preprocessing::*;
 use mlshop::svm::{Svc, Svr};
-use mlshop::table::{Reader, Sheet};
+use mlshop::table::{ColumnType, Reader};
 use mlshop::tree::{DecisionTreeClassifier, DecisionTreeRegressor};
 
 pub struct Kind {
@@ -29,12 +29,10 @@ fn listed<T: Debug>(values: impl IntoIterator<Item = T>) -> Vec<String> {
 }
 
 /// A column of each type, with gaps.
-fn sheet() -> Result<Sheet> {
-    Reader::new().parse(include_str!("../fixtures/models/flats.csv"))
-}
+const FLATS: &str = include_str!("../fixtures/models/flats.csv");
 
 fn use_pipeline(bytes: &[u8]) -> Result<Vec<String>> {
-    let (pipeline, sheet) = (Pipeline::from_bytes(bytes)?, sheet()?);
+    let (pipeline, sheet) = (Pipeline::from_bytes(bytes)?, Reader::new().parse(FLATS)?);
     let predictions = pipeline.predict(&sheet)?;
     let mut lines: Vec<_> = (0..sheet.n_rows()).map(|row| predictions.text(row).into()).collect();
     if let Ok(predictions) = pipeline.predict_proba(&sheet) {
@@ -69,6 +67,12 @@ const PIPELINES: &[(&str, &str, &str, &str)] = &[
     ("random-forest-regressor",  "rent",  "forest",      "n_estimators=2"),
     ("extra-trees-classifier",   "level", "extra-trees", "n_estimators=2"),
     ("extra-trees-regressor",    "rent",  "extra-trees", "n_estimators=2"),
+    ("boosting-classifier",      "level", "boosting",    "max_iter=2 min_samples_leaf=2"),
+    ("boosting-regressor",       "rent",  "boosting",    "max_iter=2 min_samples_leaf=2"),
+    ("blend-of-classes",         "level", "auto",        "timed"),
+    ("blend-of-values",          "area",  "auto",        "timed"),
+    ("words",                    "level", "logistic",    "rich words"),
+    ("log-target",               "rent",  "linear",      "alpha=1 rich log"),
     ("mlp-classifier",           "level", "mlp",         "hidden_layer_sizes=3 max_iter=9 learning_rate_init=0.1"),
     ("mlp-regressor",            "rent",  "mlp",         "hidden_layer_sizes=3 max_iter=9 learning_rate_init=0.1"),
     ("k-means",                  "",      "kmeans",      "n_clusters=3"),
@@ -78,15 +82,24 @@ const PIPELINES: &[(&str, &str, &str, &str)] = &[
 ];
 
 fn make_pipeline(target: &str, model: &str, settings: &str) -> Result<Vec<u8>> {
-    let with = |recipe: Recipe, setting: &str| match setting.split_once('=') {
-        Some((name, value)) => recipe.set(name, value),
-        None if setting == "linfa" => recipe.engine(Engine::Linfa),
-        None => recipe.scaling(Scaling::MinMax),
-    };
-    let recipe = settings.split_whitespace().fold(Recipe::new().model(model), with);
+    let (mut recipe, mut selection) = (Recipe::new().model(model), Selection::target(target));
+    let mut reader = Reader::new();
+    for setting in settings.split_whitespace() {
+        match setting.split_once('=').unwrap_or((setting, "")) {
+            ("linfa", _) => recipe = recipe.engine(Engine::Linfa),
+            ("minmax", _) => recipe = recipe.scaling(Scaling::MinMax),
+            ("rich", _) => recipe = recipe.features(FeatureSet::Rich),
+            ("log", _) => recipe = recipe.log_target(true),
+            // In time order a member of a blend is a single fit, which keeps the file small.
+            ("timed", _) => selection = selection.time("rent"),
+            ("words", _) => reader = reader.column_type("town", ColumnType::Words),
+            (name, value) => recipe = recipe.set(name, value),
+        }
+    }
+    let sheet = reader.parse(FLATS)?;
     match target {
-        "" => recipe.cluster(&Selection::unlabelled().read(&sheet()?)?)?.pipeline.unwrap(),
-        _ => recipe.fit(&Selection::target(target).read(&sheet()?)?)?,
+        "" => recipe.cluster(&Selection::unlabelled().read(&sheet)?)?.pipeline.unwrap(),
+        _ => recipe.fit(&selection.read(&sheet)?)?,
     }
     .to_bytes()
 }
@@ -156,6 +169,8 @@ pub fn all() -> Vec<Kind> {
         predictor!(RandomForestRegressor on valued(), n_estimators = 2),
         predictor!(ExtraTreesClassifier on labelled(), n_estimators = 2),
         predictor!(ExtraTreesRegressor on valued(), n_estimators = 2),
+        predictor!(HistGradientBoostingClassifier on labelled(), max_iter = 2, min_samples_leaf = 2),
+        predictor!(HistGradientBoostingRegressor on valued(), max_iter = 2, min_samples_leaf = 2),
         predictor!(MlpClassifier on labelled(), hidden_layer_sizes = [3], max_iter = 9, learning_rate_init = 0.1),
         predictor!(MlpRegressor on valued(), hidden_layer_sizes = [3], max_iter = 9),
         predictor!(KMeans on valued(), n_clusters = 3),

@@ -32,7 +32,7 @@ fn every_saved_file_opens_and_predicts_as_it_did() {
         let recorded = fs::read_to_string(path(kind, "txt")).unwrap();
         assert_eq!(found.len(), recorded.lines().count(), "{}", kind.name);
         // Networks compute in `f32`, and their sums differ a little between processors.
-        let is_network = kind.name.contains("mlp") || kind.name.contains("network");
+        let is_network = ["mlp", "network", "blend"].iter().any(|it| kind.name.contains(it));
         let tolerance = if is_network { 1e-5 } else { 1e-10 };
         for (found, recorded) in found.iter().zip(recorded.lines()) {
             let agree = match (found.parse::<f64>(), recorded.parse::<f64>()) {

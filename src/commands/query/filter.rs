@@ -93,7 +93,8 @@ impl Condition {
             Values::Numbers(cells) => {
                 let bounds: Vec<f64> =
                     self.value.iter().map(|it| number(column, it)).collect::<Result<_>>()?;
-                let holds = |cell: f64, bound| cell.partial_cmp(bound).is_some_and(|it| self.holds(it));
+                let holds =
+                    |cell: f64, bound| cell.partial_cmp(bound).is_some_and(|it| self.holds(it));
                 rows.retain(|&row| bounds.iter().any(|bound| holds(cells[row], bound)));
             }
             Values::Categories(text) => {

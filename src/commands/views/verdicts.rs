@@ -60,11 +60,14 @@ fn overfitting(model: &str, test: &Evaluation, train: &Evaluation) -> Option<Str
         // Its perfect training score is by design, and no fault unless it is all that it learned.
         true if seen >= 0.99 => gap > WIDE_GAP && low <= test.baseline.main().value,
         true => gap > WIDE_GAP,
+        // It stops by its own held-out rows, so a gap is no sign that it should have stopped sooner.
+        false if model == "auto" => false,
         false => gap > WIDE_GAP || (gap > GAP && seen > high),
     };
     let remedy = match model {
         "tree" => "--set max_depth=5",
         "forest" | "extra-trees" => "--set min_samples_leaf=5",
+        "boosting" => "--set early_stopping=true",
         "knn" => "a larger n_neighbors",
         "svm" | "logistic" => "a smaller C",
         "linear" | "glm" | "lasso" | "elastic-net" | "mlp" => "a larger alpha",

@@ -2,6 +2,9 @@
 //!
 //! Help, errors, `compare` and the manual's tables all follow from the lines at the end.
 
+#[cfg(test)]
+mod tests;
+
 use ndarray::{ArrayView1, ArrayView2};
 use serde::{Deserialize, Serialize};
 
