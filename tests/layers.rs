@@ -23,6 +23,7 @@ const LAYERS: &[&str] = &[
     "commands",
     "serve mcp",
     "cli",
+    "bridge",
 ];
 
 type Imports = BTreeMap<String, BTreeSet<String>>;

@@ -102,7 +102,7 @@ impl Preparation {
     }
 
     /// For each feature, the column that it comes from.
-    pub(super) fn owners(&self) -> impl Iterator<Item = usize> {
+    pub fn owners(&self) -> impl Iterator<Item = usize> {
         let repeated = |(at, column): (usize, &Feature)| std::iter::repeat_n(at, column.width());
         self.columns.iter().enumerate().flat_map(repeated)
     }
@@ -114,7 +114,7 @@ impl Preparation {
     }
 
     /// Just our columns, in our order.
-    pub fn own<'a>(&'a self, columns: &'a Columns<'a>) -> Columns<'a> {
+    pub(super) fn own<'a>(&'a self, columns: &'a Columns<'a>) -> Columns<'a> {
         Columns { table: columns.table, features: self.pair(columns).map(|it| it.1).collect() }
     }
 

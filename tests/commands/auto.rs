@@ -97,7 +97,7 @@ fn a_time_limit_leaves_a_model_and_a_warning() {
 #[test]
 fn a_plain_train_mentions_it() {
     let sandbox = with_table(flats());
-    sandbox.run("train t.csv --target rent").ok().prints("--model auto");
-    let chosen = sandbox.run("train t.csv --target rent --model tree").ok();
+    sandbox.run("train t.csv --target rent --drop town").ok().prints("--model auto");
+    let chosen = sandbox.run("train t.csv --target rent --drop town --model tree").ok();
     assert!(!chosen.stdout.contains("--model auto"));
 }

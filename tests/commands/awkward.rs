@@ -118,8 +118,11 @@ fn sizes_past_a_limit_are_refused_before_the_work() {
         with_table(table("x,code,y", 21_000, |row| format!("{row},c{},{row}.5", row % 7000)));
     let train = |flags: &str| sandbox.run(&format!("train t.csv --target y {flags}"));
     train("--model linear").fails(1, "\"code\" alone has");
-    train("--model svm --drop code").fails(1, "at most 16000 rows");
-    train("--model svm --drop code --test-size 0.5 --scale none --set kernel=linear")
+    let classes = with_table(table("x,y", 21_000, |row| format!("{row},{}", row % 2)));
+    let on_linfa = "train t.csv --target y --model svm --engine linfa";
+    classes.run(on_linfa).fails(1, "at most 16000 rows");
+    classes
+        .run(&format!("{on_linfa} --test-size 0.5 --scale none --set kernel=linear"))
         .fails(1, "scale them");
     train("--model tree --set max_depth=2").ok();
     let knn = train("--model knn --drop code --json").fails(0, "sample").json();
