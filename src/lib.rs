@@ -89,7 +89,11 @@ mod dialogue;
 #[cfg(feature = "cli")]
 mod host;
 #[cfg(feature = "cli")]
+mod mcp;
+#[cfg(feature = "cli")]
 mod onnx;
+#[cfg(feature = "cli")]
+mod serve;
 
 // The activities call the library by the name that its users do.
 #[cfg(feature = "cli")]

@@ -53,6 +53,8 @@ enum Command {
     Inspect(commands::Inspect),
     Export(commands::Export),
     Cluster(commands::Cluster),
+    Serve(crate::serve::Serve),
+    Mcp(crate::mcp::Mcp),
     Completions(completions::Completions),
 }
 
@@ -87,6 +89,8 @@ fn dispatch(args: Vec<OsString>) -> u8 {
             Command::Explain(request) => request.execute(job),
             Command::Inspect(request) => request.execute(job),
             Command::Cluster(request) => request.execute(job),
+            Command::Serve(server) => return server.run(job),
+            Command::Mcp(server) => return server.run(),
             Command::Completions(args) => return completions::run(args, Call::command()),
         };
         outcome.map(drop)

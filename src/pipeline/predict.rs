@@ -206,6 +206,12 @@ impl Pipeline {
         Ok((table, log))
     }
 
+    /// Whether [`predict_proba`](Self::predict_proba) can succeed. It costs one prediction.
+    #[cfg(feature = "cli")]
+    pub(crate) fn has_probabilities(&self) -> bool {
+        self.estimator.probabilities(Array2::zeros((1, self.preparation.width())).view()).is_some()
+    }
+
     fn predict_sheet(&self, sheet: &Sheet, with_probabilities: bool) -> Result<Predictions> {
         let (table, mut log) = self.read(sheet, None)?;
         let columns = Columns { table: &table, features: table.columns().iter().collect() };
