@@ -10,6 +10,7 @@ use serde::de::DeserializeOwned;
 
 pub use crate::estimator::settings::Params;
 use crate::estimator::{Declared, Estimator, Parameter, Task, Training, input, training};
+pub use crate::kernels::cancel::watch;
 use crate::random::{KEY_LENGTH, RandomState};
 use crate::{
     Error, ErrorKind, Fitted, Persist, Result, cluster, ensemble, linear, neighbors, neural, svm,

@@ -14,13 +14,18 @@ from mlshop._native import Job
 
 
 def threads(n_jobs: int | None = None) -> int:
-    """`n_jobs` if it is set, and otherwise the cores that OpenMP and joblib leave to this call."""
-    if n_jobs is not None:
-        return int(effective_n_jobs(n_jobs))
+    """`n_jobs`, where -1 and `None` mean the cores that OpenMP and joblib leave to this call."""
+    if n_jobs == 0:
+        raise ValueError("n_jobs == 0 has no meaning")
+    backend, configured = get_active_backend()
+    n_jobs = n_jobs or configured or -1
+    if n_jobs > 0:
+        return n_jobs
     # joblib gives a worker process its share in this variable, but tells a worker thread nothing.
-    if get_active_backend()[0].nesting_level and "OMP_NUM_THREADS" not in os.environ:
+    if backend.nesting_level and "OMP_NUM_THREADS" not in os.environ:
         return 1
-    return int(_openmp_effective_n_threads(only_physical_cores=False))
+    cores: int = _openmp_effective_n_threads(only_physical_cores=False)
+    return max(1, cores + 1 + n_jobs)
 
 
 def remote_workers(n_jobs: int | None) -> int:

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 type _Floats = NDArray[np.float64]
 type _RandomState = tuple[list[int], int]
+type _Scores = dict[int, tuple[list[float], bool]]
 
 class MlshopError(ValueError): ...
 
@@ -75,5 +76,9 @@ def command(
     table: Table | None,
     model: Pipeline | None,
     wants_page: bool,
+    scores: _Scores,
 ) -> Outcome: ...
+def score_share(
+    job: Job, name: str, keywords: str, table: Table | None, worker: int, workers: int
+) -> _Scores: ...
 def main(arguments: list[str]) -> int: ...

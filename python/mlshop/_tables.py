@@ -8,11 +8,13 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
+from joblib import Parallel, delayed
 
 from mlshop import _frames, _jobs, _native
 from mlshop._inputs import Array
 
 type Path = str | os.PathLike[str]
+type Scores = dict[int, tuple[list[float], bool]]
 
 
 class MlshopWarning(UserWarning):
@@ -123,6 +125,40 @@ def _plain(value: Any) -> Any:
     return os.fspath(value)
 
 
+def _json(keywords: dict[str, Any]) -> str:
+    return json.dumps(keywords, default=_plain, allow_nan=False)
+
+
+def _table(columns: _frames.Columns | None) -> _native.Table | None:
+    return None if columns is None else _native.Table(columns)
+
+
+def _score_remotely(
+    name: str,
+    keywords: dict[str, Any],
+    columns: _frames.Columns | None,
+    n_jobs: int | None,
+) -> Scores:
+    """The scores of a search's fits, if there is a Dask cluster to share them out to."""
+    workers = _jobs.remote_workers(n_jobs)
+    # What fits in a time limit is decided by one clock.
+    if not workers or keywords.get("time_limit") is not None:
+        return {}
+    request = _json({k: v for k, v in keywords.items() if k not in ("save", "out")})
+    shares = Parallel(n_jobs)(
+        delayed(_score_share)(name, request, columns, worker, workers)
+        for worker in range(workers)
+    )
+    return {number: scores for share in shares for number, scores in share.items()}
+
+
+def _score_share(
+    name: str, request: str, columns: _frames.Columns | None, worker: int, workers: int
+) -> Scores:
+    share = name, request, _table(columns), worker, workers
+    return _jobs.run(lambda job: _native.score_share(job, *share))
+
+
 def run(
     name: str,
     table: Any,
@@ -131,21 +167,20 @@ def run(
     *,
     page: bool = True,
 ) -> Result:
+    """Runs a command. Only a command that takes no table has `...` for it."""
     keywords = dict(options)
     n_jobs, columns = keywords.pop("n_jobs", None), None
     if isinstance(table, str | os.PathLike):
         keywords["file"] = table
-    elif name != "inspect":
+    elif table is not ...:
         keywords["file"], columns = "<frame>", _frames.columns(table)
     if model:
         keywords["model"] = "<model>"
-    request = json.dumps(keywords, default=_plain, allow_nan=False)
-    frame, pipeline = (
-        None if columns is None else _native.Table(columns),
-        model._pipeline if model else None,
-    )
+    is_search = name in ("compare", "tune")
+    scores = _score_remotely(name, keywords, columns, n_jobs) if is_search else {}
+    request = name, _json(keywords), _table(columns), model._pipeline if model else None
     outcome = _jobs.run(
-        lambda job: _native.command(job, name, request, frame, pipeline, page), n_jobs
+        lambda job: _native.command(job, *request, page, scores), n_jobs
     )
     for warning in outcome.warnings:
         warnings.warn(warning, MlshopWarning, stacklevel=3)
@@ -164,6 +199,11 @@ def _opened(model: Model | Path) -> Model:
 def describe(table: Any, **options: Any) -> Result:
     """Says what each column holds."""
     return run("describe", table, options)
+
+
+def query(table: Any, **options: Any) -> Result:
+    """Filters, groups, aggregates and sorts the rows."""
+    return run("query", table, options)
 
 
 def train(table: Any, target: str, **options: Any) -> Result:
@@ -196,6 +236,11 @@ def explain(model: Model | Path, table: Any, **options: Any) -> Result:
     return run("explain", table, options, _opened(model))
 
 
+def export(model: Model | Path, *, onnx: Path) -> Result:
+    """Writes a model, with the preparation of its columns, as an ONNX file."""
+    return run("export", ..., {"onnx": onnx}, _opened(model))
+
+
 def inspect(model: Model | Path, **options: Any) -> Result:
     """Says what a model takes, and what it has learned."""
-    return run("inspect", None, options, _opened(model))
+    return run("inspect", ..., options, _opened(model))

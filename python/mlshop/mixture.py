@@ -1,7 +1,7 @@
 """Gaussian mixtures."""
 
 import warnings
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -17,13 +17,18 @@ __all__ = ["GaussianMixture"]
 class GaussianMixture(PredictsProba, mixture.GaussianMixture, rust="GaussianMixture"):
     _watched = ("weights_", "means_", "precisions_cholesky_")
 
-    # It calls `fit_predict`.
-    fit = mixture.GaussianMixture.fit
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Fits the mixture."""
+        if not self._try_rust(X):
+            self._fall_back(X, y)
+        return self
 
     def fit_predict(self, X: Any, y: Any = None) -> Any:
         """Fits the mixture, and gives each row's likeliest component."""
-        if self._try_rust(X):
-            return self.__dict__.pop("_labels")
+        return self.predict(X) if self._try_rust(X) else self._fall_back(X, y)
+
+    def _fall_back(self, X: Any, y: Any) -> Any:
+        # scikit-learn's `fit` would call our `fit_predict`.
         labels = super().fit_predict(X, y)
         self.engine_ = "scikit-learn"
         return labels
@@ -48,7 +53,6 @@ class GaussianMixture(PredictsProba, mixture.GaussianMixture, rust="GaussianMixt
             "n_iter_": len(bounds),
             "lower_bound_": bounds[-1],
             "lower_bounds_": bounds,
-            "_labels": self._ask(self._model.predict, data.rows),
         }
 
     def _spreads(self, factors: list[Array]) -> dict[str, Array]:

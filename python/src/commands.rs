@@ -1,17 +1,17 @@
 //! The commands, run on files or on a frame's columns.
 
+use std::collections::HashMap;
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use mlshop::commands::{self, Extra, Host, Request, Source, in_keywords};
 use mlshop::table::Cells;
-use mlshop::{Error, Persist, pipeline};
+use mlshop::{Error, ErrorKind, Persist, pipeline};
 use numpy::PyReadonlyArray1;
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyType};
+use pyo3::types::{PyBytes, PyTuple};
 
 use crate::job::Job;
 use crate::raise;
@@ -58,24 +58,21 @@ pub struct Pipeline(Arc<pipeline::Pipeline>);
 impl Pipeline {
     #[new]
     fn new(py: Python<'_>, file: &[u8]) -> PyResult<Self> {
-        Job::new(1).run(py, || Persist::from_bytes(file).map(Arc::new)).map(Self)
+        Job::new(py, 1)?.run(py, || Persist::from_bytes(file).map(Arc::new)).map(Self)
     }
 
     #[staticmethod]
     fn load(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
-        Job::new(1).run(py, || pipeline::Pipeline::load(path).map(Arc::new)).map(Self)
+        Job::new(py, 1)?.run(py, || pipeline::Pipeline::load(path).map(Arc::new)).map(Self)
     }
 
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
         py.detach(|| self.0.save(path)).map_err(raise)
     }
 
-    fn __reduce__<'py>(
-        &self,
-        py: Python<'py>,
-    ) -> PyResult<(Bound<'py, PyType>, (Bound<'py, PyBytes>,))> {
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
         let file = py.detach(|| self.0.to_bytes()).map_err(raise)?;
-        Ok((py.get_type::<Self>(), (PyBytes::new(py, &file),)))
+        (py.get_type::<Self>(), (PyBytes::new(py, &file),)).into_pyobject(py)
     }
 
     #[getter]
@@ -114,9 +111,21 @@ pub struct Outcome {
     model: Option<Py<Pipeline>>,
 }
 
+/// By the number of a fit in a search, its scores and whether it converged.
+type Scores = HashMap<usize, (Vec<f64>, bool)>;
+
+/// This process's part in `compare` or `tune`.
+enum Role {
+    /// It runs the fits that no worker has scored.
+    Driver(Scores),
+    /// It runs one fit in every `workers`. It has no scores if the search was never reached.
+    Worker { worker: usize, workers: usize, scores: Mutex<Option<Scores>> },
+}
+
 #[derive(Clone)]
 struct Caller {
-    job: Arc<Py<Job>>,
+    job: Job,
+    role: Arc<Role>,
     table: Option<Arc<Py<Table>>>,
     model: Option<Arc<pipeline::Pipeline>>,
     wants_page: bool,
@@ -137,30 +146,71 @@ impl Host for Caller {
     }
 
     fn is_cancelled(&self) -> bool {
-        self.job.get().proceed().is_err()
+        self.job.proceed().is_err()
+    }
+
+    fn score(
+        &self,
+        number: usize,
+        fit: &mut dyn FnMut() -> mlshop::Result<(Vec<f64>, bool)>,
+    ) -> mlshop::Result<(Vec<f64>, bool)> {
+        match &*self.role {
+            Role::Driver(scores) => scores.get(&number).cloned().map_or_else(fit, Ok),
+            Role::Worker { worker, workers, scores } => {
+                // A fit that fails is left to the driver, which has to report why.
+                let found = (number % workers == *worker).then(fit).and_then(Result::ok);
+                let mut scores = scores.lock().expect("nothing panics under this lock");
+                scores.get_or_insert_default().extend(found.map(|found| (number, found)));
+                // With no result, the command ends before it fits the best or writes anything.
+                Err(Error::new(ErrorKind::Unavailable, "the driver ranks the candidates"))
+            }
+        }
     }
 }
 
-fn execute(
-    name: &str,
-    keywords: serde_json::Value,
-    host: &Caller,
-) -> mlshop::Result<commands::Outcome> {
-    match name {
+/// `keywords` is JSON.
+fn execute(name: &str, keywords: &str, host: &Caller) -> mlshop::Result<commands::Outcome> {
+    let keywords = serde_json::from_str(keywords)
+        .map_err(|cause| Error::new(ErrorKind::Parameter, cause.to_string()))?;
+    let run = || match name {
         "cluster" => commands::Cluster::from_json(keywords)?.run(host),
         "compare" => commands::Compare::from_json(keywords)?.run(host),
         "describe" => commands::Describe::from_json(keywords)?.run(host),
         "evaluate" => commands::Evaluate::from_json(keywords)?.run(host),
         "explain" => commands::Explain::from_json(keywords)?.run(host),
+        "export" => commands::Export::from_json(keywords)?.run(host),
         "inspect" => commands::Inspect::from_json(keywords)?.run(host),
         "predict" => commands::Predict::from_json(keywords)?.run(host),
+        "query" => commands::Query::from_json(keywords)?.run(host),
         "train" => commands::Train::from_json(keywords)?.run(host),
         "tune" => commands::Tune::from_json(keywords)?.run(host),
-        _ => Err(Error::new(mlshop::ErrorKind::Parameter, format!("there is no command {name:?}"))),
-    }
+        _ => Err(Error::new(ErrorKind::Parameter, format!("there is no command {name:?}"))),
+    };
+    run().map_err(|error| Error::new(error.kind(), in_keywords(&error.to_string())))
 }
 
-/// Runs a command with these keywords, which are JSON.
+/// The scores of one worker's fits in `compare` or `tune`.
+#[pyfunction]
+pub fn score_share(
+    job: Bound<'_, Job>,
+    name: &str,
+    keywords: &str,
+    table: Option<Py<Table>>,
+    worker: usize,
+    workers: usize,
+) -> PyResult<Scores> {
+    let role = Arc::new(Role::Worker { worker, workers, scores: Mutex::default() });
+    let (py, job, table) = (job.py(), job.get(), table.map(Arc::new));
+    let host = Caller { job: job.clone(), role, table, model: None, wants_page: false };
+    job.run(py, || {
+        let ended = execute(name, keywords, &host);
+        let Role::Worker { scores, .. } = &*host.role else { unreachable!("it was made one") };
+        let scores = scores.lock().expect("nothing panics under this lock").take();
+        scores.map_or_else(|| ended.map(|_| Scores::new()), Ok)
+    })
+}
+
+/// Runs a command. `scores` are those that workers have found for it.
 #[pyfunction]
 pub fn command(
     job: Bound<'_, Job>,
@@ -169,14 +219,13 @@ pub fn command(
     table: Option<Py<Table>>,
     model: Option<&Pipeline>,
     wants_page: bool,
+    scores: Scores,
 ) -> PyResult<Outcome> {
-    let keywords =
-        serde_json::from_str(keywords).map_err(|cause| PyValueError::new_err(cause.to_string()))?;
+    let role = Arc::new(Role::Driver(scores));
     let (table, model) = (table.map(Arc::new), model.map(|model| model.0.clone()));
-    let host = Caller { job: Arc::new(job.clone().unbind()), table, model, wants_page };
+    let host = Caller { job: job.get().clone(), role, table, model, wants_page };
     let (outcome, html) = job.get().run(job.py(), || {
-        let reworded = |error: Error| Error::new(error.kind(), in_keywords(&error.to_string()));
-        let outcome = execute(name, keywords, &host).map_err(reworded)?;
+        let outcome = execute(name, keywords, &host)?;
         let html = wants_page.then(|| outcome.report.to_html()).transpose()?;
         Ok((outcome, html))
     })?;

@@ -6,7 +6,7 @@ use mlshop::{Fitted, Targets, metrics};
 use numpy::{PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict, PyType};
+use pyo3::types::{PyBytes, PyDict, PyTuple};
 
 use crate::job::Job;
 use crate::state::State;
@@ -91,15 +91,12 @@ impl Model {
 impl Model {
     #[new]
     fn new(py: Python<'_>, name: &str, file: &[u8]) -> PyResult<Self> {
-        Job::new(1).run(py, || bridge::Model::from_bytes(name, file)).map(Self)
+        Job::new(py, 1)?.run(py, || bridge::Model::from_bytes(name, file)).map(Self)
     }
 
-    fn __reduce__<'py>(
-        &self,
-        py: Python<'py>,
-    ) -> PyResult<(Bound<'py, PyType>, (&'static str, Bound<'py, PyBytes>))> {
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
         let file = py.detach(|| self.0.to_bytes()).map_err(raise)?;
-        Ok((py.get_type::<Self>(), (self.0.name(), PyBytes::new(py, &file))))
+        (py.get_type::<Self>(), (self.0.name(), PyBytes::new(py, &file))).into_pyobject(py)
     }
 
     fn state<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {

@@ -43,13 +43,14 @@ def test_a_forked_child_fits_after_its_parent(python):
     [
         "ensemble.RandomForestRegressor(100_000, max_depth=6)",
         "neural_network.MLPRegressor(max_iter=10**9, n_iter_no_change=10**9)",
+        "cluster.KMeans(2000, n_init=10_000)",
     ],
 )
 def test_ctrl_c_stops_a_fit_that_would_not_end(python, model):
     python(f"""
         import os, signal, threading
         import numpy as np
-        from mlshop import ensemble, neural_network
+        from mlshop import cluster, ensemble, neural_network
 
         signal.signal(signal.SIGINT, signal.default_int_handler)
         X, model = np.random.RandomState(0).rand(20_000, 20), {model}

@@ -4,14 +4,16 @@ import os
 import signal
 import sys
 
+import dask.dataframe as dd
 import joblib
 import numpy as np
 import pytest
-from cases import data, pair
+from cases import data, houses, pair
 from distributed import Client, LocalCluster, get_task_stream
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.model_selection import GridSearchCV
 
+import mlshop
 from mlshop.ensemble import RandomForestClassifier
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="it needs SIGKILL")
@@ -88,29 +90,83 @@ def test_a_search_survives_the_death_of_a_worker(client, tmp_path):
     assert_array_equal(there.predict_proba(X), here.predict_proba(X))
 
 
-def test_a_forest_survives_the_death_of_a_worker(client, tmp_path):
-    fuse = tmp_path / "fuse"
+def arm(client, function, fuse):
+    """The first worker to call this function of `_native` removes `fuse`, and is killed."""
 
-    def arm():
+    def replace():
         from mlshop import _native
 
-        fit = _native.fit
+        original = getattr(_native, function)
 
-        def fit_or_die(*arguments):
+        def run_or_die(*arguments):
             try:
                 fuse.unlink()
             except FileNotFoundError:
-                return fit(*arguments)
+                return original(*arguments)
             os.kill(os.getpid(), signal.SIGKILL)
 
-        _native.fit = fit_or_die
+        setattr(_native, function, run_or_die)
 
+    fuse.touch()
+    client.run(replace)
+
+
+def test_a_forest_survives_the_death_of_a_worker(client, tmp_path):
     here, there = (RandomForestClassifier(10, random_state=0) for _ in "ab")
     X, y = data(here)
-    fuse.touch()
-    client.run(arm)
+    arm(client, "fit", fuse := tmp_path / "fuse")
     on_cluster(lambda: there.fit(X, y))
     assert not fuse.exists()
     assert_array_equal(
         there.predict_proba(X + 0.1), here.fit(X, y).predict_proba(X + 0.1)
     )
+
+
+@pytest.mark.filterwarnings("ignore::mlshop.MlshopWarning")
+def test_tuning_survives_the_death_of_a_worker(client, tmp_path):
+    def tune():
+        grid = {"max_depth": [1, 3, None], "n_estimators": [3, 9]}
+        return mlshop.tune(houses(), target="price", grid=grid)
+
+    arm(client, "score_share", fuse := tmp_path / "fuse")
+    there, _ = on_cluster(tune)
+    assert not fuse.exists()
+    here = tune()
+    assert dict(there) == dict(here)
+    assert_array_equal(there.model.predict(houses()), here.model.predict(houses()))
+
+
+@pytest.mark.filterwarnings("ignore::mlshop.MlshopWarning")
+def test_a_comparison_takes_its_scores_from_the_workers(client, monkeypatch):
+    def compare():
+        return mlshop.compare(houses(), target="sold", model=["tree", "knn", "linear"])
+
+    here = compare()
+    assert dict(on_cluster(compare)[0]) == dict(here)
+
+    # If the driver ran any fit itself, that score would not be halved.
+    def halved(*request):
+        scores = remotely(*request).items()
+        return {at: ([it / 2 for it in all], flag) for at, (all, flag) in scores}
+
+    remotely = mlshop._tables._score_remotely
+    monkeypatch.setattr(mlshop._tables, "_score_remotely", halved)
+    there, _ = on_cluster(compare)
+    assert [it["mean"] * 2 for it in there["results"]] == [
+        it["mean"] for it in here["results"]
+    ]
+
+
+def test_a_workers_error_reaches_the_caller(client):
+    with pytest.raises(mlshop.MlshopError, match="price"):
+        on_cluster(lambda: mlshop.compare(houses(), target="prize"))
+
+
+@pytest.mark.filterwarnings("ignore::mlshop.MlshopWarning")
+def test_a_saved_model_predicts_partition_by_partition(client, tmp_path):
+    frame = houses()
+    mlshop.train(frame, target="sold", model="tree", save=tmp_path / "model")
+    model, parts = mlshop.load(tmp_path / "model"), dd.from_pandas(frame, npartitions=4)
+    # The first partition is left empty.
+    found = parts[parts.index >= 60].map_partitions(model.predict).compute()
+    assert_array_equal(found, model.predict(frame[60:]))

@@ -173,3 +173,32 @@ def test_a_forked_child_reads_and_trains_after_its_parent(python, tmp_path):
         with multiprocessing.get_context("fork").Pool(1) as pool:
             assert pool.map(train, [0]) == [expected]
     """)
+
+
+def test_a_query_gives_what_pandas_gives():
+    frame = houses()
+    result = mlshop.query(
+        frame,
+        where=[{"column": "area", "op": ">", "value": 100}],
+        group_by="town",
+        aggregate=[{"function": "mean", "column": "price"}],
+    )
+    found = {row["town"]: row["mean_price"] for row in result["records"]}
+    expected = frame[frame["area"] > 100].groupby("town")["price"].mean()
+    assert found == pytest.approx(expected.to_dict())
+
+
+@pytest.mark.parametrize("name", ["explain", "inspect", "export"])
+def test_a_model_in_memory_gives_what_its_file_gives(file, tmp_path, name):
+    model = mlshop.train(file, target="price", model="tree", drop="listed").model
+    model.save(saved := tmp_path / "model")
+    onnx = tmp_path / "model.onnx"
+    flags, result = {
+        "explain": (
+            [file, "--rows"],
+            lambda: mlshop.explain(model, houses(), rows=True),
+        ),
+        "inspect": ([], lambda: mlshop.inspect(model)),
+        "export": (["--onnx", onnx], lambda: mlshop.export(model, onnx=onnx)),
+    }[name]
+    assert dict(result()) == json.loads(command(name, saved, *flags, "--json").stdout)

@@ -149,7 +149,9 @@ impl Job {
     }
 
     /// The recipe, reporting to the host.
-    pub(crate) fn watch(&self, recipe: Recipe) -> Recipe {
+    pub(crate) fn watch(&self, mut recipe: Recipe) -> Recipe {
+        let host = self.host.clone();
+        recipe.dispatcher = Some(Arc::new(move |number, fit| host.score(number, fit)));
         let (job, host) = (self.clone(), self.host.clone());
         recipe.cancel_if(move || host.is_cancelled()).on_event(move |event| match event {
             pipeline::Event::Progress { done, total } => {

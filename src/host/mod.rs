@@ -62,6 +62,17 @@ pub trait Host: Send + Sync + 'static {
         false
     }
 
+    /// The scores of one fit of `compare` or `tune`, and whether it converged. The same request
+    /// numbers its fits alike everywhere, so a host can share them out among machines.
+    #[doc(hidden)]
+    fn score(
+        &self,
+        number: usize,
+        fit: &mut dyn FnMut() -> Result<(Vec<f64>, bool)>,
+    ) -> Result<(Vec<f64>, bool)> {
+        fit()
+    }
+
     /// Shows a report before it is saved, so that a full disk cannot lose the result of long work.
     /// An activity also shows its report while it grows, with `is_complete` false.
     ///

@@ -4,6 +4,7 @@
 //! order with no fused operations. So an exact kernel gives the same bits as its naive twin, on
 //! every instruction set. Only the [`screen`] is approximate, and it merely rules rows out.
 
+pub(crate) mod cancel;
 pub(crate) mod dense;
 pub(crate) mod dispatch;
 pub(crate) mod distance;

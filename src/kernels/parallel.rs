@@ -7,6 +7,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::cancel::checkpoint;
+
 const WORTH_THREADS: usize = 1 << 21;
 
 pub(crate) fn worth_threads(cost: usize) -> bool {
@@ -20,7 +22,10 @@ pub(crate) fn map_blocks<T: Send>(
     cost: usize,
     work: &(dyn Fn(Range<usize>) -> T + Sync),
 ) -> Vec<T> {
-    let run = |index: usize| work(index * block..len.min((index + 1) * block));
+    let run = |index: usize| {
+        checkpoint();
+        work(index * block..len.min((index + 1) * block))
+    };
     let blocks = 0..len.div_ceil(block);
     if blocks.len() > 1 && worth_threads(cost) {
         blocks.into_par_iter().map(run).collect()
@@ -36,7 +41,10 @@ pub(crate) fn fill_blocks<T: Send, R: Send>(
     cost: usize,
     work: &(dyn Fn(usize, &mut [T]) -> R + Sync),
 ) -> Vec<R> {
-    let run = |(index, items)| work(index * block, items);
+    let run = |(index, items)| {
+        checkpoint();
+        work(index * block, items)
+    };
     if items.len() > block && worth_threads(cost) {
         items.par_chunks_mut(block).enumerate().map(run).collect()
     } else {

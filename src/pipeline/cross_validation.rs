@@ -6,7 +6,7 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use super::examples::Examples;
-use super::recipe::{Event, Log, Recipe, timed};
+use super::recipe::{Event, Log, Recipe, Scored, timed};
 use super::scoring::{Answers, Scoring};
 use super::splits::in_table;
 use crate::estimator::Task;
@@ -41,9 +41,6 @@ pub(super) struct CrossValidation<'a> {
     progress: (AtomicUsize, usize),
 }
 
-/// A fit's scores, and whether its solver converged.
-type Scored = (Vec<f64>, bool);
-
 impl<'a> CrossValidation<'a> {
     pub fn new(
         recipe: &'a Recipe,
@@ -64,17 +61,22 @@ impl<'a> CrossValidation<'a> {
         Ok(Self { recipe, examples, folds, scorings, positive, progress: (0.into(), total) })
     }
 
-    /// For each candidate, its scores by fold and whether all its fits converged.
+    /// For each candidate, its scores by fold and whether all its fits converged. `first` is the
+    /// number of candidates that came before these.
     pub fn run(
         &self,
-        candidates: &[Candidate],
+        (first, candidates): (usize, &[Candidate]),
         deadline: Option<Instant>,
         log: &mut Log,
     ) -> Vec<Result<(Vec<Vec<f64>>, bool)>> {
-        let on_fold = |fold: Partition| self.on_fold(candidates, &fold, deadline);
+        let on_fold = |(at, fold): (usize, Partition)| {
+            let numbers = (first..).map(|candidate| candidate * self.folds.n_splits() + at);
+            self.on_fold(numbers.zip(candidates), &fold, deadline)
+        };
+        let folds = self.folds.iter().enumerate();
         let folds: Vec<(Vec<Result<Scored>>, Log)> = match self.examples.n_rows() <= SMALL {
-            true => self.folds.iter().collect::<Vec<_>>().into_par_iter().map(on_fold).collect(),
-            false => self.folds.iter().map(on_fold).collect(),
+            true => folds.collect::<Vec<_>>().into_par_iter().map(on_fold).collect(),
+            false => folds.map(on_fold).collect(),
         };
         for (_, spent) in &folds {
             (log.fit, log.predict) = (log.fit + spent.fit, log.predict + spent.predict);
@@ -110,9 +112,9 @@ impl<'a> CrossValidation<'a> {
         self.scorings.iter().map(|&scoring| answers.score(scoring)).collect()
     }
 
-    fn on_fold(
+    fn on_fold<'c>(
         &self,
-        candidates: &[Candidate],
+        fits: impl Iterator<Item = (usize, &'c Candidate)>,
         fold: &Partition,
         deadline: Option<Instant>,
     ) -> (Vec<Result<Scored>>, Log) {
@@ -143,8 +145,11 @@ impl<'a> CrossValidation<'a> {
             answers.add_margins(&estimator, &encoder, &test);
             Ok((self.scores(answers), estimator.warnings().is_empty()))
         };
-        let outcome = |candidate| {
-            let outcome: Result<Scored> = score(candidate);
+        let outcome = |(number, candidate)| {
+            let outcome = match &self.recipe.dispatcher {
+                Some(dispatch) => dispatch(number, &mut || score(candidate)),
+                None => score(candidate),
+            };
             let (done, total) = (self.progress.0.fetch_add(1, Relaxed) + 1, self.progress.1);
             self.recipe.tell(Event::Progress { done, total });
             outcome.map_err(|error| match is_late() {
@@ -152,7 +157,7 @@ impl<'a> CrossValidation<'a> {
                 false => error,
             })
         };
-        let outcomes = candidates.iter().map(outcome).collect();
+        let outcomes = fits.map(outcome).collect();
         (outcomes, log)
     }
 }

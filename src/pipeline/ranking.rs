@@ -179,10 +179,10 @@ impl Recipe {
         // Candidates in a batch share each fold's preparation, but all end at the same time.
         let batch = if vary.is_empty() || deadline.is_some() { 1 } else { candidates.len() };
         let (mut results, mut unconverged) = (Vec::<Trial>::new(), Vec::new());
-        for batch in candidates.chunks(batch) {
+        for (first, batch) in (0..).step_by(batch).zip(candidates.chunks(batch)) {
             // However short the time, there is one result.
             let outcomes =
-                validation.run(batch, deadline.filter(|_| !results.is_empty()), &mut log);
+                validation.run((first, batch), deadline.filter(|_| !results.is_empty()), &mut log);
             self.proceed()?;
             for (candidate, outcome) in batch.iter().zip(outcomes) {
                 let (folds, converged) = match outcome {

@@ -48,7 +48,15 @@ pub struct Recipe {
     pub(super) positive: Option<String>,
     pub(super) listener: Option<Arc<dyn Fn(Event) + Send + Sync>>,
     pub(super) is_cancelled: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
+    pub(crate) dispatcher: Option<Arc<Dispatcher>>,
 }
+
+/// A fit's scores on one fold, and whether its solver converged.
+pub(crate) type Scored = (Vec<f64>, bool);
+
+/// Is given the number of each fit of a search and the means to run it, and returns its scores.
+pub(crate) type Dispatcher =
+    dyn Fn(usize, &mut dyn FnMut() -> Result<Scored>) -> Result<Scored> + Send + Sync;
 
 /// What a recipe says while it works.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -112,6 +120,7 @@ impl Default for Recipe {
             positive: None,
             listener: None,
             is_cancelled: None,
+            dispatcher: None,
         }
     }
 }

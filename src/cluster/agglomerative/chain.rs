@@ -4,7 +4,7 @@ use ndarray::ArrayView2;
 
 use super::dendrogram::Join;
 use crate::kernels::panels::Panels;
-use crate::kernels::{distance, parallel, vectorised};
+use crate::kernels::{cancel, distance, parallel, vectorised};
 use crate::{Error, Result};
 
 const MAX_ROWS: usize = 30_000;
@@ -41,6 +41,7 @@ pub(super) fn joins(
     let mut live: Vec<usize> = (0..rows.nrows()).collect();
     let (mut chain, mut joins) = (Vec::new(), Vec::new());
     while live.len() > 1 {
+        cancel::checkpoint();
         let tip = chain.pop().unwrap_or(live[0]);
         let previous = chain.last().copied();
         let (nearest, height) = distances.nearest(tip, previous, &live);

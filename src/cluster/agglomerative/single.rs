@@ -6,7 +6,7 @@ use super::dendrogram::Join;
 use crate::kernels::panels::{LANES, Panels};
 use crate::kernels::scan::ArgMax;
 use crate::kernels::term::SquaredDifference;
-use crate::kernels::{distance, vectorised};
+use crate::kernels::{cancel, distance, vectorised};
 
 /// Marks a row that is in the tree, and the padding: no distance compares below it.
 const INSIDE: f64 = f64::NAN;
@@ -21,6 +21,7 @@ pub(super) fn joins(rows: ArrayView2<'_, f64>) -> Vec<Join> {
         distances.resize(panels.count() * LANES, INSIDE);
         // Then the rows that are left are packed closer again.
         for _ in 0..outside.len().div_ceil(8) {
+            cancel::checkpoint();
             let at = nearest_outside(&panels, distance::row(rows, newest), &mut distances);
             joins.push(Join { rows: [newest, outside[at]], height: distances[at] });
             (newest, distances[at]) = (outside[at], INSIDE);

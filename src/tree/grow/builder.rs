@@ -8,7 +8,11 @@ use super::draft::{Draft, Grown};
 use super::draw::FeatureSampler;
 use super::objective::{Objective, Totals};
 use super::{Cut, OpenNode, Sample, Splitter};
+use crate::kernels::cancel::checkpoint;
 use crate::tree::params::Limits;
+
+/// The search of a node with fewer rows is too short to be worth cancelling.
+const LONG_SEARCH: usize = 1024;
 
 /// A node that has yet to be grown.
 #[derive(Clone, Copy, Default)]
@@ -150,6 +154,9 @@ impl<'a, O: Objective, S: Splitter<O>> Builder<'a, O, S> {
             min_weight: limits.min_weight_leaf,
         };
         node.known_constants = self.features.draw(node.known_constants, |feature, random| {
+            if rows >= LONG_SEARCH {
+                checkpoint();
+            }
             self.splitter.examine(&mut open, feature, random)
         });
         let cut = self.splitter.choose(&mut open)?;
