@@ -105,6 +105,7 @@ impl Input {
 
     fn sheet_by(&self, reader: Reader, job: &Job) -> Result<Sheet> {
         job.protect(&self.file);
+        let reader = reader.max_cells(job.host.max_cells());
         let sheet = reading(job, || self.load(job.host.table(&self.file), &reader, job))?;
         pass_on(sheet.notes(), job);
         Ok(sheet)

@@ -43,6 +43,12 @@ pub trait Host: Send + Sync + 'static {
         None
     }
 
+    /// The most cells that a sparse table may have with its gaps, each of which takes memory.
+    #[doc(hidden)]
+    fn max_cells(&self) -> Option<usize> {
+        None
+    }
+
     /// Where the workshop's data sets are.
     fn store(&self) -> Store {
         Store::from_env()

@@ -45,7 +45,7 @@ impl Tool {
     /// Its entry in `tools/list`.
     pub fn listing(&self) -> model::Tool {
         let mut schema = (self.schema)();
-        reword(&mut schema);
+        tidy(&mut schema);
         let arguments = &mut schema["properties"];
         let writes = ["save", "output", "out"].iter().any(|it| arguments.get(it).is_some());
         if writes {
@@ -94,12 +94,15 @@ impl Tool {
     }
 }
 
-/// Makes a schema's descriptions speak of arguments instead of flags.
-fn reword(schema: &mut Value) {
-    for (key, value) in schema.as_object_mut().into_iter().flatten() {
+/// Makes a schema's descriptions speak of arguments instead of flags, and drops the defaults that
+/// only say "not given", which strict clients would hold against the argument's type.
+fn tidy(schema: &mut Value) {
+    let Some(fields) = schema.as_object_mut() else { return };
+    fields.retain(|key, value| key != "default" || !(value.is_null() || *value == json!([])));
+    for (key, value) in fields {
         match value {
             Value::String(text) if key == "description" => *text = in_keywords(text),
-            _ => reword(value),
+            _ => tidy(value),
         }
     }
 }

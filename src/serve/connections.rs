@@ -23,7 +23,7 @@ const BACK_OFF: Duration = Duration::from_millis(50);
 /// Answers until `stop` is ready, and then lets the requests under way finish.
 pub async fn serve(listener: TcpListener, router: Router, stop: impl Future) -> Result<()> {
     let mut http = http1::Builder::new();
-    http.timer(TokioTimer::new()).header_read_timeout(PATIENCE).max_buf_size(MAX_HEAD);
+    http.timer(TokioTimer::new()).header_read_timeout(PATIENCE).max_header_size(MAX_HEAD);
     let (open, places) = (GracefulShutdown::new(), Arc::new(Semaphore::new(MAX_CONNECTIONS)));
     let mut stop = pin!(stop);
     loop {

@@ -8,7 +8,7 @@ use super::limits::{MAX_ROWS, check_rows};
 use super::models::{Model, Models};
 use crate::host::wrong_call;
 use crate::pipeline::{Input, Predictions, Task};
-use crate::table::{Cells, ColumnType, Reader};
+use crate::table::{Cells, ColumnType, Reader, standard_json};
 use crate::wording::{list, quoted};
 use crate::{Error, Result};
 
@@ -86,8 +86,12 @@ pub fn infer(model: &Model, request: &Request) -> Reply {
     let parts = length.and_then(|length| body.split_at_checked(length));
     let (head, mut binary) =
         parts.ok_or_else(|| wrong_call(format!("{HEADER_LENGTH} does not fit the body")))?;
-    let Inference { id, parameters, inputs, mut outputs } = serde_json::from_slice(head)
-        .map_err(|cause| wrong_call(format!("the body is no inference request: {cause}")))?;
+    let malformed =
+        |cause: String| wrong_call(format!("the body is no inference request: {cause}"));
+    // Python's clients write a gap as `NaN`.
+    let head = standard_json(str::from_utf8(head).map_err(|cause| malformed(cause.to_string()))?);
+    let Inference { id, parameters, inputs, mut outputs } =
+        serde_json::from_str(&head).map_err(|cause| malformed(cause.to_string()))?;
 
     let mut columns: Vec<(String, Cells)> = Vec::new();
     for tensor in inputs {
@@ -246,10 +250,7 @@ impl Data {
                 _ => {
                     let value =
                         quoted(&value.as_str().map_or_else(|| value.to_string(), String::from));
-                    return Err(Error::data(format!(
-                        "row {} has {value}, which is no {datatype}",
-                        row + 1
-                    )));
+                    return Err(Error::data(format!("row {row}: {value} is no {datatype}")));
                 }
             }
         }

@@ -17,6 +17,7 @@ pub const MAX_CONNECTIONS: usize = 512;
 /// The bytes of a request's line and headers.
 pub const MAX_HEAD: usize = 64 << 10;
 pub const MAX_ROWS: usize = 100_000;
+pub const MAX_CELLS: usize = 10_000_000;
 /// Explaining a row takes thousands of predictions.
 pub const MAX_EXPLAINED: usize = 100;
 /// The time for a head to come, for a body to come, for work to start, and for a client to read on.

@@ -9,12 +9,13 @@ use axum::http::StatusCode;
 use serde_json::{Map, Value, json};
 
 use super::http::{Refusal, Reply, Request, Response, header, json, parameters, with_warnings};
-use super::limits::{MAX_EXPLAINED, MAX_ROWS, check_rows};
+use super::limits::{MAX_CELLS, MAX_EXPLAINED, MAX_ROWS, check_rows};
 use super::models::Model;
 use crate::Result;
 use crate::commands::{Explain, Predict, Request as _};
 use crate::host::{Access, Host, Outcome, Source, wrong_call};
 use crate::pipeline::Pipeline;
+use crate::table::standard_json;
 use crate::wording::quoted;
 
 /// The schemas of the options that a query string can give.
@@ -104,7 +105,7 @@ impl Posted {
         let looks_like_json =
             !media_type.contains("csv") && text.trim_start().starts_with(['[', '{']);
         let body = if media_type.contains("json") || looks_like_json {
-            let records = match serde_json::from_str(text) {
+            let records = match serde_json::from_str(&standard_json(text)) {
                 Ok(Value::Array(records)) => records,
                 Ok(record) => vec![record],
                 Err(cause) => {
@@ -132,6 +133,10 @@ impl Host for Posted {
             Body::Records(records) => Source::Records(records),
             Body::Csv(text) => Source::Stream(Box::new(Cursor::new(text)), "the body".into()),
         })
+    }
+
+    fn max_cells(&self) -> Option<usize> {
+        Some(MAX_CELLS)
     }
 
     fn model(&self, _: &Path) -> Option<Arc<Pipeline>> {

@@ -89,7 +89,8 @@ pub fn router(guard: Guard, models: Models, tools: Option<mcp::Server>) -> Route
         move |request: extract::Request| app.respond(route, action, request)
     };
 
-    let wrong_method = Action::Refuse(StatusCode::METHOD_NOT_ALLOWED, "see the header Allow");
+    let wrong_method =
+        Action::Refuse(StatusCode::METHOD_NOT_ALLOWED, "this route takes another method");
     let unknown =
         Action::Refuse(StatusCode::NOT_FOUND, "there is no such route; see /openapi.json");
     let mut router = Router::new().fallback(handler("other", unknown));

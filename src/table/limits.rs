@@ -1,6 +1,7 @@
 //! How much may be read, so that a damaged or hostile file cannot take all the memory.
 
 use crate::Error;
+use crate::wording::grouped;
 
 /// Offsets into the text fit in a `u32`.
 pub(super) const MAX_BYTES: usize = u32::MAX as usize;
@@ -16,13 +17,17 @@ pub(super) fn too_large() -> Error {
     Error::limit("the table is past the limit of 4 GiB of text; use a part of its rows")
 }
 
-/// The bytes that a file may unpack to.
+/// The bytes that a file may unpack to, and the cells that the caller allows.
 #[derive(Clone, Copy)]
-pub(super) struct Budget(usize);
+pub(super) struct Budget(usize, Option<usize>);
 
 impl Budget {
     pub fn for_file(length: usize) -> Self {
-        Self(length.saturating_mul(MAX_EXPANSION).clamp(FREE_EXPANSION, MAX_BYTES))
+        Self(length.saturating_mul(MAX_EXPANSION).clamp(FREE_EXPANSION, MAX_BYTES), None)
+    }
+
+    pub fn with_max_cells(self, most: Option<usize>) -> Self {
+        Self(self.0, most)
     }
 
     pub fn bytes(self) -> usize {
@@ -45,6 +50,11 @@ impl Budget {
         if columns > MAX_COLUMNS {
             return Err(Error::limit(format!("it is past the limit of {MAX_COLUMNS} columns")));
         }
-        self.allow(rows.saturating_mul(columns).saturating_mul(4))
+        let cells = rows.saturating_mul(columns);
+        if let Some(most) = self.1.filter(|&most| cells > most) {
+            let most = grouped(most);
+            return Err(Error::limit(format!("with its gaps, the table has over {most} cells")));
+        }
+        self.allow(cells.saturating_mul(4))
     }
 }

@@ -51,6 +51,8 @@ pub(crate) use column::Values;
 pub use column::{Categories, Column, Unusable};
 pub use dataset::ToDataset;
 pub use date::DateOrder;
+#[cfg(feature = "cli")]
+pub(crate) use formats::json::standard as standard_json;
 pub use kind::{ColumnKind, ColumnType};
 pub use note::Note;
 pub use reader::Reader;

@@ -21,6 +21,7 @@ pub(super) struct Options {
     pub keep_case: bool,
     pub keep_empty_rows: bool,
     pub strict: bool,
+    pub max_cells: Option<usize>,
 }
 
 impl Options {

@@ -10,6 +10,7 @@ use super::batches::Batches;
 use super::cells::Cells;
 use super::date::DateOrder;
 use super::kind::ColumnType;
+use super::limits::Budget;
 use super::note::Note;
 use super::options::Options;
 use super::sheet::Sheet;
@@ -97,6 +98,13 @@ impl Reader {
         self
     }
 
+    /// Refuses a file or records that leave cells out, and with those have more than so many.
+    #[cfg(feature = "cli")]
+    pub(crate) fn max_cells(mut self, most: Option<usize>) -> Self {
+        self.0.max_cells = most;
+        self
+    }
+
     /// Keeps `Yes` and `YES` as two categories.
     pub fn keep_case(mut self, keep: bool) -> Self {
         self.0.keep_case = keep;
@@ -177,7 +185,9 @@ impl Reader {
     /// # Errors
     /// If an option is not valid, there are no records, or one is no object or is nested too deeply.
     pub fn records(&self, records: &[serde_json::Value]) -> Result<Sheet> {
-        self.build(None, |notes| formats::json::of_records(records, notes))
+        let budget = Budget::for_file(records.len().saturating_mul(64));
+        let budget = budget.with_max_cells(self.0.max_cells);
+        self.build(None, |notes| formats::json::of_records(records, budget, notes))
     }
 
     fn load(&self, file: &mut dyn Read, length: u64, name: Option<&str>) -> Result<Sheet> {

@@ -146,7 +146,8 @@ pub(super) fn index(
     table.short = short.count;
     let (text, dialect) = (layout.body.text, layout.body.dialect);
     if short.count > 0 {
-        Budget::for_file(text.len()).allow_cells(table.spans.len(), table.width)?;
+        let budget = Budget::for_file(text.len()).with_max_cells(options.max_cells);
+        budget.allow_cells(table.spans.len(), table.width)?;
     }
 
     let raw = |row: usize| &text[table.spans[row].start as usize..table.spans[row].end as usize];

@@ -28,7 +28,7 @@ fn is_remark(line: &str) -> bool {
 }
 
 /// The text without remarks, and with Python's `NaN` and `Infinity` as JSON can have them.
-fn standard(text: &str) -> Cow<'_, str> {
+pub(crate) fn standard(text: &str) -> Cow<'_, str> {
     const WORDS: [(&str, &str); 3] =
         [("NaN", "null"), ("-Infinity", "\"-inf\""), ("Infinity", "\"inf\"")];
     if !text.contains("NaN") && !text.contains("Infinity") && !text.lines().any(is_remark) {
@@ -96,7 +96,7 @@ pub(in crate::table) fn read_lines(
             && let Some((key, records)) = wrapped(&value)?
         {
             notes.push(Note::new(format!("read the records under {}", quoted(key))));
-            return of_records(records, notes);
+            return of_records(records, budget, notes);
         }
         (line, at) = (line + line_breaks(&text[at..start]), start);
         table.push(&value).map_err(|error| error.context(format_args!("line {line}")))?;
@@ -107,8 +107,12 @@ pub(in crate::table) fn read_lines(
     Ok(source)
 }
 
-pub(in crate::table) fn of_records(records: &[Value], notes: &mut Vec<Note>) -> Result<Source> {
-    let mut table = Records::new(Budget::for_file(records.len().saturating_mul(64)));
+pub(in crate::table) fn of_records(
+    records: &[Value],
+    budget: Budget,
+    notes: &mut Vec<Note>,
+) -> Result<Source> {
+    let mut table = Records::new(budget);
     records.iter().try_for_each(|record| table.push_row(record))?;
     table.finish(notes)
 }

@@ -55,7 +55,7 @@ pub(super) fn read(
     if bytes.len() > MAX_BYTES {
         return Err(too_large());
     }
-    let budget = Budget::for_file(bytes.len());
+    let budget = Budget::for_file(bytes.len()).with_max_cells(options.max_cells);
     let mut opened = Vec::new();
     loop {
         let format = Format::of(&bytes);
