@@ -1,18 +1,16 @@
 """onnxruntime gives the answers of `mlshop predict` from what `mlshop export` writes."""
 
 import json
-import os
-import subprocess
+import re
 from pathlib import Path
 
 import numpy as np
+import onnx
 import onnxruntime
 import pandas as pd
 import pytest
+from support import TARGETS, days, flats, mlshop, tensor
 
-import onnx
-
-TARGETS = ["price", "sold", "grade", "moved"]
 FOR_BOTH = [
     "knn",
     "knn --set weights=distance --set p=1 --scale minmax",
@@ -45,6 +43,11 @@ FOR_VALUES = [
     "glm",
     "glm --set power=2 --set alpha=0.01",
     "boosting --set loss=gamma",
+    "boosting --set loss=poisson --set max_iter=20",
+    "boosting --set loss=quantile --set quantile=0.9 --set max_iter=20",
+    "boosting --log-target",
+    "forest --set n_estimators=20 --features rich --log-target",
+    "auto --log-target",
 ]
 FOR_CLASSES = [
     "logistic",
@@ -57,58 +60,6 @@ CASES = [
     *((it, model) for it in ("sold", "grade") for model in FOR_BOTH + FOR_CLASSES),
     ("moved", "linear"),
 ]
-
-
-def mlshop(*arguments: object, check: bool = True) -> subprocess.CompletedProcess[str]:
-    call = [os.environ["MLSHOP_BIN"], *map(str, arguments)]
-    done = subprocess.run(call, capture_output=True, text=True, check=False)
-    assert not check or done.returncode == 0, done.stderr
-    return done
-
-
-def flats(rows: int, seed: int, towns: int) -> pd.DataFrame:
-    """A column of each type with gaps in it, and a target of each kind."""
-    random = np.random.RandomState(seed)
-    town = random.randint(towns, size=rows)
-    built = pd.Timestamp("1895-01-01") + pd.to_timedelta(
-        random.randint(45_000, size=rows), "D"
-    )
-    seen = pd.Timestamp("2024-01-01") + pd.to_timedelta(
-        random.randint(90 * 86_400, size=rows), "s"
-    )
-    table = pd.DataFrame(
-        {
-            "area": random.uniform(20, 100, rows).round(1),
-            "v1": random.randint(1, 6, rows),
-            "town": [f"Köln {code}" for code in town],
-            "heating": random.choice(["gas", "oil", "wood"], rows),
-            "lift": random.choice(["true", "false"], rows),
-            "built": built,
-            "seen": seen,
-        }
-    )
-    calendar = built.month + built.day / 3 + built.weekday + seen.hour / 2
-    price = table["area"] + 9 * (town % 7) + 3 * calendar + random.normal(0, 5, rows)
-    return table.mask(random.random_sample(table.shape) < 0.08).assign(
-        price=price.round(2),
-        sold=np.where(price > 150, "yes", "no"),
-        grade=pd.cut(price, [0, 125, 150, 175, 999], labels=["d", "c", "b", "a"]),
-        moved=built + pd.to_timedelta(price.round(), "D"),
-    )
-
-
-def days(dates: pd.Series) -> pd.Series:
-    return (dates - pd.Timestamp("1970-01-01")) / pd.Timedelta(days=1)
-
-
-def tensor(column: pd.Series) -> np.ndarray:
-    if column.name == "lift":
-        column = column.map({"true": 1.0, "false": 0.0})
-    if column.dtype.kind == "M":
-        column = days(column)
-    if column.dtype.kind in "fi":
-        return column.to_numpy(np.float64)[:, None]
-    return column.fillna("").to_numpy(object)[:, None]
 
 
 def train(folder: Path, table: pd.DataFrame, target: str, flags: str) -> Path:
@@ -157,6 +108,13 @@ def test_every_model(tmp_path: Path, target: str, flags: str) -> None:
     # Five of these towns are new, and the known rows are at distance 0.
     rows = pd.concat([flats(500, seed=2, towns=45), known[:50]])
     assert_same_answers(model, rows.drop(columns=TARGETS))
+
+
+def test_no_model_is_left_out() -> None:
+    words = " ".join(mlshop("train", "--help").stdout.split())
+    offered = re.search(r"For classes: (.+?)\. For numbers: (.+?) \[", words).groups()
+    for names, own in zip(offered, [FOR_CLASSES, FOR_VALUES], strict=True):
+        assert set(names.split(", ")) == {it.split()[0] for it in FOR_BOTH + own}
 
 
 @pytest.mark.parametrize("scale", ["none", "standard", "minmax"])
@@ -212,5 +170,5 @@ def test_what_cannot_be_expressed_is_refused_by_name(tmp_path: Path) -> None:
     assert 'column "prediction"' in refusal(train(tmp_path, clash, "sold", "tree"))
 
     clusters = tmp_path / "clusters.model"
-    mlshop("cluster", tmp_path / "train.csv", "--save", clusters)
+    mlshop("cluster", "@boston", "--save", clusters)
     assert "kmeans is a clustering" in refusal(clusters)

@@ -5,6 +5,7 @@ mod auto;
 mod awkward;
 mod clustering;
 mod explaining;
+mod guards;
 mod hosted;
 mod judging;
 mod kernel_models;
@@ -12,6 +13,7 @@ mod leaks;
 mod linear;
 mod parity;
 mod predicting;
+mod querying;
 mod resaved;
 #[path = "../support/mod.rs"]
 mod support;
