@@ -16,7 +16,7 @@ use clap::{CommandFactory, FromArgMatches, Parser};
 use self::terminal::Globals;
 use crate::activities::{Activity, ActivityArgs};
 use crate::commands::{self, Request};
-use crate::host::Out;
+use crate::host::{Out, wrong_call};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -55,8 +55,24 @@ enum Command {
     Cluster(commands::Cluster),
     Serve(crate::serve::Serve),
     Mcp(crate::mcp::Mcp),
+    /// Answer a question about a folder of tables and documents (Python package only)
+    #[command(after_help = "Example:\n  mlshop ask 'Which contracts churn most?' --root shop")]
+    Ask(Assistant),
+    /// Keep such a conversation going (Python package only)
+    #[command(after_help = "Example:\n  mlshop chat --root shop")]
+    Chat(Assistant),
     Completions(completions::Completions),
 }
+
+/// The Python package's `mlshop` takes these commands before they get here, if it has the extra.
+#[derive(clap::Args)]
+struct Assistant {
+    #[arg(hide = true, allow_hyphen_values = true)]
+    _arguments: Vec<OsString>,
+}
+
+const NO_ASSISTANT: &str = "the assistant is an extra of the Python package; in a clone of mlshop, \
+    run `pip install '.[assistant]'`, and use the `mlshop` that this installs";
 
 /// Runs `mlshop` with these arguments, of which the first is the program's name. It returns the
 /// exit status: 0 for success, 1 for a failure and 2 for a wrong call.
@@ -91,6 +107,7 @@ fn dispatch(args: Vec<OsString>) -> u8 {
             Command::Cluster(request) => request.execute(job),
             Command::Serve(server) => return server.run(job),
             Command::Mcp(server) => return server.run(),
+            Command::Ask(_) | Command::Chat(_) => Err(wrong_call(NO_ASSISTANT)),
             Command::Completions(args) => return completions::run(args, Call::command()),
         };
         outcome.map(drop)

@@ -19,6 +19,7 @@ macro_rules! pages {
 const MANUAL: &[(&str, &str)] = pages![
     "activities.md",
     "architecture.md",
+    "assistant.md",
     "auto.md",
     "command-line.md",
     "games.md",
