@@ -8,7 +8,7 @@ use crate::estimator::Training;
 
 /// Above this many rows, only two boosters are fitted, on one fold.
 const LARGE: usize = 200_000;
-/// Above this many features, there are only boosters.
+/// Above this many features, there are only the first three.
 const WIDE: usize = 2_000;
 
 pub(super) struct Candidate {
@@ -33,8 +33,7 @@ pub(super) fn plan(data: Training<'_>) -> (Vec<Candidate>, usize) {
     };
     let rounds = (most_trees / trees_per_round.isqrt()).clamp(30, most_trees);
     let booster = |rate: f64, leaves: usize, bins: usize, rest: &str| {
-        let (rate, leaves, bins) =
-            (rate * pace, leaves * growth, if width > 200 { 31 } else { bins });
+        let (rate, bins) = (rate * pace, if width > 200 { 31 } else { bins });
         format!(
             "learning_rate={rate} max_leaf_nodes={leaves} max_bins={bins} max_iter={rounds} \
              many_categories=true {rest}"
@@ -44,6 +43,7 @@ pub(super) fn plan(data: Training<'_>) -> (Vec<Candidate>, usize) {
         "min_samples_leaf=5 max_features=0.4 subsample=0.8 l2_regularization=1 n_iter_no_change=15";
     let random = "min_samples_leaf=3 max_features=0.7 random_thresholds=true n_iter_no_change=25";
     let shallow = "min_samples_leaf=10 max_features=0.4 subsample=0.7 n_iter_no_change=30";
+    let tiny = "min_samples_leaf=2 max_features=0.5 n_iter_no_change=20";
     let network = if rows < 20_000 { "" } else { "batch_size=256 max_iter=12 n_iter_no_change=3" };
 
     let is_skewed = is_skewed_amount(data.values);
@@ -59,26 +59,33 @@ pub(super) fn plan(data: Training<'_>) -> (Vec<Candidate>, usize) {
             Boosting,
             Kind::Means,
             false,
-            booster(0.08, 24, 255, deep),
+            booster(0.08, 24 * growth, 255, deep),
         ),
         candidate(
             "boosting, random thresholds",
             Boosting,
             Kind::Raw,
             false,
-            booster(0.07, 24, 127, random),
+            booster(0.07, 24 * growth, 127, random),
         ),
         candidate(
             "boosting, shallow trees",
             Boosting,
             Kind::Raw,
             true,
-            booster(0.07, 8, 255, shallow),
+            booster(0.07, 8 * growth, 255, shallow),
         ),
         candidate("neural network", Network, Kind::Splines, false, network.into()),
         candidate("linear", Linear, Kind::Scores, true, "alpha=2".into()),
         candidate("linear on splines", Linear, Kind::Splines, true, "alpha=2".into()),
         candidate("linear on smooth splines", Linear, Kind::Splines, false, "alpha=12".into()),
+        candidate(
+            "boosting, tiny trees",
+            Boosting,
+            Kind::Raw,
+            false,
+            booster(0.15, 2 + growth, 255, tiny),
+        ),
     ];
     if rows > LARGE || width > WIDE {
         candidates.truncate(if rows > LARGE { 2 } else { 3 });

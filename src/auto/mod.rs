@@ -8,6 +8,7 @@ pub(crate) mod blend;
 mod candidates;
 mod fit;
 pub(crate) mod learner;
+mod pairs;
 mod schedule;
 mod selection;
 mod splits;

@@ -1,14 +1,15 @@
-//! The features as a member sees them. Each term of a view is a function of one feature.
+//! The features as a member sees them. Each term of a view is a function of one feature or two.
 
 use ndarray::{Array2, ArrayView1, ArrayView2};
 use serde::{Deserialize, Serialize};
 
+use super::pairs;
 use crate::estimator::training::location_and_scale;
 use crate::estimator::{InnerFolds, Training, input};
 use crate::kernels::parallel;
 
 /// Distributions are learned from an even sample of at most this many rows.
-const SAMPLE: usize = 20_000;
+pub(super) const SAMPLE: usize = 20_000;
 /// About the most terms that ramps, or indicators of categories, may add to a view.
 const MAX_ADDED: usize = 500;
 /// A category's mean is drawn to the overall mean as if by this many rows.
@@ -20,7 +21,7 @@ const MAX_MEANS: usize = 8;
 pub(super) enum Kind {
     /// The features as they are.
     Raw,
-    /// Numbers as they are, and each category as the mean target of its rows.
+    /// Numbers as they are, and each category as the mean target of its rows; and [`pairs`].
     Means,
     /// Standard scores and indicators, with no gaps.
     Scores,
@@ -32,11 +33,18 @@ pub(super) enum Kind {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct View(pub Vec<(usize, Term)>);
 
-/// All but the first give 0 for a gap, unless it is a gap that they ask about.
+/// All but the first three give 0 for a gap, unless it is a gap that they ask about.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Term {
     Same,
+    /// The sum with a multiple of another feature, or a gap if that is not finite.
+    Plus {
+        other: usize,
+        factor: f64,
+    },
+    /// The ratio to another feature, likewise.
+    Over(usize),
     /// The standard score `z`, softly clipped: `z / √(1 + z² / 9)`.
     Score {
         mean: f64,
@@ -57,9 +65,12 @@ pub(crate) enum Term {
 
 impl Term {
     #[inline]
-    fn of(&self, value: f64) -> f64 {
+    fn of(&self, value: f64, row: &[f64]) -> f64 {
+        let finite = |it: f64| if it.is_finite() { it } else { f64::NAN };
         match *self {
             Self::Same => value,
+            Self::Plus { other, factor } => finite(value + factor * row[other]),
+            Self::Over(other) => finite(value / row[other]),
             Self::IsMissing => value.is_nan().into(),
             _ if value.is_nan() => 0.0,
             Self::Score { mean, deviation } => {
@@ -110,6 +121,9 @@ impl View {
             }
             terms.extend(own.into_iter().map(|term| (feature, term)));
         }
+        if kind == Kind::Means {
+            terms.extend(pairs::terms(data));
+        }
         let is_raw = terms.iter().all(|(_, term)| matches!(term, Term::Same));
         let view = Self(terms);
         let rows = (!is_raw).then(|| view.out_of_fold(data, &targets_of_lookups, folds));
@@ -124,7 +138,7 @@ impl View {
             let rows = features[start / width * rows.ncols()..].chunks_exact(rows.ncols());
             for (line, row) in block.chunks_exact_mut(width).zip(rows) {
                 for (value, (feature, term)) in line.iter_mut().zip(&self.0) {
-                    *value = term.of(row[*feature]);
+                    *value = term.of(row[*feature], row);
                 }
             }
         });
@@ -147,14 +161,18 @@ impl View {
                 |fold| Term::Lookup(means(column, target, |row| folds.of_row(row) != fold));
             let terms: Vec<Term> = (0..InnerFolds::COUNT).map(without).collect();
             for (row, value) in values.iter_mut().enumerate() {
-                *value = terms[folds.of_row(row)].of(column[row]);
+                *value = terms[folds.of_row(row)].of(column[row], &[]);
             }
         }
         matrix
     }
 
     pub(super) fn is_sound(&self, n_features: usize) -> bool {
-        !self.0.is_empty() && self.0.iter().all(|&(feature, _)| feature < n_features)
+        let highest = |(feature, term): &(usize, Term)| match *term {
+            Term::Plus { other, .. } | Term::Over(other) => other.max(*feature),
+            _ => *feature,
+        };
+        self.0.iter().map(highest).max().is_some_and(|highest| highest < n_features)
     }
 }
 
@@ -175,7 +193,7 @@ fn curves(sorted: &[f64], ramps: usize) -> Vec<Term> {
     let ramp = |ends: &[f64]| {
         let (low, high) = (ends[0], ends[1]);
         let uncentred = Term::Ramp { low, high, mean: 0.0 };
-        let sum: f64 = sorted.iter().map(|&value| uncentred.of(value)).sum();
+        let sum: f64 = sorted.iter().map(|&value| uncentred.of(value, &[])).sum();
         Term::Ramp { low, high, mean: sum / sorted.len() as f64 }
     };
     let ramps = knots.windows(2).filter(|_| knots.len() > 2).map(ramp);

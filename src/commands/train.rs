@@ -133,11 +133,25 @@ fn report(trained: &Trained, request: &Train, with_pictures: bool) -> Report {
     } else {
         report.fact("Rows", format!("{n_train} to train on, none to test on (seed {seed})"));
         views::scores::show_untested(&mut report, train);
-        leak.into_iter().for_each(|leak| _ = report.paragraph(leak));
+        leak.into_iter().for_each(|leak| _ = report.verdict(leak));
     }
     views::model::explain(&mut report, pipeline, reliance.as_ref(), views::model::BRIEF);
-    if request.model == flags::default_model() && leaks.is_empty() {
-        report.paragraph("--model auto takes longer, and is usually more accurate.");
-    }
+    report.heading("What to do next").paragraph(next_step(request, !leaks.is_empty()));
     report
+}
+
+fn next_step(request: &Train, leaks: bool) -> String {
+    let advice = match (leaks, &request.save.path) {
+        (true, _) => return "Settle the possible leak before you rely on this model.".into(),
+        (false, None) => {
+            "If it is good enough, train with --save FILE, and predict new rows with that."
+        }
+        (false, Some(_)) => {
+            "Give the saved model and new rows to predict, or to explain for its reasons."
+        }
+    };
+    match request.model == flags::default_model() {
+        true => format!("{advice} --model auto takes longer, and is usually more accurate."),
+        false => advice.into(),
+    }
 }

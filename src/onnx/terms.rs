@@ -5,16 +5,20 @@ use super::proto::DataType;
 use crate::auto::view::{Term, View};
 
 pub fn view<'g>(features: Value<'g>, view: &View) -> Value<'g> {
-    let terms = view.0.iter().map(|(feature, it)| term(features.columns([*feature]), it));
+    let terms = view.0.iter().map(|(feature, it)| term(features, *feature, it));
     features.graph.concat(&terms.collect::<Vec<_>>())
 }
 
-fn term<'g>(value: Value<'g>, term: &Term) -> Value<'g> {
+fn term<'g>(features: Value<'g>, feature: usize, term: &Term) -> Value<'g> {
+    let value = features.columns([feature]);
+    let finite = |it: Value<'g>| it.unary("IsInf").select(f64::NAN, it);
     let clamp =
         |value: Value<'g>, low: f64, high: f64| value.binary("Max", low).binary("Min", high);
     let is_gap = || value.unary("IsNaN");
     let present = match *term {
         Term::Same => return value,
+        Term::Plus { other, factor } => return finite(value + features.columns([other]) * factor),
+        Term::Over(other) => return finite(value / features.columns([other])),
         Term::IsMissing => return is_gap().cast(DataType::Double),
         Term::Is(code) => return value.is("Equal", code),
         Term::Lookup(ref values) => {

@@ -54,6 +54,7 @@ pub fn render(report: &Report) -> Result<String> {
 fn block(block: &Block) -> Result<Markup> {
     Ok(match block {
         Block::Heading(text) => html! { h2 { (printable(text)) } },
+        Block::Verdict(text) => html! { p.warning { (printable(text)) } },
         Block::Paragraph(text) => html! { p { (printable(text)) } },
         Block::Lines(lines) => html! { pre { @for line in lines { (printable(line)) "\n" } } },
         Block::Facts(facts) => html! {

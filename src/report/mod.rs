@@ -56,11 +56,19 @@ pub(crate) struct Context {
 enum Block {
     Heading(String),
     Paragraph(String),
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    Verdict(String),
     Lines(Vec<String>),
     Facts(Vec<(String, String)>),
     Table(Table),
-    Link { text: String, folder: String },
-    Picture { name: String, picture: Box<Picture> },
+    Link {
+        text: String,
+        folder: String,
+    },
+    Picture {
+        name: String,
+        picture: Box<Picture>,
+    },
 }
 
 impl Report {
@@ -78,6 +86,12 @@ impl Report {
     /// Adds prose, which each view wraps.
     pub fn paragraph(&mut self, text: impl Into<String>) -> &mut Self {
         self.push(Block::Paragraph(text.into()))
+    }
+
+    /// A paragraph that the page sets off, as the reader should act on it.
+    #[cfg(feature = "cli")]
+    pub(crate) fn verdict(&mut self, text: impl Into<String>) -> &mut Self {
+        self.push(Block::Verdict(text.into()))
     }
 
     /// Adds text whose spaces and line breaks matter, such as a game board.

@@ -31,7 +31,9 @@ pub fn render(report: &Report, emphasis: Emphasis) -> String {
     for block in &report.blocks {
         let more = match block {
             Block::Heading(text) => underlined(text, "-", emphasis),
-            Block::Paragraph(text) | Block::Link { text, .. } => wrapped(text),
+            Block::Paragraph(text) | Block::Verdict(text) | Block::Link { text, .. } => {
+                wrapped(text)
+            }
             Block::Lines(lines) => lines.iter().map(|line| indented(&printable(line))).collect(),
             Block::Facts(facts) => aligned_facts(facts),
             Block::Table(table) => aligned_table(table, emphasis),

@@ -18,6 +18,18 @@ fn it_learns_a_rule_saves_it_and_shows_its_members() {
     assert!(scored["r2"].as_f64().unwrap() > 0.97);
 }
 
+/// Without the ratio as a feature, trees need many steps to follow the border.
+#[test]
+fn it_finds_a_ratio_that_divides_by_zero_in_places() {
+    let mut random = RandomState::new(2);
+    let sandbox = with_table(table("debt,income,risk", 600, |_| {
+        let [debt, income] = [(); 2].map(|()| random.below(100));
+        format!("{debt},{income},{}", ["low", "high"][usize::from(5 * debt > 4 * income)])
+    }));
+    let trained = sandbox.run(&format!("{AUTO} risk --test-size 0.5")).ok().json();
+    assert!(trained["test"]["accuracy"].as_f64().unwrap() > 0.99, "{}", trained["test"]);
+}
+
 #[test]
 fn a_seed_gives_one_model_on_any_number_of_threads() {
     let sandbox = with_table(flats());
@@ -97,7 +109,7 @@ fn a_time_limit_leaves_a_model_and_a_warning() {
 #[test]
 fn a_plain_train_mentions_it() {
     let sandbox = with_table(flats());
-    sandbox.run("train t.csv --target rent --drop town").ok().prints("--model auto");
+    sandbox.run("train t.csv --target rent --drop town").ok().prints("accurate");
     let chosen = sandbox.run("train t.csv --target rent --drop town --model tree").ok();
-    assert!(!chosen.stdout.contains("--model auto"));
+    assert!(!chosen.stdout.contains("accurate"));
 }

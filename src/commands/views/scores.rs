@@ -70,7 +70,7 @@ pub fn show(
     let verdicts = Vec::from_iter(leak.into_iter().chain(verdicts::of(pipeline, test, train)));
     report.field("verdicts", &verdicts);
     for verdict in verdicts {
-        report.paragraph(verdict);
+        report.verdict(verdict);
     }
     if !test.classes.is_empty() {
         classes(report, test);
