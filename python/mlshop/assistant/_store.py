@@ -27,6 +27,8 @@ async def open_store(settings: Settings) -> AsyncIterator[BaseCheckpointSaver[An
             "--store takes a postgresql:// URL, or an SQLite file's path"
         )
     try:
+        # When aiosqlite fails to connect, its thread may print a traceback later.
+        sqlite3.connect(path).close()
         async with AsyncSqliteSaver.from_conn_string(path) as embedded:
             await embedded.setup()
             yield embedded

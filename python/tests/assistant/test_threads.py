@@ -7,6 +7,7 @@ import socket
 import subprocess
 import tempfile
 import threading
+import time
 from pathlib import Path
 
 import pytest
@@ -71,6 +72,12 @@ def test_a_killed_thread_resumes_without_repeating_a_step(
     )
     process = mlshop.start(question, *flags)
     assert reached.wait(PATIENCE)
+    for _ in range(PATIENCE * 10):
+        if mlshop.log("documents"):
+            break
+        time.sleep(0.1)
+    # A node's result is checkpointed just after it is logged.
+    time.sleep(1)
     process.send_signal(ending)
     killed = mlshop.finish(process)
     assert killed.status in (-signal.SIGKILL, 130) and "Traceback" not in killed.err
