@@ -1,6 +1,7 @@
 """tritonclient gets the command's answers through the Open Inference Protocol."""
 
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 import onnxruntime
@@ -81,3 +82,17 @@ def test_faults_are_named(client: InferenceServerClient) -> None:
             client.infer("price", tensors)
     with pytest.raises(InferenceServerException, match='no output "odds"'):
         client.infer("price", [area, *others], outputs=[InferRequestedOutput("odds")])
+
+
+def test_extreme_tensors_are_answered_or_refused(server: Server) -> None:
+    """schemathesis cannot guess the names of the inputs, and so never gets this far."""
+    tensors = server.get("/v2/models/sold").json()["inputs"]
+    gaps = [it | {"shape": [1, 1], "data": [None]} for it in tensors]
+    odd = [[], [1, 2], [1e308], [-1e308], [1e12], [0.5], ["\0"], ["1e999"], [[[1]]]]
+    statuses = set()
+    for at, data, datatype in product(range(len(gaps)), odd, ["FP64", "BYTES"]):
+        changed = gaps[at] | {"shape": [len(data)], "data": data, "datatype": datatype}
+        body = {"inputs": [*gaps[:at], changed, *gaps[at + 1 :]]}
+        for name in ["sold", "moved"]:
+            statuses.add(server.post(f"/v2/models/{name}/infer", json=body).status_code)
+    assert statuses == {200, 400, 422}
