@@ -18,7 +18,7 @@ from compare import ROOT, WORK
 from race import Race, agree, table, times
 from sklearn.datasets import load_iris, make_classification
 from sklearn.model_selection import GridSearchCV, KFold
-from workloads import MAIN
+from workloads import FASTEST, MAIN
 
 from mlshop import accel
 
@@ -27,7 +27,7 @@ def large() -> str:
     race, rows = Race(ROOT, WORK, None, 0), []
     script = Path(__file__).with_name("python_engines.py")
     race.commands["python"] = [sys.executable, "-m", "mlshop.accel", str(script)]
-    for workload in MAIN:
+    for workload in MAIN + FASTEST:
         rust, python = race.alone(workload), race.run("python")
         if not agree(rust.answer, python.answer):
             sys.exit(f"{workload.title}: the answers differ")

@@ -7,12 +7,14 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from mlshop._durable import DurableClient
 from mlshop._export import to_sklearn
 from mlshop._native import MlshopError
 
 __all__ = [
     "AutoClassifier",
     "AutoRegressor",
+    "DurableClient",
     "MlshopError",
     "MlshopWarning",
     "Model",

@@ -19,6 +19,7 @@ EARLY_STOPPING_ROWS = 10_000
 
 class _Boosting(Predicts):
     _handled = ("categorical_features",)
+    _flattens_targets = True
     _costly = ("_predictors", "_bin_mapper", "_random_seed", "_feature_subsample_rng")
 
     def _features(self, X: Any, *, reset: bool) -> Array:
@@ -172,6 +173,10 @@ class HistGradientBoostingClassifier(
         return super()._attributes(data) | {
             "_label_encoder": LabelEncoder().fit(self.classes_)
         }
+
+    def _rust_decision_function(self, X: Array) -> Array:
+        scores = self._ask(self._model.decision_function, X)
+        return scores.ravel() if scores.shape[1] == 1 else scores
 
 
 class HistGradientBoostingRegressor(

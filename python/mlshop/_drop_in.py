@@ -18,6 +18,8 @@ import numpy as np
 from sklearn import get_config
 from sklearn.base import ClassifierMixin, RegressorMixin
 from sklearn.utils import check_random_state
+from sklearn.utils._param_validation import validate_parameter_constraints
+from sklearn.utils.metaestimators import available_if
 
 from mlshop import _inputs, _jobs, _native
 from mlshop._export import exporting
@@ -28,8 +30,6 @@ from mlshop._native import Job, MlshopError
 type Attributes = dict[str, Any]
 
 MAX_SEED = np.iinfo(np.int32).max
-# Predicting fewer values than this is over before Ctrl-C matters.
-BRIEF = 10_000
 
 # This process's fits, by class and by why scikit-learn ran them. No reason means Rust.
 fits: Counter[tuple[str, str | None]] = Counter()
@@ -61,6 +61,8 @@ class DropIn(metaclass=DropInType):
     _watched: ClassVar[tuple[str, ...]] = ()
     # Whether scikit-learn's `fit` draws a seed from `random_state`, although it has no use for it.
     _wastes_a_seed: ClassVar[bool] = False
+    # Whether it takes targets in one column as a vector, with a warning, or as several targets.
+    _flattens_targets: ClassVar[bool] = False
 
     _rust: ClassVar[str]
     _original: ClassVar[Any]
@@ -69,6 +71,7 @@ class DropIn(metaclass=DropInType):
 
     engine_: str
     _model: _native.Model
+    _training_size: int
     # Whatever else `_costly_attributes` needs to know of the fit.
     _recipe: Any
     # The bytes of the watched arrays, as fitted. It is removed when a parameter or an attribute
@@ -88,8 +91,7 @@ class DropIn(metaclass=DropInType):
                     wrappers[name] = _answering
             for name, wrapper in wrappers.items():
                 if hasattr(original, name) and name not in vars(cls):
-                    method = getattr(original, name)
-                    setattr(cls, name, functools.wraps(method)(wrapper(method)))
+                    setattr(cls, name, _wrapped(original, name, wrapper))
         super().__init_subclass__(**kwargs)
 
     def _attributes(self, data: Training) -> Attributes:
@@ -119,6 +121,7 @@ class DropIn(metaclass=DropInType):
             self._forget()
             data = self._training(X, y, sample_weight)
             self._model = self._learn(settings, data)
+            self._training_size = data.rows.size
             vars(self).update(self._attributes(data), engine_="mlshop")
             self._in_step = self._watch()
         except (Unsupported, MlshopError) as reason:
@@ -137,7 +140,14 @@ class DropIn(metaclass=DropInType):
             if value is not None and name != "check_input":
                 raise Unsupported(f"fit({name}=...)")
         if not get_config()["skip_parameter_validation"]:
-            self._validate_params()
+            # The defaults are valid, and checking them would take longer than a small fit.
+            changed = {
+                name: value
+                for name, default in self._defaults.items()
+                if (value := getattr(self, name)) is not default
+            }
+            constraints, caller = self._parameter_constraints, type(self).__name__
+            validate_parameter_constraints(constraints, changed, caller)
         settings = {}
         for name, value in self._parameters().items():
             if name in self._declared:
@@ -151,9 +161,13 @@ class DropIn(metaclass=DropInType):
         X = self._features(X, reset=True)
         data = Training(_inputs.floats(X), X.dtype)
         if isinstance(self, ClassifierMixin):
-            self.classes_, data.labels = _inputs.labels(y)
+            self.classes_, data.labels = _inputs.labels(
+                _inputs.column(y, flatten=self._flattens_targets)
+            )
         elif isinstance(self, RegressorMixin):
-            data.values = _inputs.values(y)
+            data.values = _inputs.values(
+                _inputs.column(y, flatten=self._flattens_targets)
+            )
         data.weights = _inputs.weights(sample_weight, data.rows)
         return data
 
@@ -194,7 +208,7 @@ class DropIn(metaclass=DropInType):
         state = vars(self)
         if keep and "_model" in state:
             self._complete()
-        for name in ("_model", "_in_step", "_recipe", "engine_"):
+        for name in ("_model", "_training_size", "_in_step", "_recipe", "engine_"):
             state.pop(name, None)
 
     def _complete(self) -> None:
@@ -211,9 +225,9 @@ class DropIn(metaclass=DropInType):
 
     def _ask[T](self, question: Callable[[Job, Array], T], X: Array) -> T:
         rows, n_jobs = _inputs.floats(X), vars(self).get("n_jobs")
-        if rows.size < BRIEF:
-            return question(Job(_jobs.threads(n_jobs) if len(rows) > 1 else 1), rows)
-        return _jobs.run(lambda job: question(job, rows), n_jobs)
+        # One row cannot be shared among threads, and a model of few values is quick to ask.
+        size = max(rows.size, self._training_size) if len(rows) > 1 else 0
+        return _jobs.run(lambda job: question(job, rows), n_jobs, size)
 
     def __getattr__(self, name: str) -> Any:
         if name in self._costly and "_model" in vars(self):
@@ -272,6 +286,15 @@ def _same(value: Any, default: Any) -> bool:
     return value is default or (
         isinstance(value, str | int | float | tuple) and value == default
     )
+
+
+def _wrapped(original: type, name: str, wrapper: Callable[..., Any]) -> Any:
+    method, declared = getattr(original, name), inspect.getattr_static(original, name)
+    wrapped = functools.wraps(method)(wrapper(method))
+    if inspect.isfunction(declared):
+        return wrapped
+    # It exists only with some parameters.
+    return available_if(lambda self: declared.__get__(self, type(self)))(wrapped)
 
 
 def _fitting(original: Callable[..., Any]) -> Callable[..., Any]:

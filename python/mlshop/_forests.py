@@ -19,6 +19,7 @@ from mlshop._learning import learn
 class _Forest(Predicts):
     _handled = ("n_jobs", "oob_score")
     _costly = ("estimators_",)
+    _flattens_targets = True
 
     def _learn_with(
         self, random: Any, settings: Attributes, data: Training
@@ -99,7 +100,7 @@ class _Forest(Predicts):
         for nodes in _jobs.run(self._model.trees, self.n_jobs):
             tree = type(self.estimator)(**params, random_state=random.randint(MAX_SEED))
             vars(tree).update(
-                fitted, tree_=_trees.structure(nodes, self.n_features_in_)
+                fitted, tree_=_trees.structure(nodes, self.n_features_in_, params)
             )
             trees.append(tree)
         self._recipe["trees"] = trees

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import issparse
 from sklearn import get_config
-from sklearn.utils import check_random_state
+from sklearn.utils import check_random_state, column_or_1d
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import _check_sample_weight, validate_data
 
@@ -54,7 +54,10 @@ def declining(what: str) -> Iterator[None]:
 
 def floats(array: Array) -> Array:
     """The array as Rust borrows it: itself, if it is already `float64` in C order."""
-    array = np.ascontiguousarray(array, dtype=np.float64)
+    return aligned(np.ascontiguousarray(array, dtype=np.float64))
+
+
+def aligned(array: Array) -> Array:
     return array if array.flags.aligned else array.copy()
 
 
@@ -78,24 +81,24 @@ def features(estimator: Any, X: Any, *, reset: bool) -> Array:
     return np.asarray(X)
 
 
-def _column(y: Any) -> Array:
+def column(y: Any, *, flatten: bool) -> Array:
     with declining("targets"):
-        column = np.asarray(y)
-    if column.ndim != 1:
-        raise Unsupported("several targets" if column.ndim == 2 else "invalid targets")
-    return column
+        targets = np.asarray(y)
+        if flatten and targets.shape[1:] == (1,):
+            targets = column_or_1d(targets, warn=True)
+    if targets.ndim != 1:
+        raise Unsupported("several targets" if targets.ndim == 2 else "invalid targets")
+    return targets
 
 
-def values(y: Any) -> Array:
-    column = _column(y)
+def values(column: Array) -> Array:
     if column.dtype.kind not in "fiub":
         raise Unsupported("targets that are not numbers")
     return floats(column)
 
 
-def labels(y: Any) -> tuple[Array, Array]:
+def labels(column: Array) -> tuple[Array, Array]:
     """The sorted classes, and each row's place among them."""
-    column = _column(y)
     with declining("targets"):
         if column.dtype.kind == "f" and not np.isfinite(column).all():
             raise Unsupported("invalid targets")
@@ -103,7 +106,11 @@ def labels(y: Any) -> tuple[Array, Array]:
         # This is slow, and has nothing to say about a few classes of such a type.
         if column.dtype.kind not in "iubU" or 2 * len(classes) > len(column):
             check_classification_targets(column)
-        return classes, np.searchsorted(classes, column).astype(np.uint32)
+        are_places = column.dtype.kind in "iu" and np.array_equal(
+            classes, np.arange(len(classes))
+        )
+        places = column if are_places else np.searchsorted(classes, column)
+        return classes, places.astype(np.uint32)
 
 
 def weights(sample_weight: Any, rows: Array) -> Array | None:

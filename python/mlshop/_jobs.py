@@ -12,6 +12,9 @@ from sklearn.utils._openmp_helpers import _openmp_effective_n_threads
 
 from mlshop._native import Job
 
+# Work on fewer values than this is over before another thread could wake.
+BRIEF = 4000
+
 
 def threads(n_jobs: int | None = None) -> int:
     """`n_jobs`, where -1 and `None` mean the cores that OpenMP and joblib leave to this call."""
@@ -43,13 +46,16 @@ def remote_workers(n_jobs: int | None) -> int:
     return 0
 
 
-def run[T](work: Callable[[Job], T], n_jobs: int | None = None) -> T:
+def run[T](work: Callable[[Job], T], n_jobs: int | None = None, size: int = BRIEF) -> T:
     """Does `work`, which calls into Rust, and leaves Python free to handle signals meanwhile.
 
     After an exception from a signal, Rust stops in the background at its next step.
     """
+    is_main = threading.current_thread() is threading.main_thread()
+    if size < BRIEF and n_jobs != 0:
+        return work(Job.here() if is_main else Job(1))
     job = Job(threads(n_jobs))
-    if threading.current_thread() is not threading.main_thread():
+    if not is_main:
         return work(job)
     outcome: Future[T] = Future()
 

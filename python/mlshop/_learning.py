@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mlshop import _jobs, _native
-from mlshop._inputs import Training, Unsupported
+from mlshop._inputs import Training, Unsupported, aligned
 
 
 def learn(
@@ -18,10 +18,16 @@ def learn(
     if isinstance(random, int):
         settings = {**settings, "random_state": random}
     params = json.dumps({key: _plain(key, value) for key, value in settings.items()})
-    arrays = data.rows, data.values, data.labels, data.weights
-    start = (state[1].tolist(), state[2]) if state else None
+    # An array that has come over a network may start at any byte.
+    values, labels, weights = (
+        None if array is None else aligned(array)
+        for array in (data.values, data.labels, data.weights)
+    )
+    arrays = aligned(data.rows), values, labels, weights
+    start = state[1:3] if state else None
+    size = data.rows.size * settings.get("n_estimators", 1)
     model, end = _jobs.run(
-        lambda job: _native.fit(job, name, params, *arrays, start), n_jobs
+        lambda job: _native.fit(job, name, params, *arrays, start), n_jobs, size
     )
     if state and end:
         random.set_state((state[0], *end, *state[3:]))

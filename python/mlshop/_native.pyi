@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 type _Floats = NDArray[np.float64]
-type _RandomState = tuple[list[int], int]
+type _RandomState = tuple[NDArray[np.uint32], int]
 type _Scores = dict[int, tuple[list[float], bool]]
 
 class MlshopError(ValueError): ...
@@ -13,6 +13,8 @@ class MlshopError(ValueError): ...
 @final
 class Job:
     def __new__(cls, threads: int) -> Job: ...
+    @staticmethod
+    def here() -> Job: ...
     def cancel(self) -> None: ...
 
 @final

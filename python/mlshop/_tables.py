@@ -3,15 +3,16 @@
 import html
 import json
 import os
-import warnings
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 from joblib import Parallel, delayed
 
 from mlshop import _frames, _jobs, _native
-from mlshop._inputs import Array
+from mlshop._inputs import Array, aligned
+from mlshop._warnings import warn
 
 type Path = str | os.PathLike[str]
 type Scores = dict[int, tuple[list[float], bool]]
@@ -44,25 +45,29 @@ class Model:
 
     def predict(self, table: Any, **options: Any) -> Array:
         """A prediction per row. Columns are found by name, and others are ignored."""
-        return self._typed(
-            run("predict", table, options, self, page=False)["predictions"]
-        )
+        return self._typed(self._answers("predictions", table, options))
 
     def predict_proba(self, table: Any, **options: Any) -> Array:
         """For each row, the probability of each of the `classes`."""
-        result = run("predict", table, options | {"proba": True}, self, page=False)
-        return np.array(result["probabilities"], dtype=float).reshape(
-            -1, len(result["classes"])
-        )
+        shares = self._answers("probabilities", table, options | {"proba": True})
+        return np.array(shares, dtype=float).reshape(-1, len(self._pipeline.classes))
 
     def save(self, path: Path) -> None:
         """Writes the model file, whole or not at all."""
         self._pipeline.save(path)
 
+    def _answers(self, key: str, table: Any, options: dict[str, Any]) -> Any:
+        if not isinstance(table, str | os.PathLike):
+            table = _frames.columns(table)
+            # A partition of a Dask frame may be empty.
+            if table and not any(len(cells) for _, _, cells in table):
+                return []
+        return run("predict", table, options, self, page=False)[key]
+
     def _typed(self, answers: Any) -> Array:
         match self._pipeline.target_type:
             case "date":
-                return np.array(answers, dtype="datetime64")
+                return np.array(answers, dtype="datetime64[s]")
             case "number":
                 numbers = np.array(answers, dtype=float)
                 classes = np.array(self._pipeline.classes, dtype=float)
@@ -73,7 +78,9 @@ class Model:
                 "false",
             }:
                 return np.array([it.lower() == "true" for it in answers], dtype=bool)
-        return np.array(answers)
+        # As wide as any class, since Dask cuts all partitions' answers to the width of the first.
+        text = np.array(self._pipeline.classes).dtype
+        return np.array(answers, dtype=int if self.task == "clustering" else text)
 
     def __repr__(self) -> str:
         return f"<mlshop.Model: {self._pipeline.name} for {self.task}>"
@@ -130,7 +137,14 @@ def _json(keywords: dict[str, Any]) -> str:
 
 
 def _table(columns: _frames.Columns | None) -> _native.Table | None:
-    return None if columns is None else _native.Table(columns)
+    if columns is None:
+        return None
+    return _native.Table(
+        [
+            (name, kind, aligned(cells) if isinstance(cells, np.ndarray) else cells)
+            for name, kind, cells in columns
+        ]
+    )
 
 
 def _score_remotely(
@@ -145,10 +159,9 @@ def _score_remotely(
     if not workers or keywords.get("time_limit") is not None:
         return {}
     request = _json({k: v for k, v in keywords.items() if k not in ("save", "out")})
-    shares = Parallel(n_jobs)(
-        delayed(_score_share)(name, request, columns, worker, workers)
-        for worker in range(workers)
-    )
+    # joblib would send a large argument to one worker only, and lose it if that one died.
+    task = delayed(partial(_score_share, name, request, columns))
+    shares = Parallel(n_jobs)(task(worker, workers) for worker in range(workers))
     return {number: scores for share in shares for number, scores in share.items()}
 
 
@@ -183,7 +196,7 @@ def run(
         lambda job: _native.command(job, *request, page, scores), n_jobs
     )
     for warning in outcome.warnings:
-        warnings.warn(warning, MlshopWarning, stacklevel=3)
+        warn(warning, MlshopWarning)
     return Result(outcome)
 
 

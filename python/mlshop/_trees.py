@@ -1,5 +1,6 @@
 """What scikit-learn's fitted decision trees hold, alone or in a forest."""
 
+import heapq
 import math
 from numbers import Integral
 from typing import Any
@@ -12,6 +13,8 @@ from mlshop._inputs import Array
 NO_CATEGORIES = dict.fromkeys(
     ["is_categorical_", "_categorical_encoder", "_preprocessor", "_categorical_counts"]
 )
+# The parameters that decide in which order scikit-learn numbers the nodes.
+NUMBERING = ("max_leaf_nodes", "ccp_alpha")
 
 
 def attributes(max_features: Any, width: int, classes: Array | None) -> dict[str, Any]:
@@ -28,21 +31,37 @@ def attributes(max_features: Any, width: int, classes: Array | None) -> dict[str
     return fitted | NO_CATEGORIES
 
 
-def structure(columns: dict[str, Any], width: int) -> Any:
+def structure(columns: dict[str, Any], width: int, params: dict[str, Any]) -> Any:
     """`tree_`, from an item of `Model.trees`."""
     count = len(columns["feature"])
     values = columns.pop("values").reshape(count, 1, -1)
-    state = {
-        "max_depth": columns.pop("max_depth"),
-        "node_count": count,
-        "values": values,
-    }
+    state = {"max_depth": columns.pop("max_depth"), "node_count": count}
     nodes = np.zeros(count, NODE_DTYPE)
     for name, column in columns.items():
         nodes[name] = column
     nodes["split_kind"] = np.where(nodes["left_child"] < 0, -1, 0)
+    # Pruning numbers them anew, depth first.
+    if params["max_leaf_nodes"] is not None and not params["ccp_alpha"]:
+        order = _best_first(nodes)
+        nodes, values, numbers = nodes[order], values[order], np.argsort(order)
+        for side in ("left_child", "right_child"):
+            nodes[side] = np.where(nodes[side] < 0, -1, numbers[nodes[side]])
     tree = Tree(
         width, np.array([values.shape[2]], np.intp), 1, np.full(width, -1, np.intp)
     )
-    tree.__setstate__(state | {"nodes": nodes})
+    tree.__setstate__(state | {"nodes": nodes, "values": values})
     return tree
+
+
+def _best_first(nodes: Array) -> list[int]:
+    """The nodes in the order of their making, when the split that gains most is taken first."""
+    left, right = nodes["left_child"], nodes["right_child"]
+    cost = nodes["impurity"] * nodes["weighted_n_node_samples"]
+    change = cost[left] + cost[right] - cost
+    order, frontier = [0], [(0.0, 0)]
+    while frontier:
+        _, node = heapq.heappop(frontier)
+        for child in (left[node], right[node]) if left[node] >= 0 else ():
+            order.append(child)
+            heapq.heappush(frontier, (change[child], child))
+    return order

@@ -1,7 +1,6 @@
 """Clusterings."""
 
 import sys
-import warnings
 from types import ModuleType
 from typing import Any
 
@@ -12,6 +11,7 @@ from sklearn.exceptions import ConvergenceWarning
 from mlshop import _jobs, _tables
 from mlshop._drop_in import Attributes, DropIn, Predicts
 from mlshop._inputs import Array, Training, Unsupported
+from mlshop._warnings import warn
 
 __all__ = ["DBSCAN", "AgglomerativeClustering", "KMeans", "MeanShift"]
 
@@ -43,7 +43,7 @@ class KMeans(_Centres, cluster.KMeans, rust="KMeans"):
                 f"Number of distinct clusters ({found}) found smaller than n_clusters "
                 f"({self.n_clusters}). Possibly due to duplicate points in X."
             )
-            warnings.warn(message, ConvergenceWarning, stacklevel=4)
+            warn(message, ConvergenceWarning)
         return self._clusters(saved, data) | {
             "labels_": labels.astype(np.int32),
             "inertia_": saved["inertia"],

@@ -1,6 +1,5 @@
 """Linear models. They predict by scikit-learn's code, which is one product with `coef_`."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -8,8 +7,10 @@ from scipy.linalg import svdvals
 from sklearn import linear_model
 from sklearn.exceptions import ConvergenceWarning
 
+from mlshop import _native
 from mlshop._drop_in import Attributes, DropIn
 from mlshop._inputs import Training, Unsupported
+from mlshop._warnings import warn
 
 __all__ = [
     "ElasticNet",
@@ -57,7 +58,8 @@ class LinearRegression(DropIn, linear_model.LinearRegression, rust="LinearRegres
 
 
 class Ridge(DropIn, linear_model.Ridge, rust="Ridge"):
-    _handled = ("copy_X", "random_state")
+    # Only the iterative solvers use the last three.
+    _handled = ("copy_X", "random_state", "tol", "max_iter")
 
     def _parameters(self) -> Attributes:
         return super()._parameters() | (
@@ -74,7 +76,7 @@ class Ridge(DropIn, linear_model.Ridge, rust="Ridge"):
 def _warn_unless(converged: bool, what: str) -> None:
     if not converged:
         advice = "Increase the number of iterations (max_iter), or scale the features."
-        warnings.warn(f"{what}. {advice}", ConvergenceWarning, stacklevel=6)
+        warn(f"{what}. {advice}", ConvergenceWarning)
 
 
 class _CoordinateDescent(DropIn):
@@ -108,15 +110,26 @@ class Lasso(_CoordinateDescent, linear_model.Lasso, rust="Lasso"):
 class _Likelihood(DropIn):
     """One solver serves them all. `solver_` is the one whose optimum it stands in for."""
 
+    _flattens_targets = True
+
     def _parameters(self) -> Attributes:
         is_usual = self.solver == "lbfgs" and self.l1_ratio == 0
         return super()._parameters() | ({"solver": "auto"} if is_usual else {})
 
+    def _learn(self, settings: Attributes, data: Training) -> _native.Model:
+        is_unpenalised = settings.get("alpha") == 0 or settings.get("C") == np.inf
+        if is_unpenalised and len(data.rows) <= self.n_features_in_:
+            raise Unsupported(
+                "no penalty and wide data, where the optimum is not unique"
+            )
+        return super()._learn(settings, data)
+
     def _solver(self, saved: Attributes, data: Training) -> Attributes:
-        _warn_unless(saved["stopped_at"] is None, "The solver failed to converge")
         is_tall = len(data.rows) >= self.n_features_in_
         sparse = "newton-cd-gram" if is_tall else "newton-cd"
-        return {"solver_": sparse if self.l1_ratio else "lbfgs"}
+        solver = sparse if self.l1_ratio else "lbfgs"
+        _warn_unless(saved["stopped_at"] is None, f"{solver} failed to converge")
+        return {"solver_": solver}
 
 
 class LogisticRegression(
@@ -137,11 +150,13 @@ class LogisticRegression(
             raise Unsupported("one class")
         if "C" in self._parameters():
             message = "'C' was deprecated in version 1.10 and will be removed in 1.14. Use alpha=1/C."
-            warnings.warn(message, FutureWarning, stacklevel=4)
+            warn(message, FutureWarning)
         saved = self._model.state()
+        # Of two classes, the first scores 0.
+        first = int(len(self.classes_) == 2)
         return self._solver(saved, data) | {
-            "coef_": np.array(saved["coefficients"], data.float_type),
-            "intercept_": saved["intercepts"].astype(data.float_type),
+            "coef_": np.array(saved["coefficients"][first:], data.float_type),
+            "intercept_": saved["intercepts"][first:].astype(data.float_type),
             "n_iter_": np.array([saved["n_iter"]], np.int32),
         }
 

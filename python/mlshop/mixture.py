@@ -1,6 +1,6 @@
 """Gaussian mixtures."""
 
-import warnings
+from functools import wraps
 from typing import Any, Self
 
 import numpy as np
@@ -10,6 +10,7 @@ from sklearn.exceptions import ConvergenceWarning
 
 from mlshop._drop_in import Attributes, PredictsProba
 from mlshop._inputs import Array, Training, Unsupported
+from mlshop._warnings import warn
 
 __all__ = ["GaussianMixture"]
 
@@ -17,14 +18,14 @@ __all__ = ["GaussianMixture"]
 class GaussianMixture(PredictsProba, mixture.GaussianMixture, rust="GaussianMixture"):
     _watched = ("weights_", "means_", "precisions_cholesky_")
 
+    @wraps(mixture.GaussianMixture.fit)
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Fits the mixture."""
         if not self._try_rust(X):
             self._fall_back(X, y)
         return self
 
+    @wraps(mixture.GaussianMixture.fit_predict)
     def fit_predict(self, X: Any, y: Any = None) -> Any:
-        """Fits the mixture, and gives each row's likeliest component."""
         return self.predict(X) if self._try_rust(X) else self._fall_back(X, y)
 
     def _fall_back(self, X: Any, y: Any) -> Any:
@@ -44,8 +45,12 @@ class GaussianMixture(PredictsProba, mixture.GaussianMixture, rust="GaussianMixt
             **self._spreads([np.concatenate(part["factor"]) for part in parts]),
         }
         if saved["stopped_at"] is not None:
-            message = "Best performing initialization did not converge. Raise max_iter or tol."
-            warnings.warn(message, ConvergenceWarning, stacklevel=5)
+            # scikit-learn's words, since programs filter warnings by them.
+            message = (
+                "Best performing initialization did not converge. Try different init "
+                "parameters, or increase max_iter, tol, or check for degenerate data."
+            )
+            warn(message, ConvergenceWarning)
         return {
             name: array.astype(data.float_type) for name, array in arrays.items()
         } | {

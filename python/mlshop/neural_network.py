@@ -1,7 +1,6 @@
 """Perceptrons. They are trained in Rust, and predict by scikit-learn's code from `coefs_`."""
 
 import copy
-import warnings
 from itertools import pairwise
 
 import numpy as np
@@ -12,6 +11,7 @@ from sklearn.preprocessing import LabelBinarizer
 
 from mlshop._drop_in import Attributes, DropIn
 from mlshop._inputs import Training, Unsupported
+from mlshop._warnings import warn
 
 __all__ = ["MLPClassifier", "MLPRegressor"]
 
@@ -19,6 +19,7 @@ __all__ = ["MLPClassifier", "MLPRegressor"]
 class _Perceptron(DropIn):
     # Only `partial_fit` and `warm_start` use these.
     _costly = ("_optimizer", "_best_coefs", "_best_intercepts")
+    _flattens_targets = True
 
     def _parameters(self) -> Attributes:
         if self.early_stopping:
@@ -47,15 +48,14 @@ class _Perceptron(DropIn):
                 stalled + 1 if loss > best - self.tol else 0,
             )
         if self.batch_size != "auto" and self.batch_size > len(data.rows):
-            warnings.warn(
-                "`batch_size` is larger than sample size, and is clipped", stacklevel=5
-            )
+            message = "Got `batch_size` less than 1 or larger than sample size."
+            warn(f"{message} It is going to be clipped")
         if not saved["converged"]:
             limit = (
                 f"Stochastic Optimizer: Maximum iterations ({self.max_iter}) reached"
             )
             message = f"{limit} and the optimization hasn't converged yet."
-            warnings.warn(message, ConvergenceWarning, stacklevel=5)
+            warn(message, ConvergenceWarning)
         return {
             "coefs_": [layer[:-1] for layer in layers],
             "intercepts_": [layer[-1] for layer in layers],

@@ -11,7 +11,7 @@ __all__ = ["SVC", "SVR"]
 
 
 class _Machine(Predicts):
-    _wastes_a_seed = True
+    _wastes_a_seed = _flattens_targets = True
     _watched = ("_intercept_", "_n_support")
 
     def _machine(

@@ -13,13 +13,14 @@ class _DecisionTree(Predicts):
     _costly = ("tree_",)
 
     def _attributes(self, data: Training) -> Attributes:
+        self._recipe = {name: getattr(self, name) for name in _trees.NUMBERING}
         return _trees.attributes(
             self.max_features, self.n_features_in_, vars(self).get("classes_")
         )
 
     def _costly_attributes(self) -> Attributes:
-        [nodes] = _jobs.run(self._model.trees)
-        return {"tree_": _trees.structure(nodes, self.n_features_in_)}
+        [nodes] = _jobs.run(self._model.trees, size=self._training_size)
+        return {"tree_": _trees.structure(nodes, self.n_features_in_, self._recipe)}
 
     def _rust_can_answer(self) -> bool:
         # Whoever has seen `tree_` may have changed it, and one tree is quick in either engine.

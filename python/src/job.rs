@@ -1,9 +1,11 @@
-//! Runs the library's code as a guest should: without the GIL, on threads of this process alone,
-//! and with a panic as an exception.
+//! Runs the library's code as a guest should: without the GIL, never on rayon's global pool, which
+//! hangs in a forked child, and with a panic as an exception.
 
+use std::cell::{Cell, OnceCell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
 use std::{io, process};
 
 use mlshop::bridge;
@@ -15,59 +17,104 @@ use crate::raise;
 
 /// As much as a program's main thread has.
 const STACK_SIZE: usize = 8 << 20;
+/// How often work on the caller's thread lets Python handle signals.
+const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 
 /// Jobs that run at once get a pool each, so that a short one need not wait for a long one, and one
 /// can be cancelled alone. The list is locked only under the GIL, so no fork can find it locked.
 static POOLS: Mutex<Vec<Arc<Pool>>> = Mutex::new(Vec::new());
 
+thread_local! {
+    /// A pool of just this thread, so that the library's parallel loops stay on it.
+    static OWN_POOL: OnceCell<ThreadPool> = const { OnceCell::new() };
+    /// While a job runs on this thread, when signals are next handled.
+    static SIGNALS_DUE: Cell<Option<Instant>> = const { Cell::new(None) };
+    /// What a signal's handler has raised during that job.
+    static INTERRUPTION: RefCell<Option<PyErr>> = const { RefCell::new(None) };
+}
+
+fn is_interrupted() -> bool {
+    if SIGNALS_DUE.get().is_some_and(|due| Instant::now() >= due) {
+        INTERRUPTION.set(Python::attach(|py| py.check_signals()).err().or(INTERRUPTION.take()));
+        SIGNALS_DUE.set(Some(Instant::now() + SIGNAL_INTERVAL));
+    }
+    INTERRUPTION.with_borrow(Option::is_some)
+}
+
+fn start(builder: ThreadPoolBuilder) -> PyResult<ThreadPool> {
+    builder
+        .build()
+        .map_err(|cause| PyRuntimeError::new_err(format!("cannot start threads: {cause}")))
+}
+
 struct Pool {
-    /// A forked child inherits the pools but not their threads, so it leaves its parent's alone,
-    /// and never uses rayon's global one.
+    /// A forked child inherits the pools but not their threads, so it leaves its parent's alone.
     process: u32,
     threads: ThreadPool,
     is_cancelled: Arc<AtomicBool>,
 }
 
 impl Pool {
-    fn start(size: usize) -> PyResult<Self> {
+    fn new(size: usize) -> PyResult<Self> {
         let is_cancelled = Arc::new(AtomicBool::new(false));
         let flag = is_cancelled.clone();
+        let watch = move |_| {
+            let flag = flag.clone();
+            bridge::watch(move || flag.load(Relaxed));
+        };
         let builder = ThreadPoolBuilder::new().num_threads(size).stack_size(STACK_SIZE);
-        let threads = (builder.start_handler(move |_| bridge::watch(flag.clone())).build())
-            .map_err(|cause| PyRuntimeError::new_err(format!("cannot start threads: {cause}")))?;
-        Ok(Self { process: process::id(), threads, is_cancelled })
+        Ok(Self {
+            process: process::id(),
+            threads: start(builder.start_handler(watch))?,
+            is_cancelled,
+        })
     }
 }
 
 /// One call's share of the machine, and the means to stop it.
 #[pyclass(frozen, module = "mlshop._native")]
 #[derive(Clone)]
-pub struct Job(Arc<Pool>);
+pub struct Job(Option<Arc<Pool>>);
 
 #[pymethods]
 impl Job {
     #[new]
     pub fn new(_py: Python<'_>, threads: usize) -> PyResult<Self> {
-        let (process, size) = (process::id(), threads.clamp(1, rayon::max_num_threads()));
+        let wanted = (process::id(), threads.clamp(1, rayon::max_num_threads()));
+        let is_free = |pool: &&Arc<Pool>| {
+            Arc::strong_count(pool) == 1
+                && (pool.process, pool.threads.current_num_threads()) == wanted
+        };
         let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
-        let suits =
-            |pool: &Pool| (pool.process, pool.threads.current_num_threads()) == (process, size);
-        if let Some(idle) = pools.iter().find(|pool| Arc::strong_count(pool) == 1 && suits(pool)) {
-            idle.is_cancelled.store(false, Ordering::Relaxed);
-            return Ok(Self(idle.clone()));
+        let pool = match pools.iter().find(is_free) {
+            Some(free) => free,
+            None => pools.push_mut(Arc::new(Pool::new(wanted.1)?)),
+        };
+        pool.is_cancelled.store(false, Relaxed);
+        Ok(Self(Some(pool.clone())))
+    }
+
+    /// A job on the calling thread, for work that is over before another could wake. rayon never
+    /// frees what it keeps for such a thread, so this is for the main one.
+    #[staticmethod]
+    fn here() -> PyResult<Self> {
+        if OWN_POOL.with(|pool| pool.get().is_none()) {
+            let own = start(ThreadPoolBuilder::new().num_threads(1).use_current_thread())?;
+            OWN_POOL.with(|pool| _ = pool.set(own));
+            bridge::watch(is_interrupted);
         }
-        Ok(Self(pools.push_mut(Arc::new(Pool::start(size)?)).clone()))
+        Ok(Self(None))
     }
 
     fn cancel(&self) {
-        self.0.is_cancelled.store(true, Ordering::Relaxed);
+        self.0.iter().for_each(|pool| pool.is_cancelled.store(true, Relaxed));
     }
 }
 
 impl Job {
     /// An error, once the job is cancelled.
     pub fn proceed(&self) -> mlshop::Result<()> {
-        match self.0.is_cancelled.load(Ordering::Relaxed) {
+        match self.0.as_ref().map_or_else(is_interrupted, |pool| pool.is_cancelled.load(Relaxed)) {
             true => Err(io::Error::from(io::ErrorKind::Interrupted).into()),
             false => Ok(()),
         }
@@ -78,7 +125,16 @@ impl Job {
         py: Python<'_>,
         work: impl FnOnce() -> mlshop::Result<T> + Send,
     ) -> PyResult<T> {
-        let outcome = py.detach(|| catch_unwind(AssertUnwindSafe(|| self.0.threads.install(work))));
+        let outcome = py.detach(|| match &self.0 {
+            Some(pool) => catch_unwind(AssertUnwindSafe(|| pool.threads.install(work))),
+            None => {
+                SIGNALS_DUE.set(Some(Instant::now() + SIGNAL_INTERVAL));
+                let outcome = catch_unwind(AssertUnwindSafe(work));
+                SIGNALS_DUE.set(None);
+                outcome
+            }
+        });
+        INTERRUPTION.take().map_or(Ok(()), Err)?;
         self.proceed().map_err(raise)?;
         let result = outcome.map_err(|panic| {
             let text = panic.downcast_ref::<String>().map(String::as_str);

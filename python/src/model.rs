@@ -13,9 +13,10 @@ use crate::state::State;
 use crate::{borrow, matrix, raise, trees};
 
 type Rows<'py> = PyReadonlyArray2<'py, f64>;
+type Vector<'py, T = f64> = Bound<'py, PyArray1<T>>;
 type Matrix<'py, T = f64> = Bound<'py, PyArray2<T>>;
 /// The key and the position of a NumPy `RandomState`.
-type RandomState = (Vec<u32>, usize);
+type RandomState<Key> = (Key, usize);
 
 #[pyfunction]
 pub fn parameters(name: &str) -> PyResult<Vec<String>> {
@@ -27,19 +28,22 @@ pub fn parameters(name: &str) -> PyResult<Vec<String>> {
 #[pyfunction]
 #[pyo3(signature = (job, name, params, rows, values=None, labels=None, weights=None, random=None))]
 #[allow(clippy::too_many_arguments, reason = "they are Python's keywords")]
-pub fn fit(
+pub fn fit<'py>(
     job: &Job,
     name: &str,
     params: &str,
-    rows: Rows<'_>,
+    rows: Rows<'py>,
     values: Option<PyReadonlyArray1<'_, f64>>,
     labels: Option<PyReadonlyArray1<'_, u32>>,
     weights: Option<PyReadonlyArray1<'_, f64>>,
-    random: Option<([u32; 624], usize)>,
-) -> PyResult<(Model, Option<RandomState>)> {
+    random: Option<RandomState<PyReadonlyArray1<'_, u32>>>,
+) -> PyResult<(Model, Option<RandomState<Vector<'py, u32>>>)> {
     let params: Params =
         serde_json::from_str(params).map_err(|cause| PyValueError::new_err(cause.to_string()))?;
-    let generator = random.map(|(key, position)| Generator::new(key, position));
+    let generator = match random {
+        Some((key, position)) => Some(Generator::new(key.as_slice()?.try_into()?, position)),
+        None => None,
+    };
     let data = Data {
         rows: borrow(&rows)?,
         values: values.as_ref().map_or(Ok(&[][..]), |values| values.as_slice())?,
@@ -50,7 +54,10 @@ pub fn fit(
     };
     let model = job.run(rows.py(), || bridge::Model::fit(name, &params, &data))?;
     let state = generator.map(Generator::into_state);
-    Ok((Model(model), state.map(|(key, position)| (key.to_vec(), position))))
+    Ok((
+        Model(model),
+        state.map(|(key, position)| (PyArray1::from_slice(rows.py(), &key), position)),
+    ))
 }
 
 /// One forest from the parts that the workers of a cluster grew.
@@ -67,7 +74,7 @@ pub fn silhouette_samples<'py>(
     job: &Job,
     rows: Rows<'py>,
     labels: PyReadonlyArray1<'py, u32>,
-) -> PyResult<Bound<'py, PyArray1<f64>>> {
+) -> PyResult<Vector<'py>> {
     let (py, rows, labels) = (rows.py(), borrow(&rows)?, ArrayView1::from(labels.as_slice()?));
     let scores = job.run(py, || metrics::silhouette_samples(&rows, &labels))?;
     Ok(PyArray1::from_iter(py, scores))
@@ -103,7 +110,7 @@ impl Model {
         py.detach(|| self.0.state::<State>()).map_err(raise)?.into_python(py)
     }
 
-    fn importances<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    fn importances<'py>(&self, py: Python<'py>) -> PyResult<Vector<'py>> {
         let shares = self.fitted()?.importances().ok_or_else(|| self.lacks("importances"))?;
         Ok(PyArray1::from_iter(py, shares.iter().copied()))
     }
@@ -129,6 +136,9 @@ impl Model {
         let (py, rows) = (rows.py(), borrow(&rows)?);
         let scores = match &self.0 {
             bridge::Model::Svc(model) => job.run(py, || model.decision_function(&rows))?,
+            bridge::Model::HistGradientBoostingClassifier(model) => {
+                job.run(py, || model.decision_function(&rows))?
+            }
             _ => return Err(self.lacks("decision function")),
         };
         matrix(py, scores)

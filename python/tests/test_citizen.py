@@ -28,43 +28,47 @@ def test_a_forked_child_fits_after_its_parent(python):
 
         X = np.random.RandomState(0).rand(3000, 8)
 
-        def fit(_):
-            return RandomForestRegressor(8, random_state=0, n_jobs=2).fit(X, X[:, 0]).predict(X)
+        def fit(rows):
+            forest = RandomForestRegressor(8, random_state=0, n_jobs=2)
+            return forest.fit(X[:rows], X[:rows, 0]).predict(X[:rows]).tolist()
 
-        expected = fit(None)
+        # The smaller fit runs on the main thread.
+        sizes = [20, 3000] * 2
+        expected = list(map(fit, sizes))
         with multiprocessing.get_context("fork").Pool(2) as pool:
-            assert all((found == expected).all() for found in pool.map(fit, range(4)))
+            assert pool.map(fit, sizes) == expected
     """)
 
 
 @posix
-@pytest.mark.parametrize(
-    "model",
-    [
-        "ensemble.RandomForestRegressor(100_000, max_depth=6)",
-        "neural_network.MLPRegressor(max_iter=10**9, n_iter_no_change=10**9)",
-        "cluster.KMeans(2000, n_init=10_000)",
-    ],
-)
-def test_ctrl_c_stops_a_fit_that_would_not_end(python, model):
-    python(f"""
+def test_ctrl_c_stops_a_fit_that_would_not_end(python):
+    python("""
         import os, signal, threading
         import numpy as np
         from mlshop import cluster, ensemble, neural_network
 
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        X, model = np.random.RandomState(0).rand(20_000, 20), {model}
-        # The timer can only fire if the fit has let go of the GIL.
-        threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
-        try:
-            model.fit(X, X[:, 0])
-        except KeyboardInterrupt:
-            for thread in set(threading.enumerate()) - {{threading.current_thread()}}:
-                thread.join()
-        else:
-            raise SystemExit("the fit ended")
-        assert not hasattr(model, "engine_")
-        assert ensemble.RandomForestRegressor(2).fit(X[:9], X[:9, 0]).engine_ == "mlshop"
+        X = np.random.RandomState(0).rand(20_000, 20)
+        endless = neural_network.MLPRegressor(max_iter=10**9, n_iter_no_change=10**9)
+        # Fits of a hundred rows run on the main thread.
+        for model, rows in [
+            (ensemble.RandomForestRegressor(100_000, max_depth=6), X),
+            (cluster.KMeans(2000, n_init=10_000), X),
+            (cluster.KMeans(90, n_init=100_000), X[:100]),
+            (endless, X),
+            (endless, X[:100]),
+        ]:
+            # The timer can only fire if the fit has let go of the GIL.
+            threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+            try:
+                model.fit(rows, rows[:, 0])
+            except KeyboardInterrupt:
+                for thread in set(threading.enumerate()) - {threading.current_thread()}:
+                    thread.join()
+            else:
+                raise SystemExit("the fit ended")
+            assert not hasattr(model, "engine_")
+            assert cluster.KMeans(2).fit(rows).engine_ == "mlshop"
     """)
 
 

@@ -35,9 +35,9 @@ def client(cluster):
     return cluster
 
 
-def on_cluster(work):
+def on_cluster(work, **options):
     """What `work` gives there, and how many tasks it took."""
-    with get_task_stream() as stream, joblib.parallel_config(backend="dask"):
+    with get_task_stream() as stream, joblib.parallel_config(backend="dask", **options):
         result = work()
     return result, len(stream.data)
 
@@ -77,11 +77,12 @@ def test_a_search_survives_the_death_of_a_worker(client, tmp_path):
     def search():
         forest = RandomForestClassifier(10, random_state=0)
         grid = {"max_depth": [1, 2, 3, 4, None]}
-        return GridSearchCV(forest, grid, scoring=score, cv=3).fit(*data(forest))
+        return GridSearchCV(forest, grid, scoring=score, cv=3).fit(X, y)
 
+    X, y = data(RandomForestClassifier())
     here = search()
     fuse.touch()
-    there, _ = on_cluster(search)
+    there, _ = on_cluster(search, client=mlshop.DurableClient(client), scatter=[y])
     assert not fuse.exists()
     assert_array_equal(
         there.cv_results_["mean_test_score"], here.cv_results_["mean_test_score"]
@@ -139,7 +140,9 @@ def test_tuning_survives_the_death_of_a_worker(client, tmp_path):
 @pytest.mark.filterwarnings("ignore::mlshop.MlshopWarning")
 def test_a_comparison_takes_its_scores_from_the_workers(client, monkeypatch):
     def compare():
-        return mlshop.compare(houses(), target="sold", model=["tree", "knn", "linear"])
+        return mlshop.compare(
+            houses(), target="sold", model=["tree", "knn", "logistic"]
+        )
 
     here = compare()
     assert dict(on_cluster(compare)[0]) == dict(here)
@@ -164,9 +167,9 @@ def test_a_workers_error_reaches_the_caller(client):
 
 @pytest.mark.filterwarnings("ignore::mlshop.MlshopWarning")
 def test_a_saved_model_predicts_partition_by_partition(client, tmp_path):
-    frame = houses()
+    frame = houses().assign(row=range(200))
     mlshop.train(frame, target="sold", model="tree", save=tmp_path / "model")
     model, parts = mlshop.load(tmp_path / "model"), dd.from_pandas(frame, npartitions=4)
     # The first partition is left empty.
-    found = parts[parts.index >= 60].map_partitions(model.predict).compute()
+    found = parts[parts["row"] >= 60].map_partitions(model.predict).compute()
     assert_array_equal(found, model.predict(frame[60:]))

@@ -10,8 +10,9 @@ import pandas as pd
 import pytest
 from cases import CLASSES, data, pair
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, issparse
 from sklearn.base import clone
+from sklearn.exceptions import ConvergenceWarning, DataConversionWarning
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -51,16 +52,20 @@ def small(name, **params):
 
 def assert_same(ours, theirs, where, tolerance=1e-9):
     if type(theirs).__name__ == "Tree":
-        for name in theirs.__getstate__()["nodes"].dtype.names:
-            mine, other = (
-                tree.__getstate__()["nodes"][name] for tree in (ours, theirs)
+        mine, other = (tree.__getstate__()["nodes"].copy() for tree in (ours, theirs))
+        # A leaf may keep these from a split that was not taken.
+        other[["missing_go_to_left", "split_kind"]][other["left_child"] < 0] = 0, -1
+        for name in other.dtype.names:
+            assert_allclose(
+                mine[name], other[name], atol=1e-9, err_msg=f"{where}.{name}"
             )
-            assert_allclose(mine, other, atol=1e-9, err_msg=f"{where}.{name}")
         assert_allclose(ours.value, theirs.value)
         assert ours.max_depth == theirs.max_depth
     elif hasattr(theirs, "get_params"):
         assert ours.get_params() == theirs.get_params(), where
         assert_same_attributes(ours, theirs)
+    elif issparse(theirs):
+        assert_same(ours.toarray(), theirs.toarray(), where, tolerance)
     elif isinstance(theirs, list):
         assert len(ours) == len(theirs), where
         for mine, other in zip(ours, theirs, strict=True):
@@ -113,6 +118,11 @@ def test_a_class_looks_like_its_original(name):
     assert not hasattr(ours, "engine_")
 
 
+def test_a_method_is_absent_where_the_originals_is():
+    assert hasattr(pair("MLPRegressor")[0], "partial_fit")
+    assert not hasattr(pair("MLPRegressor", solver="lbfgs")[0], "partial_fit")
+
+
 @pytest.mark.parametrize("classes", [2, 3])
 @pytest.mark.parametrize("name", CLASSES)
 def test_the_model_is_scikit_learns(name, classes):
@@ -143,8 +153,10 @@ COMMON = [
     ("KNeighborsClassifier", {"algorithm": "ball_tree"}),
     ("RandomForestClassifier", {"class_weight": {"cat": 3}, "max_samples": 0.5}),
     ("RandomForestClassifier", {"class_weight": "balanced", "min_samples_leaf": 0.02}),
-    ("DecisionTreeRegressor", {"ccp_alpha": 0.1, "min_impurity_decrease": 0.01}),
     ("DecisionTreeClassifier", {"max_leaf_nodes": 9}),
+    ("DecisionTreeRegressor", {"max_leaf_nodes": 20, "ccp_alpha": 0.5}),
+    ("RandomForestRegressor", {"max_leaf_nodes": 12}),
+    ("DecisionTreeRegressor", {"ccp_alpha": 0.1, "min_impurity_decrease": 0.01}),
     (
         "HistGradientBoostingRegressor",
         {"early_stopping": True, "monotonic_cst": [1, -1, 0, 0]},
@@ -163,7 +175,8 @@ COMMON = [
     ),
     ("GaussianMixture", {"covariance_type": "tied"}),
     ("GaussianMixture", {"covariance_type": "diag"}),
-    ("GaussianMixture", {"covariance_type": "spherical", "n_init": 2}),
+    ("GaussianMixture", {"covariance_type": "spherical"}),
+    ("GaussianMixture", {"init_params": "random", "n_init": 3}),
     ("LogisticRegression", {"l1_ratio": 0.5, "alpha": 3, "class_weight": "balanced"}),
     ("MLPClassifier", {"hidden_layer_sizes": (7, 5), "activation": "tanh"}),
 ]
@@ -176,6 +189,15 @@ def test_common_parameters_stay_in_rust(name, params):
     assert ours.fit(X, y).engine_ == "mlshop"
     assert_same_answers(ours, theirs.fit(X, y), data(ours, seed=9)[0])
     assert_same_attributes(ours, theirs)
+
+
+@pytest.mark.parametrize("name", ["PoissonRegressor", "RandomForestClassifier", "SVC"])
+def test_targets_in_a_column_stay_in_rust(name):
+    ours, theirs = small(name)
+    X, y = data(ours)
+    with pytest.warns(DataConversionWarning, match="column-vector y"):
+        assert ours.fit(X, y[:, None]).engine_ == "mlshop"
+    assert_same_answers(ours, theirs.fit(X, y), X)
 
 
 @pytest.mark.parametrize("name", CLASSES)
@@ -219,6 +241,7 @@ def test_a_generator_is_advanced_as_scikit_learn_advances_it(name, is_global):
         ("KNeighborsRegressor", {"metric": "cosine"}, None),
         ("LinearRegression", {"positive": True}, None),
         ("MLPRegressor", {"solver": "sgd"}, None),
+        ("PoissonRegressor", {"alpha": 0}, lambda X, y: (X[:3], y[:3])),
     ],
 )
 def test_what_rust_lacks_runs_scikit_learns_code(name, params, change):
@@ -302,6 +325,16 @@ def test_an_exported_search_loads_without_mlshop(python, tmp_path):
         assert (search.predict(X) == expected).all()
     """)
     assert search.best_estimator_[-1].engine_ == "mlshop"
+
+
+@pytest.mark.parametrize(
+    "name", ["Lasso", "LogisticRegression", "GaussianMixture", "MLPRegressor"]
+)
+def test_a_warning_points_at_the_callers_line(name):
+    model, _ = small(name, max_iter=1, tol=1e-12)
+    with pytest.warns(ConvergenceWarning) as caught:
+        model.fit(*data(model))
+    assert (model.engine_, caught[0].filename) == ("mlshop", __file__)
 
 
 def test_a_damaged_pickle_is_refused():

@@ -84,6 +84,14 @@ def test_predictions_have_the_targets_type(classes):
     assert_array_equal(model.classes, classes, strict=True)
 
 
+@pytest.mark.parametrize("task", ["classification", "regression"])
+def test_dates_are_predicted_as_dates(task):
+    days = np.repeat(np.array(["2024-01-01", "2024-03-01"], "datetime64[s]"), 20)
+    frame = {"x": np.arange(40) // 20, "y": days}
+    model = mlshop.train(frame, target="y", task=task, model="tree").model
+    assert_array_equal(model.predict(frame), days, strict=True)
+
+
 def test_gaps_of_every_type_are_gaps():
     frame = pd.DataFrame(
         {
@@ -126,7 +134,7 @@ def test_the_other_commands(file):
         errors.abs().mean()
     )
     blobs = {"x": np.r_[np.zeros(9), np.ones(9)] + np.linspace(0, 0.1, 18)}
-    labels = mlshop.cluster(blobs, k=2).model.predict(blobs)
+    labels = mlshop.cluster(blobs, set={"n_clusters": 2}).model.predict(blobs)
     assert (labels == labels[0]).tolist() == [True] * 9 + [False] * 9
 
 

@@ -1,46 +1,41 @@
 //! Stops a thread pool's work from outside.
 //!
-//! Loops that have no way to fail call [`checkpoint`], which unwinds once the flag that their thread
-//! watches is set. On threads that watch none, such as those of rayon's global pool, it does nothing.
+//! Loops that have no way to fail call [`checkpoint`], which unwinds once their thread's test says
+//! so. On threads that have none, such as those of rayon's global pool, it does nothing.
 
 use std::cell::OnceCell;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 thread_local! {
-    static IS_CANCELLED: OnceCell<Arc<AtomicBool>> = const { OnceCell::new() };
+    static IS_CANCELLED: OnceCell<Box<dyn Fn() -> bool>> = const { OnceCell::new() };
 }
 
-/// From now on, work on this thread unwinds soon after `flag` is set, with no panic message.
+/// From now on, work on this thread unwinds when `is_cancelled` says so, with no panic message.
 #[cfg(any(test, feature = "cli"))]
-pub fn watch(flag: Arc<AtomicBool>) {
-    IS_CANCELLED.with(|watched| _ = watched.set(flag));
+pub fn watch(is_cancelled: impl Fn() -> bool + 'static) {
+    IS_CANCELLED.with(|test| _ = test.set(Box::new(is_cancelled)));
 }
 
 pub(crate) fn checkpoint() {
-    if IS_CANCELLED.with(|flag| flag.get().is_some_and(|flag| flag.load(Ordering::Relaxed))) {
+    if IS_CANCELLED.with(|test| test.get().is_some_and(|is_cancelled| is_cancelled())) {
         std::panic::resume_unwind(Box::new("cancelled"));
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use std::sync::atomic::AtomicUsize;
+    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
     use super::*;
     use crate::kernels::parallel::map_blocks;
 
     #[test]
-    fn no_block_starts_once_the_flag_is_set() {
-        let (flag, started) = (Arc::new(AtomicBool::new(false)), AtomicUsize::new(0));
+    fn no_block_starts_once_the_work_is_cancelled() {
+        static STARTED: AtomicUsize = AtomicUsize::new(0);
         let work = || {
-            watch(flag.clone());
-            map_blocks(9, 1, 0, &|block| {
-                started.fetch_add(1, Ordering::Relaxed);
-                flag.store(block.start == 3, Ordering::Relaxed);
-            })
+            watch(|| STARTED.load(Relaxed) == 4);
+            map_blocks(9, 1, 0, &|_| STARTED.fetch_add(1, Relaxed))
         };
-        assert!(std::thread::scope(|scope| scope.spawn(work).join()).is_err());
-        assert_eq!(started.into_inner(), 4);
+        assert!(std::thread::spawn(work).join().is_err());
+        assert_eq!(STARTED.load(Relaxed), 4);
     }
 }

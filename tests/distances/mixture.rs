@@ -75,6 +75,12 @@ fn one_component_has_the_moments_of_the_rows_wherever_the_origin_is() {
     }
 }
 
+#[test]
+fn a_lone_component_weighs_exactly_one() {
+    let model = GaussianMixture::params().fit(&DatasetBase::from(array![[0.0], [1.0], [3.0]]));
+    assert_eq!(model.unwrap().weights(), array![1.0]);
+}
+
 fn sizes(rows: Array2<f64>, components: usize) -> Vec<usize> {
     let data = DatasetBase::from(rows);
     let model = GaussianMixture::params().n_components(components).fit(&data).unwrap();

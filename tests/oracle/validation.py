@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
+from commands import EXACT, Case, Data, embedded
 from sklearn import ensemble, metrics, model_selection, neighbors, pipeline, svm
 from sklearn.preprocessing import StandardScaler
-
-from commands import EXACT, Case, Data, embedded
 
 FOREST = "--model forest --set n_estimators=10"
 KNN = "--model knn --scale none"

@@ -25,6 +25,8 @@ MODULES = [
     "svm",
     "tree",
 ]
+# Further public modules that have the same names.
+ALIASES = {"metrics": ["metrics.cluster"]}
 
 _originals: dict[tuple[ModuleType, str], Any] = {}
 
@@ -33,7 +35,8 @@ def _replacements() -> Iterator[tuple[ModuleType, str, Any]]:
     for module in MODULES:
         ours = import_module(f"mlshop.{module}")
         for name in ours.__all__:
-            yield import_module(f"sklearn.{module}"), name, getattr(ours, name)
+            for place in [module, *ALIASES.get(module, [])]:
+                yield import_module(f"sklearn.{place}"), name, getattr(ours, name)
 
 
 def install() -> None:

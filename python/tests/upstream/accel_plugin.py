@@ -1,6 +1,6 @@
 """The pytest plugin of `run.py`: marks the expected failures, and counts tests and fits."""
 
-import os
+import json
 import sys
 from collections import Counter
 from fnmatch import fnmatchcase
@@ -63,18 +63,8 @@ def pytest_runtest_logreport(report):
         outcomes["passed"] += 1
 
 
-def pytest_sessionfinish(session):
+def pytest_sessionfinish():
     fits = _drop_in.fits
-    share = sum(count for (_, reason), count in fits.items() if not reason) / max(
-        fits.total(), 1
-    )
-    module = session.config.args[0].removeprefix("sklearn.").replace(".tests", "")
-    cells = [
-        f"`{module}`",
-        outcomes["passed"],
-        outcomes.total(),
-        fits.total(),
-        f"{share:.0%}",
-    ]
-    with open(os.environ["RESULTS_TABLE"], "a") as table:
-        print("|", " | ".join(map(str, cells)), "|", file=table)
+    in_rust = sum(count for (_, reason), count in fits.items() if reason is None)
+    counts = [outcomes["passed"], outcomes.total(), in_rust, fits.total()]
+    Path("counts.json").write_text(json.dumps(counts))

@@ -5,6 +5,7 @@
 It fails if a test fails that `expected_failures.txt` does not list.
 """
 
+import json
 import os
 import subprocess
 import sys
@@ -14,61 +15,56 @@ from pathlib import Path
 QUICK = [
     "cluster.tests.test_dbscan",
     "cluster.tests.test_hierarchical",
-    "cluster.tests.test_k_means",
     "cluster.tests.test_mean_shift",
+    "ensemble._hist_gradient_boosting.tests.test_gradient_boosting",
+    "ensemble.tests.test_forest",
     "linear_model.tests.test_base",
+    "metrics.cluster.tests.test_unsupervised",
     "mixture.tests.test_gaussian_mixture",
     "svm.tests.test_svm",
     "tree.tests.test_export",
     "tree.tests.test_tree",
 ]
 SLOW = [
-    "ensemble._hist_gradient_boosting.tests.test_gradient_boosting",
-    "ensemble.tests.test_forest",
+    "cluster.tests.test_k_means",
     "linear_model._glm.tests.test_glm",
     "linear_model.tests.test_coordinate_descent",
     "linear_model.tests.test_logistic",
     "linear_model.tests.test_ridge",
-    "metrics.cluster.tests.test_unsupervised",
     "neighbors.tests.test_neighbors",
     "neural_network.tests.test_mlp",
 ]
+PYTEST = "-m mlshop.accel -m pytest -q -p accel_plugin --tb=short --disable-warnings"
+
+
+def run(module):
+    """pytest's exit status, and the counts that the plugin left."""
+    path = [str(Path(__file__).resolve().parent), os.getenv("PYTHONPATH")]
+    # The tests' data is tiny, so further threads of OpenMP would only spin.
+    changes = {
+        "PYTHONPATH": os.pathsep.join(filter(None, path)),
+        "OMP_NUM_THREADS": "1",
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, *PYTEST.split(), "--pyargs", f"sklearn.{module}"]
+        done = subprocess.run(
+            command, cwd=folder, env=os.environ | changes, check=False
+        )
+        return done.returncode, json.loads(Path(folder, "counts.json").read_text())
+
+
+def row(title, passed, tests, in_rust, fits):
+    return f"| {title} | {passed:,} | {tests:,} | {fits:,} | {in_rust / max(fits, 1):.0%} |"
 
 
 def main(arguments):
     modules = QUICK if arguments == ["--quick"] else arguments or sorted(QUICK + SLOW)
-    pytest = [
-        sys.executable,
-        "-m",
-        "mlshop.accel",
-        "--report",
-        "-m",
-        "pytest",
-        "-q",
-        "-p",
-        "accel_plugin",
-    ]
-    path = os.pathsep.join(
-        filter(None, [str(Path(__file__).resolve().parent), os.getenv("PYTHONPATH")])
-    )
-    status = 0
-    with tempfile.TemporaryDirectory() as folder:
-        table = Path(folder, "table")
-        environment = os.environ | {"PYTHONPATH": path, "RESULTS_TABLE": str(table)}
-        for module in modules:
-            command = [
-                *pytest,
-                "--tb=short",
-                "--disable-warnings",
-                "--pyargs",
-                f"sklearn.{module}",
-            ]
-            status |= subprocess.run(
-                command, cwd=folder, env=environment, check=False
-            ).returncode
-        print("| Module | Passed | Of | Fits | In Rust |\n|---|--:|--:|--:|--:|")
-        print(table.read_text(), end="")
-    return status
+    statuses, counts = zip(*map(run, modules), strict=True)
+    print("| Module | Passed | Of | Fits | In Rust |\n|---|--:|--:|--:|--:|")
+    for module, found in zip(modules, counts, strict=True):
+        print(row(f"`{module.replace('.tests', '')}`", *found))
+    print(row("All", *map(sum, zip(*counts, strict=True))))
+    return any(statuses)
 
 
 if __name__ == "__main__":

@@ -44,7 +44,8 @@ pub(super) fn components(
         (0..count).map(factor).collect::<Result<_>>()?
     };
     let component = |((size, mean), factor): ((f64, _), _)| Component {
-        weight: size / rows.nrows() as f64,
+        // The size is padded, so a lone component would weigh a little over 1.
+        weight: (size / rows.nrows() as f64).min(1.0),
         mean,
         factor,
     };
