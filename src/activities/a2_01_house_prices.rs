@@ -1,5 +1,7 @@
 //! Activity 2.01: Boston house prices by polynomial regression.
 
+use mlshop::Result;
+use mlshop::datasets::{self, Name};
 use mlshop::linear::LinearRegression;
 use mlshop::metrics::r2;
 use mlshop::model_selection::Split;
@@ -10,7 +12,6 @@ use mlshop::prelude::*;
 use mlshop::preprocessing::{PolynomialFeatures, StandardScaler};
 use mlshop::report::{Cell, Report, Table};
 use mlshop::table::ToDataset;
-use mlshop::{Result, datasets};
 
 use super::{Activity, Options, Phase};
 
@@ -36,7 +37,8 @@ struct Outcome {
 }
 
 fn run(options: &Options, report: &mut Report) -> Result<()> {
-    let houses = options.time(Phase::Read, || datasets::boston()?.valued_by("MEDV"))?;
+    let houses =
+        options.time(Phase::Read, || datasets::sheet(Name::Boston)?.table()?.valued_by("MEDV"))?;
     let names = houses.feature_names().to_vec();
     report.paragraph("Each row is a district, and its price is in thousands of dollars.");
     report.matrix("Features", &names, &houses.records).values("Prices", &houses.targets);

@@ -7,7 +7,7 @@ use mlshop::pipeline::Engine;
 use mlshop::plot::{Picture, Series};
 use mlshop::prelude::*;
 use mlshop::report::{Cell, Report, Table};
-use mlshop::table::ToDataset;
+use mlshop::table::{Reader, ToDataset};
 use mlshop::{Error, ErrorKind, Result};
 use rand_xoshiro::Xoshiro256Plus;
 use rand_xoshiro::rand_core::SeedableRng;
@@ -36,7 +36,10 @@ impl Cluster {
 }
 
 fn run(options: &Options, report: &mut Report) -> Result<()> {
-    let load = || options.store().frame(Name::Sales)?.labelled_by::<String>("Product_Code");
+    let load = || {
+        let sheet = Reader::new().parse(options.store().csv(Name::Sales)?)?;
+        sheet.table()?.labelled_by::<String>("Product_Code")
+    };
     let products = options.time(Phase::Read, load)?;
     let names = products.feature_names();
     let first_normalised = names.len() - WEEKS;

@@ -1,6 +1,8 @@
 //! Activity 5.02: Clustering red wine by mean shift and by Ward's method.
 
+use mlshop::Result;
 use mlshop::cluster::{Agglomerative, Linkage, MeanShift, Merge};
+use mlshop::datasets::{self, Name};
 use mlshop::metrics::{self, AverageMethod};
 use mlshop::ndarray::{ArrayView1, Ix1};
 use mlshop::plot::{Picture, Series};
@@ -8,7 +10,6 @@ use mlshop::prelude::*;
 use mlshop::preprocessing::{Pca, StandardScaler};
 use mlshop::report::{Cell, Report, Table};
 use mlshop::table::ToDataset;
-use mlshop::{Result, datasets};
 
 use super::{Activity, Options, Phase};
 
@@ -46,8 +47,8 @@ const SCORES: [(&str, &str, Metric); 7] = [
 ];
 
 fn run(options: &Options, report: &mut Report) -> Result<()> {
-    let wines: Wines =
-        options.time(Phase::Read, || datasets::red_wine()?.labelled_by("quality"))?;
+    let wines: Wines = options
+        .time(Phase::Read, || datasets::sheet(Name::RedWine)?.table()?.labelled_by("quality"))?;
     let names = wines.feature_names().to_vec();
     report.paragraph(
         "Each row is a wine. Its quality is a tasters' rating, which the clustering never sees.",

@@ -1,7 +1,7 @@
 //! Activity 6.03: Forecasting a stock index with LSTM layers.
 
 use mlshop::Result;
-use mlshop::datasets;
+use mlshop::datasets::{self, Name};
 use mlshop::metrics::rmse;
 use mlshop::ndarray::{Array1, Array3, ArrayView1, Axis, s};
 use mlshop::neural::Activation::Identity;
@@ -23,7 +23,8 @@ const WINDOW: usize = 30;
 const TRAINING_WINDOWS: usize = 1000;
 
 fn run(options: &Options, report: &mut Report) -> Result<()> {
-    let load = || datasets::sp500()?.drop_many(["date"]).valued_by("open");
+    // The first column is the date.
+    let load = || datasets::sheet(Name::Sp500)?.table_of(1..7)?.valued_by("open");
     let opening = options.time(Phase::Read, load)?.targets;
     let scaled = MinMaxScaler::params().fit_transform(opening.view().insert_axis(Axis(1)))?;
     let prices = scaled.column(0);

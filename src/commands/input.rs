@@ -171,7 +171,6 @@ impl Input {
     fn load(&self, source: Option<Source>, reader: &Reader, job: &Job) -> Result<Sheet> {
         let file = &self.file;
         match (source, file.to_str().filter(|name| name.starts_with('@'))) {
-            (Some(Source::Frame(frame)), _) => reader.frame(&frame),
             (Some(Source::Columns(columns)), _) => reader.columns(columns),
             (Some(Source::Records(records)), _) => reader.records(&records),
             (Some(Source::Stream(stream, name)), _) => reader.read(stream, &name),

@@ -25,7 +25,29 @@ pub use catalog::Name;
 pub use images::{ImageSet, Images};
 pub use store::{Progress, Store};
 
+use self::catalog::Content;
+use crate::table::{Reader, Sheet};
 use crate::{Error, Result};
+
+/// The cells of a set that is compiled in. A program that needs no data frame is 40 MB smaller so.
+///
+/// ```
+/// use mlshop::datasets::{self, Name};
+/// use mlshop::table::ToDataset;
+///
+/// let houses = datasets::sheet(Name::Boston)?.table()?.valued_by("MEDV")?;
+/// assert_eq!(houses, datasets::boston()?.valued_by("MEDV")?);
+/// # Ok::<(), mlshop::Error>(())
+/// ```
+///
+/// # Errors
+/// If the set is not compiled in; [`Store::csv`] has those.
+pub fn sheet(name: Name) -> Result<Sheet> {
+    let Content::Embedded(csv) = name.entry().content else {
+        return Err(Error::parameter("data set", name, "one that is compiled in"));
+    };
+    Reader::new().parse_csv(String::from_utf8_lossy(csv).into())
+}
 
 /// Boston house prices: 506 rows of 12 features and the target `MEDV`.
 ///

@@ -8,8 +8,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use polars::prelude::DataFrame;
-
 use crate::datasets::Store;
 use crate::pipeline::Pipeline;
 use crate::report::Report;
@@ -126,8 +124,6 @@ pub enum Access {
 /// A table that is not a file.
 #[non_exhaustive]
 pub enum Source {
-    /// A data frame.
-    Frame(DataFrame),
     /// Named columns.
     Columns(Vec<(String, crate::table::Cells)>),
     /// A JSON object for each row.

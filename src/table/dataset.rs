@@ -1,16 +1,17 @@
-//! From a polars data frame to a linfa data set.
+//! From a polars data frame or a table to a linfa data set.
 
 use std::str::FromStr;
 
 use linfa::{Dataset, DatasetBase};
 use ndarray::{Array1, Array2, Ix1};
-use polars::prelude::{Column, DataFrame};
+use polars::prelude::DataFrame;
 
-use super::frame;
+use self::sealed::Columns;
 use super::names::{self, quoted};
+use super::{Table, frame};
 use crate::{Error, Result};
 
-/// Turns a [`DataFrame`] into a linfa data set, with its column names as the feature names.
+/// Turns a [`DataFrame`] or a [`Table`] into a linfa data set, with its column names as the feature names.
 ///
 /// Every column but the target becomes a feature, and must hold numbers or booleans with no gaps.
 /// For text columns and missing values, use a [`pipeline`](crate::pipeline).
@@ -25,14 +26,14 @@ use crate::{Error, Result};
 /// assert_eq!(dataset.targets[1], "bird");
 /// # Ok::<(), mlshop::Error>(())
 /// ```
-pub trait ToDataset: sealed::Frame {
+pub trait ToDataset: Columns {
     /// A data set for classification, with the column `target` as its labels. `L` is `usize`,
     /// `bool`, `String` or any other type that parses from the cells.
     ///
     /// # Errors
     /// As [`valued_by`](ToDataset::valued_by), and if a label is not a value of `L`.
     fn labelled_by<L: FromStr>(&self, target: &str) -> Result<Dataset<f64, L, Ix1>> {
-        supervised(self.frame(), target, labels)
+        supervised(self, target, labels)
     }
 
     /// A data set for regression, with the column `target` as its values.
@@ -40,7 +41,7 @@ pub trait ToDataset: sealed::Frame {
     /// # Errors
     /// As [`unlabelled`](ToDataset::unlabelled), and if there is no such column.
     fn valued_by(&self, target: &str) -> Result<Dataset<f64, f64, Ix1>> {
-        supervised(self.frame(), target, complete_numbers)
+        supervised(self, target, complete_numbers)
     }
 
     /// A data set for clustering, with every column as a feature.
@@ -48,74 +49,111 @@ pub trait ToDataset: sealed::Frame {
     /// # Errors
     /// If a column holds text, or a value is missing or not finite.
     fn unlabelled(&self) -> Result<Dataset<f64, (), Ix1>> {
-        assemble(self.frame(), None, vec![(); self.frame().height()])
+        assemble(self, None, vec![(); self.height()])
     }
 }
 
 impl ToDataset for DataFrame {}
+impl ToDataset for Table {}
 
 mod sealed {
-    pub trait Frame {
-        fn frame(&self) -> &super::DataFrame;
-    }
+    use crate::Result;
 
-    impl Frame for super::DataFrame {
-        fn frame(&self) -> &Self {
-            self
-        }
+    pub trait Columns {
+        fn names(&self) -> Vec<String>;
+        fn height(&self) -> usize;
+        /// A column's values, with NaN for a gap; or else what it holds.
+        fn numbers(&self, at: usize) -> Result<Result<Vec<f64>, String>>;
+        /// A column's values as text, empty for a gap.
+        fn cells(&self, at: usize) -> Result<Vec<String>>;
     }
 }
 
-fn supervised<T>(
-    frame: &DataFrame,
+impl Columns for DataFrame {
+    fn names(&self) -> Vec<String> {
+        frame::names(self)
+    }
+
+    fn height(&self) -> usize {
+        DataFrame::height(self)
+    }
+
+    fn numbers(&self, at: usize) -> Result<Result<Vec<f64>, String>> {
+        let column = &self.columns()[at];
+        Ok(frame::numbers(column)?.ok_or_else(|| column.dtype().to_string()))
+    }
+
+    fn cells(&self, at: usize) -> Result<Vec<String>> {
+        frame::cells(&self.columns()[at])
+    }
+}
+
+impl Columns for Table {
+    fn names(&self) -> Vec<String> {
+        self.columns.iter().map(|column| column.name().into()).collect()
+    }
+
+    fn height(&self) -> usize {
+        self.n_rows()
+    }
+
+    fn numbers(&self, at: usize) -> Result<Result<Vec<f64>, String>> {
+        Ok(self.columns[at].numbers().map(<[f64]>::to_vec).ok_or_else(|| "text".into()))
+    }
+
+    fn cells(&self, at: usize) -> Result<Vec<String>> {
+        let text = |row| self.columns[at].text(row).unwrap_or_default().into();
+        Ok((0..self.n_rows()).map(text).collect())
+    }
+}
+
+fn supervised<C: Columns + ?Sized, T>(
+    columns: &C,
     target: &str,
-    read: fn(&Column) -> Result<Vec<T>>,
+    read: fn(&C, usize) -> Result<Vec<T>>,
 ) -> Result<Dataset<f64, T, Ix1>> {
-    let index = names::find(&frame::names(frame), target)?;
-    assemble(frame, Some(index), read(&frame.columns()[index])?)
+    let index = names::find(&columns.names(), target)?;
+    assemble(columns, Some(index), read(columns, index)?)
 }
 
 fn assemble<T>(
-    frame: &DataFrame,
+    columns: &(impl Columns + ?Sized),
     target: Option<usize>,
     targets: Vec<T>,
 ) -> Result<Dataset<f64, T, Ix1>> {
-    let mut features: Vec<&Column> = frame.columns().iter().collect();
-    if let Some(target) = target {
-        features.remove(target);
+    let all = columns.names().into_iter().enumerate();
+    let (features, names): (Vec<_>, Vec<_>) = all.filter(|&(at, _)| Some(at) != target).unzip();
+    let mut records = Array2::zeros((columns.height(), features.len()));
+    for (mut values, feature) in records.columns_mut().into_iter().zip(features) {
+        values.assign(&Array1::from(complete_numbers(columns, feature)?));
     }
-    let mut records = Array2::zeros((frame.height(), features.len()));
-    for (mut values, feature) in records.columns_mut().into_iter().zip(&features) {
-        values.assign(&Array1::from(complete_numbers(feature)?));
-    }
-    let names = features.iter().map(|feature| feature.name().as_str()).collect();
     Ok(DatasetBase::new(records, Array1::from(targets)).with_feature_names(names))
 }
 
-fn complete_numbers(column: &Column) -> Result<Vec<f64>> {
-    let Some(values) = frame::numbers(column)? else {
-        let (name, kind) = (quoted(column.name()), column.dtype());
-        return Err(Error::data(format!(
-            "column {name} holds {kind}, not numbers; drop it or encode it first"
-        )));
-    };
+fn complete_numbers<C: Columns + ?Sized>(columns: &C, at: usize) -> Result<Vec<f64>> {
+    let name = || columns.names().swap_remove(at);
+    let values = columns.numbers(at)?.map_err(|kind| {
+        let name = quoted(&name());
+        Error::data(format!("column {name} holds {kind}, not numbers; drop it or encode it first"))
+    })?;
     match values.iter().position(|value| !value.is_finite()) {
-        Some(row) => Err(at(column, row, "the value is missing or not finite")),
+        Some(row) => Err(fault(row, &name(), "the value is missing or not finite")),
         None => Ok(values),
     }
 }
 
-fn labels<L: FromStr>(column: &Column) -> Result<Vec<L>> {
+fn labels<C: Columns + ?Sized, L: FromStr>(columns: &C, at: usize) -> Result<Vec<L>> {
+    let name = &columns.names()[at];
     let label = |(row, cell): (usize, &String)| match cell.as_str() {
-        "" => Err(at(column, row, "the label is missing")),
+        "" => Err(fault(row, name, "the label is missing")),
         cell => cell.parse().map_err(|_| {
             let wanted = std::any::type_name::<L>();
-            at(column, row, &format!("{} is not a label of the type {wanted}", quoted(cell)))
+            fault(row, name, &format!("{} is not a label of the type {wanted}", quoted(cell)))
         }),
     };
-    frame::cells(column)?.iter().enumerate().map(label).collect()
+    columns.cells(at)?.iter().enumerate().map(label).collect()
 }
 
-fn at(column: &Column, row: usize, fault: &str) -> Error {
-    Error::data(format!("row {row}, column {}: {fault}", quoted(column.name())))
+fn fault(row: usize, column: &str, fault: &str) -> Error {
+    Error::data(format!("row {row}, column {}: {fault}", quoted(column)))
 }

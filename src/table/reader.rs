@@ -9,6 +9,7 @@ use polars::prelude::DataFrame;
 use super::batches::Batches;
 use super::cells::Cells;
 use super::date::DateOrder;
+use super::file;
 use super::kind::ColumnType;
 use super::limits::Budget;
 use super::note::Note;
@@ -158,6 +159,11 @@ impl Reader {
     pub fn parse(&self, content: impl AsRef<[u8]>) -> Result<Sheet> {
         let content = content.as_ref();
         self.load(&mut &content[..], content.len() as u64, None)
+    }
+
+    /// As [`parse`](Reader::parse) for text that is known to be CSV, so that no other format is linked.
+    pub(crate) fn parse_csv(&self, text: String) -> Result<Sheet> {
+        self.build(None, |notes| Ok(Source::of_csv(file::parse(text, &self.0, notes)?, notes)))
     }
 
     /// Takes the cells of a data frame.

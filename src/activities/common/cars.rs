@@ -1,13 +1,13 @@
 //! What the activities of chapter 4 share: the car data, and the classification report.
 
+use mlshop::Result;
+use mlshop::datasets::{self, Name};
 use mlshop::metrics::{ClassScores, ClassificationReport};
 use mlshop::model_selection::Split;
-use mlshop::ndarray::{Array1, Array2, Ix1, s};
-use mlshop::polars::prelude::DataFrame;
+use mlshop::ndarray::{Array2, Ix1, s};
 use mlshop::prelude::*;
 use mlshop::preprocessing::LabelEncoder;
 use mlshop::report::{Report, Table};
-use mlshop::{Error, ErrorKind, Result, datasets};
 
 use crate::activities::{Options, Phase};
 
@@ -22,18 +22,17 @@ pub struct Cars {
 impl Cars {
     /// Loads, codes and splits the data, and shows each step.
     pub fn prepare(options: &Options, report: &mut Report) -> Result<Self> {
-        let frame = options.time(Phase::Read, datasets::car)?;
-        let columns: Vec<String> =
-            frame.get_column_names().iter().map(ToString::to_string).collect();
-        let mut texts = Array2::<String>::default(frame.shape());
-        let mut codes = Array2::<usize>::zeros(frame.shape());
+        let sheet = options.time(Phase::Read, || datasets::sheet(Name::Car))?;
+        let columns = sheet.names().to_vec();
+        let shape = (sheet.n_rows(), columns.len());
+        let texts = Array2::from_shape_fn(shape, |(row, at)| sheet.cell(row, at).into_owned());
+        let mut codes = Array2::<usize>::zeros(shape);
         let mut coding = Table::new(["Column", "Values, in the order of their codes 0, 1, 2, 3"]);
         let mut classes = Vec::new();
         for (index, column) in columns.iter().enumerate() {
-            let values = cells(&frame, column)?;
+            let values = texts.column(index);
             let encoder = LabelEncoder::fit(&values)?;
             codes.column_mut(index).assign(&encoder.try_transform(&values)?);
-            texts.column_mut(index).assign(&values);
             coding.row([column.into(), encoder.classes().join(", ").into()]);
             if column == "class" {
                 classes = encoder.classes().to_vec();
@@ -91,10 +90,4 @@ impl Cars {
             ));
         }
     }
-}
-
-fn cells(frame: &DataFrame, column: &str) -> Result<Array1<String>> {
-    let cells = frame.column(column).and_then(|cells| cells.str());
-    let cells = cells.map_err(|cause| Error::new(ErrorKind::Data, cause.to_string()))?;
-    Ok(cells.iter().map(|cell| cell.unwrap_or_default().to_owned()).collect())
 }

@@ -1,5 +1,7 @@
 //! What the activities of chapter 3 share: the credit data, and the table of accuracies.
 
+use mlshop::Result;
+use mlshop::datasets::{self, Name};
 use mlshop::metrics::accuracy;
 use mlshop::model_selection::Split;
 use mlshop::ndarray::{Array1, Ix1};
@@ -8,7 +10,6 @@ use mlshop::prelude::*;
 use mlshop::preprocessing::MinMaxScaler;
 use mlshop::report::{Cell, Report, Table};
 use mlshop::table::ToDataset;
-use mlshop::{Result, datasets};
 
 use crate::activities::{Options, Phase};
 
@@ -17,8 +18,9 @@ pub type Loans = Dataset<f64, bool, Ix1>;
 
 /// Loads, scales and splits the data, and shows each step.
 pub fn prepare(options: &Options, report: &mut Report) -> Result<(Loans, Loans)> {
-    let loans =
-        options.time(Phase::Read, || datasets::german_credit()?.labelled_by::<usize>("default"))?;
+    let loans = options.time(Phase::Read, || {
+        datasets::sheet(Name::GermanCredit)?.table()?.labelled_by::<usize>("default")
+    })?;
     let names = loans.feature_names().to_vec();
     report.paragraph("Each row is a loan of a German bank. Its label is 1 if it was not repaid.");
     report.matrix("Features", &names, &loans.records).values("Labels", &loans.targets);
