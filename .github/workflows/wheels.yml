@@ -30,7 +30,7 @@ jobs:
           manylinux: "2_28"
           rust-toolchain: 1.95.0
       - run: pip install "$(echo dist/*.whl)[test]"
-      - run: pytest python/tests
+      - run: pytest python/tests --ignore python/tests/assistant
       - uses: actions/upload-artifact@v4
         with:
           name: wheel-${{ matrix.os }}

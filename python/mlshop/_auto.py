@@ -99,6 +99,8 @@ class AutoClassifier(ClassifierMixin, _Auto):
         )
         check_classification_targets(y)
         self.classes_, labels = np.unique(y, return_inverse=True)
+        if len(self.classes_) < 2:
+            raise ValueError("y has only one class, but must have at least two")
         return self._fit(X, labels, sample_weight, "classification")
 
     def predict_proba(self, X: Any) -> Array:

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 from cases import data, houses
 from numpy.testing import assert_allclose, assert_array_equal
-from sklearn.base import clone
 from sklearn.model_selection import cross_val_score
-from sklearn.utils.estimator_checks import estimator_checks_generator
+from sklearn.utils.estimator_checks import check_estimator
 
 import mlshop
 from mlshop import AutoClassifier, AutoRegressor
@@ -41,6 +40,8 @@ def test_the_columns_of_probabilities_are_in_the_order_of_the_classes():
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("model", [AutoClassifier(), AutoRegressor()], ids=repr)
-def test_scikit_learns_checks_of_the_interface(model):
-    for instance, check in estimator_checks_generator(clone(model), legacy=False):
-        check(instance)
+def test_check_estimator(model):
+    excused = {
+        "check_sample_weight_equivalence_on_dense_data": "repeated rows change the folds"
+    }
+    check_estimator(model, expected_failed_checks=excused, on_skip=None)
