@@ -58,7 +58,7 @@ def table(header: list[str], rows: list[list[str]]) -> str:
 
 def build_runner(root: Path) -> str:
     build = ["cargo", "bench", "--no-run", "--bench", "workloads"]
-    # With the binaries, cargo would build every dependency twice, as they do not unwind.
+    # Without the front ends it builds sooner.
     build += ["--no-default-features", "--features", "table"]
     build += ["--message-format=json-render-diagnostics"]
     log = subprocess.run(build, cwd=root, check=True, stdout=subprocess.PIPE).stdout
