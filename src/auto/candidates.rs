@@ -95,6 +95,8 @@ pub(super) fn plan(data: Training<'_>) -> (Vec<Candidate>, usize) {
         20_000_000.. => 2,
         // The earliest folds have too little before them.
         _ if !data.times.is_empty() => 3,
+        // A small table can least spare a fifth of its rows, and is cheap.
+        ..1_000_000 if rows < 10_000 => 10,
         _ => 5,
     };
     (candidates, folds)

@@ -53,7 +53,8 @@ pub(super) fn fit(data: Training<'_>, seed: u32) -> Result<Blend> {
     // The candidates' penalties are chosen for weights near 1.
     let weights = data.weights.map(ArrayView1::from).map(|all| &all / all.sum() * all.len() as f64);
     let data = Training { weights: weights.as_ref().and_then(Array1::as_slice), ..data.reborrow() };
-    let ((candidates, n_folds), folds) = (plan(data), InnerFolds::of(data, seed));
+    let (candidates, n_folds) = plan(data);
+    let folds = InnerFolds::of(data, n_folds.max(InnerFolds::USUAL), seed);
     let (splits, views) = (splits(data, &folds, n_folds), views(&candidates, data, &folds));
     let problems: Vec<_> =
         candidates.iter().map(|it| Problem::new(it, &views, data.values)).collect();

@@ -38,7 +38,7 @@ pub(super) fn splits(data: Training<'_>, folds: &InnerFolds, last: usize) -> Vec
         train.sort_unstable();
         Partition { train, test }
     };
-    let all = (0..InnerFolds::COUNT).rev().map(split);
+    let all = (0..folds.count).rev().map(split);
     let usable = all.filter(|split| !split.test.is_empty() && split.train.len() > anchors.len());
     let splits: Vec<Partition> = usable.take(last).collect();
     if splits.is_empty() {

@@ -159,7 +159,7 @@ impl View {
             let column = data.rows.column(*feature);
             let without =
                 |fold| Term::Lookup(means(column, target, |row| folds.of_row(row) != fold));
-            let terms: Vec<Term> = (0..InnerFolds::COUNT).map(without).collect();
+            let terms: Vec<Term> = (0..folds.count).map(without).collect();
             for (row, value) in values.iter_mut().enumerate() {
                 *value = terms[folds.of_row(row)].of(column[row], &[]);
             }

@@ -74,17 +74,17 @@ pub(super) fn learn(
     let (distinct, gap) = (vocabulary.vectors(column.names()), Sparse::new());
     let vectors: Vec<_> = rows.iter().map(|&row| distinct.get(code(row)).unwrap_or(&gap)).collect();
 
-    let folds = InnerFolds::of(data, seed);
+    let folds = InnerFolds::of(data, InnerFolds::USUAL, seed);
     let fit = |(label, target): (String, Vec<f64>)| {
         let fit_without = |fold| {
             let kept = (0..rows.len()).filter(|&at| folds.of_row(at) != fold);
             ridge(kept.map(|at| (vectors[at], target[at])).collect(), vocabulary.len())
         };
         // No row is in the last of these folds, so that fit has them all.
-        let mut fits: Vec<_> = (0..=InnerFolds::COUNT).into_par_iter().map(fit_without).collect();
+        let mut fits: Vec<_> = (0..=folds.count).into_par_iter().map(fit_without).collect();
         let out_of_fold = (0..rows.len()).map(|at| score(vectors[at], &fits[folds.of_row(at)]));
         let out_of_fold: Vec<f64> = out_of_fold.collect();
-        ((label, fits.swap_remove(InnerFolds::COUNT)), out_of_fold)
+        ((label, fits.swap_remove(folds.count)), out_of_fold)
     };
     let (scores, out_of_fold): (Vec<_>, Vec<_>) = targets.into_par_iter().map(fit).unzip();
     let features = rows.iter().enumerate().flat_map(|(at, row)| {
