@@ -47,9 +47,9 @@ def record(recipe: Recipe, params: Params, *, gaps: bool, weighted: bool) -> Cas
     for column in params.get("categorical_features", []):
         x[:, column] = np.floor(x[:, column] * 3) + 50
     x[-1, :], x[-2, :] = np.nan, 99
-    row, column = np.indices(x.shape)
+    row, place = np.arange(len(x))[:, None], np.arange(x.shape[1])
     if gaps:
-        x[(column % 2 == 0) & ((row + column) % 7 == 0)] = np.nan
+        x[(place % 2 == 0) & ((row + place) % 7 == 0)] = np.nan
     weights = (row[:-QUERIES, 0] % 5) * 0.75 if weighted else None
 
     params = {"max_iter": 8, "random_state": recipe["seed"], **params}

@@ -15,7 +15,7 @@ def outline(*curves: Floats) -> list[float]:
     """Each array's length, and a mean that depends on the order of its finite values."""
     finite = [values[np.isfinite(values)] for values in curves]
     means = [np.mean(values * np.arange(1, len(values) + 1)) for values in finite]
-    return [*map(len, curves), *means]
+    return [*map(len, curves), *map(float, means)]
 
 
 def case(recipe: Recipe, weighted: bool) -> Case:
