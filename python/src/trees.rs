@@ -56,7 +56,22 @@ impl Table {
             table.weighted_n_node_samples.push(node.weighted_n_samples());
             table.values.extend(node.value());
         }
+        if table.values.len() == table.feature.len() {
+            table.average_from_sums();
+        }
         table
+    }
+
+    /// Takes each split's mean as scikit-learn does, from a sum, so that one of 0 is exactly 0.
+    fn average_from_sums(&mut self) {
+        let weights = &self.weighted_n_node_samples;
+        let mut sums: Vec<f64> = self.values.iter().zip(weights).map(|(a, b)| a * b).collect();
+        // Children come after their parents.
+        for node in (0..sums.len()).rev().filter(|&node| self.left_child[node] != NO_CHILD) {
+            let [left, right] = [self.left_child[node], self.right_child[node]];
+            sums[node] = sums[left as usize] + sums[right as usize];
+            self.values[node] = sums[node] / weights[node];
+        }
     }
 
     pub fn into_python(self, py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {

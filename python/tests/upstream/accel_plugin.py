@@ -6,6 +6,7 @@ from collections import Counter
 from fnmatch import fnmatchcase
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from mlshop import _drop_in
@@ -50,6 +51,11 @@ def pytest_collection_modifyitems(items):
                     pytest.mark.xfail(reason=f"mlshop: {reason}", strict=False)
                 )
                 break
+
+
+def pytest_runtest_setup():
+    """Some tests leave `random_state` unset, and would pass or fail by luck."""
+    np.random.seed(0)
 
 
 def pytest_runtest_logreport(report):
