@@ -5,11 +5,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use linfa::dataset::AsSingleTargets;
 use linfa::traits::Fit;
 use linfa::{Dataset, DatasetBase};
-use ndarray::{Array1, Array2, ArrayBase, Data, Ix1, Ix2};
+use ndarray::{Array1, Array2, ArrayBase, ArrayView2, Data, Ix1, Ix2};
 use rayon::prelude::*;
 
 use super::{Partition, Splitter};
-use crate::estimator::input;
+use crate::estimator::{Features, input};
 use crate::preprocessing::features::Names;
 use crate::{Error, ErrorKind, Float, Result, Score};
 
@@ -95,8 +95,8 @@ pub fn grid<A: Clone, B: Clone>(
 /// ```
 ///
 /// # Errors
-/// If the data set has weights or a value that is not finite, the folds cannot be made, or a fit
-/// or score fails. The first fold that fails is named.
+/// If the data set has weights, an infinite feature or a NaN that the estimator does not take, the
+/// folds cannot be made, or a fit or score fails. The first fold that fails is named.
 pub fn cross_val_score<F: Float, L: Clone + PartialOrd + Sync, P>(
     params: &P,
     dataset: &DatasetBase<ArrayBase<impl Data<Elem = F>, Ix2>, impl AsSingleTargets<Elem = L>>,
@@ -107,6 +107,7 @@ where
 {
     check_whole(dataset)?;
     cross_val_score_with(dataset, folds, |train, test| params.fit(&train)?.score(&test))
+        .map_err(|error| locate_nan(error, dataset.records.view()))
 }
 
 /// As [`cross_val_score`], with a function from the training and test parts to a score. Use it
@@ -169,7 +170,8 @@ where
     check_whole(dataset)?;
     let search = grid_search_with(candidates, dataset, folds, |candidate, train, test| {
         params(candidate).fit(&train)?.score(&test)
-    })?;
+    })
+    .map_err(|error| locate_nan(error, dataset.records.view()))?;
     let all = Dataset::new(dataset.records.to_owned(), input::targets(dataset)?.to_owned());
     let model = params(search.best()).fit(&Names::of(dataset).attach(all))?;
     Ok((search, model))
@@ -206,10 +208,20 @@ pub fn grid_search_with<F: Clone + Sync, L: Clone + Sync, C: Sync>(
 fn check_whole<F: Float, L: PartialOrd>(
     dataset: &DatasetBase<ArrayBase<impl Data<Elem = F>, Ix2>, impl AsSingleTargets<Elem = L>>,
 ) -> Result<()> {
-    input::unsupervised(dataset)?;
+    input::require(Features::FiniteOrMissing, input::unscanned(dataset.records.view())?.view())?;
     match input::targets(dataset)?.iter().position(|target| target.partial_cmp(target).is_none()) {
         Some(row) => Err(Error::data(format!("the targets hold NaN at row {row}"))),
         None => Ok(()),
+    }
+}
+
+/// Only the estimator knows whether it takes NaN. If it has refused one, this names the row in the
+/// whole data set.
+fn locate_nan<F: Float>(error: Error, records: ArrayView2<'_, F>) -> Error {
+    let column = error.column().and_then(|at| records.columns().into_iter().nth(at));
+    match column.is_some_and(|column| column.iter().any(|value| value.is_nan())) {
+        true => input::features(records).err().unwrap_or(error),
+        false => error,
     }
 }
 

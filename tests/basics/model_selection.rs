@@ -5,6 +5,7 @@ use mlshop::model_selection::*;
 use mlshop::ndarray::{Array1, Array2, Ix1, array};
 use mlshop::prelude::*;
 use mlshop::random::RandomState;
+use mlshop::tree::DecisionTreeRegressor;
 use mlshop::{Error, ErrorKind, Result};
 use serde::Deserialize;
 
@@ -162,6 +163,16 @@ fn what_cannot_be_cross_validated_is_named() {
         grid_search([(); 0], |()| Ridge::params(), &numbered(), folds),
         &["no candidates"],
     );
+}
+
+#[test]
+fn an_estimator_that_takes_missing_values_is_cross_validated_on_them() {
+    let (tree, folds, mut gappy) = (DecisionTreeRegressor::params(), KFold::new(2), numbered());
+    gappy.records[[8, 1]] = f64::NAN;
+    let by_hand = cross_val_score_with(&gappy, folds, |train, test| tree.fit(&train)?.score(&test));
+    assert_eq!(cross_val_score(&tree, &gappy, folds).unwrap(), by_hand.unwrap());
+    grid_search([()], |()| tree.clone(), &gappy, folds).unwrap();
+    assert_error(grid_search([()], |()| Ridge::params(), &gappy, folds), &["row 8, column 1"]);
 }
 
 #[test]
