@@ -2,8 +2,8 @@
 
 use super::training::label_name;
 use super::{Label, ParamType, Training, Value, require};
-use crate::Result;
 use crate::wording::{list, quoted};
+use crate::{Error, Result};
 
 /// How much a row of each class counts in a fit.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,10 +37,10 @@ impl ClassWeight {
             let weight = |&total: &f64| if total > 0.0 { all / (classes * total) } else { 0.0 };
             return Ok(totals.iter().map(weight).collect());
         };
-        for (name, _) in given.iter().filter(|(name, _)| !data.class_names.contains(name)) {
-            let (found, known) =
-                (format!("given for {}", quoted(name)), list(data.class_names, 12));
-            require::that(false, "class_weight", found, format!("for some of {known}"))?;
+        if let Some((name, _)) = given.iter().find(|(name, _)| !data.class_names.contains(name)) {
+            let found = format!("given for {}", quoted(name));
+            let allowed = format!("for some of {}", list(data.class_names, 12));
+            return Err(Error::parameter("class_weight", found, allowed));
         }
         let weight = |&class: &usize| {
             let named = given.iter().rfind(|(name, _)| *name == data.class_names[class]);

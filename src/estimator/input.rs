@@ -69,14 +69,6 @@ pub(crate) fn new_rows<F: Float>(
     Ok(matrix)
 }
 
-/// The features of a data set whose targets, if any, play no part.
-pub(crate) fn unsupervised<F: Float, D: Data<Elem = F>, T>(
-    dataset: &DatasetBase<ArrayBase<D, Ix2>, T>,
-) -> Result<Matrix<'_>> {
-    refuse_weights(dataset)?;
-    features(dataset.records.view())
-}
-
 /// As [`features`], for estimators that measure distances.
 pub(crate) fn squarable<F: Float>(records: ArrayView2<'_, F>) -> Result<Matrix<'_>> {
     let matrix = unscanned(records)?;
@@ -181,6 +173,19 @@ pub(crate) fn require_same_length(first: (&str, usize), second: (&str, usize)) -
         return Ok(());
     }
     Err(Error::data(format!("there are {} {}, but {} {}", first.1, first.0, second.1, second.0)))
+}
+
+/// One weight for each of the `rows`: finite, not negative, and not all 0.
+pub(crate) fn require_weights(rows: (&str, usize), weights: &[f64]) -> Result<()> {
+    require_same_length(rows, ("weights", weights.len()))?;
+    let fault = match weights.iter().position(|weight| !(0.0..f64::INFINITY).contains(weight)) {
+        Some(row) => {
+            format!("hold {} at row {row}, but must be finite and at least 0", weights[row])
+        }
+        None if weights.iter().all(|&weight| weight == 0.0) => "are all 0".into(),
+        None => return Ok(()),
+    };
+    Err(Error::data(format!("the weights {fault}")))
 }
 
 pub(crate) fn refuse_weights<D: Data, T>(

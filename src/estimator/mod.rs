@@ -63,6 +63,7 @@ pub trait TryPredict<F: Float> {
     ///
     /// # Errors
     /// If there are no rows, the width is not that of the training rows, or a value is not finite.
+    /// Trees and their ensembles take NaN as a missing value.
     fn try_predict<D: Data<Elem = F>>(
         &self,
         records: &ArrayBase<D, Ix2>,

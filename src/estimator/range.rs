@@ -3,8 +3,8 @@
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 use std::ops::{self, RangeBounds};
 
-use super::{Value, require};
-use crate::Result;
+use super::Value;
+use crate::{Error, Result};
 
 /// Declarations write one as a Rust range, such as `1..` or `0.0..1.0`, or with [`above`]. An open
 /// end admits only finite numbers; `..=f64::INFINITY` admits infinity too.
@@ -53,11 +53,11 @@ impl Range {
             Value::List(items) if !items.iter().all(contains) => {
                 let listed: Vec<_> = items.iter().map(Value::to_string).collect();
                 let allowed = format!("{} throughout", self.describe(&items[0]));
-                require::that(false, name, format!("[{}]", listed.join(", ")), allowed)
+                Err(Error::parameter(name, format!("[{}]", listed.join(", ")), allowed))
             }
             _ if contains(value) => Ok(()),
-            Value::Number(number) => require::that(false, name, number, self.describe(value)),
-            _ => require::that(false, name, value, self.describe(value)),
+            Value::Number(number) => Err(Error::parameter(name, number, self.describe(value))),
+            _ => Err(Error::parameter(name, value, self.describe(value))),
         }
     }
 

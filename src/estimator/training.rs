@@ -8,8 +8,8 @@ use ndarray::{Array1, ArrayBase, ArrayView1, ArrayView2, Data, Ix2};
 
 use super::input::{self, Classes, Features};
 use super::{Declared, Float, Label, Task};
+use crate::Result;
 use crate::random::RandomState;
-use crate::{Error, Result};
 
 /// Checked parameters that can fit a model. linfa's `Fit` and the registry both end up here.
 pub(crate) trait Estimator: Declared {
@@ -172,21 +172,7 @@ impl<'a> Training<'a> {
     where
         'a: 'b,
     {
-        Training {
-            generator: self.generator,
-            rows: self.rows.reborrow(),
-            values: self.values,
-            labels: self.labels,
-            classes: self.classes,
-            class_names: self.class_names,
-            weights: self.weights,
-            categorical: self.categorical,
-            times: self.times,
-            groups: self.groups,
-            deadline: self.deadline,
-            offsets: self.offsets,
-            progress: self.progress,
-        }
+        Training { rows: self.rows.reborrow(), ..self }
     }
 
     /// The targets as numbers of mean 0 and deviation 1: the values, or an indicator for each of the
@@ -230,24 +216,13 @@ pub(crate) fn fit<E: Estimator>(estimator: &E, data: Training<'_>) -> Result<E::
 }
 
 fn check(tags: Tags, data: Training<'_>) -> Result<()> {
-    match data.weights {
-        Some(_) if !tags.takes_weights => return Err(input::unwanted_weights()),
-        Some(weights) => check_weights(weights, data.rows.nrows())?,
-        None => {}
+    if let Some(weights) = data.weights {
+        if !tags.takes_weights {
+            return Err(input::unwanted_weights());
+        }
+        input::require_weights(("rows of features", data.rows.nrows()), weights)?;
     }
     input::require(tags.features, data.rows)
-}
-
-fn check_weights(weights: &[f64], rows: usize) -> Result<()> {
-    input::require_same_length(("rows of features", rows), ("weights", weights.len()))?;
-    let fault = match weights.iter().position(|weight| !(0.0..f64::INFINITY).contains(weight)) {
-        Some(row) => {
-            format!("hold {} at row {row}, but must be finite and at least 0", weights[row])
-        }
-        None if weights.iter().all(|&weight| weight == 0.0) => "are all 0".into(),
-        None => return Ok(()),
-    };
-    Err(Error::data(format!("the weights {fault}")))
 }
 
 /// Fits a linfa data set, whose targets are already in `targets`.

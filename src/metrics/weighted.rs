@@ -19,12 +19,6 @@ use crate::{Error, Result};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Weighted<'a>(Option<&'a [f64]>);
 
-impl<'a> From<Option<&'a [f64]>> for Weighted<'a> {
-    fn from(weights: Option<&'a [f64]>) -> Self {
-        Self(weights)
-    }
-}
-
 impl<'a> Weighted<'a> {
     /// Scores in which row `i` counts `weights[i]` times.
     pub fn by(weights: &'a [f64]) -> Self {
@@ -39,15 +33,9 @@ impl<'a> Weighted<'a> {
     pub(super) fn check(self, truth: usize, predicted: usize) -> Result<()> {
         super::require_pairs(truth, predicted)?;
         let Some(weights) = self.0 else { return Ok(()) };
-        input::require_same_length(("true values", truth), ("weights", weights.len()))?;
-        if let Some(row) = weights.iter().position(|weight| !(0.0..=f64::MAX).contains(weight)) {
-            return Err(Error::data(format!(
-                "the weights hold {} at row {row}, but must be finite and at least 0",
-                weights[row]
-            )));
-        }
+        input::require_weights(("true values", truth), weights)?;
         match weights.iter().sum::<f64>() {
-            sum if sum > 0.0 && sum.is_finite() => Ok(()),
+            sum if sum.is_finite() => Ok(()),
             sum => Err(Error::data(format!("the weights sum to {sum}, so no row can be scored"))),
         }
     }

@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::columns::Column;
 use super::glue::transformer;
 use super::output::map_values;
-use crate::estimator::{ParamType, Value, params, require};
+use crate::estimator::{Features, ParamType, Value, input, params, require};
 use crate::kernels::median;
 use crate::persist::{Consistency, checked_serde, ensure, ensure_finite};
 use crate::{Error, Float, Result};
@@ -88,7 +88,8 @@ checked_serde!(SimpleImputer { statistics } as "simple-imputer");
 
 impl SimpleImputerValidParams {
     fn learn(&self, rows: ArrayView2<'_, f64>) -> Result<SimpleImputer> {
-        let learn = |(at, column)| self.statistic(known_values(at, column)?, at);
+        input::require(Features::FiniteOrMissing, rows)?;
+        let learn = |(at, column)| self.statistic(column, at);
         let statistics: Vec<_> =
             rows.columns().into_iter().enumerate().map(learn).collect::<Result<_>>()?;
         if statistics.iter().all(Option::is_none) {
@@ -97,7 +98,8 @@ impl SimpleImputerValidParams {
         Ok(SimpleImputer { statistics })
     }
 
-    fn statistic(&self, mut known: Vec<f64>, at: usize) -> Result<Option<f64>> {
+    fn statistic(&self, column: ArrayView1<'_, f64>, at: usize) -> Result<Option<f64>> {
+        let mut known: Vec<f64> = column.iter().copied().filter(|value| !value.is_nan()).collect();
         if known.is_empty() && !self.keep_empty_features {
             return Ok(None);
         }
@@ -109,17 +111,6 @@ impl SimpleImputerValidParams {
             ImputeStrategy::MostFrequent => commonest(&mut known),
         }))
     }
-}
-
-fn known_values(at: usize, column: ArrayView1<'_, f64>) -> Result<Vec<f64>> {
-    if let Some(row) = column.iter().position(|value| value.is_infinite()) {
-        let message = format!(
-            "the features hold {} at row {row}, column {at}, but must be finite or NaN",
-            column[row]
-        );
-        return Err(Error::data(message).in_column(at));
-    }
-    Ok(column.iter().copied().filter(|value| !value.is_nan()).collect())
 }
 
 fn commonest(values: &mut [f64]) -> f64 {

@@ -42,7 +42,7 @@ fn scores_and_curves_match_scikit_learn() {
         let guess = odds.map_axis(Axis(1), largest);
         let quarters = codes(&mut RandomState::new(recipe.seed), recipe.rows, 9);
         let weights = quarters.mapv(|quarters| quarters as f64 / 4.0).to_vec();
-        let by = Weighted::from(case.weighted.then_some(&weights[..]));
+        let by = if case.weighted { Weighted::by(&weights) } else { Weighted::default() };
 
         let average = by.classification_report(&truth, &guess).unwrap().weighted_avg();
         let found = [

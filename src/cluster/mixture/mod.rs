@@ -15,7 +15,7 @@ pub use self::params::{
     CovarianceType, GaussianMixtureParams, GaussianMixtureValidParams, MixtureInit,
 };
 use crate::estimator::glue::clusterer;
-use crate::estimator::{Estimator, Features, Grouping, Tags, Training, input};
+use crate::estimator::{Estimator, Grouping, Tags, Training, input};
 use crate::kernels::panels::Panels;
 use crate::persist::{Consistency, checked_serde, ensure};
 use crate::{Float, Result, Warning};
@@ -96,7 +96,8 @@ impl GaussianMixture {
         &self,
         records: &ArrayBase<impl Data<Elem = F>, Ix2>,
     ) -> Result<Array2<f64>> {
-        let (shares, _) = self.posterior(self.checked(records)?.view())?;
+        let rows = input::queries(records.view(), self.n_features())?;
+        let (shares, _) = self.posterior(rows.view())?;
         let shape = (records.nrows(), self.n_clusters());
         Ok(Array2::from_shape_fn(shape, |(row, component)| shares.get(row, component)))
     }
@@ -106,7 +107,7 @@ impl GaussianMixture {
         &self,
         records: &ArrayBase<impl Data<Elem = F>, Ix2>,
     ) -> Result<Array1<f64>> {
-        Ok(self.posterior(self.checked(records)?.view())?.1.into())
+        Ok(self.posterior(input::queries(records.view(), self.n_features())?.view())?.1.into())
     }
 
     /// The Bayesian information criterion on these rows. Lower is better.
@@ -130,13 +131,6 @@ impl GaussianMixture {
             CovarianceType::Spherical => count,
         };
         (covariances + count * width + count - 1) as f64
-    }
-
-    fn checked<'a, F: Float>(
-        &self,
-        records: &'a ArrayBase<impl Data<Elem = F>, Ix2>,
-    ) -> Result<input::Matrix<'a>> {
-        input::new_rows(Features::Bounded, records.view(), self.n_features())
     }
 
     /// The rows' responsibilities and log-likelihoods.
