@@ -22,17 +22,19 @@ impl<R: BufRead> Gzip<R> {
 
 impl<R: BufRead> Read for Gzip<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while let Some(mut member) = self.0.take() {
+        // The member stays in place on an error, so that a read that is tried again goes on.
+        while let Some(member) = &mut self.0 {
             let count = member.read(buffer)?;
             if count > 0 || buffer.is_empty() {
-                self.0 = Some(member);
                 return Ok(count);
             }
-            let mut rest = member.into_inner();
+            let rest = member.get_mut();
             while rest.fill_buf()?.first() == Some(&0) {
                 rest.consume(1);
             }
-            self.0 = (!rest.fill_buf()?.is_empty()).then(|| GzDecoder::new(rest));
+            let has_more = !rest.fill_buf()?.is_empty();
+            let finished = self.0.take().filter(|_| has_more);
+            self.0 = finished.map(|member| GzDecoder::new(member.into_inner()));
         }
         Ok(0)
     }
@@ -133,5 +135,30 @@ fn likelihood(path: &str) -> u8 {
         () if has_ending(TABLES) => 4,
         () if has_ending("dat json tab txt") => 3,
         () => 2,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Is interrupted once, and then has nothing.
+    struct Signal(bool);
+
+    impl Read for Signal {
+        fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+            if std::mem::take(&mut self.0) { Err(io::ErrorKind::Interrupted.into()) } else { Ok(0) }
+        }
+    }
+
+    #[test]
+    fn an_interrupted_read_does_not_end_a_gzip_stream() {
+        let (content, mut packed, mut read) = (Vec::from_iter(0..=255_u8), Vec::new(), Vec::new());
+        let level = flate2::Compression::none();
+        flate2::read::GzEncoder::new(&content[..], level).read_to_end(&mut packed).unwrap();
+        let (start, end) = packed.split_at(100);
+        let stream = io::BufReader::new(start.chain(Signal(true)).chain(end));
+        Gzip::new(stream).read_to_end(&mut read).unwrap();
+        assert_eq!(read, content);
     }
 }
