@@ -69,12 +69,12 @@ impl Column {
     }
 
     /// Whether its type was given, by [`Reader::column_type`](super::Reader::column_type).
-    pub fn is_declared(&self) -> bool {
+    pub(crate) fn is_declared(&self) -> bool {
         self.declared.is_some()
     }
 
     /// Whether it was given the type [`ColumnType::Words`].
-    pub fn is_declared_words(&self) -> bool {
+    pub(crate) fn is_declared_words(&self) -> bool {
         self.declared == Some(ColumnType::Words)
     }
 
