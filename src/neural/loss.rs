@@ -10,6 +10,7 @@ use super::plan::Stage;
 use super::summary::Shape;
 use super::{Activation, Scores};
 use crate::estimator::input::require_same_length;
+use crate::kernels::first_largest;
 use crate::{Error, Result};
 
 /// A probability below this teaches nothing, and would turn subnormal on its way back.
@@ -201,9 +202,7 @@ fn check_values(values: &[f32], shape: &[usize], rows: usize, last: &Stage) -> R
 pub(super) fn likeliest(output: &[f32]) -> usize {
     match output {
         [second_class] => (*second_class > 0.5).into(),
-        _ => {
-            (1..output.len()).fold(0, |best, at| if output[at] > output[best] { at } else { best })
-        }
+        _ => first_largest(output),
     }
 }
 

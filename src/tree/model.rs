@@ -10,6 +10,7 @@ use super::predict::{self, require_f32_range};
 use super::saved::{Loaded, Saving};
 use super::{Sampling, Tree, Voters};
 use crate::estimator::Training;
+use crate::kernels::first_largest;
 use crate::kernels::parallel::map_blocks;
 use crate::persist::{Consistency, ensure, ensure_classes, ensure_finite};
 use crate::{Error, Result};
@@ -92,8 +93,7 @@ impl Model {
         voters: Voters<'_>,
     ) -> Result<Vec<usize>> {
         predict::average(&self.trees, rows, voters, 1, |shares, class| {
-            let larger = |best, next| if shares[next] > shares[best] { next } else { best };
-            class[0] = (1..shares.len()).fold(0, larger);
+            class[0] = first_largest(shares);
         })
     }
 

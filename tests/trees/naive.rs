@@ -107,7 +107,7 @@ impl Twin {
                 nodes.push((rows.len(), None));
                 continue;
             }
-            let (mut best, mut best_merit) = (None, f64::NEG_INFINITY);
+            let (mut best, mut best_improvement) = (None, f64::NEG_INFINITY);
             let (k, mut top, mut met, mut found, mut draws) = (known.len(), d, 0, 0, 0);
             while top > k + found && (draws < self.max_features || draws <= met + found) {
                 draws += 1;
@@ -132,8 +132,8 @@ impl Twin {
                 for (threshold, improvement) in
                     self.improvements(&rows, &values, thresholds, &whole)
                 {
-                    if improvement > best_merit {
-                        (best, best_merit) = (Some((feature, threshold)), improvement);
+                    if improvement > best_improvement {
+                        (best, best_improvement) = (Some((feature, threshold)), improvement);
                     }
                 }
             }

@@ -69,7 +69,7 @@ fn small_and_middling_trees_equal_the_twins() {
     }
 }
 
-/// These are past the sizes at which columns are ranked on threads and subtrees get excerpts.
+/// These are past the sizes at which columns are ranked on threads and subtrees get subsets.
 #[test]
 fn large_trees_equal_the_twins() {
     for (seed, rows, width) in [(1, 24_000, 6), (3, 24_000, 6), (2, 700, 200), (6, 1000, 1100)] {
