@@ -170,11 +170,11 @@ class Assistant:
                 {"configurable": {"thread_id": thread}}
             )
             question = state.values.get("question")
-        if not question:
+        if not (question := storable(question or "").strip()):
             raise AssistantError(
                 "a correction needs a question, or a thread that has one"
             )
-        self._logs.append(CORRECTIONS, input=question.strip(), route=list(route))
+        self._logs.append(CORRECTIONS, input=question, route=list(route))
         return question
 
     def learn(self) -> Lesson:
