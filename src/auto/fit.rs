@@ -55,7 +55,7 @@ pub(super) fn fit(data: Training<'_>, seed: u32) -> Result<Blend> {
     let data = Training { weights: weights.as_ref().and_then(Array1::as_slice), ..data.reborrow() };
     let (candidates, n_folds) = plan(data);
     let folds = InnerFolds::of(data, n_folds.max(InnerFolds::USUAL), seed);
-    let (splits, views) = (splits(data, &folds, n_folds), views(&candidates, data, &folds));
+    let (splits, views) = (splits(data, &folds, n_folds), views(&candidates, data, &folds)?);
     let problems: Vec<_> =
         candidates.iter().map(|it| Problem::new(it, &views, data.values)).collect();
 
@@ -115,13 +115,11 @@ fn place(kinds: &mut Vec<Kind>, kind: Kind) -> usize {
     })
 }
 
-fn views(candidates: &[Candidate], data: Training<'_>, folds: &InnerFolds) -> Vec<Viewed> {
+fn views(candidates: &[Candidate], data: Training<'_>, folds: &InnerFolds) -> Result<Vec<Viewed>> {
     let mut kinds = Vec::new();
     candidates.iter().for_each(|candidate| _ = place(&mut kinds, candidate.view));
-    let learn = |kind| {
-        let (view, rows) = View::learn(kind, data, folds);
-        Viewed { kind, view, rows }
-    };
+    let learn =
+        |kind| View::learn(kind, data, folds).map(|(view, rows)| Viewed { kind, view, rows });
     kinds.into_par_iter().map(learn).collect()
 }
 

@@ -1,5 +1,7 @@
 //! Sums, differences and ratios of the strongest numbers. Trees can only approach those in steps.
 
+use std::io;
+
 use ndarray::Axis;
 
 use super::learner::{Fit, Learner, Until};
@@ -7,6 +9,7 @@ use super::splits::Subset;
 use super::view::{SAMPLE, Term};
 use crate::estimator::Training;
 use crate::estimator::training::location_and_scale;
+use crate::{ErrorKind, Result};
 
 const STRONGEST: usize = 4;
 /// With fewer different values, a few splits can tell all the combinations apart.
@@ -21,8 +24,8 @@ struct Number {
 }
 
 /// For each pair, its sum and its ratio or difference, with the first of the two features.
-pub(super) fn terms(data: Training<'_>) -> Vec<(usize, Term)> {
-    let (numbers, mut terms) = (strongest(data), Vec::new());
+pub(super) fn terms(data: Training<'_>) -> Result<Vec<(usize, Term)>> {
+    let (numbers, mut terms) = (strongest(data)?, Vec::new());
     for (at, first) in numbers.iter().enumerate() {
         for second in &numbers[at + 1..] {
             let (other, ratio) = (second.feature, first.deviation / second.deviation);
@@ -34,19 +37,22 @@ pub(super) fn terms(data: Training<'_>) -> Vec<(usize, Term)> {
             terms.extend([Term::Plus { other, factor }, contrast].map(|it| (first.feature, it)));
         }
     }
-    terms
+    Ok(terms)
 }
 
 /// The numbers from which a short run of boosting gains the most.
-fn strongest(data: Training<'_>) -> Vec<Number> {
+fn strongest(data: Training<'_>) -> Result<Vec<Number>> {
     let rows = data.rows.nrows();
     let sample = Subset::of(data, &Vec::from_iter((0..rows).step_by(rows.div_ceil(SAMPLE))));
     let sample = sample.within(data.reborrow());
     let settings = "learning_rate=0.2 max_leaf_nodes=8 max_bins=63 many_categories=true";
-    let Ok((Fit::Booster(booster), _)) =
-        Learner::Boosting.fit(settings, sample, Until::Steps(40), 0)
-    else {
-        return Vec::new();
+    let booster = match Learner::Boosting.fit(settings, sample, Until::Steps(40), 0) {
+        Ok((Fit::Booster(booster), _)) => booster,
+        Err(error) if error.kind() == ErrorKind::Io(io::ErrorKind::Interrupted) => {
+            return Err(error);
+        }
+        // The other candidates can fit what boosting refuses, such as very many classes.
+        _ => return Ok(Vec::new()),
     };
     let gains = booster.importances();
     let mut features: Vec<usize> = (0..gains.len()).filter(|&at| gains[at] > 0.0).collect();
@@ -61,5 +67,5 @@ fn strongest(data: Training<'_>) -> Vec<Number> {
             Number { feature, deviation, is_amount: values[0] >= 0.0 }
         })
     };
-    features.into_iter().filter_map(number).take(STRONGEST).collect()
+    Ok(features.into_iter().filter_map(number).take(STRONGEST).collect())
 }

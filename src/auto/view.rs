@@ -4,6 +4,7 @@ use ndarray::{Array2, ArrayView1, ArrayView2};
 use serde::{Deserialize, Serialize};
 
 use super::pairs;
+use crate::Result;
 use crate::estimator::training::location_and_scale;
 use crate::estimator::{InnerFolds, Training, input};
 use crate::kernels::parallel;
@@ -65,7 +66,8 @@ pub(crate) enum Term {
 
 impl Term {
     #[inline]
-    fn of(&self, value: f64, row: &[f64]) -> f64 {
+    fn of(&self, feature: usize, row: &[f64]) -> f64 {
+        let value = row[feature];
         let finite = |it: f64| if it.is_finite() { it } else { f64::NAN };
         match *self {
             Self::Same => value,
@@ -77,11 +79,20 @@ impl Term {
                 let score = ((value - mean) / deviation).clamp(-1e6, 1e6);
                 score / (1.0 + score * score / 9.0).sqrt()
             }
-            Self::Ramp { low, high, mean } => ((value - low) / (high - low)).clamp(0.0, 1.0) - mean,
+            Self::Ramp { low, high, mean } => ramp(value, low, high) - mean,
             Self::Is(code) => (value == code).into(),
-            Self::Lookup(ref values) => values.get(value as usize).copied().unwrap_or(0.0),
+            Self::Lookup(ref values) => look_up(values, value),
         }
     }
+}
+
+fn ramp(value: f64, low: f64, high: f64) -> f64 {
+    ((value - low) / (high - low)).clamp(0.0, 1.0)
+}
+
+/// A category's value; 0 for a gap, or a code beyond the list.
+fn look_up(values: &[f64], code: f64) -> f64 {
+    values.get(code as usize).filter(|_| !code.is_nan()).copied().unwrap_or(0.0)
 }
 
 impl View {
@@ -90,7 +101,7 @@ impl View {
         kind: Kind,
         data: Training<'_>,
         folds: &InnerFolds,
-    ) -> (Self, Option<Array2<f64>>) {
+    ) -> Result<(Self, Option<Array2<f64>>)> {
         let (rows, width) = data.rows.dim();
         let is_categorical = |feature: usize| data.categorical.get(feature) == Some(&true);
         let n_categorical = (0..width).filter(|&feature| is_categorical(feature)).count();
@@ -122,12 +133,12 @@ impl View {
             terms.extend(own.into_iter().map(|term| (feature, term)));
         }
         if kind == Kind::Means {
-            terms.extend(pairs::terms(data));
+            terms.extend(pairs::terms(data)?);
         }
         let is_raw = terms.iter().all(|(_, term)| matches!(term, Term::Same));
         let view = Self(terms);
         let rows = (!is_raw).then(|| view.out_of_fold(data, &targets_of_lookups, folds));
-        (view, rows)
+        Ok((view, rows))
     }
 
     pub(super) fn apply(&self, rows: ArrayView2<'_, f64>) -> Array2<f64> {
@@ -138,7 +149,7 @@ impl View {
             let rows = features[start / width * rows.ncols()..].chunks_exact(rows.ncols());
             for (line, row) in block.chunks_exact_mut(width).zip(rows) {
                 for (value, (feature, term)) in line.iter_mut().zip(&self.0) {
-                    *value = term.of(row[*feature], row);
+                    *value = term.of(*feature, row);
                 }
             }
         });
@@ -157,11 +168,10 @@ impl View {
         let lookups = terms.filter(|((_, term), _)| matches!(term, Term::Lookup(_)));
         for (((feature, _), mut values), target) in lookups.zip(targets) {
             let column = data.rows.column(*feature);
-            let without =
-                |fold| Term::Lookup(means(column, target, |row| folds.of_row(row) != fold));
-            let terms: Vec<Term> = (0..folds.count).map(without).collect();
+            let without = |fold| means(column, target, |row| folds.of_row(row) != fold);
+            let by_fold: Vec<Vec<f64>> = (0..folds.count).map(without).collect();
             for (row, value) in values.iter_mut().enumerate() {
-                *value = terms[folds.of_row(row)].of(column[row], &[]);
+                *value = look_up(&by_fold[folds.of_row(row)], column[row]);
             }
         }
         matrix
@@ -190,13 +200,12 @@ fn curves(sorted: &[f64], ramps: usize) -> Vec<Term> {
     if knots.len() > 1 && second * ramps > sorted.len() && sorted[second] < knots[1] {
         knots.insert(1, sorted[second]);
     }
-    let ramp = |ends: &[f64]| {
+    let centred = |ends: &[f64]| {
         let (low, high) = (ends[0], ends[1]);
-        let uncentred = Term::Ramp { low, high, mean: 0.0 };
-        let sum: f64 = sorted.iter().map(|&value| uncentred.of(value, &[])).sum();
+        let sum: f64 = sorted.iter().map(|&value| ramp(value, low, high)).sum();
         Term::Ramp { low, high, mean: sum / sorted.len() as f64 }
     };
-    let ramps = knots.windows(2).filter(|_| knots.len() > 2).map(ramp);
+    let ramps = knots.windows(2).filter(|_| knots.len() > 2).map(centred);
     [Term::Score { mean, deviation }].into_iter().chain(ramps).collect()
 }
 

@@ -5,7 +5,7 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, CowArray, Ix2};
 use super::configured::Prepared;
 use super::examples::{Examples, Goal};
 use super::fitted::Pipeline;
-use super::recipe::{Event, Log, Recipe, timed};
+use super::recipe::{Log, Recipe, timed};
 use super::reference::Reference;
 use super::scaler::Scaling;
 use crate::cluster::{Agglomerative, Merge};
@@ -147,7 +147,7 @@ impl Recipe {
         let counts: Vec<usize> = COUNTS.filter(|&count| count < rows.nrows()).collect();
         let (mut best, mut highest, mut failure) = (None::<(_, (Learned, _))>, f64::MIN, None);
         for (done, &count) in counts.iter().enumerate() {
-            self.tell(Event::Progress { done, total: counts.len() });
+            self.report(done, counts.len())?;
             let model = self.clone().set(name, count).configure(Task::Clustering)?;
             let earlier = best.as_ref().map(|(_, (learned, _))| learned);
             let grouping = match timed(&mut log.fit, || regroup(&model, data, earlier, count)) {

@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use mlshop::commands::*;
-use mlshop::pipeline::Pipeline;
+use mlshop::pipeline::{Pipeline, Recipe, Selection};
+use mlshop::table::Reader;
 use mlshop::{Error, ErrorKind, Result};
 use serde_json::{Value, json};
 
@@ -114,6 +115,23 @@ fn a_cancelled_command_writes_nothing() {
     let error = Train::from_json(call).unwrap().run(&host).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Io(io::ErrorKind::Interrupted));
     assert_eq!(sandbox.files(""), ["t.csv"]);
+}
+
+#[test]
+fn a_search_stops_when_it_is_first_told_to() {
+    let sheet = Reader::new().parse(flats()).unwrap();
+    let cancelled_once = || {
+        let is_first = AtomicBool::new(true);
+        Recipe::new().cancel_if(move || is_first.swap(false, Relaxed))
+    };
+    let rents = Selection::target("rent").read(&sheet).unwrap();
+    let unlabelled = Selection::unlabelled().read(&sheet).unwrap();
+    for error in [
+        cancelled_once().model("auto").fit(&rents).unwrap_err(),
+        cancelled_once().cluster(&unlabelled).unwrap_err(),
+    ] {
+        assert_eq!(error.kind(), ErrorKind::Io(io::ErrorKind::Interrupted));
+    }
 }
 
 #[test]
