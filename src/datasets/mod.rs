@@ -29,7 +29,7 @@ use self::catalog::Content;
 use crate::table::{Reader, Sheet};
 use crate::{Error, Result};
 
-/// The cells of a set that is compiled in. A program that needs no data frame is 40 MB smaller so.
+/// The cells of a set that is compiled in. A program that uses only these links no data frames.
 ///
 /// ```
 /// use mlshop::datasets::{self, Name};

@@ -31,8 +31,8 @@ use crate::{Error, ErrorKind, Result};
 pub struct Store {
     folders: Vec<PathBuf>,
     cache: Option<PathBuf>,
-    /// `None` when offline.
-    network: Option<Network>,
+    /// Or why there are no downloads.
+    network: Result<Network, &'static str>,
     progress: Arc<dyn Fn(Progress<'_>) + Send + Sync>,
 }
 
@@ -58,7 +58,7 @@ impl Store {
             cache: variable("MLSHOP_CACHE")
                 .map(PathBuf::from)
                 .or_else(|| Some(dirs::cache_dir()?.join("mlshop"))),
-            network: (!offline).then(Network::from_env),
+            network: (!offline).then(Network::from_env).ok_or("MLSHOP_OFFLINE forbids it"),
             progress: Arc::new(|_| ()),
         }
     }
@@ -66,7 +66,7 @@ impl Store {
     /// Forbids downloads, as `MLSHOP_OFFLINE=1` does.
     #[must_use]
     pub fn offline(mut self) -> Self {
-        self.network = None;
+        self.network = Err("downloads are not allowed here");
         self
     }
 
@@ -159,7 +159,7 @@ impl Store {
 
     fn download(&self, remote: &Remote<'_>) -> Result<(PathBuf, Vec<u8>)> {
         let refuse = |reason| Error::new(ErrorKind::Unavailable, reason);
-        let network = self.network.as_ref().ok_or_else(|| refuse("MLSHOP_OFFLINE forbids it"))?;
+        let network = self.network.as_ref().map_err(|&reason| refuse(reason))?;
         let cache = self.cache.as_ref().ok_or_else(|| refuse("MLSHOP_CACHE names no folder"))?;
         let folder = cache.join(remote.folder);
         fs::create_dir_all(&folder).map_err(|cause| Error::io("create", &folder, cause))?;
@@ -180,7 +180,7 @@ impl Debug for Store {
         f.debug_struct("Store")
             .field("folders", &self.folders)
             .field("cache", &self.cache)
-            .field("offline", &self.network.is_none())
+            .field("offline", &self.network.is_err())
             .finish_non_exhaustive()
     }
 }

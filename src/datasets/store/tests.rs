@@ -23,7 +23,7 @@ fn store() -> (TempDir, Store) {
     let store = Store {
         folders: Vec::new(),
         cache: Some(cache.path().to_owned()),
-        network: Some(Network::of(&|_| None)),
+        network: Ok(Network::of(&|_| None)),
         progress: Arc::new(|_| ()),
     };
     (cache, store)
@@ -185,6 +185,7 @@ fn a_damaged_copy_is_named_offline_and_replaced_online() {
         let error = store.clone().offline().obtain(&remote(&server)).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Data);
         assert!(error.to_string().contains("letters: it is cut off"), "{error}");
+        assert!(error.to_string().contains("downloads are not allowed here"), "{error}");
     }
     store.obtain(&remote(&server)).unwrap();
     assert_eq!(fs::read(path).unwrap(), CONTENT);
