@@ -101,7 +101,7 @@ impl Request for Cluster {
         let (seed, with_pictures) = (self.fitting.seed, job.wants_pictures(&self.out));
         let report = views::clusters::report(&clustering, scores.as_deref(), seed, with_pictures);
         let outcome = match self.output.as_deref().is_some_and(output::is_stdout) {
-            true => job.save(&report, &self.out).map(|()| job.finish(report)),
+            true => job.present_unseen(report, &self.out),
             false => job.present(report, &self.out),
         };
         Ok(outcome?.with_model(clustering.pipeline))

@@ -90,8 +90,7 @@ impl Request for Explain {
             self.output.iter().try_for_each(|path| write(path, &names, &reasons, job))?;
         }
         if self.output.as_deref().is_some_and(output::is_stdout) {
-            job.save(&report, &self.out)?;
-            return Ok(job.finish(report));
+            return job.present_unseen(report, &self.out);
         }
         job.present(report, &self.out)
     }

@@ -45,6 +45,7 @@ pub struct Predict {
 
     /// The class that --threshold is for [default: the rarer in training]
     #[arg(long, value_name = "CLASS", allow_negative_numbers = true)]
+    #[serde(default, deserialize_with = "keywords::word")]
     positive: Option<String>,
 
     /// Add columns low and high, which hold this share of the true values, such as 0.9

@@ -172,6 +172,13 @@ impl Job {
         Ok(self.finish(report))
     }
 
+    /// As [`present`](Self::present), without showing it, as standard output carries a table.
+    pub(crate) fn present_unseen(&self, mut report: Report, out: &Out) -> Result<Outcome> {
+        report.set_context(self.record().context.clone());
+        self.save(&report, out)?;
+        Ok(self.finish(report))
+    }
+
     /// As [`present`](Self::present), for a command without `--out`.
     pub(crate) fn show(&self, report: Report) -> Result<Outcome> {
         self.present(report, &Out::default())

@@ -149,6 +149,12 @@ fn a_wrong_keyword_is_named() {
     assert_eq!(missing.to_string(), "missing field `target`");
 }
 
+#[test]
+fn a_check_of_nothing_does_not_pass() {
+    let check = Check::from_json(json!({ "ids": [] })).unwrap();
+    assert_eq!(check.run(&Silent).unwrap_err().kind(), ErrorKind::Parameter);
+}
+
 /// The keywords are the flags, and have their defaults.
 fn agrees<R>(flags: &str, keywords: Value)
 where
@@ -179,7 +185,11 @@ fn keywords_and_flags_agree() {
     agrees::<Compare>("f --target y", table.clone());
     agrees::<Tune>("f --target y", table);
     agrees::<Predict>("m f", saved.clone());
+    agrees::<Predict>("m f --positive 1", json!({ "model": "m", "file": "f", "positive": 1 }));
+    agrees::<Explain>("m f", saved.clone());
     agrees::<Evaluate>("m f", saved);
+    agrees::<Query>("f", json!({ "file": "f" }));
+    agrees::<Export>("m --onnx o", json!({ "model": "m", "onnx": "o" }));
     agrees::<Inspect>("m", json!({ "model": "m" }));
     agrees::<Run>("3.01", json!({ "ids": "3.01" }));
     agrees::<Check>("", json!({}));

@@ -175,6 +175,8 @@ fn a_saved_report_stands_alone() {
     sandbox.run("evaluate m new.csv --out new").fails(0, "warning: ");
     let page = sandbox.read("new/report.html");
     assert!(page.contains("Warning: ") && page.contains("&lt;b&gt;Bern") && !page.contains("<b>"));
+    sandbox.run("cluster t.csv --set n_clusters=2 --output - --out piped").ok();
+    assert!(sandbox.read("piped/report.html").contains("File: t.csv"));
 }
 
 #[test]
