@@ -5,16 +5,6 @@
 
 use std::ops::Range;
 
-/// The flags that a message offers as remedies, in order and without their dashes.
-///
-/// ```
-/// let message = r#"column "--x" is too wide; --drop leaves it out"#;
-/// assert_eq!(mlshop::commands::flags_in(message), ["drop"]);
-/// ```
-pub fn flags_in(message: &str) -> Vec<&str> {
-    spans(message).into_iter().map(|span| &message[span][2..]).collect()
-}
-
 /// The message with each flag written as the keyword of a [`Request`](super::Request).
 ///
 /// ```

@@ -173,6 +173,7 @@ pub enum Event<'a> {
 
 /// A part of the work that `--timings` reports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Phase {
     /// Reading the input.
     Read,

@@ -28,6 +28,8 @@ mod clustering;
 mod configured;
 mod conformal;
 mod cross_validation;
+#[cfg(feature = "cli")]
+mod curves;
 pub(crate) mod encoding;
 mod examples;
 mod fitted;
@@ -41,6 +43,7 @@ mod ranking;
 mod reasons;
 mod recipe;
 mod reference;
+#[cfg(feature = "cli")]
 mod relations;
 mod reliance;
 mod roles;
@@ -53,6 +56,8 @@ mod train;
 mod words;
 
 pub use clustering::Clustering;
+#[cfg(feature = "cli")]
+pub(crate) use curves::Curves;
 pub use examples::{Examples, Selection};
 pub use fitted::Pipeline;
 pub use insight::Input;
@@ -61,13 +66,14 @@ pub use profile::Typical;
 pub use ranking::{Ranking, Skipped, Trial};
 pub use reasons::{Reason, Reasons};
 pub use recipe::{Event, Log, Recipe, models, parameters};
-pub use relations::Relation;
+#[cfg(feature = "cli")]
+pub(crate) use relations::Relation;
 #[cfg(feature = "cli")]
 pub(crate) use reliance::FEWEST_TO_SHUFFLE;
 pub use reliance::{Dependence, Explanation, Reliance};
 pub use roles::FeatureSet;
 pub use scaler::Scaling;
-pub use scores::{Curves, Evaluation, Measure, Scores};
+pub use scores::{Evaluation, Measure, Scores};
 pub use scoring::Scoring;
 pub use train::Trained;
 

@@ -1,7 +1,6 @@
 //! What is typical of each cluster, in the columns' own units.
 
 use super::clustering::Clustering;
-use super::examples::Goal;
 use crate::kernels::first_largest;
 use crate::table::{Categories, Column, ColumnType, Values};
 
@@ -34,7 +33,10 @@ impl Clustering<'_> {
 
     /// If there are known labels, the `most` commonest of them. Each comes with its share of the
     /// labelled rows in each cluster, and last with its share of all the labelled rows.
-    pub fn label_shares(&self, most: usize) -> Vec<(String, Vec<f64>)> {
+    #[cfg(feature = "cli")]
+    pub(crate) fn label_shares(&self, most: usize) -> Vec<(String, Vec<f64>)> {
+        use super::examples::Goal;
+
         let Goal::Group { known: Some(known) } = &self.examples.goal else { return Vec::new() };
         let columns = self.examples.columns();
         let Some(column) = columns.table.columns().get(columns.features.len()) else {

@@ -70,14 +70,15 @@ pub struct Skipped {
 
 impl Trial {
     /// The model's name, or its values of the parameters that `vary` if there are any.
-    pub fn label(&self, vary: &[&str]) -> String {
+    pub(crate) fn label(&self, vary: &[&str]) -> String {
         label(self.model, &self.params, vary)
     }
 }
 
 impl Skipped {
     /// As [`Trial::label`].
-    pub fn label(&self, vary: &[&str]) -> String {
+    #[cfg(feature = "cli")]
+    pub(crate) fn label(&self, vary: &[&str]) -> String {
         label(self.model, &self.params, vary)
     }
 

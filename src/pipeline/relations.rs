@@ -16,9 +16,7 @@ const MOST_VALUES: usize = 30;
 const SAMPLE: usize = 10_000;
 
 /// The target within groups of one column's values.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Relation {
+pub(crate) struct Relation {
     /// The column's name.
     pub column: String,
     /// The share of the target's variance, or of its Gini impurity, that lies between the groups,
@@ -32,15 +30,12 @@ pub struct Relation {
 
 impl Examples {
     /// The target's classes, sorted. There are none in regression.
-    pub fn classes(&self) -> &[String] {
+    pub(crate) fn classes(&self) -> &[String] {
         self.supervised().map_or(&[], |(target, _)| target.classes())
     }
 
     /// How each feature column relates to the target, the strongest first.
-    ///
-    /// # Errors
-    /// If there is no target.
-    pub fn relations(&self) -> Result<Vec<Relation>> {
+    pub(crate) fn relations(&self) -> Result<Vec<Relation>> {
         let (targets, features) =
             (self.supervised()?.1.select(&self.rows), Vec::from_iter(self.features()));
         let spread = Spread::of(&targets, self.classes().len());

@@ -6,7 +6,7 @@ use super::scoring::{Answers, Scoring, find_positive};
 use super::target::{Outcome, Target};
 use crate::Result;
 use crate::estimator::Targets;
-use crate::metrics::{self, Bins, CalibrationCurve, ClassScores, PrecisionRecallCurve, RocCurve};
+use crate::metrics::{self, ClassScores};
 
 /// 95% of a normal distribution lies within this many standard deviations of its mean.
 const Z: f64 = 1.959_963_984_540_054;
@@ -143,19 +143,7 @@ pub struct Evaluation {
     /// In regression, each row's true and predicted value.
     pub pairs: Vec<(f64, f64)>,
     /// The model's answers and the baseline's.
-    answers: [Answers; 2],
-}
-
-/// How the probabilities of one class, against all the others, fit the truth.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Curves {
-    /// The ROC curve.
-    pub roc: RocCurve,
-    /// The precision-recall curve.
-    pub precision_recall: PrecisionRecallCurve,
-    /// The calibration curve, in ten bins of equally many rows.
-    pub calibration: CalibrationCurve,
+    pub(super) answers: [Answers; 2],
 }
 
 impl Evaluation {
@@ -202,20 +190,6 @@ impl Evaluation {
         self.answers.iter_mut().for_each(|answers| answers.positive = positive);
         let [scores, baseline] = self.answers.each_ref().map(Scores::new);
         Ok(Self { scores: scores?, baseline: baseline?, ..self })
-    }
-
-    /// The curves of the class at this place in [`classes`](Self::classes), if the model has
-    /// probabilities and some of the rows, but not all, are of that class.
-    pub fn curves(&self, class: usize) -> Option<Curves> {
-        let Answers { truth, probabilities, classes, .. } = &self.answers[0];
-        let probabilities = probabilities.as_ref().filter(|_| class < *classes)?;
-        let (truth, chances) = (&ArrayView1::from(truth.indices()), &probabilities.column(class));
-        let bins = Bins::Quantile(10);
-        Some(Curves {
-            roc: metrics::roc_curve(truth, chances, &class).ok()?,
-            precision_recall: metrics::precision_recall_curve(truth, chances, &class).ok()?,
-            calibration: metrics::calibration_curve(truth, chances, &class, bins).ok()?,
-        })
     }
 }
 

@@ -198,8 +198,8 @@ fn keywords_and_flags_agree() {
 #[test]
 fn remedies_are_found_outside_users_text() {
     let message = r#""a \" --no \\" in my--file is bad (--test-size helps), or --drop."#;
-    assert_eq!(flags_in(message), ["test-size", "drop"]);
-    assert!(in_keywords(message).ends_with("my--file is bad (`test_size` helps), or `drop`."));
+    let reworded = r#""a \" --no \\" in my--file is bad (`test_size` helps), or `drop`."#;
+    assert_eq!(in_keywords(message), reworded);
 }
 
 #[test]

@@ -27,7 +27,7 @@ pub fn show(report: &mut Report, examples: &Examples) -> Result<()> {
         if classes.is_empty() { format!("Mean of {target}") } else { "Share of rows".into() };
     let cell = insight::alike(relations.iter().flat_map(|it| it.means.iter().copied()));
     let mut pictures = Vec::new();
-    for Relation { column, strength, groups, means, .. } in relations.iter().take(MOST_LISTED) {
+    for Relation { column, strength, groups, means } in relations.iter().take(MOST_LISTED) {
         let rows_of = |class| {
             groups
                 .iter()

@@ -1,0 +1,31 @@
+//! The curves that a report draws of a classifier's probabilities.
+
+use ndarray::ArrayView1;
+
+use super::scores::Evaluation;
+use super::scoring::Answers;
+use crate::metrics::{self, Bins, CalibrationCurve, PrecisionRecallCurve, RocCurve};
+
+/// How the probabilities of one class, against all the others, fit the truth.
+pub(crate) struct Curves {
+    pub roc: RocCurve,
+    pub precision_recall: PrecisionRecallCurve,
+    /// In ten bins of equally many rows.
+    pub calibration: CalibrationCurve,
+}
+
+impl Evaluation {
+    /// The curves of the class at this place in [`classes`](Self::classes), if the model has
+    /// probabilities and some of the rows, but not all, are of that class.
+    pub(crate) fn curves(&self, class: usize) -> Option<Curves> {
+        let Answers { truth, probabilities, classes, .. } = &self.answers[0];
+        let probabilities = probabilities.as_ref().filter(|_| class < *classes)?;
+        let (truth, chances) = (&ArrayView1::from(truth.indices()), &probabilities.column(class));
+        let bins = Bins::Quantile(10);
+        Some(Curves {
+            roc: metrics::roc_curve(truth, chances, &class).ok()?,
+            precision_recall: metrics::precision_recall_curve(truth, chances, &class).ok()?,
+            calibration: metrics::calibration_curve(truth, chances, &class, bins).ok()?,
+        })
+    }
+}
