@@ -61,6 +61,7 @@ pub use predict::Predict;
 pub use query::Query;
 pub use remedies::in_keywords;
 pub use run::Run;
+pub(crate) use supervised::seconds;
 pub use train::Train;
 pub use tune::Tune;
 

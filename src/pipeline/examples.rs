@@ -225,6 +225,15 @@ pub(super) struct Columns<'a> {
     pub features: Vec<&'a Column>,
 }
 
+impl Columns<'_> {
+    /// These rows in the table's order, in which memory is read fastest.
+    pub fn in_order(&self, rows: &[usize]) -> Vec<usize> {
+        let mut is_used = vec![false; self.table.n_rows()];
+        rows.iter().for_each(|&row| is_used[row] = true);
+        (0..is_used.len()).filter(|&row| is_used[row]).collect()
+    }
+}
+
 /// Targets and labels are by row of the table.
 #[derive(Clone, Debug)]
 pub(super) enum Goal {

@@ -48,10 +48,7 @@ impl Preparation {
         admit: &dyn Fn(&Self) -> Result<()>,
     ) -> Result<(Self, Array2<f64>)> {
         let (columns, chosen) = (examples.columns(), examples.chosen(needs.features)?);
-        // Their order mostly does not matter, and memory is read fastest in its own.
-        let mut is_used = vec![false; columns.table.n_rows()];
-        rows.iter().for_each(|&row| is_used[row] = true);
-        let sorted: Vec<usize> = (0..is_used.len()).filter(|&row| is_used[row]).collect();
+        let sorted = columns.in_order(rows);
         let learned =
             parallel::map_blocks(chosen.len(), 1, 16 * chosen.len() * rows.len(), &|at| {
                 let (column, is_free_text) = chosen[at.start];
@@ -72,8 +69,9 @@ impl Preparation {
 
         let (mut matrix, mut at) = (preparation.bind(&columns).matrix(rows)?, 0);
         for (width, values) in preparation.columns.iter().map(Feature::width).zip(&out_of_fold) {
-            if let Ok(values) = ArrayView2::from_shape((rows.len(), width), values) {
-                matrix.slice_mut(s![.., at..at + width]).assign(&values);
+            if !values.is_empty() {
+                let values = ArrayView2::from_shape((rows.len(), width), values);
+                matrix.slice_mut(s![.., at..at + width]).assign(&values.expect("rows are whole"));
             }
             at += width;
         }

@@ -69,10 +69,7 @@ impl Marginal {
 impl Reference {
     pub fn of(preparation: &Preparation, columns: &Columns<'_>, rows: &[usize]) -> Self {
         let columns = preparation.own(columns);
-        // Memory is read fastest in its own order.
-        let mut is_used = vec![false; columns.table.n_rows()];
-        rows.iter().for_each(|&row| is_used[row] = true);
-        let rows: Vec<usize> = (0..is_used.len()).filter(|&row| is_used[row]).collect();
+        let rows = columns.in_order(rows);
         let count = columns.features.len();
         let marginals = parallel::map_blocks(count, 1, 4 * count * rows.len(), &|at| {
             let known = preparation.columns[at.start].categories();

@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use unicode_segmentation::UnicodeSegmentation;
 
 use crate::estimator::keyword_enum;
-use crate::table::names::list;
 use crate::table::{Column, ColumnType, Unusable};
+use crate::wording::{list, quoted};
 
 keyword_enum! {
     /// What is made of the input columns.
@@ -62,10 +62,7 @@ impl Roles {
         }
         let texts = roles.inputs.iter().filter(|(_, is_free_text)| *is_free_text);
         roles.notes.extend(texts.map(|&(at, _)| {
-            format!(
-                "{} is read as free text (--type overrules this)",
-                list([columns[at].name()], 1)
-            )
+            format!("{} is read as free text (--type overrules this)", quoted(columns[at].name()))
         }));
         roles
     }

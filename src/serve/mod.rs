@@ -23,7 +23,8 @@ use tokio::net::TcpListener;
 
 use self::guard::Guard;
 use self::models::Watcher;
-use crate::host::{Event, Job, wrong_call};
+use crate::commands::seconds;
+use crate::host::{Event, Job};
 use crate::{Error, Result, mcp};
 
 const EXAMPLES: &str = "\
@@ -86,9 +87,4 @@ impl Serve {
             connections::serve(listener, router, stop).await
         })
     }
-}
-
-fn seconds(text: &str) -> Result<Duration> {
-    let seconds = text.parse().ok().and_then(|it| Duration::try_from_secs_f64(it).ok());
-    seconds.filter(|it| !it.is_zero()).ok_or_else(|| wrong_call("give a number above 0"))
 }

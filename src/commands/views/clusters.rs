@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::model;
+use super::{by_name, model};
 use crate::pipeline::{Clustering, Task, Typical};
 use crate::plot::{Bars, Picture, Series};
 use crate::report::{Cell, Report, Table};
@@ -177,8 +177,7 @@ fn cell(typical: &Typical) -> Cell {
 }
 
 fn judge(report: &mut Report, scores: &[(&str, f64)], noise: usize) {
-    let fields = scores.iter().map(|&(name, score)| (name.to_owned(), json!(score)));
-    report.field("scores", fields.collect::<Map<_, _>>());
+    report.field("scores", by_name(scores));
     let mut table = Table::new(["", "Score", "How to read it"]);
     for &(name, score) in scores {
         let (title, reading) = match name {

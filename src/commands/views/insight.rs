@@ -3,6 +3,7 @@
 use ndarray::{ArrayView1, ArrayView2};
 use serde_json::{Map, Value, json};
 
+use super::by_name;
 use crate::pipeline::{Dependence, Explanation, Pipeline, Reason, Reasons, Reliance};
 use crate::plot::{Bars, Picture, Series};
 use crate::report::{Cell, Report, Table};
@@ -59,7 +60,7 @@ pub fn explanation(report: &mut Report, pipeline: &Pipeline, explanation: &Expla
     let Explanation { reliance: ranking, dependences, .. } = explanation;
     report.field("rows", ranking.n_rows).field("loss", ranking.loss);
     report.field("baseline_loss", ranking.baseline);
-    report.field("importances", by_name(ranking.increases.iter().map(|(name, it)| (name, *it))));
+    report.field("importances", by_name(&ranking.increases));
     reliance(report, ranking, "row", MOST_RANKED);
 
     let curve = |it: &Dependence| {
@@ -120,7 +121,8 @@ fn partial_dependence(report: &mut Report, pipeline: &Pipeline, dependences: &[D
 pub fn reasons(report: &mut Report, names: &[String], reasons: &Reasons) {
     let Reasons { scale, is_exact, rows, .. } = reasons;
     let as_json = |row: &Reason| {
-        let contributions = by_name(names.iter().zip(row.contributions.iter().copied()));
+        let contributions =
+            by_name(&Vec::from_iter(names.iter().zip(row.contributions.iter().copied())));
         json!({
             "prediction": row.prediction, "class": row.class, "base": row.base,
             "contributions": contributions,
@@ -217,8 +219,4 @@ pub fn alike(values: impl IntoIterator<Item = f64>) -> impl Fn(f64) -> Cell {
         1e-4.. => Cell::fixed(value, (3.0 - largest.log10().floor()) as usize),
         _ => value.into(),
     }
-}
-
-fn by_name<'a>(values: impl Iterator<Item = (&'a String, f64)>) -> Map<String, Value> {
-    values.map(|(name, value)| (name.clone(), value.into())).collect()
 }

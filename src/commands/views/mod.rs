@@ -7,7 +7,14 @@ pub mod ranking;
 pub mod scores;
 mod verdicts;
 
+use serde_json::{Map, Value};
+
 use crate::wording::grouped;
+
+/// Named numbers as a JSON object.
+fn by_name(values: &[(impl ToString, f64)]) -> Map<String, Value> {
+    values.iter().map(|(name, value)| (name.to_string(), (*value).into())).collect()
+}
 
 /// As many of the names as fit on part of a line, and a count of the rest.
 pub fn listed(names: &[impl AsRef<str>]) -> String {

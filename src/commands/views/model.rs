@@ -2,14 +2,13 @@
 
 use serde_json::{Map, Value};
 
-use super::{insight, listed};
+use super::{by_name, insight, listed};
 use crate::pipeline::insight::{Formula, FormulaLink};
 use crate::pipeline::{Engine, Params, Pipeline, Reliance, Scaling, Task};
 use crate::plot::{Bars, Picture, TreeNode};
 use crate::registry;
 use crate::report::{Cell, Report, Table};
-use crate::wording::quoted;
-use crate::wording::{counted, wrapped};
+use crate::wording::{counted, quoted, wrapped};
 
 /// The most columns in a list that is only a summary.
 pub const BRIEF: usize = 15;
@@ -137,10 +136,6 @@ fn show_formulas(report: &mut Report, link: FormulaLink, formulas: &[Formula], m
         "{sum} the intercept plus each column times its coefficient. Coefficients are per unit of \
          their column, so their sizes do not show which column matters most."
     ));
-}
-
-fn by_name(values: &[(impl ToString, f64)]) -> Map<String, Value> {
-    values.iter().map(|(name, value)| (name.to_string(), (*value).into())).collect()
 }
 
 fn named_values(

@@ -1,7 +1,8 @@
 //! The ranking of `compare` and `tune`.
 
-use serde_json::{Map, Value, json};
+use serde_json::json;
 
+use super::by_name;
 use super::verdicts::USEFUL_AUC;
 use crate::host::Job;
 use crate::pipeline::{Examples, Ranking, Scoring, Task, Trial};
@@ -161,9 +162,6 @@ fn cell(scoring: Scoring, value: f64) -> Cell {
 }
 
 fn fields(report: &mut Report, ranking: &Ranking) {
-    let by_name = |means: &[(Scoring, f64)]| -> Map<String, Value> {
-        means.iter().map(|(scoring, mean)| (scoring.to_string(), json!(mean))).collect()
-    };
     let results = ranking.results.iter().map(|it| {
         json!({
             "model": it.model, "params": it.params, "mean": it.mean, "std": it.std,

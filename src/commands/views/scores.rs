@@ -65,7 +65,10 @@ pub fn show(
     }
     report.table(table).paragraph(legend(test));
     if train.is_some() && verdicts::memorises(pipeline.model()) {
-        report.paragraph("A forest fits its training rows almost perfectly by design, so judge it by the test rows.");
+        report.paragraph(
+            "A forest fits its training rows almost perfectly by design, so judge it by the test \
+             rows.",
+        );
     }
     let verdicts = Vec::from_iter(leak.into_iter().chain(verdicts::of(pipeline, test, train)));
     report.field("verdicts", &verdicts);
