@@ -4,6 +4,7 @@
 //! calling thread, where they finish before another could wake.
 
 use std::ops::Range;
+use std::sync::Mutex;
 
 use rayon::prelude::*;
 
@@ -22,16 +23,8 @@ pub(crate) fn map_blocks<T: Send>(
     cost: usize,
     work: &(dyn Fn(Range<usize>) -> T + Sync),
 ) -> Vec<T> {
-    let run = |index: usize| {
-        checkpoint();
-        work(index * block..len.min((index + 1) * block))
-    };
-    let blocks = 0..len.div_ceil(block);
-    if blocks.len() > 1 && worth_threads(cost) {
-        blocks.into_par_iter().map(run).collect()
-    } else {
-        blocks.map(run).collect()
-    }
+    let blocks = (0..len).step_by(block).map(|start| start..len.min(start + block));
+    map_each(blocks, worth_threads(cost), work)
 }
 
 /// As [`map_blocks`], for `work` that changes each run of `items`. It gets the index of the first.
@@ -41,13 +34,32 @@ pub(crate) fn fill_blocks<T: Send, R: Send>(
     cost: usize,
     work: &(dyn Fn(usize, &mut [T]) -> R + Sync),
 ) -> Vec<R> {
-    let run = |(index, items)| {
+    let blocks = items.chunks_mut(block).enumerate();
+    map_each(blocks, worth_threads(cost), &|(index, items)| work(index * block, items))
+}
+
+/// The results of `work` on each task, in order.
+pub(crate) fn map_each<T: Send, R: Send>(
+    tasks: impl ExactSizeIterator<Item = T>,
+    on_threads: bool,
+    work: &(dyn Fn(T) -> R + Sync),
+) -> Vec<R> {
+    let run = |task| {
         checkpoint();
-        work(index * block, items)
+        work(task)
     };
-    if items.len() > block && worth_threads(cost) {
-        items.par_chunks_mut(block).enumerate().map(run).collect()
-    } else {
-        items.chunks_mut(block).enumerate().map(run).collect()
+    if !on_threads || tasks.len() < 2 {
+        return tasks.map(run).collect();
     }
+    let slots: Vec<_> = tasks.map(|task| Mutex::new((Some(task), None))).collect();
+    share_out(slots.len(), &|index| {
+        let (task, result) = &mut *slots[index].lock().expect("a task runs once");
+        *result = task.take().map(run);
+    });
+    slots.into_iter().filter_map(|slot| slot.into_inner().ok()?.1).collect()
+}
+
+/// It is not generic, since each copy of rayon's machinery lengthens the build.
+fn share_out(tasks: usize, run: &(dyn Fn(usize) + Sync)) {
+    (0..tasks).into_par_iter().for_each(run);
 }

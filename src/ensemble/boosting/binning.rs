@@ -1,12 +1,11 @@
 //! Turns each value into a byte: the index of its quantile bin, or of its category.
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::quantiles::bin_thresholds;
 use super::samples::Samples;
 use super::settings::Settings;
-use crate::kernels::parallel::{map_blocks, worth_threads};
+use crate::kernels::parallel::{map_blocks, map_each, worth_threads};
 use crate::persist::{Consistency, ensure, ensure_finite};
 use crate::random::RandomState;
 use crate::{Error, Result};
@@ -224,7 +223,8 @@ impl Binned {
         for column in bins.chunks_mut(stride) {
             blocks.iter_mut().zip(column.chunks_mut(BLOCK)).for_each(|(all, part)| all.push(part));
         }
-        let fill = |(block, mut columns): (usize, Vec<&mut [u8]>)| {
+        let on_threads = worth_threads(BINNING_COST * rows * features.len());
+        map_each(blocks.into_iter().enumerate(), on_threads, &|(block, mut columns)| {
             for start in (0..BLOCK.min(rows - block * BLOCK)).step_by(8) {
                 let mut eight: [&[f64]; 8] = [&[]; 8];
                 for at in 0..8 {
@@ -238,12 +238,7 @@ impl Binned {
                     columns[index][start..start + 8].copy_from_slice(&feature.bins(values));
                 }
             }
-        };
-        if blocks.len() > 1 && worth_threads(BINNING_COST * rows * features.len()) {
-            blocks.into_par_iter().enumerate().for_each(fill);
-        } else {
-            blocks.into_iter().enumerate().for_each(fill);
-        }
+        });
         Self { bins, rows, stride }
     }
 
