@@ -71,6 +71,17 @@ pub(crate) fn instruction_set() -> Arch {
     Arch::new()
 }
 
+/// Starts to fetch an item into the cache, on x86-64. An index past the end does no harm.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
+        const INTO_ALL_LEVELS: i32 = 3;
+        sse._mm_prefetch::<INTO_ALL_LEVELS>(items.as_ptr().wrapping_add(index).cast());
+    }
+}
+
 #[cfg(test)]
 thread_local!(static FORCED: std::cell::Cell<Option<Arch>> = const { std::cell::Cell::new(None) });
 

@@ -16,7 +16,7 @@ pub(crate) mod screen;
 mod select;
 pub(crate) mod term;
 
-pub(crate) use dispatch::vectorised;
+pub(crate) use dispatch::{prefetch, vectorised};
 pub(crate) use select::{first_largest, median};
 
 /// The values of a row-major matrix, row after row.

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::binning::{Binned, Feature};
 use super::sums::{Gradient, Sums, Widen, with_sums};
+use crate::kernels::prefetch;
 
 /// Each feature's bins are padded with empty ones to a multiple of this.
 pub(super) const BIN_CHUNK: usize = 8;
@@ -15,6 +16,8 @@ pub(super) const BIN_CHUNK: usize = 8;
 const MAX_GROUP: usize = 4;
 /// The most bins in a [`Group`]: 16 kB, which leaves half of the first-level cache to the rows.
 const MAX_GROUP_BINS: usize = 512;
+/// A node's rows are scattered, so their bins are fetched from memory this many rows early.
+pub(super) const PREFETCH_ROWS: usize = 128;
 
 /// The rows of a node, with their gradients in the same order.
 #[derive(Clone, Copy)]
@@ -129,6 +132,11 @@ impl Group {
             let gradients = &rows.gradients[..ahead.len()];
             let (mut next_bins, mut next_row) = (bins_of(columns, first as usize), second as usize);
             for at in 0..ahead.len() {
+                if let Some(&coming) = indices.get(at + PREFETCH_ROWS) {
+                    for member in 0..N {
+                        prefetch(columns[member], coming as usize);
+                    }
+                }
                 let bins = next_bins;
                 (next_bins, next_row) = (bins_of(columns, next_row), ahead[at] as usize);
                 add_row(simd, histograms, bins, gradients[at]);

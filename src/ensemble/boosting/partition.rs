@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::histogram::NodeRows;
+use super::histogram::{NodeRows, PREFETCH_ROWS};
 use super::pcg::Pcg64;
 use super::sums::Gradient;
 use super::tree::Rule;
+use crate::kernels::prefetch;
 
 /// The rows that one task moves.
 const BLOCK: usize = 1 << 13;
@@ -58,6 +59,9 @@ impl Partition {
         let (gathered, rows) = (&mut self.gathered[..node.len()], &self.rows[node]);
         let gather = |(gathered, rows): (&mut [Gradient], &[u32])| {
             for at in 0..rows.len().min(gathered.len()) {
+                if let Some(&coming) = rows.get(at + PREFETCH_ROWS) {
+                    prefetch(all, coming as usize);
+                }
                 gathered[at] = all[rows[at] as usize];
             }
         };
@@ -111,7 +115,10 @@ fn split_block<'a>(
     let is_left = |row: u32| goes_left[usize::from(column[row as usize])];
     // Several loads before any store, for the reason that the histograms read ahead.
     let (fours, rest) = rows.as_chunks();
-    for &[a, b, c, d] in fours {
+    for (at, &[a, b, c, d]) in fours.iter().enumerate() {
+        for &coming in fours.get(at + PREFETCH_ROWS / 4).into_iter().flatten() {
+            prefetch(column, coming as usize);
+        }
         let sides = [is_left(a), is_left(b), is_left(c), is_left(d)];
         place(a, sides[0]);
         place(b, sides[1]);
