@@ -49,7 +49,7 @@ macro_rules! tree_classifier {
                 &self,
                 rows: ndarray::ArrayView2<'_, f64>,
             ) -> $crate::Result<Vec<usize>> {
-                self.fitted.model.class_indices(rows, $crate::tree::Voters::All)
+                self.fitted.model.class_indices(rows, $crate::tree::Voters::UntilDecided)
             }
 
             fn check(&self) -> $crate::persist::Consistency {

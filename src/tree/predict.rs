@@ -28,6 +28,8 @@ const ROWS_PER_LEAF: usize = 16;
 const MIN_BLOCK_ROWS: usize = 1024;
 /// A tree is flattened for a block that has at least one row for so many of its leaves.
 const LEAVES_PER_ROW: usize = 3;
+/// Decided rows are set aside after every so many trees.
+const TREES_PER_TALLY: usize = 4;
 /// The rough cost of taking one row down one tree.
 const WALK_COST: usize = 256;
 
@@ -50,6 +52,8 @@ impl RowSet {
 #[derive(Clone, Copy)]
 pub(crate) enum Voters<'a> {
     All,
+    /// All, until the rest could not change a row's likeliest class. The means tell only that class.
+    UntilDecided,
     /// Each tree on the rows of its own set.
     Only(&'a [RowSet]),
 }
@@ -107,13 +111,14 @@ fn add_row(trees: &[Tree], row: &[u32], sums: &mut [f64]) {
     }
 }
 
-/// Adds one tree's outputs for some `rows` of a block to those rows of `sums`.
-fn add_tree(tree: &Tree, block: &[u32], rows: &[usize], leaves: &mut [u32], sums: &mut [f64]) {
-    let (width, outputs) = (tree.n_features, tree.task.outputs());
-    descend(rows.iter().map(|&row| Walk::new(row, tree, &block[row * width..][..width])), leaves);
-    for &row in rows {
-        tree.leaves.add_prediction(leaves[row] as usize, &mut sums[row * outputs..][..outputs]);
+/// Whether the largest of the sums will stay so, whatever so many more trees say.
+fn is_decided(sums: &[f64], trees_left: usize) -> bool {
+    let (mut first, mut second) = (0.0, 0.0);
+    for &sum in sums {
+        (first, second) = (sum.max(first), sum.min(first).max(second));
     }
+    // The half covers all rounding.
+    first - second > trees_left as f64 + 0.5
 }
 
 /// Fails if some of these rows hold a value that is infinite as an `f32`.
@@ -155,33 +160,37 @@ fn block_means(
     if !are_finite {
         require_f32_range(features, range.clone())?;
     }
-    let (mut sums, mut votes) = (vec![0.0; len * outputs], vec![trees.len() as u32; len]);
-    match voters {
-        Voters::All if len <= FEW_ROWS => {
-            for (row, sums) in block.chunks_exact(width).zip(sums.chunks_exact_mut(outputs)) {
-                add_row(trees, row, sums);
-            }
+    let common_votes = if let Voters::Only(_) = voters { 0 } else { trees.len() as u32 };
+    let (mut sums, mut votes) = (vec![0.0; len * outputs], vec![common_votes; len]);
+    if len <= FEW_ROWS && common_votes > 0 {
+        for (row, sums) in block.chunks_exact(width).zip(sums.chunks_exact_mut(outputs)) {
+            add_row(trees, row, sums);
         }
-        Voters::All => {
-            let (rows, mut leaves) = (Vec::from_iter(0..len), vec![0; len]);
-            for tree in trees {
-                if are_finite && tree.n_leaves() <= LEAVES_PER_ROW * len {
-                    FlatTree::new(&tree.structure).find_leaves(&block, width, &mut leaves);
-                    for (&leaf, sums) in leaves.iter().zip(sums.chunks_exact_mut(outputs)) {
-                        tree.leaves.add_prediction(leaf as usize, sums);
-                    }
-                } else {
-                    add_tree(tree, &block, &rows, &mut leaves, &mut sums);
+    } else {
+        let (mut rows, mut leaves) = (Vec::from_iter(0..len as u32), vec![0; len]);
+        let places = |row: u32| row as usize * outputs..(row as usize + 1) * outputs;
+        for (done, tree) in trees.iter().enumerate() {
+            let trees_left = trees.len() - done;
+            match voters {
+                Voters::UntilDecided if done > trees_left && done % TREES_PER_TALLY == 0 => {
+                    rows.retain(|&row| !is_decided(&sums[places(row)], trees_left));
                 }
+                Voters::Only(sets) => {
+                    let is_voted_on = |&row: &u32| sets[done].contains(range.start + row as usize);
+                    rows = (0..len as u32).filter(is_voted_on).collect();
+                    rows.iter().for_each(|&row| votes[row as usize] += 1);
+                }
+                _ => {}
             }
-        }
-        Voters::Only(sets) => {
-            let mut leaves = vec![0; len];
-            votes.fill(0);
-            for (tree, set) in trees.iter().zip(sets) {
-                let rows: Vec<_> = (0..len).filter(|row| set.contains(range.start + row)).collect();
-                rows.iter().for_each(|&row| votes[row] += 1);
-                add_tree(tree, &block, &rows, &mut leaves, &mut sums);
+            let pays = are_finite && tree.n_leaves() <= LEAVES_PER_ROW * rows.len();
+            if let Some(flat) = pays.then(|| FlatTree::new(&tree.structure)).flatten() {
+                flat.find_leaves(&block, width, &rows, &mut leaves);
+            } else {
+                let walk = |row: usize| Walk::new(row, tree, &block[row * width..][..width]);
+                descend(rows.iter().map(|&row| walk(row as usize)), &mut leaves);
+            }
+            for &row in &rows {
+                tree.leaves.add_prediction(leaves[row as usize] as usize, &mut sums[places(row)]);
             }
         }
     }

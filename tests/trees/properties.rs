@@ -143,6 +143,31 @@ fn batches_of_any_size_get_the_mean_of_the_leaves() {
     }
 }
 
+/// `predict` stops asking trees about a row once its class is certain.
+#[test]
+fn the_class_is_the_first_likeliest_however_close_the_vote() {
+    let (features, signal) = table(3, 3000, "umfnzw");
+    for (count, leaf_size) in [(2, 1), (2, 4), (5, 1)] {
+        let labels = classes(&signal, count).slice_move(s![..200]);
+        let params = RandomForestClassifier::params().n_estimators(40).min_samples_leaf(leaf_size);
+        let model = params.fit(&DatasetBase::new(features.slice(s![..200, ..]), labels)).unwrap();
+        let shares = model.predict_proba(&features).unwrap();
+        for (shares, label) in shares.rows().into_iter().zip(model.predict(&features)) {
+            let first_best = shares.iter().position(|it| shares.iter().all(|other| it >= other));
+            assert_eq!(label, model.classes()[first_best.unwrap()], "{shares}");
+        }
+    }
+}
+
+#[test]
+fn a_batch_is_split_on_a_column_past_16_bits() {
+    let mut features = Array2::zeros((8, 70_000));
+    features.slice_mut(s![4.., 69_999]).fill(1.0);
+    let train = Dataset::new(features, Array1::from_iter((0..8_usize).map(|row| row / 4)));
+    let model = DecisionTreeClassifier::params().fit(&train).unwrap();
+    assert_eq!(model.predict(train.records()), train.targets());
+}
+
 #[test]
 fn rows_with_gaps_get_the_same_answer_alone_and_in_a_batch() {
     let (features, signal) = table(2, 600, "ghuo");
