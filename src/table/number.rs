@@ -82,13 +82,6 @@ fn plain(cell: &str) -> Option<(f64, Form)> {
     const POWERS_OF_TEN: [f64; 16] =
         [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
     let bytes = cell.as_bytes();
-    // A float written in full has too many digits for the short cut below.
-    if bytes.len() > 17
-        && bytes[..8].contains(&b'.')
-        && let Ok(value) = cell.parse::<f64>()
-    {
-        return value.is_finite().then_some((value, Form::Decimal(Mark::Point)));
-    }
     let start = usize::from(matches!(bytes.first()?, b'-' | b'+'));
     let mut mantissa = 0u64;
     let mut digits_from = |mut at: usize| {

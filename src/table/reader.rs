@@ -132,7 +132,12 @@ impl Reader {
         if metadata.is_dir() {
             return Err(unreadable(io::ErrorKind::IsADirectory.into()));
         }
-        self.load(&mut file, metadata.len(), Some(&path.display().to_string()))
+        let (length, name) = (metadata.len(), path.display().to_string());
+        #[cfg(unix)]
+        if metadata.is_file() && length > 0 {
+            return self.load(&mut file::parallel::ParallelFile(file), length, Some(&name));
+        }
+        self.load(&mut file, length, Some(&name))
     }
 
     /// Reads a stream to its end. Errors call it `name`.

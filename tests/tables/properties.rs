@@ -83,6 +83,23 @@ proptest! {
         }
     }
 
+    /// Bare numbers take a short cut, which a space before the cell rules out.
+    #[test]
+    fn padding_changes_nothing_about_a_number(
+        cells in vec("[-+]?(0|007|12|345|9007199254740993)?([.,](5|250|0123456789012345678))?([eE]-?(2|999)?)?%?", 1..4),
+        first in select(&["1", "0.5", "0,5", "$1"][..]),
+        delimiter in select(&[';', '\t', '|', '.', 'e'][..]),
+    ) {
+        let [bare, padded] = ["", " "].map(|padding| {
+            let column = [first].into_iter().chain(cells.iter().map(String::as_str));
+            let rows: String = column.map(|cell| format!("{padding}{cell}{delimiter}{padding}1\n")).collect();
+            let reader = Reader::new().delimiter(delimiter).header(true);
+            let table = reader.parse(format!("x{delimiter}y\n{rows}")).and_then(|sheet| sheet.table());
+            table.ok().map(|table| format!("{:?} {:?}", table.columns(), table.notes()))
+        });
+        prop_assert_eq!(bare, padded);
+    }
+
     /// Blocks of rows and single cells are split by different code, which must agree.
     #[test]
     fn any_text_is_an_error_or_one_consistent_table(
@@ -123,4 +140,14 @@ fn many_blocks_give_the_same_table_on_any_number_of_threads() {
         }
         assert_eq!(table.place(59_999), "line 120000");
     }
+}
+
+#[test]
+fn a_file_of_several_megabytes_is_read_whole_and_in_order() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let expected: Vec<f64> = (0..300_000).map(|row| f64::from(row - 1000) / 7.0).collect();
+    let rows: String = expected.iter().map(|value| format!("{value},1\n")).collect();
+    std::fs::write(&file, format!("x,y\n{rows}")).unwrap();
+    let table = Reader::new().open(&file).unwrap().table().unwrap();
+    assert!(table.columns()[0].numbers().unwrap() == expected);
 }

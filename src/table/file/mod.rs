@@ -7,6 +7,8 @@ pub(super) mod decode;
 mod delimiter;
 mod header;
 mod layout;
+#[cfg(unix)]
+pub(super) mod parallel;
 pub(super) mod records;
 mod remarks;
 mod rows;
@@ -157,41 +159,48 @@ impl Csv {
         (0..self.rows.len()).step_by(step).map(|at| at..self.rows.len().min(at + step)).collect()
     }
 
-    /// Visits each row's cells in these `columns`, which are sorted, with their place among them.
-    /// The cells may have padding.
-    #[inline]
-    pub fn split(&self, rows: Range<usize>, columns: &[usize], mut visit: impl FnMut(usize, &str)) {
-        for row in rows.filter(|_| !columns.is_empty()) {
-            let mut rest = self.raw(row);
-            if self.dialect.is_plain(rest) {
-                let next = || {
-                    let (cell, after) =
-                        rest.split_at(find(rest.as_bytes(), self.dialect.delimiter));
-                    rest = after.get(1..).unwrap_or_default();
-                    cell
-                };
-                select(next, columns, &mut visit);
-            } else {
+    /// Gives each taker the cells of its column in these rows. The takers are sorted by column.
+    pub fn split(&self, rows: Range<usize>, takers: &mut [(usize, impl Taker)]) {
+        let delimiter = self.dialect.delimiter;
+        // A taker would read on past such a delimiter.
+        let is_in_numbers = matches!(delimiter, b'0'..=b'9' | b'.' | b'e' | b'E' | b'+' | b'-');
+        for row in rows {
+            let (mut rest, mut at) = (self.raw(row), 0);
+            if is_in_numbers || !self.dialect.is_plain(rest) {
                 let mut cells = self.row(row);
-                select(|| cells.next().unwrap_or_default(), columns, &mut visit);
+                let mut cell = cells.next();
+                for (column, taker) in &mut *takers {
+                    if at < *column {
+                        (cell, at) = (cells.nth(*column - at - 1), *column);
+                    }
+                    taker.take(cell.as_deref().unwrap_or_default());
+                }
+                continue;
+            }
+            // That of the cell which `rest` starts with, once it is known.
+            let mut length = None;
+            for (column, taker) in &mut *takers {
+                while at < *column {
+                    let length = length.take().unwrap_or_else(|| find(rest.as_bytes(), delimiter));
+                    (rest, at) = (rest.get(length + 1..).unwrap_or_default(), at + 1);
+                }
+                length = taker.take_first(rest.as_bytes(), delimiter).or_else(|| {
+                    let cell = &rest[..find(rest.as_bytes(), delimiter)];
+                    taker.take(cell);
+                    Some(cell.len())
+                });
             }
         }
     }
 }
 
-#[inline]
-fn select<S: AsRef<str>>(
-    mut next: impl FnMut() -> S,
-    columns: &[usize],
-    visit: &mut impl FnMut(usize, &str),
-) {
-    let (mut cell, mut at) = (next(), 0);
-    for (nth, &column) in columns.iter().enumerate() {
-        while at < column {
-            (cell, at) = (next(), at + 1);
-        }
-        visit(nth, cell.as_ref());
-    }
+/// What takes the cells of one column.
+pub(super) trait Taker {
+    /// The cell may have padding.
+    fn take(&mut self, cell: &str);
+
+    /// Takes the first of some unquoted cells and gives its length, if it can find its end itself.
+    fn take_first(&mut self, cells: &[u8], delimiter: u8) -> Option<usize>;
 }
 
 /// The position of a byte, or else the length. Cells are too short to repay a call of `memchr`.

@@ -171,15 +171,21 @@ fn load(source: &mut dyn Read, length: u64, most: usize) -> Result<Vec<u8>> {
     if length > most as u64 {
         return Err(too_large());
     }
-    bytes.reserve((length as usize).saturating_sub(bytes.len()));
     let has_lines = is_text && !json::is_json(&String::from_utf8_lossy(&bytes));
+    let is_endless = |part: &[u8]| has_lines && memchr::memchr2(b'\n', b'\r', part).is_none();
+    if length as usize > bytes.len() && !is_endless(&bytes) {
+        // Zeroed memory is not touched until it is read into, which threads can share.
+        let head = std::mem::replace(&mut bytes, vec![0; length as usize]);
+        bytes[..head.len()].copy_from_slice(&head);
+        let count = source.read(&mut bytes[head.len()..])?;
+        bytes.truncate(head.len() + count);
+    }
     // A step is longer than any row, even in UTF-16, so that an endless line is met at once.
     let step = 2 * MAX_ROW_BYTES + 2;
     loop {
         let start = bytes.len();
         let count = source.take(step as u64).read_to_end(&mut bytes)?;
-        let is_endless = has_lines && memchr::memchr2(b'\n', b'\r', &bytes[start..]).is_none();
-        if bytes.len() > most || count < step || is_endless {
+        if bytes.len() > most || count < step || is_endless(&bytes[start..]) {
             return Ok(bytes);
         }
     }

@@ -3,13 +3,12 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::dictionary::Dictionary;
 use super::job::Job;
 use super::numbers::Numbers;
+use crate::kernels::parallel::map_each;
 use crate::table::cells::Storage;
-use crate::table::file::Csv;
+use crate::table::file::{Csv, Taker};
 use crate::table::kind::{ColumnKind, ColumnType, Kind};
 use crate::table::source::{Body, Source};
 use crate::table::spelling;
@@ -129,9 +128,13 @@ fn declared(job: &Job<'_>) -> Option<Collected> {
 }
 
 /// What takes the cells of a column, in runs of rows that can be joined.
-trait Sink: Send + Sized {
+trait Sink: Send + Sync + Sized {
     fn new(job: &Job<'_>, n_rows: usize) -> Self;
     fn push(&mut self, cell: &str);
+    /// As [`Taker::take_first`].
+    fn push_first(&mut self, _cells: &[u8], _delimiter: u8) -> Option<usize> {
+        None
+    }
     fn append(&mut self, later: Self);
     /// Whether it has no use for further cells.
     fn has_failed(&self) -> bool {
@@ -157,6 +160,11 @@ impl Sink for Option<Numbers> {
         }
     }
 
+    #[inline]
+    fn push_first(&mut self, cells: &[u8], delimiter: u8) -> Option<usize> {
+        self.as_mut()?.push_usual(cells, delimiter)
+    }
+
     fn append(&mut self, later: Self) {
         *self = self.take().zip(later).and_then(|(numbers, later)| numbers.joined(later));
     }
@@ -177,6 +185,17 @@ impl Sink for Dictionary {
 
     fn append(&mut self, later: Self) {
         self.extend(later);
+    }
+}
+
+impl<S: Sink> Taker for (&mut S, &Markers<'_>) {
+    fn take(&mut self, cell: &str) {
+        self.0.push(self.1.clean(cell));
+    }
+
+    #[inline]
+    fn take_first(&mut self, cells: &[u8], delimiter: u8) -> Option<usize> {
+        self.1.spellings.is_empty().then(|| self.0.push_first(cells, delimiter))?
     }
 }
 
@@ -207,33 +226,28 @@ fn gather_csv<S: Sink>(
     markers: &[Markers<'_>],
     n_rows: usize,
 ) -> Vec<S> {
-    let mut by_column: Vec<usize> = (0..jobs.len()).collect();
-    by_column.sort_by_key(|&at| jobs[at].request.index);
-    let read = |rows: &Range<usize>, capacity: usize, wanted: &[usize]| {
+    let read = |rows: &Range<usize>, capacity: usize, earlier: &[S]| {
         let mut sinks: Vec<S> = jobs.iter().map(|job| S::new(job, capacity)).collect();
-        let columns: Vec<usize> = wanted.iter().map(|&at| jobs[at].request.index).collect();
-        csv.split(rows.clone(), &columns, |nth, cell| {
-            sinks[wanted[nth]].push(markers[wanted[nth]].clean(cell))
-        });
+        let all = sinks.iter_mut().zip(markers).enumerate();
+        let open = all.filter(|(at, _)| !earlier.get(*at).is_some_and(S::has_failed));
+        let mut takers: Vec<_> = open.map(|(at, taker)| (jobs[at].request.index, taker)).collect();
+        takers.sort_by_key(|(column, _)| *column);
+        csv.split(rows.clone(), &mut takers);
         sinks
     };
     let blocks = csv.blocks();
-    let mut sinks = read(&blocks[0], n_rows, &by_column);
-    if blocks.len() == 1 {
-        return sinks;
-    }
+    let mut sinks = read(&blocks[0], n_rows, &[]);
     for wave in blocks[1..].chunks(8 * rayon::current_num_threads()) {
-        by_column.retain(|&at| !sinks[at].has_failed());
-        let parts: Vec<_> =
-            wave.par_iter().map(|rows| read(rows, rows.len(), &by_column)).collect();
+        if sinks.iter().all(S::has_failed) {
+            break;
+        }
         let mut by_job: Vec<Vec<S>> = sinks.iter().map(|_| Vec::new()).collect();
-        parts
-            .into_iter()
-            .for_each(|part| by_job.iter_mut().zip(part).for_each(|(runs, run)| runs.push(run)));
-        sinks
-            .par_iter_mut()
-            .zip(by_job)
-            .for_each(|(sink, runs)| runs.into_iter().for_each(|run| sink.append(run)));
+        for part in map_each(wave.iter(), true, &|rows| read(rows, rows.len(), &sinks)) {
+            by_job.iter_mut().zip(part).for_each(|(runs, run)| runs.push(run));
+        }
+        map_each(sinks.iter_mut().zip(by_job), true, &|(sink, runs)| {
+            runs.into_iter().for_each(|run| sink.append(run));
+        });
     }
     sinks
 }

@@ -71,13 +71,14 @@ pub(super) fn table(source: &Source, options: &Options, requests: &[Request<'_>]
         let kind = ColumnKind::new(kind, job.markers);
         let mut column =
             Column { name: name.to_owned(), kind, values, unusable: None, declared: given };
+        let n_missing = column.n_missing();
         if job.request.column_type().is_none() {
             column.unusable = match source.row_names == Some(index) {
                 true => Some(Unusable::RowNames),
-                false => unusable(&column, index, source.origin.n_rows),
+                false => unusable(&column, index, source.origin.n_rows, n_missing),
             };
         }
-        job.remarks.count_missing(column.n_missing());
+        job.remarks.count_missing(n_missing);
         columns.push(column);
         remarks.push((name, job.remarks));
     }
@@ -166,8 +167,8 @@ fn gap_words(drafts: &[Draft], jobs: &[Job<'_>]) -> Vec<String> {
     words
 }
 
-fn unusable(column: &Column, index: usize, n_rows: usize) -> Option<Unusable> {
-    let present = n_rows - column.n_missing();
+fn unusable(column: &Column, index: usize, n_rows: usize, n_missing: usize) -> Option<Unusable> {
+    let present = n_rows - n_missing;
     match &column.values {
         _ if present == 0 => Some(Unusable::Empty),
         _ if present == 1 => None,

@@ -74,6 +74,28 @@ impl Numbers {
         true
     }
 
+    /// Adds the first of some cells and gives its length, if it is a bare number that tells nothing
+    /// new about the column. This is [`push`](Self::push) without the search for the cell's end.
+    #[inline]
+    pub fn push_usual(&mut self, cells: &[u8], delimiter: u8) -> Option<usize> {
+        // The parser would branch on the sign, which no processor can predict.
+        let sign = usize::from(*cells.first()? == b'-');
+        let digits = &cells[sign..];
+        let is_padded =
+            matches!(digits.get(1), Some(b'0'..=b'9' | b'e' | b'E')) && digits[0] == b'0';
+        if is_padded || !digits.first()?.is_ascii_digit() || !self.unit.as_ref()?.is_empty() {
+            return None;
+        }
+        let (value, length) = fast_float2::parse_partial::<f64, _>(digits).ok()?;
+        let is_usual = digits.get(length).is_none_or(|&next| next == delimiter)
+            && value < EXACT_BELOW
+            && (self.mark == Some(Mark::Point) || digits[..length].iter().all(u8::is_ascii_digit));
+        is_usual.then(|| {
+            self.values.push(f64::from_bits(value.to_bits() | (sign as u64) << 63));
+            sign + length
+        })
+    }
+
     fn note_gap(&mut self, cell: &str) {
         if !cell.is_empty() && self.gaps.len() < 8 && !self.gaps.iter().any(|gap| gap == cell) {
             self.gaps.push(cell.to_owned());
