@@ -4,6 +4,7 @@ use ndarray::{ArrayView1, ArrayView2};
 use serde_json::{Map, Value, json};
 
 use super::by_name;
+use crate::inspection::Loss;
 use crate::pipeline::{Dependence, Explanation, Pipeline, Reason, Reasons, Reliance};
 use crate::plot::{Bars, Picture, Series};
 use crate::report::{Cell, Report, Table};
@@ -44,10 +45,12 @@ pub fn reliance(report: &mut Report, reliance: &Reliance, noun: &str, most: usiz
     if increases.len() > shown.len() {
         table.row(["(and weaker ones)".into()]);
     }
+    let floor =
+        if *loss == Loss::LogLoss { " (with probabilities of at least 0.0001)" } else { "" };
     report.heading("What it relies on").table(table).paragraph(format!(
-        "This is how much the {loss}, which is {} on {}, rises when a column is shuffled among \
-         them. Near 0, the model does as well without the column, perhaps as another says the \
-         same. It does not show cause.",
+        "This is how much the {loss}{floor}, which is {} on {}, rises when a column is shuffled \
+         among them. Near 0, the model does as well without the column, perhaps as another says \
+         the same. It does not show cause.",
         alike([*baseline])(*baseline),
         counted(*n_rows, noun),
     ));
