@@ -45,8 +45,9 @@ def test_a_correction_overrules_the_language_model(mlshop, chat, home):
     logs = Logs(home / "logs")
     assert logs.routes() == {"Ruritania": ["general"]}
     mlshop.ask("--thread=t", "--correct=facts")
-    mlshop.ask("Zenda", "--correct=tables,documents")
-    assert logs.routes() == {"Ruritania": ["facts"], "Zenda": ["tables", "documents"]}
+    # A byte that is not UTF-8 must not spoil the log.
+    mlshop.ask("Zenda\udcff", "--correct=tables,documents")
+    assert logs.routes() == {"Ruritania": ["facts"], "Zenda?": ["tables", "documents"]}
 
 
 def test_a_damaged_router_is_trained_anew(mlshop, home):
