@@ -102,15 +102,15 @@ def labels(column: Array) -> tuple[Array, Array]:
     with declining("targets"):
         if column.dtype.kind == "f" and not np.isfinite(column).all():
             raise Unsupported("invalid targets")
-        classes = np.unique(column)
+        if column.dtype.kind in "iuf":
+            # For the counts NumPy sorts, which is ten times as quick as its hashing.
+            classes = np.unique(column, return_counts=True)[0]
+        else:
+            classes = np.unique(column)
         # This is slow, and has nothing to say about a few classes of such a type.
         if column.dtype.kind not in "iubU" or 2 * len(classes) > len(column):
             check_classification_targets(column)
-        are_places = column.dtype.kind in "iu" and np.array_equal(
-            classes, np.arange(len(classes))
-        )
-        places = column if are_places else np.searchsorted(classes, column)
-        return classes, places.astype(np.uint32)
+        return classes, np.searchsorted(classes, column).astype(np.uint32)
 
 
 def weights(sample_weight: Any, rows: Array) -> Array | None:

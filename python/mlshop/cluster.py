@@ -98,13 +98,11 @@ class DBSCAN(DropIn, cluster.DBSCAN, rust="Dbscan"):
 
     def _attributes(self, data: Training) -> Attributes:
         saved = self._model.state()
-        core = saved["core_sample_indices"].astype(np.intp)
+        core = saved["core_sample_indices"].astype(np.intp, copy=False)
         return {
-            "labels_": np.nan_to_num(np.array(saved["labels"], float), nan=-1).astype(
-                np.intp
-            ),
+            "labels_": saved["labels"].astype(np.intp, copy=False),
             "core_sample_indices_": core,
-            "components_": data.rows[core].astype(data.dtype),
+            "components_": data.rows.take(core, 0).astype(data.dtype, copy=False),
         }
 
 

@@ -4,7 +4,7 @@ from functools import wraps
 from typing import Any, Self
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.linalg import lapack
 from sklearn import mixture
 from sklearn.exceptions import ConvergenceWarning
 
@@ -71,10 +71,11 @@ class GaussianMixture(PredictsProba, mixture.GaussianMixture, rust="GaussianMixt
                 "precisions_cholesky_": 1 / lower,
                 "precisions_": lower**-2,
             }
-        identity = np.eye(self.n_features_in_)
-        lower = np.zeros((len(factors), *identity.shape))
-        lower[:, *np.tril_indices_from(identity)] = factors
-        upper = np.array([solve_triangular(it, identity, lower=True).T for it in lower])
+        width = self.n_features_in_
+        lower = np.zeros((len(factors), width, width))
+        lower[:, *np.tril_indices(width)] = factors
+        # `solve_triangular` would wake BLAS's threads, which then spin on the next call's cores.
+        upper = np.array([lapack.dtrtri(it, lower=True)[0].T for it in lower])
         if self.covariance_type == "tied":
             lower, upper = lower[0], upper[0]
         return {

@@ -28,6 +28,8 @@ impl State {
             items
         }
         match (self, item) {
+            // scikit-learn's label for noise.
+            (all, Self::None) => all.push(Self::Integer(-1)),
             (Self::Integers(all), Self::Integer(item)) => Self::Integers(with(all, item)),
             (Self::Floats(all), Self::Float(item)) => Self::Floats(with(all, item)),
             (Self::List(all), item) => Self::List(with(all, item)),
