@@ -1,6 +1,6 @@
 """Sets up the peers, times them and mlshop on the same data, and prints the tables.
 
-    python3 benches/peers/compare.py [main] [fastest] [growth] [memory] [other] [--write]
+    python3 benches/peers/compare.py [SECTION ...] [--write]
 
 It needs Python 3.12 or later. The environments and the data go under target/peers.
 """
@@ -15,10 +15,10 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 WORK = ROOT / "target" / "peers"
 PAGE = ROOT / "docs" / "performance.md"
-SECTIONS = ["main", "fastest", "growth", "memory", "other"]
+SECTIONS = ["main", "fastest", "growth", "memory", "other", "reading"]
 # Intel's extension is not yet made for the scikit-learn that we compare with.
 PACKAGES = {
-    "sklearn": ["scikit-learn==1.10.*", "fastcluster", "lightgbm", "xgboost"],
+    "sklearn": ["scikit-learn==1.10.*", "fastcluster", "lightgbm", "xgboost", "polars"],
     "intel": ["scikit-learn==1.8.*", "scikit-learn-intelex", "packaging"],
 }
 

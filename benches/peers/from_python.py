@@ -28,7 +28,13 @@ def large() -> str:
     script = Path(__file__).with_name("python_engines.py")
     race.commands["python"] = [sys.executable, "-m", "mlshop.accel", str(script)]
     for workload in MAIN + FASTEST:
-        rust, python = race.alone(workload), race.run("python")
+        rounds = [(race.alone(workload), race.run("python"))]
+        # Short work is timed again, in turns, since a busy moment outlasts it.
+        while len(rounds) < 4 and rounds[0][0].seconds < 1:
+            rounds.append((race.run("mlshop"), race.run("python")))
+        rust, python = (
+            min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True)
+        )
         if not agree(rust.answer, python.answer):
             sys.exit(f"{workload.title}: the answers differ")
         rows.append(

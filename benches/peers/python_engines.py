@@ -115,6 +115,9 @@ def plan(engine: str, folder: Path) -> Plan:
             return clusterer("DBSCAN", n_jobs=-1)
         case "mixture":
             return classifier("mixture", "GaussianMixture")
+        case "read":
+            read_csv = importlib.import_module(engine).read_csv
+            return lambda: read_csv(folder / "table.csv"), lambda it: it.to_numpy().T
         case "silhouette":
             silhouette = load("metrics", "silhouette_score")
             return lambda: silhouette(x, y), lambda score: [score]

@@ -183,6 +183,8 @@ OTHER_DATA = [
     Workload("Ward, small and few-valued", "ward", few_valued, 4000, 11, params=EIGHT),
 ]
 
+READING = Workload("Reading CSV", "read", plane, 500_000, 21, 0.8)
+
 MEMORY = [
     Workload("Boosting, 100 trees", "boosting", TWO, 500_000, 30),
     Workload("Boosting, 100 trees", "boosting", TWO, 5_000_000, 30),

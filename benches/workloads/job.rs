@@ -3,7 +3,7 @@
 use std::error::Error;
 use std::fs::{self, File};
 use std::io::{BufReader, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use linfa::{DatasetBase, DatasetView};
@@ -13,6 +13,8 @@ use serde_json::Value;
 pub type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 pub struct Job {
+    #[cfg_attr(not(feature = "table"), allow(dead_code))]
+    pub folder: PathBuf,
     pub method: String,
     params: Value,
     pub features: Array2<f64>,
@@ -31,6 +33,7 @@ impl Job {
         };
         let values = Array1::from(read_values(&folder.join("targets.f64"))?);
         Ok(Self {
+            folder: folder.to_owned(),
             method: job["method"].as_str().ok_or("the job has no method")?.to_owned(),
             params: job["params"].clone(),
             features: matrix("features.f64")?,

@@ -100,6 +100,11 @@ pub fn run(job: &Job) -> Result<(f64, Vec<f64>)> {
             timed(|| params.fit(&data), predictions(job))
         }
         "silhouette" => timed(|| silhouette(&job.features, &job.labels), |score| vec![score]),
+        #[cfg(feature = "table")]
+        "read" => timed(
+            || mlshop::table::Reader::new().open(job.folder.join("table.csv"))?.table(),
+            |table| table.columns().iter().flat_map(|it| it.numbers()).flatten().copied().collect(),
+        ),
         other => Err(format!("unknown method {other:?}").into()),
     }
 }
