@@ -18,7 +18,7 @@ pub(super) struct Clusters {
 
 impl Clusters {
     pub(super) fn assign(&self, rows: ArrayView2<'_, f64>) -> Result<Vec<usize>> {
-        input::require_squarable(rows)?;
+        input::require_bounded(rows)?;
         Ok(distance::nearest(flat(rows), &Panels::new(self.centres.view())))
     }
 

@@ -15,7 +15,7 @@ use crate::{Error, Result};
 pub(crate) type Matrix<'a> = CowArray<'a, f64, Ix2>;
 
 /// Past this, squared distances could overflow, and all rows would seem equally far apart.
-pub(crate) const SQUARABLE: f64 = 1e150;
+pub(crate) const MAX_MAGNITUDE: f64 = 1e150;
 
 /// Values scanned by one task; smaller inputs stay on the calling thread.
 const SCAN_BLOCK: usize = 1 << 18;
@@ -24,7 +24,7 @@ const SCAN_BLOCK: usize = 1 << 18;
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Features {
     Finite,
-    /// Within [`SQUARABLE`], so that squared distances cannot overflow.
+    /// Within [`MAX_MAGNITUDE`], so that squared distances cannot overflow.
     Bounded,
     /// Finite, or NaN for a missing value, in fitting and in predicting.
     FiniteOrMissing,
@@ -70,9 +70,9 @@ pub(crate) fn new_rows<F: Float>(
 }
 
 /// As [`features`], for estimators that measure distances.
-pub(crate) fn squarable<F: Float>(records: ArrayView2<'_, F>) -> Result<Matrix<'_>> {
+pub(crate) fn bounded_features<F: Float>(records: ArrayView2<'_, F>) -> Result<Matrix<'_>> {
     let matrix = unscanned(records)?;
-    require_squarable(matrix.view())?;
+    require_bounded(matrix.view())?;
     Ok(matrix)
 }
 
@@ -123,7 +123,7 @@ pub(crate) fn finite_values<F: Float>(name: &str, values: ArrayView1<'_, F>) -> 
 pub(crate) fn require(features: Features, matrix: ArrayView2<'_, f64>) -> Result<()> {
     match features {
         Features::Finite => require_finite(matrix),
-        Features::Bounded => require_squarable(matrix),
+        Features::Bounded => require_bounded(matrix),
         Features::FiniteOrMissing => require_all(matrix, |x| !x.is_infinite(), "finite or NaN"),
         Features::Unscanned | Features::CheckedByModel => Ok(()),
     }
@@ -133,8 +133,8 @@ pub(crate) fn require_finite(matrix: ArrayView2<'_, f64>) -> Result<()> {
     require_all(matrix, |x| x.abs() <= f64::MAX, "finite")
 }
 
-pub(crate) fn require_squarable(matrix: ArrayView2<'_, f64>) -> Result<()> {
-    require_all(matrix, |x| x.abs() <= SQUARABLE, "finite and within ±1e150")
+pub(crate) fn require_bounded(matrix: ArrayView2<'_, f64>) -> Result<()> {
+    require_all(matrix, |x| x.abs() <= MAX_MAGNITUDE, "finite and within ±1e150")
 }
 
 fn require_all(

@@ -230,7 +230,7 @@ impl<L: Label> LogisticRegression<L> {
 
     /// A score per row and class.
     fn scores(&self, rows: ArrayView2<'_, f64>) -> Result<Array2<f64>> {
-        input::require_squarable(rows)?;
+        input::require_bounded(rows)?;
         let (coefficients, intercepts, classes) =
             (&self.coefficients, &self.intercepts, self.classes.len());
         let mut scores = vec![0.0; rows.nrows() * classes];

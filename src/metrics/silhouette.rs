@@ -43,7 +43,7 @@ pub fn silhouette_samples<F: Float, L: Label>(
     labels: &ArrayBase<impl Data<Elem = L>, Ix1>,
 ) -> Result<Array1<f64>> {
     input::require_same_length(("rows of features", records.nrows()), ("labels", labels.len()))?;
-    let rows = input::squarable(records.view())?;
+    let rows = input::bounded_features(records.view())?;
     let Classes { sorted, indices } = Classes::of(labels.view());
     if !(2..rows.nrows()).contains(&sorted.len()) {
         return Err(Error::data(format!(

@@ -61,7 +61,7 @@ impl Index {
         // Unlike infinity, this can be saved in any format.
         let p = p.min(f64::MAX);
         require::at_most_rows("n_neighbors", n_neighbors, rows.nrows())?;
-        input::require_squarable(rows.view())?;
+        input::require_bounded(rows.view())?;
         let search = match KdTree::suits(rows.nrows(), rows.ncols()) {
             true => Search::Tree(KdTree::new(rows.view())),
             false => Search::Screen(Screen::new(rows.view(), Metric::new(p, rows.ncols()).norm())),
@@ -113,7 +113,7 @@ impl Index {
         outputs: usize,
         answer: Answer<'_, T>,
     ) -> Result<Array2<T>> {
-        input::require_squarable(queries)?;
+        input::require_bounded(queries)?;
         let count = queries.nrows();
         let (order, cost) = match &self.search {
             Search::Tree(tree) => (by_leaf(tree, queries), count * 1024 * n_neighbors),

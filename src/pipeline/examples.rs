@@ -2,7 +2,7 @@
 
 use super::roles::{FeatureSet, Roles};
 use super::target::{self, Target};
-use crate::estimator::input::SQUARABLE;
+use crate::estimator::input::MAX_MAGNITUDE;
 use crate::estimator::{Targets, Task};
 use crate::table::names::quoted;
 use crate::table::{Column, Sheet, Table, Unusable};
@@ -189,7 +189,7 @@ pub(super) fn rows_with_target(
         return Err(Error::data(format!("the target {name} has no values")));
     }
     let numbers = target.numbers().unwrap_or_default();
-    if let Some(row) = numbers.iter().position(|number| number.abs() > SQUARABLE) {
+    if let Some(row) = numbers.iter().position(|number| number.abs() > MAX_MAGNITUDE) {
         let (place, value) = (table.place(row), numbers[row]);
         return Err(Error::data(format!("{place}, column {name}: {value:e} is beyond ±1e150")));
     }

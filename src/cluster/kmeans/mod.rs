@@ -13,7 +13,7 @@ use self::lloyd::Lloyd;
 pub use self::params::{Init, KMeansParams, KMeansValidParams};
 use super::centres::{Clusters, by_coordinates};
 use crate::estimator::glue::clusterer;
-use crate::estimator::input::{SQUARABLE, flat};
+use crate::estimator::input::{MAX_MAGNITUDE, flat};
 use crate::estimator::{Estimator, Grouping, Tags, Training, require};
 use crate::kernels::panels::Panels;
 use crate::kernels::parallel;
@@ -104,7 +104,7 @@ impl Estimator for KMeansValidParams {
 
     fn learn(&self, data: Training<'_>) -> Result<KMeans> {
         let overflow = || Error::data("the weighted sums overflow; scale the weights down");
-        if data.weights.is_some_and(|weights| weights.iter().sum::<f64>() > SQUARABLE) {
+        if data.weights.is_some_and(|weights| weights.iter().sum::<f64>() > MAX_MAGNITUDE) {
             return Err(overflow());
         }
         let model =

@@ -85,7 +85,7 @@ impl KMeansValidParams {
             format_args!("as many as `n_clusters`, {}", self.n_clusters),
         )?;
         centres.iter().try_for_each(|value| {
-            require::that(value.abs() <= input::SQUARABLE, "init", value, "within ±1e150")
+            require::that(value.abs() <= input::MAX_MAGNITUDE, "init", value, "within ±1e150")
         })
     }
 }

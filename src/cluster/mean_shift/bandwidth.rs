@@ -26,7 +26,7 @@ pub fn estimate_bandwidth<F: Float>(
     quantile: f64,
 ) -> Result<f64> {
     require::that((0.0..=1.0).contains(&quantile), "quantile", quantile, "from 0 to 1")?;
-    let rows = input::squarable(records.view())?;
+    let rows = input::bounded_features(records.view())?;
     Ok(estimate(rows.view(), &Panels::new(rows.view()), quantile))
 }
 

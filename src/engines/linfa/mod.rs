@@ -33,7 +33,7 @@ fn map_rows<T: Send>(
     cost: usize,
     answer: impl Fn(&[f64]) -> T + Sync,
 ) -> Result<Vec<T>> {
-    input::require_squarable(rows)?;
+    input::require_bounded(rows)?;
     let cost = cost.saturating_mul(rows.nrows());
     let blocks = parallel::map_blocks(rows.nrows(), 256, cost, &|block| {
         block.map(|row| answer(distance::row(rows, row))).collect::<Vec<T>>()

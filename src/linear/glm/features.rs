@@ -37,7 +37,7 @@ impl<'a> Features<'a> {
         if (0..rows.ncols()).all(|column| features.is_well_scaled(column)) {
             return Ok(features);
         }
-        input::require_squarable(rows)?;
+        input::require_bounded(rows)?;
         let scalings: Vec<Scaling> = sample
             .columns()?
             .iter()
