@@ -27,6 +27,8 @@ pub struct Data<'a> {
     pub labels: &'a [u32],
     /// A weight per row.
     pub weights: Option<&'a [f64]>,
+    /// Whether the features were given as `float64`, in which scikit-learn's perceptrons then learn.
+    pub in_double: bool,
     /// The generator to draw from in place of `random_state`.
     pub generator: Option<&'a Generator>,
     /// Called now and then with the steps done and the most there can be. An error ends the fit.
@@ -62,7 +64,7 @@ fn configure<E: Declared>(params: &Params) -> Result<E> {
 }
 
 fn fit<E: Estimator>(params: &Params, data: &Data<'_>) -> Result<E::Model> {
-    let Data { values, labels, weights, progress, .. } = *data;
+    let Data { values, labels, weights, in_double, progress, .. } = *data;
     let rows = input::unscanned(data.rows)?;
     let targets = values.len() + labels.len();
     if E::TAGS.task != Task::Clustering {
@@ -74,7 +76,7 @@ fn fit<E: Estimator>(params: &Params, data: &Data<'_>) -> Result<E::Model> {
     let class_names: &Vec<String> = &classes.iter().map(usize::to_string).collect();
     let generator = data.generator.map(|generator| &generator.0);
     let unlabelled = Training { weights, progress, generator, ..Training::new(rows.view()) };
-    let data = Training { values, labels, classes, class_names, ..unlabelled };
+    let data = Training { values, labels, classes, class_names, in_double, ..unlabelled };
     training::fit(&configure::<E>(params)?, data)
 }
 

@@ -23,11 +23,11 @@ def learn(
         None if array is None else aligned(array)
         for array in (data.values, data.labels, data.weights)
     )
-    arrays = aligned(data.rows), values, labels, weights
+    given = aligned(data.rows), values, labels, weights, data.float_type is np.float64
     start = state[1:3] if state else None
     size = data.rows.size * settings.get("n_estimators", 1)
     model, end = _jobs.run(
-        lambda job: _native.fit(job, name, params, *arrays, start), n_jobs, size
+        lambda job: _native.fit(job, name, params, *given, start), n_jobs, size
     )
     if state and end:
         random.set_state((state[0], *end, *state[3:]))

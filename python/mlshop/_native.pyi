@@ -36,10 +36,11 @@ def fit(
     name: str,
     params: str,
     rows: _Floats,
-    values: _Floats | None = None,
-    labels: NDArray[np.uint32] | None = None,
-    weights: _Floats | None = None,
-    random: _RandomState | None = None,
+    values: _Floats | None,
+    labels: NDArray[np.uint32] | None,
+    weights: _Floats | None,
+    in_double: bool,
+    random: _RandomState | None,
 ) -> tuple[Model, _RandomState | None]: ...
 def join(forests: list[Model]) -> Model: ...
 def silhouette_samples(

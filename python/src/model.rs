@@ -26,8 +26,7 @@ pub fn parameters(name: &str) -> PyResult<Vec<String>> {
 
 /// `params` is JSON. A generator that is given comes back advanced.
 #[pyfunction]
-#[pyo3(signature = (job, name, params, rows, values=None, labels=None, weights=None, random=None))]
-#[allow(clippy::too_many_arguments, reason = "they are Python's keywords")]
+#[allow(clippy::too_many_arguments, reason = "they are Python's arguments")]
 pub fn fit<'py>(
     job: &Job,
     name: &str,
@@ -36,6 +35,7 @@ pub fn fit<'py>(
     values: Option<PyReadonlyArray1<'_, f64>>,
     labels: Option<PyReadonlyArray1<'_, u32>>,
     weights: Option<PyReadonlyArray1<'_, f64>>,
+    in_double: bool,
     random: Option<RandomState<PyReadonlyArray1<'_, u32>>>,
 ) -> PyResult<(Model, Option<RandomState<Vector<'py, u32>>>)> {
     let params: Params =
@@ -49,6 +49,7 @@ pub fn fit<'py>(
         values: values.as_ref().map_or(Ok(&[][..]), |values| values.as_slice())?,
         labels: labels.as_ref().map_or(Ok(&[][..]), |labels| labels.as_slice())?,
         weights: weights.as_ref().map(|weights| weights.as_slice()).transpose()?,
+        in_double,
         generator: generator.as_ref(),
         progress: &|_, _| job.proceed(),
     };

@@ -84,7 +84,7 @@ def tolerance_of(model):
     is_iterative = any(
         part in name for part in ["Logistic", "Tweedie", "Poisson", "Gamma"]
     )
-    return 1e-3 if "MLP" in name else 1e-5 if is_iterative else 1e-8
+    return 1e-6 if "MLP" in name else 1e-5 if is_iterative else 1e-8
 
 
 def assert_same_attributes(ours, theirs):
@@ -189,6 +189,17 @@ def test_common_parameters_stay_in_rust(name, params):
     assert ours.fit(X, y).engine_ == "mlshop"
     assert_same_answers(ours, theirs.fit(X, y), data(ours, seed=9)[0])
     assert_same_attributes(ours, theirs)
+
+
+@pytest.mark.parametrize("activation", ["relu", "tanh", "logistic", "identity"])
+@pytest.mark.parametrize("name", ["MLPClassifier", "MLPRegressor"])
+def test_a_perceptron_does_not_drift_in_a_long_fit(name, activation):
+    layers = {"hidden_layer_sizes": (110, 9), "activation": activation}
+    ours, theirs = pair(name, max_iter=300, batch_size=110, **layers)
+    (X, y), weights = data(ours), np.arange(240) % 4
+    assert ours.fit(X, y, weights).engine_ == "mlshop"
+    assert_same_answers(ours, theirs.fit(X, y, weights), data(ours, seed=9)[0])
+    assert_allclose(ours.loss_curve_, theirs.loss_curve_, rtol=1e-9)
 
 
 @pytest.mark.parametrize("name", ["PoissonRegressor", "RandomForestClassifier", "SVC"])

@@ -5,8 +5,6 @@ from cases import CLASSES, pair
 from sklearn.utils.estimator_checks import check_estimator
 
 QUICK = {"n_estimators": 5}
-# It wants weights to equal repeated rows to within 1e-7, which is finer than a perceptron's `f32`.
-TOO_FINE_FOR_F32 = "check_sample_weight_equivalence_on_dense_data"
 
 
 def failures(model):
@@ -23,10 +21,7 @@ def test_check_estimator(name):
     ours, theirs = pair(
         name, **{key: value for key, value in QUICK.items() if key in known}
     )
-    failed = failures(ours)
-    if "MLP" in name:
-        assert "rtol=1e-07" in str(failed.pop(TOO_FINE_FOR_F32, "rtol=1e-07"))
-    if failed:
+    if failed := failures(ours):
         excused = failures(theirs)
         assert {
             check: error for check, error in failed.items() if check not in excused

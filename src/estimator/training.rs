@@ -132,6 +132,8 @@ pub(crate) struct Training<'a> {
     /// If scaling has moved the columns: by how much each, in its present unit. A column still has
     /// the rounding errors of the place where it was.
     pub offsets: &'a [f64],
+    /// Whether a perceptron learns in `f64`, as scikit-learn's does on `float64` input.
+    pub in_double: bool,
     /// To be called with the steps done and the most that there can be. An error ends the fit.
     pub progress: &'a (dyn Fn(usize, usize) -> Result<()> + Sync),
     /// The caller's own generator, which takes the place of the estimator's seed.
@@ -154,6 +156,7 @@ impl<'a> Training<'a> {
             groups: &[],
             deadline: None,
             offsets: &[],
+            in_double: false,
             progress,
             generator: None,
         }

@@ -28,11 +28,16 @@ impl Adam {
         require::positive("epsilon", self.epsilon)
     }
 
-    /// The constants of step `number`, counted from 1.
-    pub(super) fn step(&self, number: u64) -> Step {
+    /// The size of step `number`, counted from 1.
+    pub(super) fn rate(&self, number: u64) -> f64 {
         let warmed = |beta| 1.0 - libm::pow(beta, number as f64);
+        self.learning_rate * warmed(self.beta_2).sqrt() / warmed(self.beta_1)
+    }
+
+    /// The constants of step `number`.
+    pub(super) fn step(&self, number: u64) -> Step {
         Step {
-            rate: (self.learning_rate * warmed(self.beta_2).sqrt() / warmed(self.beta_1)) as f32,
+            rate: self.rate(number) as f32,
             mean_share: (1.0 - self.beta_1) as f32,
             square_share: (1.0 - self.beta_2) as f32,
             epsilon: (self.epsilon as f32).max(f32::MIN_POSITIVE),

@@ -185,7 +185,11 @@ pub(super) struct Backward<'a> {
 }
 
 /// Draws uniformly from ±√(6 / `fans`), where `fans` counts a weight's inputs and outputs.
-pub(super) fn glorot_uniform(weights: &mut [f32], fans: usize, random: &mut RandomState) {
+fn glorot_uniform(weights: &mut [f32], fans: usize, random: &mut RandomState) {
+    weights.fill_with(|| glorot_draw(fans, random) as f32);
+}
+
+pub(super) fn glorot_draw(fans: usize, random: &mut RandomState) -> f64 {
     let bound = (6.0 / fans as f64).sqrt();
-    weights.fill_with(|| (2.0 * bound * random.unit() - bound) as f32);
+    2.0 * bound * random.unit() - bound
 }

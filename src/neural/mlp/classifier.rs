@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::{MlpClassifierValidParams, Perceptron, solver};
 use crate::estimator::glue::classifier;
 use crate::estimator::{Estimator, Tags, Training, input};
-use crate::neural::loss::{Truth, class_count, likeliest};
+use crate::neural::loss::{class_count, likeliest};
 use crate::neural::{Activation, Network};
 use crate::persist::{Consistency, checked_serde, ensure, ensure_classes};
 use crate::{Float, Label, Result, Warning};
@@ -113,12 +113,11 @@ impl Estimator for MlpClassifierValidParams {
     const TAGS: Tags = Tags { takes_weights: true, slow_above: 500_000, ..Tags::CLASSIFIER };
 
     fn learn(&self, data: Training<'_>) -> Result<MlpClassifier> {
-        let truth = Truth::Classes(data.labels.iter().map(|&index| index as usize).collect());
         let head = match data.classes.len() {
             ..=2 => (1, Activation::Logistic),
             count => (count, Activation::Softmax),
         };
-        let perceptron = solver::fit(&self.0, data, &truth, head)?;
+        let perceptron = solver::fit(&self.0, data, head)?;
         Ok(MlpClassifier { classes: data.classes.to_vec(), perceptron })
     }
 }

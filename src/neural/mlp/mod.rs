@@ -1,6 +1,7 @@
 //! Dense networks for tables, behind linfa's traits and with scikit-learn's parameters.
 
 mod classifier;
+mod double;
 mod params;
 mod regressor;
 mod solver;

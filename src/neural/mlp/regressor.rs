@@ -6,7 +6,6 @@ use serde::Serialize;
 use super::{MlpRegressorValidParams, Perceptron, solver};
 use crate::estimator::glue::regressor;
 use crate::estimator::{Estimator, Tags, Training};
-use crate::neural::loss::Truth;
 use crate::neural::{Activation, Network};
 use crate::persist::{Consistency, checked_serde, ensure, ensure_finite};
 use crate::{Error, Result, Warning};
@@ -108,9 +107,10 @@ impl Estimator for MlpRegressorValidParams {
         }
         let (offset, scale) =
             if self.scale_targets { mean_and_deviation(targets) } else { (0.0, 1.0) };
-        let scaled = |target| if scale > 0.0 { ((target - offset) / scale) as f32 } else { 0.0 };
-        let truth = Truth::Values(targets.iter().copied().map(scaled).collect());
-        let perceptron = solver::fit(self, data, &truth, (1, Activation::Identity))?;
+        let scaled = |target| if scale > 0.0 { (target - offset) / scale } else { 0.0 };
+        let values: &Vec<f64> = &targets.iter().copied().map(scaled).collect();
+        let data = Training { values, ..data.reborrow() };
+        let perceptron = solver::fit(self, data, (1, Activation::Identity))?;
         Ok(MlpRegressor { perceptron, target_offset: offset, target_scale: scale })
     }
 }

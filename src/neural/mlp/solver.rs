@@ -1,24 +1,51 @@
 //! Trains a perceptron with scikit-learn's draws, objective and stopping rule.
 
+use super::double::DoubleTrainer;
 use super::params::Settings;
 use super::{Perceptron, narrowed};
 use crate::estimator::Training;
-use crate::neural::layers::glorot_uniform;
-use crate::neural::loss::{SampleWeights, Truth};
+use crate::neural::layers::glorot_draw;
+use crate::neural::loss::{SampleWeights, Tally, Truth};
 use crate::neural::plan::Plan;
 use crate::neural::trainer::{Batch, Objective, Trainer};
 use crate::neural::{Activation, Network, inference};
 use crate::random::RandomState;
 use crate::{Error, Result};
 
+/// What learns from batches, in one precision or the other.
+pub(super) trait Learner {
+    /// Takes one step, and returns the batch's summed loss and weight from before it.
+    fn learn(&mut self, rows: &[usize]) -> Result<Tally>;
+
+    /// The weights so far.
+    fn latest(&mut self) -> Result<&[f32]>;
+}
+
+impl Learner for Trainer<'_> {
+    fn learn(&mut self, rows: &[usize]) -> Result<Tally> {
+        self.step(Batch { rows, key: 0 })
+    }
+
+    fn latest(&mut self) -> Result<&[f32]> {
+        self.weights()
+    }
+}
+
 /// Fits a network whose last layer has so many units and this activation.
 pub(super) fn fit(
     settings: &Settings,
     data: Training<'_>,
-    truth: &Truth,
     head: (usize, Activation),
 ) -> Result<Perceptron> {
-    data.with_random(settings.random_state, |random| train(settings, data, truth, head, random))
+    let truth = match data.labels {
+        [] => Truth::Values(rounded(data.values)),
+        labels => Truth::Classes(labels.iter().map(|&label| label as usize).collect()),
+    };
+    data.with_random(settings.random_state, |random| train(settings, data, &truth, head, random))
+}
+
+fn rounded(values: &[f64]) -> Vec<f32> {
+    values.iter().map(|&value| value as f32).collect()
 }
 
 fn train(
@@ -36,7 +63,8 @@ fn train(
     let plan = Plan::new(layers.input, layers.layers)?;
     let inputs = narrowed(features)?;
 
-    let mut weights = first_weights(&plan, settings.activation, random);
+    let first = first_weights(&plan, settings.activation, random);
+    let mut weights = rounded(&first);
     let mut order: Vec<usize> = (0..features.nrows()).collect();
     let held_out = match settings.early_stopping {
         true => Some(HeldOut::take(&mut order, settings, &inputs, random)?),
@@ -63,7 +91,10 @@ fn train(
         scale,
         l2: settings.alpha,
     };
-    let mut trainer = Trainer::new(objective, &weights, settings.adam(), batch_size);
+    let mut learner: Box<dyn Learner> = match data.in_double {
+        true => Box::new(DoubleTrainer::new(settings, data.reborrow(), &plan, first)),
+        false => Box::new(Trainer::new(objective, &weights, settings.adam(), batch_size)),
+    };
 
     let (mut loss_curve, mut best_score, mut stalled) = (Vec::new(), f64::NEG_INFINITY, 0);
     while loss_curve.len() < settings.max_iter && stalled <= settings.n_iter_no_change {
@@ -75,11 +106,11 @@ fn train(
         let mut loss = 0.0;
         for rows in order.chunks(batch_size).filter(|rows| !is_weightless(rows)) {
             (data.progress)(loss_curve.len(), settings.max_iter)?;
-            let tally = trainer.step(Batch { rows, key: 0 }).map_err(in_epoch)?;
+            let tally = learner.learn(rows).map_err(in_epoch)?;
             // As in scikit-learn, a batch counts by its rows and not by their weight.
             loss += tally.loss * (rows.len() as f64 / tally.weight);
         }
-        let (latest, loss) = (trainer.weights().map_err(in_epoch)?, loss / order.len() as f64);
+        let (latest, loss) = (learner.latest().map_err(in_epoch)?, loss / order.len() as f64);
         loss_curve.push(loss);
 
         let score = held_out
@@ -92,16 +123,17 @@ fn train(
         best_score = best_score.max(score);
     }
     let converged = stalled > settings.n_iter_no_change;
+    drop(learner);
     Ok(Perceptron { network: Network { plan, weights }, loss_curve, converged })
 }
 
 /// Unlike Keras, scikit-learn draws the biases too, and narrows the range for logistic units.
-fn first_weights(plan: &Plan, hidden: Activation, random: &mut RandomState) -> Vec<f32> {
+fn first_weights(plan: &Plan, hidden: Activation, random: &mut RandomState) -> Vec<f64> {
     let narrowing = if hidden == Activation::Logistic { 3 } else { 1 };
     let (mut weights, mut inputs) = (vec![0.0; plan.weight_count], plan.input_len());
     for stage in &plan.stages {
         let fans = narrowing * (inputs + stage.units);
-        glorot_uniform(&mut weights[stage.weights.clone()], fans, random);
+        weights[stage.weights.clone()].fill_with(|| glorot_draw(fans, random));
         inputs = stage.units;
     }
     weights

@@ -135,10 +135,8 @@ impl<'a> Trainer<'a> {
     /// The weights so far.
     pub(super) fn weights(&self) -> Result<&[f32]> {
         // A gradient too large to square would freeze its weight without showing in the loss.
-        match first_not_finite(&self.weights).or(first_not_finite(&self.squares)) {
-            None => Ok(&self.weights),
-            Some(_) => Err(diverged("the gradient overflowed")),
-        }
+        require_finite_weights(&self.squares)?;
+        require_finite_weights(&self.weights).map(|()| &self.weights[..])
     }
 
     /// Learns from one batch, and returns its scores from before the update.
@@ -205,6 +203,10 @@ impl<'a> Trainer<'a> {
             },
         );
     }
+}
+
+pub(super) fn require_finite_weights(weights: &[f32]) -> Result<()> {
+    first_not_finite(weights).map_or(Ok(()), |_| Err(diverged("the gradient overflowed")))
 }
 
 pub(super) fn require_finite_loss(loss: f64) -> Result<()> {
