@@ -15,6 +15,7 @@ use super::limits::{Budget, MAX_BYTES, MAX_ROW_BYTES, too_large};
 use super::note::Note;
 use super::options::Options;
 use super::source::Source;
+use crate::kernels::pages::prefer_huge_pages;
 use crate::{Error, ErrorKind, Result};
 
 /// The bytes that show what kind of file it is.
@@ -176,6 +177,7 @@ fn load(source: &mut dyn Read, length: u64, most: usize) -> Result<Vec<u8>> {
     if length as usize > bytes.len() && !is_endless(&bytes) {
         // Zeroed memory is not touched until it is read into, which threads can share.
         let head = std::mem::replace(&mut bytes, vec![0; length as usize]);
+        prefer_huge_pages(&mut bytes);
         bytes[..head.len()].copy_from_slice(&head);
         let count = source.read(&mut bytes[head.len()..])?;
         bytes.truncate(head.len() + count);

@@ -8,6 +8,7 @@ use super::job::Job;
 use super::notation;
 use super::remarks::Topic;
 use crate::Result;
+use crate::kernels::pages::prefer_huge_pages;
 use crate::table::column::Values;
 use crate::table::kind::{ColumnKind, ColumnType, Kind, Notation};
 use crate::table::names::quoted;
@@ -111,6 +112,7 @@ impl Numbers {
             Some(_) if unit.is_empty() => {}
             _ => {
                 self.values.reserve_exact(self.capacity.saturating_sub(self.values.len()));
+                prefer_huge_pages(&mut self.values);
                 self.unit = Some(unit.to_owned());
             }
         }
