@@ -88,7 +88,7 @@ def small() -> str:
     for module in sorted(set(accel.MODULES) - {"metrics"}):
         for name in import_module(f"mlshop.{module}").__all__:
             work = [partial(search, model, X, y + 1) for model in both(module, name)]
-            rows.append(row(f"`{name}` on iris", [*work], 3))
+            rows.append(row(f"`{name}` on iris", [*work], 10))
     return table(["Work", "mlshop", "scikit-learn", "Faster by"], rows)
 
 
