@@ -4,7 +4,7 @@
 //! it, and stops early on the fold that it does not see. Greedy [`selection`] on those folds'
 //! predictions gives the weights of the [`Blend`], in which a member is the mean of its fits.
 
-pub(crate) mod blend;
+mod blend;
 mod candidates;
 mod fit;
 pub(crate) mod learner;

@@ -25,7 +25,7 @@ mod dependence;
 mod exact;
 pub(crate) mod outputs;
 pub(crate) mod permutation;
-pub(crate) mod shapley;
+mod shapley;
 mod tree_shap;
 
 pub use dependence::partial_dependence;

@@ -6,7 +6,7 @@ use crate::estimator::require;
 use crate::{Fitted, OutputKind, Result, Targets};
 
 /// A row of outputs for each of `rows`.
-pub(crate) fn outputs(model: &dyn Fitted, rows: ArrayView2<'_, f64>) -> Result<Array2<f64>> {
+pub(super) fn outputs(model: &dyn Fitted, rows: ArrayView2<'_, f64>) -> Result<Array2<f64>> {
     if let Some(probabilities) = model.probabilities(rows) {
         return probabilities;
     }

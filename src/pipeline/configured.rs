@@ -13,7 +13,8 @@ use crate::estimator::input::Classes;
 use crate::estimator::training::select;
 use crate::estimator::{Task, TextEncoding, Training};
 use crate::registry::{Configured, Learned, LogTarget, Model};
-use crate::table::names::{self, quoted};
+use crate::table::names;
+use crate::wording::quoted;
 use crate::{Error, ErrorKind, Result};
 
 /// A column of more categories than this makes one-hot models slow and rarely better.

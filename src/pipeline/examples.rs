@@ -4,9 +4,8 @@ use super::roles::{FeatureSet, Roles};
 use super::target::{self, Target};
 use crate::estimator::input::MAX_MAGNITUDE;
 use crate::estimator::{Targets, Task};
-use crate::table::names::quoted;
 use crate::table::{Column, Sheet, Table, Unusable};
-use crate::wording::counted;
+use crate::wording::{counted, quoted};
 use crate::{Error, ErrorKind, Result};
 
 /// Says which column is the target, and which to leave out. All others are features.

@@ -15,9 +15,8 @@ use super::scoring::{Answers, find_positive};
 use super::target::Target;
 use crate::estimator::{OutputKind, Targets, Task, require};
 use crate::registry::Model;
-use crate::table::names::{list, quoted};
 use crate::table::{Sheet, Table};
-use crate::wording::counted;
+use crate::wording::{counted, list, quoted};
 use crate::{Error, ErrorKind, Result};
 
 /// New rows are encoded in batches of about this many values, which bounds the memory.

@@ -10,9 +10,8 @@ use super::scaler::{Scaler, Scaling};
 use crate::estimator::{TextEncoding, Training};
 use crate::kernels::parallel;
 use crate::persist::{Consistency, ensure};
-use crate::table::names::{list, quoted};
 use crate::table::{Column, ColumnType};
-use crate::wording::counted;
+use crate::wording::{counted, list, quoted};
 use crate::{Error, Result};
 
 /// The most 0/1 features that text columns may become, and the most values in those: 2 GB.

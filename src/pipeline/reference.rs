@@ -7,9 +7,8 @@ use super::examples::Columns;
 use super::prepare::Preparation;
 use crate::kernels::parallel;
 use crate::persist::{Consistency, ensure, ensure_finite};
-use crate::table::names::quoted;
 use crate::table::{Categories, Column, Values};
-use crate::wording::grouped;
+use crate::wording::{grouped, quoted};
 
 /// The values that are kept of each column, and the most rows that they are picked from.
 pub(super) const QUANTILES: usize = 32;

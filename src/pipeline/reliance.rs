@@ -10,8 +10,8 @@ use super::recipe::Log;
 use crate::inspection::permutation::importance_of;
 use crate::inspection::{Loss, partial_dependence};
 use crate::random::RandomState;
-use crate::table::names::quoted;
 use crate::table::{ColumnType, Sheet};
+use crate::wording::quoted;
 use crate::{Fitted, OutputKind, Result, Targets};
 
 /// About how many predictions the importances may take: in passing, and when they are asked for.

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use crate::estimator::{Targets, Task};
 use crate::kernels::first_largest;
 use crate::persist::{Consistency, ensure, ensure_finite};
-use crate::table::names::{list, quoted};
 use crate::table::{Column, ColumnKind, ColumnType, Sheet, Unusable, Values};
+use crate::wording::{list, quoted};
 use crate::{Error, ErrorKind, Result};
 
 /// Up to this many distinct whole numbers are taken for classes.

@@ -7,8 +7,8 @@ use ndarray::{Array1, Array2, Ix1};
 use polars::prelude::DataFrame;
 
 use self::sealed::Columns;
-use super::names::{self, quoted};
-use super::{Table, frame};
+use super::{Table, frame, names};
+use crate::wording::quoted;
 use crate::{Error, Result};
 
 /// Turns a [`DataFrame`] or a [`Table`] into a linfa data set, with its column names as the feature names.

@@ -3,8 +3,9 @@
 use polars::prelude::{Column, DataFrame, DataType, PolarsError};
 
 use super::cells::Cells;
-use super::names::{self, quoted};
+use super::names;
 use super::note::Note;
+use crate::wording::quoted;
 use crate::{Error, Result};
 
 pub(super) fn names(frame: &DataFrame) -> Vec<String> {

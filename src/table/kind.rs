@@ -6,9 +6,9 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::date::{self, DateOrder};
-use super::names::quoted;
 use super::number::Mark;
 use crate::Error;
+use crate::wording::quoted;
 
 /// What a column holds. It prints and parses as `number`, `text`, `boolean`, `date` or `words`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

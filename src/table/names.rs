@@ -1,9 +1,9 @@
-//! Finding a column by the name that a user typed, and showing users' text in messages.
+//! Finding a column by the name that a user typed, and naming columns in messages.
 
 use std::collections::HashMap;
 
 use super::spelling;
-pub(crate) use crate::wording::{list, quoted};
+use crate::wording::{list, quoted};
 use crate::{Error, ErrorKind, Result};
 
 /// The index of the name that is `wanted`, or else of the only one that differs from it just in

@@ -6,12 +6,13 @@ use std::fmt::{self, Debug};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::kind::{ColumnKind, ColumnType};
-use super::names::{self, list};
+use super::names;
 use super::note::Note;
 use super::options::Options;
 use super::source::Source;
 use super::typed::Table;
 use super::typing::{self, Request};
+use crate::wording::{list, quoted};
 use crate::{Error, Result};
 
 /// The cells of a file as they were written, in named columns, with at least one row.
@@ -137,7 +138,7 @@ impl Sheet {
         for (column, (name, kind)) in table.columns().iter().zip(kinds) {
             let now = kind.following(Some(column.kind()));
             if let Some(flag) = earlier.get(name).and_then(|before| before.conflict(&now)) {
-                let (name, place) = (names::quoted(name), table.place(0));
+                let (name, place) = (quoted(name), table.place(0));
                 return Err(self.source.origin.blame(Error::data(format!(
                     "column {name} shows only after {place} that it is not written as the rows \
                      above were read; pass {flag}"

@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use super::cells::Cells;
 use super::file::{Csv, Parsed};
-use super::names::{list, quoted};
 use super::note::Note;
 use super::spelling;
+use crate::wording::{list, quoted};
 use crate::{Error, Result};
 
 pub(super) struct Source {

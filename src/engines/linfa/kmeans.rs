@@ -8,13 +8,13 @@ use rand_xoshiro::Xoshiro256Plus;
 use rand_xoshiro::rand_core::SeedableRng;
 use serde::Serialize;
 
-use super::{failed, first_largest, map_rows};
-use crate::Result;
+use super::{failed, map_rows};
 use crate::cluster::{Init, KMeansValidParams};
 use crate::estimator::{Declared, Estimator, Grouping, Parameter, Tags, Training, Value, require};
 use crate::kernels::distance::squared;
+use crate::kernels::first_largest;
 use crate::persist::{Consistency, checked_serde, ensure, ensure_finite};
-use crate::{Fitted, OutputKind, Targets};
+use crate::{Fitted, OutputKind, Result, Targets};
 
 /// Puts a row in the cluster of the nearest centre.
 #[derive(Clone, Debug, Serialize)]

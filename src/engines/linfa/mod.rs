@@ -20,7 +20,7 @@ pub(crate) use self::svm::{KernelMachines, SvcParams};
 pub(crate) use self::tree::Node as PlainNode;
 pub(crate) use self::tree::{PlainTree, TreeParams};
 use crate::estimator::input;
-use crate::kernels::{distance, first_largest, parallel};
+use crate::kernels::{distance, parallel};
 use crate::{Error, Result};
 
 fn failed(cause: impl Display) -> Error {

@@ -7,11 +7,10 @@ use ndarray::{Array2, ArrayView1, ArrayView2};
 use serde::{Deserialize, Serialize};
 
 use super::{failed, map_rows};
-use crate::Result;
 use crate::estimator::{Estimator, Features, Tags, TextEncoding, Training, params};
 use crate::persist::{Consistency, checked_serde, ensure, ensure_classes, ensure_finite};
 use crate::tree::Criterion;
-use crate::{Fitted, OutputKind, Targets};
+use crate::{Fitted, OutputKind, Result, Targets};
 
 /// linfa grows by recursion, so a deeper tree could overflow the stack.
 const MAX_DEPTH: usize = 200;

@@ -5,8 +5,8 @@ use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_12
 
 use super::records::line_breaks;
 use crate::table::limits::{MAX_BYTES, too_large};
-use crate::table::names::quoted;
 use crate::table::note::Note;
+use crate::wording::quoted;
 use crate::{Error, Result};
 
 /// The text of `bytes`. A byte-order mark outranks the `label`, which outranks detection. A guess

@@ -4,10 +4,9 @@ use super::records::{Quoting, Record, Records};
 use super::remarks::Pattern;
 use super::sample::{self, Line};
 use super::{delimiter, header};
-use crate::table::names::quoted;
 use crate::table::note::Note;
 use crate::table::options::Options;
-use crate::wording::counted;
+use crate::wording::{counted, quoted};
 use crate::{Error, Result};
 
 pub(super) struct Layout<'a> {

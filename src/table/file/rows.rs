@@ -6,10 +6,9 @@ use super::layout::Layout;
 use super::records::Record;
 use super::totals;
 use crate::table::limits::Budget;
-use crate::table::names::quoted;
 use crate::table::note::Note;
 use crate::table::options::Options;
-use crate::wording::counted;
+use crate::wording::{counted, quoted};
 use crate::{Error, Result};
 
 /// The most lines of closing remarks.

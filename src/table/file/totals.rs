@@ -1,9 +1,9 @@
 //! Telling the totals and averages at the foot of a table from its last rows.
 
 use super::records::Dialect;
-use crate::table::names::quoted;
 use crate::table::note::Note;
 use crate::table::number::{self, Form};
+use crate::wording::quoted;
 
 const WORDS: &str = "total totals subtotal sum average avg mean \
                      summe gesamt gesamtergebnis durchschnitt mittelwert moyenne totale totaal \

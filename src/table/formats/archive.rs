@@ -7,8 +7,8 @@ use zip::ZipArchive;
 
 use super::workbook::Kind;
 use crate::table::limits::Budget;
-use crate::table::names::{list, quoted};
 use crate::table::note::Note;
+use crate::wording::{list, quoted};
 use crate::{Error, ErrorKind, Result};
 
 /// The content of gzip members one after another. Zeros may follow each, as tape blocks leave them.

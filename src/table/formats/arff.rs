@@ -4,9 +4,9 @@ use jiff::fmt::strtime;
 
 use crate::table::cells::{Cells, Storage, Strings};
 use crate::table::limits::Budget;
-use crate::table::names::quoted;
 use crate::table::note::Note;
 use crate::table::source::Source;
+use crate::wording::quoted;
 use crate::{Error, Result};
 
 /// The numbered lines that are neither blank nor comments.

@@ -10,9 +10,10 @@ use serde_json::{Deserializer, Map, Value};
 use crate::table::cells::{Cells, Storage, Strings};
 use crate::table::file::records::line_breaks;
 use crate::table::limits::{Budget, MAX_DEPTH};
-use crate::table::names::{self, quoted};
+use crate::table::names;
 use crate::table::note::Note;
 use crate::table::source::Source;
+use crate::wording::quoted;
 use crate::{Error, Result};
 
 /// Whether the text starts as an object or an array of objects or arrays, and not as `[id],[name]`.

@@ -14,9 +14,10 @@ use parquet::schema::types::ColumnDescriptor;
 
 use crate::table::cells::{Cells, Storage, Strings};
 use crate::table::limits::{Budget, MAX_DEPTH};
-use crate::table::names::{self, quoted};
+use crate::table::names;
 use crate::table::note::Note;
 use crate::table::source::Source;
+use crate::wording::quoted;
 use crate::{Error, Result};
 
 const BATCH: usize = 1 << 13;

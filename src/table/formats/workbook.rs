@@ -7,11 +7,11 @@ use std::panic::{self, AssertUnwindSafe};
 use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, XlsOptions, Xlsb, Xlsx};
 
 use crate::table::limits::Budget;
-use crate::table::names::{list, quoted};
 use crate::table::note::Note;
 use crate::table::options::Options;
 use crate::table::source::Source;
 use crate::table::{file, spelling};
+use crate::wording::{list, quoted};
 use crate::{Error, ErrorKind, Result};
 
 type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;

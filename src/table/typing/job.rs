@@ -4,10 +4,10 @@ use super::remarks::Remarks;
 use crate::Error;
 use crate::table::date::DateOrder;
 use crate::table::kind::{ColumnKind, ColumnType, Kind};
-use crate::table::names::quoted;
 use crate::table::number::Mark;
 use crate::table::options::Options;
 use crate::table::source::Source;
+use crate::wording::quoted;
 
 /// A column to read.
 pub(in crate::table) struct Request<'a> {

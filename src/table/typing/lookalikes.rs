@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use super::dictionary::Dictionary;
 use super::job::Job;
 use super::remarks::Topic;
-use crate::table::names::quoted;
 use crate::table::{date, number, spelling};
+use crate::wording::quoted;
 
 /// Says why a column of amounts or of partial dates is text.
 pub(super) fn explain_text(cells: &Dictionary, job: &mut Job<'_>) {

@@ -11,9 +11,9 @@ use crate::Result;
 use crate::kernels::pages::prefer_huge_pages;
 use crate::table::column::Values;
 use crate::table::kind::{ColumnKind, ColumnType, Kind, Notation};
-use crate::table::names::quoted;
 use crate::table::number::{self, Form, Mark, Number};
 use crate::table::spelling;
+use crate::wording::quoted;
 
 /// 2⁵³, from which on floats skip whole numbers.
 const EXACT_BELOW: f64 = (1u64 << 53) as f64;

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use polars::prelude::PlIndexMap;
 
-use crate::table::names::{self, list};
+use crate::table::names;
 use crate::table::note::Note;
-use crate::wording::counted;
+use crate::wording::{counted, list};
 
 /// The most notes on one topic; one more names the remaining columns.
 const MAX_NOTES: usize = 8;

@@ -11,8 +11,8 @@ use super::remarks::Topic;
 use crate::Result;
 use crate::table::column::{Categories, Values};
 use crate::table::kind::{ColumnKind, ColumnType, Kind};
-use crate::table::names::quoted;
 use crate::table::spelling;
+use crate::wording::quoted;
 
 /// The column as booleans, if that is what it holds.
 pub(super) fn booleans(cells: &Dictionary, job: &mut Job<'_>) -> Result<Option<(Kind, Values)>> {
