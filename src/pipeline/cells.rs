@@ -5,10 +5,9 @@ use std::collections::HashMap;
 
 use ndarray::{Array2, ArrayView2};
 
+use super::encoder::Encoder;
 use super::examples::Columns;
 use super::fitted::Pipeline;
-use super::predict;
-use super::prepare::Encoder;
 use super::reference::{Marginal, QUANTILES};
 use crate::random::RandomState;
 use crate::table::Values;
@@ -106,9 +105,8 @@ impl Fitted for CellModel<'_> {
 
     fn predictions(&self, cells: ArrayView2<'_, f64>) -> Result<Targets> {
         (self.proceed)()?;
-        let Pipeline { preparation, estimator, .. } = self.pipeline;
         self.with_encoder(cells, |encoder, rows| {
-            predict::answer(preparation, estimator, encoder, rows, &mut Default::default())
+            encoder.predictions(&self.pipeline.estimator, rows, &mut Default::default())
         })
     }
 
@@ -116,18 +114,10 @@ impl Fitted for CellModel<'_> {
         if self.output_kind() == OutputKind::Values {
             return None;
         }
-        self.with_encoder(cells, |encoder, rows| {
-            let Pipeline { preparation, estimator, .. } = self.pipeline;
-            let predict = |()| {
-                predict::probabilities(
-                    preparation,
-                    estimator,
-                    encoder,
-                    rows,
-                    &mut Default::default(),
-                )
-            };
-            (self.proceed)().and_then(predict).transpose()
-        })
+        let probabilities = self.with_encoder(cells, |encoder, rows| {
+            (self.proceed)()?;
+            encoder.probabilities(&self.pipeline.estimator, rows, &mut Default::default())
+        });
+        probabilities.transpose()
     }
 }

@@ -139,9 +139,8 @@ impl<'a> CrossValidation<'a> {
 
             let (target, targets) = examples.supervised()?;
             let (encoder, truth) = (prepared.preparation.bind(&columns), targets.select(&test));
-            let (fitted, truth) =
-                ((&prepared.preparation, &estimator), (truth, target.classes().len()));
-            let mut answers = Answers::new(fitted, &encoder, &test, truth, &mut log.predict)?;
+            let (classes, clock) = (target.classes().len(), &mut log.predict);
+            let mut answers = Answers::new(&estimator, &encoder, &test, truth, classes, clock)?;
             answers.add_margins(&estimator, &encoder, &test);
             Ok((self.scores(answers), estimator.warnings().is_empty()))
         };

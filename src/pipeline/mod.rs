@@ -30,6 +30,7 @@ mod conformal;
 mod cross_validation;
 #[cfg(feature = "cli")]
 mod curves;
+mod encoder;
 pub(crate) mod encoding;
 mod examples;
 mod fitted;

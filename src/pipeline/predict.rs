@@ -1,26 +1,22 @@
 //! Using a pipeline on new rows.
 
 use std::borrow::Cow;
-use std::time::Duration;
 
 use ndarray::{Array2, ArrayView2};
 
 use super::conformal::Errors;
+use super::encoder::{Encoder, for_all_classes};
 use super::examples::{Columns, rows_with_target};
 use super::fitted::Pipeline;
-use super::prepare::{Encoder, Preparation};
 use super::recipe::{Log, timed};
 use super::scores::Evaluation;
 use super::scoring::{Answers, find_positive};
 use super::target::Target;
-use crate::estimator::{OutputKind, Targets, Task, require};
-use crate::registry::Model;
+use crate::estimator::{Targets, Task, require};
 use crate::table::{Sheet, Table};
 use crate::wording::{counted, list, quoted};
 use crate::{Error, ErrorKind, Result};
 
-/// New rows are encoded in batches of about this many values, which bounds the memory.
-const BATCH: usize = 1 << 22;
 const MAX_PROBABILITIES: usize = 500_000_000;
 
 /// A prediction for each row of a sheet, in order.
@@ -188,8 +184,8 @@ impl Pipeline {
         let columns = Columns { table: &table, features: features.iter().collect() };
         let encoder = self.preparation.bind(&columns);
         self.warn_of_strangers(&encoder, &rows, &mut log);
-        let (model, truth) = ((&self.preparation, &self.estimator), (truth, classes.len()));
-        let answers = Answers::new(model, &encoder, &rows, truth, &mut log.predict)?;
+        let clock = &mut log.predict;
+        let answers = Answers::new(&self.estimator, &encoder, &rows, truth, classes.len(), clock)?;
         Ok((Evaluation::new(target, classes, answers, target.positive(None)?)?, log))
     }
 
@@ -238,7 +234,7 @@ impl Pipeline {
         log: &mut Log,
     ) -> Result<Targets> {
         self.warn_of_strangers(encoder, rows, log);
-        answer(&self.preparation, &self.estimator, encoder, rows, &mut log.predict)
+        encoder.predictions(&self.estimator, rows, &mut log.predict)
     }
 
     fn probabilities(
@@ -252,73 +248,10 @@ impl Pipeline {
             let message = format!("over {MAX_PROBABILITIES} probabilities; predict in parts");
             return Err(Error::limit(message));
         }
-        let Self { preparation, estimator, .. } = self;
-        let own = probabilities(preparation, estimator, encoder, rows, &mut log.predict)?;
-        own.map(|own| for_all_classes(estimator, own, count)).ok_or_else(|| {
+        let own = encoder.probabilities(&self.estimator, rows, &mut log.predict)?;
+        own.map(|own| for_all_classes(&self.estimator, own, count)).ok_or_else(|| {
             let message = format!("{} for {} gives no probabilities", self.model, self.task());
             Error::new(ErrorKind::Parameter, message)
         })
     }
-}
-
-/// If the estimator has probabilities, a column for each class that it met.
-pub(super) fn probabilities(
-    preparation: &Preparation,
-    estimator: &Model,
-    encoder: &Encoder<'_>,
-    rows: &[usize],
-    clock: &mut Duration,
-) -> Result<Option<Array2<f64>>> {
-    let mut all = Vec::new();
-    for batch in batches(rows, preparation.width()) {
-        let matrix = encoder.matrix(batch)?;
-        let Some(part) = timed(clock, || estimator.probabilities(matrix.view())) else {
-            return Ok(None);
-        };
-        all.extend(&part.map_err(|error| preparation.blame(error, encoder.columns, batch))?);
-    }
-    Ok(Array2::from_shape_vec((rows.len(), all.len() / rows.len().max(1)), all).ok())
-}
-
-/// Adds a column of zeros for each of `count` classes that was not among the training rows.
-pub(super) fn for_all_classes(estimator: &Model, own: Array2<f64>, count: usize) -> Array2<f64> {
-    match estimator.output_kind() {
-        OutputKind::Classes(met) if met.len() < count => {
-            let mut all = Array2::zeros((own.nrows(), count));
-            for (column, &class) in own.columns().into_iter().zip(met) {
-                all.column_mut(class).assign(&column);
-            }
-            all
-        }
-        _ => own,
-    }
-}
-
-pub(super) fn batches(rows: &[usize], width: usize) -> impl Iterator<Item = &[usize]> {
-    rows.chunks((BATCH / width).max(1))
-}
-
-/// Encodes and answers rows, and adds the estimator's share of the time to `clock`.
-pub(super) fn answer(
-    preparation: &Preparation,
-    estimator: &Model,
-    encoder: &Encoder<'_>,
-    rows: &[usize],
-    clock: &mut Duration,
-) -> Result<Targets> {
-    let (mut indices, mut values) = (Vec::new(), Vec::new());
-    for batch in batches(rows, preparation.width()) {
-        let matrix = encoder.matrix(batch)?;
-        let targets = timed(clock, || estimator.predictions(matrix.view()));
-        let targets = targets.map_err(|error| preparation.blame(error, encoder.columns, batch))?;
-        indices.extend_from_slice(targets.indices());
-        values.extend_from_slice(targets.values());
-    }
-    if let Some(at) = values.iter().position(|value| !value.is_finite()) {
-        let place = encoder.columns.table.place(rows[at]);
-        return Err(Error::data(format!(
-            "{place}: the prediction overflows, as the row lies far outside the training rows"
-        )));
-    }
-    Ok(if values.is_empty() { Targets::Indices(indices) } else { Targets::Values(values) })
 }

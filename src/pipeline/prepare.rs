@@ -1,9 +1,9 @@
-//! From typed columns to a matrix: gaps filled, text coded, features scaled.
+//! Learning how typed columns become a matrix: gaps filled, text coded, features scaled.
 
 use ndarray::{Array2, ArrayView2, s};
 use serde::{Deserialize, Serialize};
 
-use super::encoding::{Encoding, Feature, Source, category_counts};
+use super::encoding::{Encoding, Feature};
 use super::examples::{Columns, Examples};
 use super::roles::FeatureSet;
 use super::scaler::{Scaler, Scaling};
@@ -11,14 +11,12 @@ use crate::estimator::{TextEncoding, Training};
 use crate::kernels::parallel;
 use crate::persist::{Consistency, ensure};
 use crate::table::{Column, ColumnType};
-use crate::wording::{counted, list, quoted};
+use crate::wording::quoted;
 use crate::{Error, Result};
 
 /// The most 0/1 features that text columns may become, and the most values in those: 2 GB.
 const MAX_ONE_HOT: usize = 5_000;
 const MAX_ONE_HOT_VALUES: usize = 250_000_000;
-/// The values that one task fills; they stay in the cache while it goes through the columns.
-const BLOCK: usize = 1 << 15;
 
 /// What a model wants of its preparation.
 #[derive(Clone, Copy, PartialEq)]
@@ -104,18 +102,13 @@ impl Preparation {
         self.columns.iter().enumerate().flat_map(repeated)
     }
 
-    /// Gets ready to encode columns that have the types of ours: just those, or others among them.
-    pub(super) fn bind<'a>(&'a self, columns: &'a Columns<'a>) -> Encoder<'a> {
-        let sources = self.pair(columns).map(|(feature, column)| feature.bind(column)).collect();
-        Encoder { preparation: self, columns, sources }
-    }
-
     /// Just our columns, in our order.
     pub(super) fn own<'a>(&'a self, columns: &'a Columns<'a>) -> Columns<'a> {
         Columns { table: columns.table, features: self.pair(columns).map(|it| it.1).collect() }
     }
 
-    fn pair<'a>(
+    /// Each of our features with its column.
+    pub(super) fn pair<'a>(
         &'a self,
         columns: &'a Columns<'a>,
     ) -> impl Iterator<Item = (&'a Feature, &'a Column)> {
@@ -170,60 +163,4 @@ fn require_narrow(features: &[Feature], rows: usize) -> Result<()> {
         quoted(&widest.name),
         widest.width()
     )))
-}
-
-/// A preparation, tied to the columns of one table.
-pub(super) struct Encoder<'a> {
-    preparation: &'a Preparation,
-    pub columns: &'a Columns<'a>,
-    sources: Vec<Source<'a>>,
-}
-
-impl Encoder<'_> {
-    /// These rows in this order, row-major and scaled.
-    pub fn matrix(&self, rows: &[usize]) -> Result<Array2<f64>> {
-        let width = self.preparation.width();
-        let mut values = vec![0.0; rows.len() * width];
-        let (block, cost) = ((BLOCK / width).max(64) * width, 8 * values.len());
-        parallel::fill_blocks(&mut values, block, cost, &|start, block| {
-            let mut at = 0;
-            for source in &self.sources {
-                let lines = block.chunks_exact_mut(width).map(|line| &mut line[at..]);
-                source.encode(lines.zip(rows[start / width..].iter().copied()));
-                at += source.feature.width();
-            }
-        });
-        let matrix = Array2::from_shape_vec((rows.len(), width), values).expect("rows are whole");
-        let scaled = self.preparation.scaler.apply(matrix);
-        scaled.map_err(|error| self.preparation.blame(error, self.columns, rows))
-    }
-
-    /// A warning for each column in which these rows have categories that training had not.
-    pub fn unseen(&self, rows: &[usize]) -> Vec<String> {
-        let warning = |Source { feature, column, places, .. }: &Source<'_>| {
-            let text = column.categories().filter(|_| feature.is_categorical())?;
-            let counts = category_counts(text, rows);
-            let is_new = |&code: &usize| counts[code] > 0 && places[code].is_none();
-            let new: Vec<usize> = (0..counts.len()).filter(is_new).collect();
-            let affected: usize = new.iter().map(|&code| counts[code]).sum();
-            let treatment = match &feature.encoding {
-                Encoding::Codes { categories, fill } if !categories.is_empty() => {
-                    format!("the commonest, {}", quoted(&categories[*fill]))
-                }
-                // Its rare categories were not kept, so they cannot be told from new ones.
-                Encoding::Pooled { rare: Some(_), .. } => return None,
-                Encoding::Pooled { one_hot: false, .. } => "missing".to_owned(),
-                _ => "none of the known ones".to_owned(),
-            };
-            (affected > 0).then(|| {
-                format!(
-                    "column {} has a category not seen in training on {} ({}); it counts as {treatment}",
-                    quoted(&feature.name),
-                    counted(affected, "row"),
-                    list(new.iter().map(|&code| &text.names()[code]), 3),
-                )
-            })
-        };
-        self.sources.iter().filter_map(warning).collect()
-    }
 }

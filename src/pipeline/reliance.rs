@@ -3,9 +3,9 @@
 use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
 
 use super::cells::CellModel;
+use super::encoder::for_all_classes;
 use super::examples::Columns;
 use super::fitted::Pipeline;
-use super::predict::for_all_classes;
 use super::recipe::Log;
 use crate::inspection::permutation::importance_of;
 use crate::inspection::{Loss, partial_dependence};

@@ -4,8 +4,7 @@ use std::time::Duration;
 
 use ndarray::{Array1, Array2, ArrayView1};
 
-use super::predict;
-use super::prepare::{Encoder, Preparation};
+use super::encoder::{Encoder, for_all_classes};
 use super::target::{Outcome, Target};
 use crate::estimator::{Targets, Task, keyword_enum};
 use crate::kernels::first_largest;
@@ -123,23 +122,23 @@ pub(super) struct Answers {
 impl Answers {
     /// Runs the model over the rows, and adds its share of the time to `clock`.
     pub fn new(
-        (preparation, estimator): (&Preparation, &Model),
+        estimator: &Model,
         encoder: &Encoder<'_>,
         rows: &[usize],
-        (truth, classes): (Targets, usize),
+        truth: Targets,
+        classes: usize,
         clock: &mut Duration,
     ) -> Result<Self> {
         let probabilities = match classes > 0 && rows.len() * classes <= MAX_PROBABILITIES {
-            true => predict::probabilities(preparation, estimator, encoder, rows, clock)?,
+            true => encoder.probabilities(estimator, rows, clock)?,
             false => None,
         };
-        let probabilities =
-            probabilities.map(|own| predict::for_all_classes(estimator, own, classes));
+        let probabilities = probabilities.map(|own| for_all_classes(estimator, own, classes));
         // The likeliest class is the prediction, which saves a second pass through the model.
         let likeliest = |row: ArrayView1<'_, f64>| first_largest(&row.to_vec());
         let predicted = match &probabilities {
             Some(all) => Targets::Indices(all.rows().into_iter().map(likeliest).collect()),
-            None => predict::answer(preparation, estimator, encoder, rows, clock)?,
+            None => encoder.predictions(estimator, rows, clock)?,
         };
         Ok(Self { truth, predicted, probabilities, margins: None, classes, positive: None })
     }

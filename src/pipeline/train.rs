@@ -67,9 +67,9 @@ impl Recipe {
         let columns = examples.columns();
         let encoder = pipeline.preparation.bind(&columns);
         let evaluate = |rows: &[usize], clock: &mut _| {
-            let (classes, model) = (target.classes(), (&pipeline.preparation, &pipeline.estimator));
-            let truth = (targets.select(rows), classes.len());
-            let answers = Answers::new(model, &encoder, rows, truth, clock)?;
+            let (estimator, truth, classes) =
+                (&pipeline.estimator, targets.select(rows), target.classes());
+            let answers = Answers::new(estimator, &encoder, rows, truth, classes.len(), clock)?;
             Evaluation::new(&target, classes.to_vec(), answers, positive)
         };
         log.warnings.extend(encoder.unseen(&test_rows));
