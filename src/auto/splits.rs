@@ -1,9 +1,10 @@
 //! Which rows each fit learns from, and which tell it when to stop.
 
-use ndarray::{Array2, ArrayView2, Axis};
+use ndarray::Array2;
 
 use crate::estimator::training::select;
 use crate::estimator::{InnerFolds, Training};
+use crate::kernels::distance::gather;
 use crate::model_selection::Partition;
 
 /// More rows than this are not needed to see when to stop.
@@ -59,8 +60,10 @@ pub(super) struct Subset {
 
 impl Subset {
     pub fn of(data: Training<'_>, rows: &[usize]) -> Self {
+        let (shape, values) =
+            ((rows.len(), data.rows.ncols()), gather(data.rows, rows.iter().copied()));
         Self {
-            rows: select_rows(data.rows, rows),
+            rows: Array2::from_shape_vec(shape, values).expect("rows are whole"),
             values: select(data.values, rows),
             labels: select(data.labels, rows),
             weights: data.weights.map(|weights| select(weights, rows)),
@@ -72,13 +75,4 @@ impl Subset {
         let Self { rows, values, labels, weights } = self;
         Training { rows: rows.view(), values, labels, weights: weights.as_deref(), ..data }
     }
-}
-
-fn select_rows(all: ArrayView2<'_, f64>, rows: &[usize]) -> Array2<f64> {
-    let mut selected = Array2::zeros((rows.len(), all.ncols()));
-    selected
-        .axis_iter_mut(Axis(0))
-        .zip(rows)
-        .for_each(|(mut line, &row)| line.assign(&all.row(row)));
-    selected
 }

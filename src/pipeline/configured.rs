@@ -59,7 +59,7 @@ impl<'a> Sample<'a> {
             values: &self.values,
             labels: &self.classes.indices,
             classes: &self.classes.sorted,
-            class_names: self.examples.supervised().map_or(&[], |(target, _)| target.classes()),
+            class_names: self.examples.classes(),
             weights: Some(&self.weights[..]).filter(|weights| !weights.is_empty()),
             times: &self.times,
             groups: &self.groups,
@@ -75,8 +75,7 @@ impl<'a> Sample<'a> {
             return Err(Error::new(ErrorKind::Parameter, message));
         }
         if let Some(at) = self.values.iter().position(|&value| value <= -1.0) {
-            let (place, value) =
-                (self.examples.columns().table.place(self.rows[at]), self.values[at]);
+            let (place, value) = (self.examples.table.place(self.rows[at]), self.values[at]);
             let message =
                 format!("{place}: the target is {value}, but --log-target needs it above -1");
             return Err(Error::data(message));

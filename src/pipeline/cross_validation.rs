@@ -137,9 +137,9 @@ impl<'a> CrossValidation<'a> {
             let (_, prepared) = last.insert((needs, prepared));
             let estimator = timed(&mut log.fit, || recipe.fit_prepared(model, prepared))?;
 
-            let (target, targets) = examples.supervised()?;
-            let (encoder, truth) = (prepared.preparation.bind(&columns), targets.select(&test));
-            let (classes, clock) = (target.classes().len(), &mut log.predict);
+            let encoder = prepared.preparation.bind(&columns);
+            let truth = examples.supervised()?.1.select(&test);
+            let (classes, clock) = (examples.classes().len(), &mut log.predict);
             let mut answers = Answers::new(&estimator, &encoder, &test, truth, classes, clock)?;
             answers.add_margins(&estimator, &encoder, &test);
             Ok((self.scores(answers), estimator.warnings().is_empty()))

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use ndarray::Array2;
 
-use super::encoding::{Encoding, Source, category_counts};
+use super::encoding::{Encoding, Source};
 use super::examples::Columns;
 use super::prepare::Preparation;
 use super::recipe::timed;
@@ -106,7 +106,7 @@ impl Encoder<'_> {
     pub fn unseen(&self, rows: &[usize]) -> Vec<String> {
         let warning = |Source { feature, column, places, .. }: &Source<'_>| {
             let text = column.categories().filter(|_| feature.is_categorical())?;
-            let counts = category_counts(text, rows);
+            let counts = text.counts(rows);
             let is_new = |&code: &usize| counts[code] > 0 && places[code].is_none();
             let new: Vec<usize> = (0..counts.len()).filter(is_new).collect();
             let affected: usize = new.iter().map(|&code| counts[code]).sum();

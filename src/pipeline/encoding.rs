@@ -104,7 +104,7 @@ impl Encoding {
                 Self::Number { fill: if is_boolean { fill.floor() } else { fill } }
             }
             Values::Categories(values) => {
-                let counted = values.names().iter().zip(category_counts(values, rows));
+                let counted = values.names().iter().zip(values.counts(rows));
                 let seen = counted.filter(|(_, count)| *count > 0);
                 let (categories, counts): (_, Vec<_>) = seen.map(|(a, b)| (a.clone(), b)).unzip();
                 let fill = first_largest(&counts);
@@ -144,7 +144,7 @@ impl Encoding {
             TextEncoding::OneHot => (30, 100, 5),
             _ => (255, 10_000, 3),
         };
-        let counts = category_counts(values, rows);
+        let counts = values.counts(rows);
         let mut kept: Vec<usize> = (0..counts.len()).filter(|&code| counts[code] > 0).collect();
         let seen = kept.len();
         if seen > few {
@@ -180,13 +180,6 @@ fn median_of(values: impl ExactSizeIterator<Item = f64>) -> f64 {
     let mut present = Vec::with_capacity(values.len());
     present.extend(values.filter(|value| !value.is_nan()));
     if present.is_empty() { 0.0 } else { median(&mut present) }
-}
-
-pub(super) fn category_counts(text: &Categories, rows: &[usize]) -> Vec<usize> {
-    let mut counts = vec![0; text.names().len()];
-    let codes = rows.iter().map(|&row| text.codes()[row]);
-    codes.filter(|&code| code != Categories::MISSING).for_each(|code| counts[code as usize] += 1);
-    counts
 }
 
 impl Feature {

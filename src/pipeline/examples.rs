@@ -105,7 +105,7 @@ impl Selection {
         let mut rows = (0..table.n_rows()).collect();
         let goal = match (column(special), self.task) {
             (Some(labels), Some(Task::Clustering)) => {
-                Goal::Group { known: Some(target::distinct(labels, table.n_rows()).1) }
+                Goal::Group { known: Some(target::distinct(labels).1) }
             }
             (None, Some(Task::Clustering)) => Goal::Group { known: None },
             (None, _) => return Err(no_target()),
@@ -130,7 +130,7 @@ impl Selection {
         };
         let (weights, times) =
             (numbers("--weight", weight, 0.0)?, numbers("--time", time, f64::MIN)?);
-        let groups = column(group).map_or(Vec::new(), |it| target::distinct(it, table.n_rows()).1);
+        let groups = column(group).map_or(Vec::new(), |it| target::distinct(it).1);
         Ok(Examples {
             table,
             n_features,
@@ -202,9 +202,9 @@ pub(super) fn rows_with_target(
 /// The typed features of a table, with its target if it has one. A [`Selection`] makes them.
 #[derive(Clone, Debug)]
 pub struct Examples {
-    table: Table,
+    pub(super) table: Table,
     /// The table's first columns, which may be features.
-    n_features: usize,
+    pub(super) n_features: usize,
     plain: Roles,
     rich: Roles,
     pub(super) rows: Vec<usize>,
@@ -305,15 +305,15 @@ impl Examples {
         Columns { table: &self.table, features }
     }
 
+    /// The target's classes, sorted. There are none in regression.
+    pub(crate) fn classes(&self) -> &[String] {
+        self.supervised().map_or(&[], |(target, _)| target.classes())
+    }
+
     pub(super) fn supervised(&self) -> Result<(&Target, &Targets)> {
         match &self.goal {
             Goal::Predict { target, targets } => Ok((target, targets)),
             Goal::Group { .. } => Err(no_target()),
         }
-    }
-
-    /// Turns places among the examples into rows of the table.
-    pub(super) fn rows_at(&self, places: &[usize]) -> Vec<usize> {
-        places.iter().map(|&place| self.rows[place]).collect()
     }
 }

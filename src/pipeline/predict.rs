@@ -170,7 +170,7 @@ impl Pipeline {
         let (table, mut log) = self.read(sheet, Some(target))?;
         let (column, features) = table.columns().split_last().expect("the target was read");
         let rows = rows_with_target(&table, column, &mut log.notes)?;
-        let (truth, classes) = target.targets_in(column, table.n_rows())?;
+        let (truth, classes) = target.targets_in(column)?;
         let (truth, known) = (truth.select(&rows), target.classes().len());
         if classes.len() > known {
             let count = truth.indices().iter().filter(|&&class| class >= known).count();

@@ -38,10 +38,8 @@ impl Clustering<'_> {
         use super::examples::Goal;
 
         let Goal::Group { known: Some(known) } = &self.examples.goal else { return Vec::new() };
-        let columns = self.examples.columns();
-        let Some(column) = columns.table.columns().get(columns.features.len()) else {
-            return Vec::new();
-        };
+        // The labels are read right after the features.
+        let column = &self.examples.table.columns()[self.examples.n_features];
         let mut labelled: Vec<usize> =
             (0..known.len()).filter(|&row| known[row] != usize::MAX).collect();
         labelled.sort_by_key(|&row| known[row]);
@@ -84,7 +82,7 @@ fn typical(column: &Column, rows: &[usize]) -> Typical {
 }
 
 fn commonest(text: &Categories, rows: &[usize]) -> Typical {
-    let counts = super::encoding::category_counts(text, rows);
+    let counts = text.counts(rows);
     let (top, total) = (first_largest(&counts), counts.iter().sum::<usize>());
     match total {
         0 => Typical::Missing,

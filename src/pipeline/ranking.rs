@@ -216,10 +216,9 @@ impl Recipe {
         log.warnings.extend(unconverged.iter().map(|model| {
             format!("{model} stopped at its iteration limit in some fits, so it may score too low")
         }));
-        let (baseline_means, classes) =
-            (means(&validation.baseline()?), examples.supervised()?.0.classes());
+        let baseline_means = means(&validation.baseline()?);
         let (scoring, baseline) = baseline_means[0];
-        let positive = validation.positive.map(|at| classes[at].clone());
+        let positive = validation.positive.map(|at| examples.classes()[at].clone());
         Ok(Ranking { results, skipped, scoring, positive, baseline, baseline_means, log })
     }
 }

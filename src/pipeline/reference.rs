@@ -7,7 +7,7 @@ use super::examples::Columns;
 use super::prepare::Preparation;
 use crate::kernels::parallel;
 use crate::persist::{Consistency, ensure, ensure_finite};
-use crate::table::{Categories, Column, Values};
+use crate::table::{Column, Values};
 use crate::wording::{grouped, quoted};
 
 /// The values that are kept of each column, and the most rows that they are picked from.
@@ -56,8 +56,7 @@ impl Marginal {
             Values::Categories(text) => {
                 let mut sorted: Vec<u32> = sample.map(|row| text.codes()[row]).collect();
                 sorted.sort_unstable();
-                let name =
-                    |code| (code != Categories::MISSING).then(|| &text.names()[code as usize]);
+                let name = |code: u32| text.names().get(code as usize);
                 let names = middles.map(|at| name(sorted[at]).filter(|it| known.contains(it)));
                 Self::Text(names.map(|name| name.cloned()).collect())
             }

@@ -2,7 +2,6 @@
 
 use ndarray::{Array2, Axis};
 
-use super::encoding::category_counts;
 use super::examples::Examples;
 use crate::kernels::parallel;
 use crate::table::{Column, ColumnType, Values};
@@ -29,11 +28,6 @@ pub(crate) struct Relation {
 }
 
 impl Examples {
-    /// The target's classes, sorted. There are none in regression.
-    pub(crate) fn classes(&self) -> &[String] {
-        self.supervised().map_or(&[], |(target, _)| target.classes())
-    }
-
     /// How each feature column relates to the target, the strongest first.
     pub(crate) fn relations(&self) -> Result<Vec<Relation>> {
         let (targets, features) =
@@ -102,7 +96,7 @@ fn groups(column: &Column, rows: &[usize]) -> (Vec<String>, Vec<usize>) {
     let (mut labels, mut places): (Vec<String>, Vec<usize>) = match column.values() {
         Values::Numbers(numbers) => ranges(column, numbers, rows),
         Values::Categories(text) => {
-            let counts = category_counts(text, rows);
+            let counts = text.counts(rows);
             let mut codes = Vec::from_iter(0..counts.len());
             codes.sort_by_key(|&code| std::cmp::Reverse(counts[code]));
             codes.truncate(MOST_VALUES);

@@ -102,7 +102,7 @@ impl Pipeline {
         // Predicting the real rows first lets an error name its line.
         let predicted = self.answer_new(&self.preparation.bind(&columns), &rows, &mut log)?;
         let truth = match known {
-            Some((target, column)) => target.targets_in(column, table.n_rows())?.0.select(&rows),
+            Some((target, column)) => target.targets_in(column)?.0.select(&rows),
             None => predicted,
         };
         if let (None, Some(name)) = (known, self.target()) {

@@ -67,16 +67,16 @@ impl Scoring {
     pub(super) fn check(self, target: &Target) -> Result<()> {
         use Scoring::*;
         let (task, classes) = (target.task(), target.classes().len());
-        let fault = match (self, task == Task::Regression) {
-            (R2 | NegRootMeanSquaredError | NegMeanSquaredError | NegMeanAbsoluteError, true) => {
-                return Ok(());
-            }
-            (R2 | NegRootMeanSquaredError | NegMeanSquaredError | NegMeanAbsoluteError, _)
-            | (_, true) => format!("does not suit the task, which is {task}"),
-            (AveragePrecision | Precision | Recall | F1, _) if classes != 2 => {
-                format!("needs two classes, but there are {classes}; try f1_macro or roc_auc")
-            }
-            _ => return Ok(()),
+        let is_for_regression = matches!(
+            self,
+            R2 | NegRootMeanSquaredError | NegMeanSquaredError | NegMeanAbsoluteError
+        );
+        let fault = if is_for_regression != (task == Task::Regression) {
+            format!("does not suit the task, which is {task}")
+        } else if matches!(self, AveragePrecision | Precision | Recall | F1) && classes != 2 {
+            format!("needs two classes, but there are {classes}; try f1_macro or roc_auc")
+        } else {
+            return Ok(());
         };
         Err(Error::new(ErrorKind::Parameter, format!("--score {self} {fault}")))
     }

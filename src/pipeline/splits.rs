@@ -7,6 +7,7 @@ use ndarray::ArrayView1;
 use super::examples::Examples;
 use super::recipe::{Log, Recipe};
 use super::target::Target;
+use crate::estimator::training::select;
 use crate::estimator::{Task, require};
 use crate::model_selection::{
     Folds, GroupKFold, GroupShuffleSplit, KFold, Partition, Split, StratifiedKFold, TimeSeriesSplit,
@@ -44,7 +45,8 @@ impl Recipe {
             latest(&moments(examples), count - tested)?
         } else if !examples.groups.is_empty() {
             let splitter = GroupShuffleSplit::new(1).test_share(share).random_state(self.seed);
-            let folds = splitter.split(&ArrayView1::from(&groups(examples)));
+            let groups = select(&examples.groups, &examples.rows);
+            let folds = splitter.split(&ArrayView1::from(&groups));
             folds.map_err(|error| error.context("--group"))?.iter().next().expect("there is one")
         } else if self.stratify {
             let labels = targets.select(&examples.rows);
@@ -85,7 +87,7 @@ impl Recipe {
                 test: rows(&parts[fold].test),
             });
         } else if !examples.groups.is_empty() {
-            let groups = groups(examples);
+            let groups = select(&examples.groups, &examples.rows);
             let by_group = GroupKFold::new(folds).split(&ArrayView1::from(&groups));
             let count = || groups.iter().collect::<HashSet<_>>().len();
             return by_group.map_err(|_| too_few("as many groups", count()));
@@ -122,7 +124,8 @@ impl Recipe {
 
 /// Turns places among the examples into rows of the table.
 pub(super) fn in_table(examples: &Examples, places: &Partition) -> Partition {
-    Partition { train: examples.rows_at(&places.train), test: examples.rows_at(&places.test) }
+    let rows = |places: &[usize]| select(&examples.rows, places);
+    Partition { train: rows(&places.train), test: rows(&places.test) }
 }
 
 fn require_one_way(examples: &Examples, stratify: bool) -> Result<()> {
@@ -131,10 +134,6 @@ fn require_one_way(examples: &Examples, stratify: bool) -> Result<()> {
     let (Some((one, _)), Some((other, _))) = (flags.next(), flags.next()) else { return Ok(()) };
     let message = format!("{one} and {other} each decide which rows are held out; give only one");
     Err(Error::new(ErrorKind::Parameter, message))
-}
-
-fn groups(examples: &Examples) -> Vec<usize> {
-    examples.rows.iter().map(|&row| examples.groups[row]).collect()
 }
 
 /// The places of the examples at each time, earliest first. No split parts rows of one time.
@@ -201,7 +200,7 @@ fn repeated_share(examples: &Examples, Partition { train, test }: &Partition) ->
             *hash = product ^ (product >> 32);
         }
     }
-    let mut hashes = vec![1; examples.columns().table.n_rows()];
+    let mut hashes = vec![1; examples.table.n_rows()];
     for column in examples.features() {
         match column.values() {
             Values::Numbers(numbers) => mix(&mut hashes, numbers.iter().map(|it| it.to_bits())),

@@ -60,7 +60,7 @@ pub(super) fn task_of(column: &Column) -> (Task, String) {
 
 /// The distinct values of a column in rising order, each by the first row that has it, and each
 /// row's place among them. A row with no value has the place `usize::MAX`.
-pub(super) fn distinct(column: &Column, n_rows: usize) -> (Vec<usize>, Vec<usize>) {
+pub(super) fn distinct(column: &Column) -> (Vec<usize>, Vec<usize>) {
     let keys: Vec<f64> = match column.values() {
         // Adding 0 turns -0 into 0.
         Values::Numbers(numbers) => numbers.iter().map(|number| number + 0.0).collect(),
@@ -70,7 +70,7 @@ pub(super) fn distinct(column: &Column, n_rows: usize) -> (Vec<usize>, Vec<usize
     let first_of = |row: usize| {
         (!column.is_missing(row)).then(|| *first_rows.entry(keys[row].to_bits()).or_insert(row))
     };
-    let first_of: Vec<Option<usize>> = (0..n_rows).map(first_of).collect();
+    let first_of: Vec<Option<usize>> = (0..keys.len()).map(first_of).collect();
     let mut firsts: Vec<usize> = first_rows.into_values().collect();
     firsts.sort_by(|&a, &b| keys[a].total_cmp(&keys[b]));
 
@@ -78,7 +78,7 @@ pub(super) fn distinct(column: &Column, n_rows: usize) -> (Vec<usize>, Vec<usize
     if column.categories().is_some() && firsts.iter().all(|&row| as_number(row).is_some()) {
         firsts.sort_by(|&a, &b| as_number(a).partial_cmp(&as_number(b)).expect("all are finite"));
     }
-    let mut places = vec![usize::MAX; n_rows];
+    let mut places = vec![usize::MAX; keys.len()];
     firsts.iter().enumerate().for_each(|(place, &row)| places[row] = place);
     let place = |first: Option<usize>| first.map_or(usize::MAX, |first| places[first]);
     (firsts, first_of.into_iter().map(place).collect())
@@ -100,7 +100,7 @@ impl Target {
                 return Err(Error::new(ErrorKind::Parameter, message));
             }
             _ => {
-                let (firsts, places) = distinct(column, sheet.n_rows());
+                let (firsts, places) = distinct(column);
                 require_learnable(column, &firsts)?;
                 let at = sheet.find(column.name())?;
                 let names = firsts.iter().map(|&row| as_written(column, row, &sheet.cell(row, at)));
@@ -170,12 +170,12 @@ impl Target {
     }
 
     /// The answers in a later table's target column, and the classes followed by any new ones.
-    pub fn targets_in(&self, column: &Column, n_rows: usize) -> Result<(Targets, Vec<String>)> {
+    pub fn targets_in(&self, column: &Column) -> Result<(Targets, Vec<String>)> {
         let mut classes = self.classes().to_vec();
         if let (Outcome::Values { .. }, Some(numbers)) = (&self.outcome, column.numbers()) {
             return Ok((Targets::Values(numbers.to_vec()), classes));
         }
-        let (firsts, places) = distinct(column, n_rows);
+        let (firsts, places) = distinct(column);
         require_few(column, firsts.len())?;
         let positions = column.categories().map(|text| (text.positions_in(&classes), text.codes()));
         let class_of = |&row: &usize| {

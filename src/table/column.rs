@@ -143,7 +143,9 @@ impl Column {
     pub fn n_missing(&self) -> usize {
         match &self.values {
             Values::Numbers(numbers) => numbers.iter().filter(|value| value.is_nan()).count(),
-            Values::Categories(text) => text.n_missing(),
+            Values::Categories(text) => {
+                text.codes.iter().filter(|&&code| code == Categories::MISSING).count()
+            }
         }
     }
 
@@ -206,7 +208,11 @@ impl Categories {
         positions
     }
 
-    pub(super) fn n_missing(&self) -> usize {
-        self.codes.iter().filter(|&&code| code == Self::MISSING).count()
+    /// How many of these rows have each of the [`names`](Categories::names).
+    pub(crate) fn counts(&self, rows: &[usize]) -> Vec<usize> {
+        let mut counts = vec![0; self.names.len()];
+        let codes = rows.iter().map(|&row| self.codes[row]);
+        codes.filter(|&code| code != Self::MISSING).for_each(|code| counts[code as usize] += 1);
+        counts
     }
 }
