@@ -69,13 +69,13 @@ exact!(
 exact!(
     linear::LinearRegression, linear::Ridge, linear::Lasso, linear::ElasticNet
     => |model, rows, background, _| {
-        of_linear((model.coefficients(), model.intercept()), Scale::Value, rows, background)
+        of_linear(model.coefficients(), model.intercept(), Scale::Value, rows, background)
     }
 );
 exact!(
     linear::TweedieRegressor => |model, rows, background, _| {
         let scale = if model.link() == linear::Link::Log { Scale::Log } else { Scale::Value };
-        of_linear((model.coefficients(), model.intercept()), scale, rows, background)
+        of_linear(model.coefficients(), model.intercept(), scale, rows, background)
     }
 );
 exact!(
@@ -83,7 +83,7 @@ exact!(
         let (score, sign) = score_of(output, model.classes().len() == 2);
         let coefficients = sign * &model.coefficients().row(score);
         let intercept = sign * model.intercepts()[score];
-        of_linear((coefficients.view(), intercept), Scale::LogOdds, rows, background)
+        of_linear(coefficients.view(), intercept, Scale::LogOdds, rows, background)
     }
 );
 exact!(
@@ -121,7 +121,8 @@ fn of_booster(booster: &Booster, rows: ArrayView2<'_, f64>, output: usize) -> Sh
 }
 
 fn of_linear(
-    (coefficients, intercept): (ArrayView1<'_, f64>, f64),
+    coefficients: ArrayView1<'_, f64>,
+    intercept: f64,
     scale: Scale,
     rows: ArrayView2<'_, f64>,
     background: ArrayView2<'_, f64>,

@@ -38,7 +38,8 @@ pub(super) struct CrossValidation<'a> {
     pub scorings: Vec<Scoring>,
     pub positive: Option<usize>,
     /// The fits that have ended, and all of them.
-    progress: (AtomicUsize, usize),
+    done: AtomicUsize,
+    total: usize,
 }
 
 impl<'a> CrossValidation<'a> {
@@ -58,14 +59,15 @@ impl<'a> CrossValidation<'a> {
         let folds = recipe.make_folds(examples, log)?;
         let total = candidates * folds.n_splits();
         recipe.tell(Event::Progress { done: 0, total });
-        Ok(Self { recipe, examples, folds, scorings, positive, progress: (0.into(), total) })
+        Ok(Self { recipe, examples, folds, scorings, positive, done: 0.into(), total })
     }
 
     /// For each candidate, its scores by fold and whether all its fits converged. `first` is the
     /// number of candidates that came before these.
     pub fn run(
         &self,
-        (first, candidates): (usize, &[Candidate]),
+        first: usize,
+        candidates: &[Candidate],
         deadline: Option<Instant>,
         log: &mut Log,
     ) -> Vec<Result<(Vec<Vec<f64>>, bool)>> {
@@ -149,8 +151,8 @@ impl<'a> CrossValidation<'a> {
                 Some(dispatch) => dispatch(number, &mut || score(candidate)),
                 None => score(candidate),
             };
-            let (done, total) = (self.progress.0.fetch_add(1, Relaxed) + 1, self.progress.1);
-            self.recipe.tell(Event::Progress { done, total });
+            let done = self.done.fetch_add(1, Relaxed) + 1;
+            self.recipe.tell(Event::Progress { done, total: self.total });
             outcome.map_err(|error| match is_late() {
                 true => Error::limit("the time ran out; raise --time-limit"),
                 false => error,

@@ -183,7 +183,7 @@ impl Recipe {
         for (first, batch) in (0..).step_by(batch).zip(candidates.chunks(batch)) {
             // However short the time, there is one result.
             let outcomes =
-                validation.run((first, batch), deadline.filter(|_| !results.is_empty()), &mut log);
+                validation.run(first, batch, deadline.filter(|_| !results.is_empty()), &mut log);
             self.proceed()?;
             for (candidate, outcome) in batch.iter().zip(outcomes) {
                 let (folds, converged) = match outcome {

@@ -19,7 +19,8 @@ use crate::{Error, ErrorKind, Result};
 /// This share of test rows that repeat a training row is worth a note.
 const MANY_REPEATS: f64 = 0.1;
 /// A column orders the rows if so many of its steps, and such a share of them, go one way.
-const ORDERED: (usize, f64) = (20, 0.8);
+const ORDERED_STEPS: usize = 20;
+const ORDERED_SHARE: f64 = 0.8;
 
 impl Recipe {
     /// The table's rows to train on and to test on.
@@ -189,7 +190,8 @@ fn is_time_order(column: &Column) -> bool {
     let steps = column.numbers().filter(|_| is_time).unwrap_or_default().windows(2);
     let rises = steps.clone().filter(|step| step[0] < step[1]).count();
     let falls = steps.filter(|step| step[0] > step[1]).count();
-    rises.max(falls) >= ORDERED.0 && rises.max(falls) as f64 >= ORDERED.1 * (rises + falls) as f64
+    let one_way = rises.max(falls);
+    one_way >= ORDERED_STEPS && one_way as f64 >= ORDERED_SHARE * (rises + falls) as f64
 }
 
 /// The share of the test rows whose features and target are those of a training row, by hash.

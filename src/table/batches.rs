@@ -84,7 +84,7 @@ impl<'a> Batches<'a> {
                 return Ok(None);
             }
             let source =
-                json::read_lines(&text, line, &self.names, Budget::for_file(text.len()), notes)?;
+                json::read_lines(&text, line, &self.names, Budget::new(text.len(), None), notes)?;
             self.names.clone_from(&source.names);
             return Ok(Some(source));
         }

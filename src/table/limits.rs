@@ -19,23 +19,19 @@ pub(super) fn too_large() -> Error {
 
 /// The bytes that a file may unpack to, and the cells that the caller allows.
 #[derive(Clone, Copy)]
-pub(super) struct Budget(usize, Option<usize>);
+pub(super) struct Budget {
+    pub bytes: usize,
+    max_cells: Option<usize>,
+}
 
 impl Budget {
-    pub fn for_file(length: usize) -> Self {
-        Self(length.saturating_mul(MAX_EXPANSION).clamp(FREE_EXPANSION, MAX_BYTES), None)
-    }
-
-    pub fn with_max_cells(self, most: Option<usize>) -> Self {
-        Self(self.0, most)
-    }
-
-    pub fn bytes(self) -> usize {
-        self.0
+    pub fn new(file_length: usize, max_cells: Option<usize>) -> Self {
+        let bytes = file_length.saturating_mul(MAX_EXPANSION).clamp(FREE_EXPANSION, MAX_BYTES);
+        Self { bytes, max_cells }
     }
 
     pub fn allow(self, bytes: usize) -> Result<(), Error> {
-        match self.0 {
+        match self.bytes {
             allowed if bytes <= allowed => Ok(()),
             MAX_BYTES => Err(too_large()),
             _ => Err(Error::limit(format!(
@@ -51,7 +47,7 @@ impl Budget {
             return Err(Error::limit(format!("it is past the limit of {MAX_COLUMNS} columns")));
         }
         let cells = rows.saturating_mul(columns);
-        if let Some(most) = self.1.filter(|&most| cells > most) {
+        if let Some(most) = self.max_cells.filter(|&most| cells > most) {
             let most = grouped(most);
             return Err(Error::limit(format!("with its gaps, the table has over {most} cells")));
         }

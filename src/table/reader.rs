@@ -196,8 +196,7 @@ impl Reader {
     /// # Errors
     /// If an option is not valid, there are no records, or one is no object or is nested too deeply.
     pub fn records(&self, records: &[serde_json::Value]) -> Result<Sheet> {
-        let budget = Budget::for_file(records.len().saturating_mul(64));
-        let budget = budget.with_max_cells(self.0.max_cells);
+        let budget = Budget::new(records.len().saturating_mul(64), self.0.max_cells);
         self.build(None, |notes| formats::json::of_records(records, budget, notes))
     }
 

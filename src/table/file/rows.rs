@@ -145,7 +145,7 @@ pub(super) fn index(
     table.short = short.count;
     let (text, dialect) = (layout.body.text, layout.body.dialect);
     if short.count > 0 {
-        let budget = Budget::for_file(text.len()).with_max_cells(options.max_cells);
+        let budget = Budget::new(text.len(), options.max_cells);
         budget.allow_cells(table.spans.len(), table.width)?;
     }
 

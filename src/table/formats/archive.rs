@@ -66,7 +66,7 @@ impl<'a> Zip<'a> {
     pub fn check_size(&mut self, budget: Budget) -> Result<()> {
         let mut total = 0;
         for index in 0..self.0.len() {
-            let mut part = self.0.by_index(index).map_err(damaged)?.take(budget.bytes() as u64 + 1);
+            let mut part = self.0.by_index(index).map_err(damaged)?.take(budget.bytes as u64 + 1);
             total += io::copy(&mut part, &mut io::sink()).map_err(damaged)?;
             budget.allow(usize::try_from(total).unwrap_or(usize::MAX))?;
         }

@@ -56,7 +56,7 @@ pub(super) fn read(
     if bytes.len() > MAX_BYTES {
         return Err(too_large());
     }
-    let budget = Budget::for_file(bytes.len()).with_max_cells(options.max_cells);
+    let budget = Budget::new(bytes.len(), options.max_cells);
     let mut opened = Vec::new();
     loop {
         let format = Format::of(&bytes);
@@ -154,7 +154,7 @@ fn text(
 }
 
 fn unpack(packed: &mut dyn Read, budget: Budget, what: &str) -> Result<Vec<u8>> {
-    let bytes = load(packed, 0, budget.bytes()).map_err(|cause| match cause.kind() {
+    let bytes = load(packed, 0, budget.bytes).map_err(|cause| match cause.kind() {
         ErrorKind::Io(_) => Error::data(format!("the {what} is cut off or damaged: {cause}")),
         _ => cause,
     })?;

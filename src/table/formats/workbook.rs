@@ -73,7 +73,7 @@ fn open(bytes: &[u8], kind: Kind, budget: Budget) -> Result<Workbook<'_>> {
     match kind {
         Kind::Xls => {
             let mut options = XlsOptions::default();
-            options.max_cells = budget.bytes() / size_of::<Data>();
+            options.max_cells = budget.bytes / size_of::<Data>();
             Xls::new_with_options(file, options).map(Sheets::Xls).map_err(damaged)
         }
         Kind::Xlsx => Xlsx::new(file).map(Sheets::Xlsx).map_err(damaged),
