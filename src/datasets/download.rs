@@ -33,9 +33,9 @@ impl Network {
                 .find(|value| !value.is_empty())
         };
         // Every address is an HTTPS one. ureq's own choice would put ALL_PROXY first.
-        let addresses = ["HTTPS_PROXY", "ALL_PROXY", "HTTP_PROXY"].into_iter().filter_map(get);
+        let mut addresses = ["HTTPS_PROXY", "ALL_PROXY", "HTTP_PROXY"].into_iter().filter_map(get);
         let exempt = get("NO_PROXY").unwrap_or_default();
-        let proxy = addresses.into_iter().find_map(|address| proxy(&address, &exempt));
+        let proxy = addresses.find_map(|address| proxy(&address, &exempt));
         Self {
             proxy,
             cert_file: get("SSL_CERT_FILE").map(PathBuf::from),

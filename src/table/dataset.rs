@@ -71,7 +71,7 @@ mod sealed {
 
 impl Columns for DataFrame {
     fn names(&self) -> Vec<String> {
-        frame::names(self)
+        self.columns().iter().map(|column| column.name().to_string()).collect()
     }
 
     fn height(&self) -> usize {

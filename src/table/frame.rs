@@ -3,14 +3,9 @@
 use polars::prelude::{Column, DataFrame, DataType, PolarsError};
 
 use super::cells::Cells;
-use super::names;
 use super::note::Note;
 use crate::wording::quoted;
 use crate::{Error, Result};
-
-pub(super) fn names(frame: &DataFrame) -> Vec<String> {
-    frame.columns().iter().map(|column| column.name().to_string()).collect()
-}
 
 /// The columns of a frame, without those that are neither numbers nor can be written as text.
 pub(super) fn columns(frame: &DataFrame, notes: &mut Vec<Note>) -> Vec<(String, Cells)> {
@@ -25,12 +20,7 @@ pub(super) fn columns(frame: &DataFrame, notes: &mut Vec<Note>) -> Vec<(String, 
             Err(_) => left_out.push(column.name()),
         }
     }
-    if !left_out.is_empty() {
-        notes.push(Note::new(format!(
-            "left out the nested or binary {}",
-            names::columns(&left_out)
-        )));
-    }
+    notes.extend(Note::left_out(&left_out));
     columns
 }
 

@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Display};
 
+use super::names;
+
 /// A sentence on something that reading guessed, changed or left out.
 ///
 /// Text from the file is quoted and escaped in it, so it is safe to print.
@@ -12,12 +14,18 @@ pub struct Note {
 }
 
 impl Note {
-    pub(super) fn new(text: String) -> Self {
-        Self { text, is_warning: false }
+    pub(super) fn new(text: impl Into<String>) -> Self {
+        Self { text: text.into(), is_warning: false }
     }
 
     pub(super) fn warning(text: String) -> Self {
         Self { text, is_warning: true }
+    }
+
+    /// The note on columns whose type no table can hold, if there are any.
+    pub(super) fn left_out(columns: &[impl AsRef<str>]) -> Option<Self> {
+        let text = || format!("left out the nested or binary {}", names::columns(columns));
+        (!columns.is_empty()).then(text).map(Self::new)
     }
 
     /// Whether it is about damage that [`Reader::strict`](super::Reader::strict) would refuse.

@@ -162,7 +162,7 @@ fn day_and_month_are_never_guessed() {
     assert_eq!(first_column(&content, "--dates month-first", "is 2024-01-02")["max"], 19724.0);
     assert_eq!(first_column(content.replace("word", "31/01/2024"), "", "")["max"], 19754.0);
     describe(file(',', ["13/01/2024", "01/13/2024"]), "").fails(1, "line 3").fails(1, "one order");
-    let days = (1..=30).map(|day| format!("2023-02-{day:02}")).take(29);
+    let days = (1..=29).map(|day| format!("2023-02-{day:02}"));
     describe(file(',', days), "--strict").fails(1, "\"2023-02-29\" is not a date");
 }
 

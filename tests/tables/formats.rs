@@ -47,10 +47,9 @@ fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
 #[test]
 fn every_format_gives_the_same_model_and_reads_the_others() {
     let sandbox = Sandbox::new();
-    FLATS
-        .iter()
-        .enumerate()
-        .for_each(|(at, ending)| sandbox.write(&format!("t{at}"), flats(ending)));
+    for (at, ending) in FLATS.iter().enumerate() {
+        sandbox.write(&format!("t{at}"), flats(ending));
+    }
     let predictions = |trained: usize, later: usize| {
         sandbox.run(&format!("train t{trained} --target price --model linear --save m")).ok();
         sandbox.run(&format!("predict m t{later}")).ok().stdout

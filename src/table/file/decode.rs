@@ -45,28 +45,25 @@ pub(in crate::table) fn utf16(bytes: &[u8]) -> Option<&'static Encoding> {
             |pair: &&[u8; 2]| pair[1 - half] == 0 && matches!(pair[half], 9..=13 | 32..=126);
         pairs.iter().filter(is_ascii).count() * 2 > pairs.len()
     };
-    [UTF_16LE, UTF_16BE]
-        .into_iter()
-        .enumerate()
-        .find(|&(half, _)| mostly_ascii(half))
-        .map(|found| found.1)
+    if mostly_ascii(0) { Some(UTF_16LE) } else { mostly_ascii(1).then_some(UTF_16BE) }
 }
 
 fn by_label(label: &str) -> Result<&'static Encoding> {
+    let spelling = label.to_ascii_lowercase().replace('_', "-");
     // Python's names, where they are not the web's.
-    let usual = match label.to_ascii_lowercase().replace('_', "-").as_str() {
-        "latin-1" | "ansi" => "windows-1252".to_owned(),
-        "utf-8-sig" => "utf-8".to_owned(),
-        "utf16" | "utf-16-le" => "utf-16le".to_owned(),
-        "utf-16-be" => "utf-16be".to_owned(),
-        "cp932" => "shift_jis".to_owned(),
-        "cp936" => "gbk".to_owned(),
-        "cp949" => "euc-kr".to_owned(),
-        "mac-roman" | "macroman" => "macintosh".to_owned(),
-        other => other.to_owned(),
+    let usual = match spelling.as_str() {
+        "latin-1" | "ansi" => "windows-1252",
+        "utf-8-sig" => "utf-8",
+        "utf16" | "utf-16-le" => "utf-16le",
+        "utf-16-be" => "utf-16be",
+        "cp932" => "shift_jis",
+        "cp936" => "gbk",
+        "cp949" => "euc-kr",
+        "mac-roman" | "macroman" => "macintosh",
+        other => other,
     };
     let find = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
-    find(label).or_else(|| find(&usual)).ok_or_else(|| {
+    find(label).or_else(|| find(usual)).ok_or_else(|| {
         let allowed = "a name such as utf-8, utf-16le, windows-1251 or shift_jis";
         Error::parameter("encoding", quoted(label), allowed)
     })

@@ -92,7 +92,7 @@ impl<'a> Layout<'a> {
         let role = if self.has_row_names {
             self.width += 1;
             let note = "the header is one cell short, so the first column is taken as row names";
-            return notes.push(Note::new(note.to_owned()));
+            return notes.push(Note::new(note));
         } else if has_subheader {
             self.subheader = Some(lines[1].record);
             "a second header row (--header keeps it as data)"

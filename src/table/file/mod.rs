@@ -106,7 +106,7 @@ type Attempt<'a> = (Layout<'a>, Rows, Vec<Note>);
 /// The table under standard quoting, unless that goes wrong where another goes right.
 fn best_attempt<'a>(text: &'a str, part: Part, options: &Options) -> Result<Attempt<'a>> {
     let attempt = |quoting, note: Option<&str>| -> Result<Attempt<'a>> {
-        let mut notes = Vec::from_iter(note.map(|note| Note::new(note.to_owned())));
+        let mut notes = Vec::from_iter(note.map(Note::new));
         let layout = Layout::detect(text, quoting, options, &mut notes)?;
         let rows = rows::index(&layout, part, options, &mut notes)?;
         Ok((layout, rows, notes))

@@ -60,7 +60,7 @@ pub(super) fn read(text: &str, budget: Budget, notes: &mut Vec<Note>) -> Result<
         budget.allow(bytes)?;
     }
     if has_weights {
-        notes.push(Note::new("left out the weights of the rows".to_owned()));
+        notes.push(Note::new("left out the weights of the rows"));
     }
     let column = |Attribute { name, kind, cells }| match kind {
         Kind::Text(_) => (name, Cells(Storage::Text(cells))),

@@ -14,7 +14,6 @@ use parquet::schema::types::ColumnDescriptor;
 
 use crate::table::cells::{Cells, Storage, Strings};
 use crate::table::limits::{Budget, MAX_DEPTH};
-use crate::table::names;
 use crate::table::note::Note;
 use crate::table::source::Source;
 use crate::wording::quoted;
@@ -86,12 +85,7 @@ fn table(bytes: Bytes, budget: Budget, notes: &mut Vec<Note>) -> Result<Source> 
         }
     }
     left_out.dedup();
-    if !left_out.is_empty() {
-        notes.push(Note::new(format!(
-            "left out the nested or binary {}",
-            names::columns(&left_out)
-        )));
-    }
+    notes.extend(Note::left_out(&left_out));
     // Where pandas keeps an index that has no name.
     let row_names = columns.iter().position(|(name, _)| name == "__index_level_0__");
     Ok(Source { row_names, ..Source::of_columns(columns, notes)? })

@@ -122,7 +122,10 @@ fn draft(collected: Collected, job: &mut Job<'_>) -> Result<Draft> {
 
 /// Beside decimal points, `1,2` is a list of choices. Semicolons come with decimal commas, though.
 fn turn_lists_to_text(drafts: &mut [Draft], jobs: &mut [Job<'_>]) {
-    let has_points = |draft: &Draft| matches!(draft, Draft::Numbers(numbers) if numbers.mark() == Some(Mark::Point));
+    let has_points = |draft: &Draft| match draft {
+        Draft::Numbers(numbers) => numbers.mark() == Some(Mark::Point),
+        _ => false,
+    };
     if !drafts.iter().any(has_points) {
         return;
     }
@@ -143,7 +146,11 @@ fn turn_lists_to_text(drafts: &mut [Draft], jobs: &mut [Job<'_>]) {
 
 /// The words such as `NA` that stand for gaps among the file's numbers, dates and booleans.
 fn gap_words(drafts: &[Draft], jobs: &[Job<'_>]) -> Vec<String> {
-    let is_in_doubt = |(draft, job): (&Draft, &Job<'_>)| matches!(draft, Draft::Text(cells) if job.request.trained.is_none() && cells.spellings().any(|(cell, _)| spelling::is_null_word(cell)));
+    let is_in_doubt = |(draft, job): (&Draft, &Job<'_>)| {
+        let Draft::Text(cells) = draft else { return false };
+        job.request.trained.is_none()
+            && cells.spellings().any(|(cell, _)| spelling::is_null_word(cell))
+    };
     let mut words: Vec<String> = jobs.iter().flat_map(|job| job.remarks.gaps.clone()).collect();
     if drafts.iter().zip(jobs).any(is_in_doubt) {
         // Leaving a column out must not change how another is read.

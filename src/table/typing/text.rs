@@ -1,6 +1,7 @@
 //! Columns of categories and of booleans.
 
 use std::borrow::Cow;
+use std::cmp::Reverse;
 
 use polars::prelude::PlIndexMap;
 
@@ -33,8 +34,9 @@ pub(super) fn booleans(cells: &Dictionary, job: &mut Job<'_>) -> Result<Option<(
     let kind = job.request.trained.map(|trained| trained.0.clone()).unwrap_or_else(|| {
         let words = [false, true].map(|value| {
             let spellings = cells.spellings().zip(&truths).filter(|found| *found.1 == Some(value));
-            commonest(spellings.map(|found| found.0))
-                .map_or_else(|| value.to_string(), str::to_owned)
+            // The commonest spelling, and the earliest of those.
+            let commonest = spellings.map(|found| found.0).min_by_key(|&(_, count)| Reverse(count));
+            commonest.map_or_else(|| value.to_string(), |(cell, _)| cell.to_owned())
         });
         Kind::Boolean { words, lenient: job.request.is_lenient(), markers: Vec::new() }
     });
@@ -127,8 +129,9 @@ fn merge(cells: &Dictionary, keep_case: bool, job: &mut Job<'_>) -> (Vec<String>
             let entry = (!text.is_empty()).then(|| leaders.entry(key))?;
             let group = entry.index();
             let leader = entry.or_insert(candidate);
-            *leader =
-                commonest([*leader, candidate]).map_or(candidate, |text| (text, counts[text]));
+            if candidate.1 > leader.1 {
+                *leader = candidate;
+            }
             Some(group)
         })
         .collect();
@@ -156,12 +159,4 @@ fn merge(cells: &Dictionary, keep_case: bool, job: &mut Job<'_>) -> (Vec<String>
     let recoded =
         groups.iter().map(|group| group.map_or(Categories::MISSING, |group| ranks[group]));
     (sorted.iter().map(|(name, _)| (*name).to_owned()).collect(), recoded.collect())
-}
-
-/// The spelling with the highest count, and the earliest of those.
-fn commonest<'a>(spellings: impl IntoIterator<Item = (&'a str, usize)>) -> Option<&'a str> {
-    spellings
-        .into_iter()
-        .reduce(|best, next| if next.1 > best.1 { next } else { best })
-        .map(|best| best.0)
 }
