@@ -60,10 +60,11 @@ pub(super) fn fit(data: Training<'_>, seed: u32) -> Result<Blend> {
         candidates.iter().map(|it| Problem::new(it, &views, data.values)).collect();
 
     let schedule = Schedule::new(data, problems.len(), splits.len());
-    let outcomes = schedule.cross(|at, fold| {
+    let outcomes = schedule.run_all(|at, fold| {
         let seed = seed.wrapping_add((at * splits.len() + fold) as u32);
-        schedule
-            .allot(problems[at].within(data), |data| problems[at].trial(data, &splits[fold], seed))
+        schedule.run_one(problems[at].within(data), |data| {
+            problems[at].trial(data, &splits[fold], seed)
+        })
     })?;
     // A candidate that fails is left out, unless all do.
     let (mut finished, mut failure) = (Vec::new(), None);
@@ -90,9 +91,10 @@ pub(super) fn fit(data: Training<'_>, seed: u32) -> Result<Blend> {
         let fits = match data.times {
             [] => trials.into_iter().map(|trial| trial.fit).collect(),
             // No trial has seen the latest rows, which say the most about those to come.
-            _ => vec![
-                schedule.allot(problem.within(data), |data| problem.refit(data, &trials, seed))?,
-            ],
+            _ => {
+                let data = problem.within(data);
+                vec![schedule.run_one(data, |data| problem.refit(data, &trials, seed))?]
+            }
         };
         let view = place(&mut kept, problem.viewed.kind);
         members.push(Member { name: problem.candidate.name.clone(), weight, view, units, fits });

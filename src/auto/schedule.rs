@@ -30,13 +30,13 @@ impl<'a> Schedule<'a> {
     }
 
     /// What `fit` gives for each candidate on each fold; nothing for one that there was no time for.
-    pub fn cross<T: Send>(
+    pub fn run_all<T: Send>(
         &self,
         fit: impl Fn(usize, usize) -> Result<T> + Sync,
     ) -> Result<Vec<Option<Result<Vec<T>>>>> {
         let run = |task: usize| {
             let (candidate, fold) = (task / self.folds, task % self.folds);
-            let has_time = candidate == 0 || !self.is_past(self.limit.map(|(end, _)| end));
+            let has_time = candidate == 0 || !self.check_deadline(self.limit.map(|(end, _)| end));
             let outcome = has_time.then(|| fit(candidate, fold));
             self.done.fetch_add(1, Relaxed);
             self.report().map(|()| (task, outcome))
@@ -52,11 +52,11 @@ impl<'a> Schedule<'a> {
     }
 
     /// Does one fit, which is given its share of the time and reports the progress of all.
-    pub fn allot<T>(&self, data: Training<'_>, fit: impl FnOnce(Training<'_>) -> T) -> T {
+    pub fn run_one<T>(&self, data: Training<'_>, fit: impl FnOnce(Training<'_>) -> T) -> T {
         let deadline = self.limit.map(|(_, share)| Instant::now() + share);
         let outcome =
             fit(Training { deadline, progress: &|_, _| self.report(), ..data.reborrow() });
-        self.is_past(deadline);
+        self.check_deadline(deadline);
         outcome
     }
 
@@ -68,7 +68,8 @@ impl<'a> Schedule<'a> {
         (self.progress)(self.done.load(Relaxed), self.candidates * self.folds)
     }
 
-    fn is_past(&self, deadline: Option<Instant>) -> bool {
+    /// Whether the deadline has passed, in which case the work counts as cut short.
+    fn check_deadline(&self, deadline: Option<Instant>) -> bool {
         let is_past = deadline.is_some_and(|end| Instant::now() > end);
         self.was_cut_short.fetch_or(is_past, Relaxed);
         is_past

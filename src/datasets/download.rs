@@ -16,7 +16,7 @@ pub(super) struct Network {
     /// Root certificates to trust besides the platform's.
     cert_file: Option<PathBuf>,
     /// How long the server may stay silent.
-    pub patience: Duration,
+    pub timeout: Duration,
 }
 
 impl Network {
@@ -39,7 +39,7 @@ impl Network {
         Self {
             proxy,
             cert_file: get("SSL_CERT_FILE").map(PathBuf::from),
-            patience: Duration::from_secs(30),
+            timeout: Duration::from_secs(30),
         }
     }
 
@@ -86,11 +86,11 @@ impl Network {
             .tls_config(tls.root_certs(self.roots()).build())
             .proxy(self.proxy.clone())
             .user_agent(concat!("mlshop/", env!("CARGO_PKG_VERSION")))
-            .timeout_resolve(Some(self.patience))
-            .timeout_connect(Some(self.patience))
-            .timeout_per_read(Some(self.patience))
+            .timeout_resolve(Some(self.timeout))
+            .timeout_connect(Some(self.timeout))
+            .timeout_per_read(Some(self.timeout))
             // Ends a transfer that trickles for ever.
-            .timeout_global(Some(self.patience * 120))
+            .timeout_global(Some(self.timeout * 120))
             .build()
             .new_agent()
     }

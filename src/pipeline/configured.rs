@@ -127,11 +127,11 @@ impl Recipe {
         let admit = |preparation: &Preparation| {
             model.admit(rows.len(), preparation.width(), examples)?;
             if rows.len() > model.tags.slow_above {
-                self.tell(Event::Slow(model.slow(rows.len())));
+                self.emit(Event::Slow(model.slow(rows.len())));
             }
             for column in preparation.columns.iter().filter(|it| it.width() > MANY_CATEGORIES) {
                 let (name, count) = (quoted(&column.name), column.width());
-                self.tell(Event::Slow(format!(
+                self.emit(Event::Slow(format!(
                     "column {name} becomes {count} features, one per category; --drop leaves it out"
                 )));
             }

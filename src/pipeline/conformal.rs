@@ -83,8 +83,8 @@ impl Errors {
             return Err(Error::new(ErrorKind::Parameter, message));
         };
         let around = |&prediction: &f64| {
-            let reach = score * self.spread.at(prediction);
-            (prediction - reach, prediction + reach)
+            let margin = score * self.spread.at(prediction);
+            (prediction - margin, prediction + margin)
         };
         Ok(predictions.iter().map(around).collect())
     }

@@ -6,8 +6,8 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use super::examples::Examples;
-use super::recipe::{Event, Log, Recipe, Scored, timed};
-use super::scoring::{Answers, Scoring};
+use super::recipe::{Event, FoldScores, Log, Recipe, timed};
+use super::scoring::{ScoredRows, Scoring};
 use super::splits::in_table;
 use crate::estimator::Task;
 use crate::model_selection::{Folds, Partition};
@@ -58,7 +58,7 @@ impl<'a> CrossValidation<'a> {
         let positive = on_all_rows.positive(recipe.positive.as_deref())?;
         let folds = recipe.make_folds(examples, log)?;
         let total = candidates * folds.n_splits();
-        recipe.tell(Event::Progress { done: 0, total });
+        recipe.emit(Event::Progress { done: 0, total });
         Ok(Self { recipe, examples, folds, scorings, positive, done: 0.into(), total })
     }
 
@@ -76,7 +76,7 @@ impl<'a> CrossValidation<'a> {
             self.on_fold(numbers.zip(candidates), &fold, deadline)
         };
         let folds = self.folds.iter().enumerate();
-        let folds: Vec<(Vec<Result<Scored>>, Log)> = match self.examples.n_rows() <= SMALL {
+        let folds: Vec<(Vec<Result<FoldScores>>, Log)> = match self.examples.n_rows() <= SMALL {
             true => folds.collect::<Vec<_>>().into_par_iter().map(on_fold).collect(),
             false => folds.map(on_fold).collect(),
         };
@@ -104,14 +104,15 @@ impl<'a> CrossValidation<'a> {
         let on_fold = |fold: Partition| {
             let Partition { train, test } = in_table(self.examples, &fold);
             let target = target.trained_on(&targets.select(&train));
-            self.scores(Answers::baseline(targets.select(&test), target.classes().len(), &target))
+            let truth = targets.select(&test);
+            self.scores(ScoredRows::baseline(truth, target.classes().len(), &target))
         };
         Ok(self.folds.iter().map(on_fold).collect())
     }
 
-    fn scores(&self, mut answers: Answers) -> Vec<f64> {
-        answers.positive = self.positive;
-        self.scorings.iter().map(|&scoring| answers.score(scoring)).collect()
+    fn scores(&self, mut scored: ScoredRows) -> Vec<f64> {
+        scored.positive = self.positive;
+        self.scorings.iter().map(|&scoring| scored.score(scoring)).collect()
     }
 
     fn on_fold<'c>(
@@ -119,7 +120,7 @@ impl<'a> CrossValidation<'a> {
         fits: impl Iterator<Item = (usize, &'c Candidate)>,
         fold: &Partition,
         deadline: Option<Instant>,
-    ) -> (Vec<Result<Scored>>, Log) {
+    ) -> (Vec<Result<FoldScores>>, Log) {
         let (examples, columns, mut log) = (self.examples, self.examples.columns(), Log::default());
         let Partition { train, test } = in_table(examples, fold);
         let is_late = move || deadline.is_some_and(|deadline| Instant::now() >= deadline);
@@ -142,9 +143,9 @@ impl<'a> CrossValidation<'a> {
             let encoder = prepared.preparation.bind(&columns);
             let truth = examples.supervised()?.1.select(&test);
             let (classes, clock) = (examples.classes().len(), &mut log.predict);
-            let mut answers = Answers::new(&estimator, &encoder, &test, truth, classes, clock)?;
-            answers.add_margins(&estimator, &encoder, &test);
-            Ok((self.scores(answers), estimator.warnings().is_empty()))
+            let mut scored = ScoredRows::new(&estimator, &encoder, &test, truth, classes, clock)?;
+            scored.add_margins(&estimator, &encoder, &test);
+            Ok((self.scores(scored), estimator.warnings().is_empty()))
         };
         let outcome = |(number, candidate)| {
             let outcome = match &self.recipe.dispatcher {
@@ -152,7 +153,7 @@ impl<'a> CrossValidation<'a> {
                 None => score(candidate),
             };
             let done = self.done.fetch_add(1, Relaxed) + 1;
-            self.recipe.tell(Event::Progress { done, total: self.total });
+            self.recipe.emit(Event::Progress { done, total: self.total });
             outcome.map_err(|error| match is_late() {
                 true => Error::limit("the time ran out; raise --time-limit"),
                 false => error,

@@ -3,7 +3,7 @@
 use ndarray::ArrayView1;
 
 use super::scores::Evaluation;
-use super::scoring::Answers;
+use super::scoring::ScoredRows;
 use crate::metrics::{self, Bins, CalibrationCurve, PrecisionRecallCurve, RocCurve};
 
 /// How the probabilities of one class, against all the others, fit the truth.
@@ -18,7 +18,7 @@ impl Evaluation {
     /// The curves of the class at this place in [`classes`](Self::classes), if the model has
     /// probabilities and some of the rows, but not all, are of that class.
     pub(crate) fn curves(&self, class: usize) -> Option<Curves> {
-        let Answers { truth, probabilities, classes, .. } = &self.answers[0];
+        let ScoredRows { truth, probabilities, classes, .. } = &self.scored[0];
         let probabilities = probabilities.as_ref().filter(|_| class < *classes)?;
         let (truth, chances) = (&ArrayView1::from(truth.indices()), &probabilities.column(class));
         let bins = Bins::Quantile(10);

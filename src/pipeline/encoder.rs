@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use ndarray::Array2;
 
-use super::encoding::{Encoding, Source};
+use super::encoding::{BoundFeature, Encoding};
 use super::examples::Columns;
 use super::prepare::Preparation;
 use super::recipe::timed;
@@ -23,14 +23,14 @@ const BATCH: usize = 1 << 22;
 pub(super) struct Encoder<'a> {
     preparation: &'a Preparation,
     pub columns: &'a Columns<'a>,
-    sources: Vec<Source<'a>>,
+    features: Vec<BoundFeature<'a>>,
 }
 
 impl Preparation {
     /// Gets ready to encode columns that have the types of ours: just those, or others among them.
     pub(super) fn bind<'a>(&'a self, columns: &'a Columns<'a>) -> Encoder<'a> {
-        let sources = self.pair(columns).map(|(feature, column)| feature.bind(column)).collect();
-        Encoder { preparation: self, columns, sources }
+        let features = self.pair(columns).map(|(feature, column)| feature.bind(column)).collect();
+        Encoder { preparation: self, columns, features }
     }
 }
 
@@ -42,10 +42,10 @@ impl Encoder<'_> {
         let (block, cost) = ((BLOCK / width).max(64) * width, 8 * values.len());
         parallel::fill_blocks(&mut values, block, cost, &|start, block| {
             let mut at = 0;
-            for source in &self.sources {
+            for bound in &self.features {
                 let lines = block.chunks_exact_mut(width).map(|line| &mut line[at..]);
-                source.encode(lines.zip(rows[start / width..].iter().copied()));
-                at += source.feature.width();
+                bound.encode(lines.zip(rows[start / width..].iter().copied()));
+                at += bound.feature.width();
             }
         });
         let matrix = Array2::from_shape_vec((rows.len(), width), values).expect("rows are whole");
@@ -104,7 +104,7 @@ impl Encoder<'_> {
 
     /// A warning for each column in which these rows have categories that training had not.
     pub fn unseen(&self, rows: &[usize]) -> Vec<String> {
-        let warning = |Source { feature, column, places, .. }: &Source<'_>| {
+        let warning = |BoundFeature { feature, column, places, .. }: &BoundFeature<'_>| {
             let text = column.categories().filter(|_| feature.is_categorical())?;
             let counts = text.counts(rows);
             let is_new = |&code: &usize| counts[code] > 0 && places[code].is_none();
@@ -128,7 +128,7 @@ impl Encoder<'_> {
                 )
             })
         };
-        self.sources.iter().filter_map(warning).collect()
+        self.features.iter().filter_map(warning).collect()
     }
 }
 

@@ -258,19 +258,19 @@ impl Feature {
     }
 
     /// Gets ready to encode a column that has the type of ours.
-    pub(super) fn bind<'a>(&'a self, column: &'a Column) -> Source<'a> {
+    pub(super) fn bind<'a>(&'a self, column: &'a Column) -> BoundFeature<'a> {
         let (mut places, mut scores) = (Vec::new(), Vec::new());
         match (&self.encoding, column.categories()) {
             (Encoding::Words(words), Some(texts)) => scores = words.features(texts.names()),
             (_, Some(text)) => places = text.positions_in(self.categories()),
             (_, None) => {}
         }
-        Source { feature: self, column, places, scores }
+        BoundFeature { feature: self, column, places, scores }
     }
 }
 
 /// A feature, tied to a column of one table.
-pub(super) struct Source<'a> {
+pub(super) struct BoundFeature<'a> {
     pub feature: &'a Feature,
     pub column: &'a Column,
     /// By the table's code: the place among the training categories.
@@ -279,7 +279,7 @@ pub(super) struct Source<'a> {
     scores: Vec<f64>,
 }
 
-impl Source<'_> {
+impl BoundFeature<'_> {
     /// Writes each row's features at the start of its line, which holds zeros.
     pub fn encode<'l>(&self, lines: impl Iterator<Item = (&'l mut [f64], usize)>) {
         let (code, gap, unknown, one_hot) = match (&self.feature.encoding, self.column.values()) {

@@ -117,7 +117,7 @@ impl Pipeline {
         mut intercept: f64,
     ) -> Formula {
         let unscaled = scaled.iter().enumerate().map(|(feature, coefficient)| {
-            let (origin, unit) = self.preparation.scaler.line(feature);
+            let (origin, unit) = self.preparation.scaler.origin_and_unit(feature);
             intercept -= coefficient / unit * origin;
             coefficient / unit
         });

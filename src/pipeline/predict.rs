@@ -10,7 +10,7 @@ use super::examples::{Columns, rows_with_target};
 use super::fitted::Pipeline;
 use super::recipe::{Log, timed};
 use super::scores::Evaluation;
-use super::scoring::{Answers, find_positive};
+use super::scoring::{ScoredRows, find_positive};
 use super::target::Target;
 use crate::estimator::{Targets, Task, require};
 use crate::table::{Sheet, Table};
@@ -183,10 +183,11 @@ impl Pipeline {
         }
         let columns = Columns { table: &table, features: features.iter().collect() };
         let encoder = self.preparation.bind(&columns);
-        self.warn_of_strangers(&encoder, &rows, &mut log);
+        self.warn_of_drift(&encoder, &rows, &mut log);
         let clock = &mut log.predict;
-        let answers = Answers::new(&self.estimator, &encoder, &rows, truth, classes.len(), clock)?;
-        Ok((Evaluation::new(target, classes, answers, target.positive(None)?)?, log))
+        let scored =
+            ScoredRows::new(&self.estimator, &encoder, &rows, truth, classes.len(), clock)?;
+        Ok((Evaluation::new(target, classes, scored, target.positive(None)?)?, log))
     }
 
     pub(super) fn read(&self, sheet: &Sheet, target: Option<&Target>) -> Result<(Table, Log)> {
@@ -215,25 +216,25 @@ impl Pipeline {
         let probabilities =
             with_probabilities.then(|| self.probabilities(&encoder, &rows, &mut log));
         let probabilities = probabilities.transpose()?;
-        let targets = self.answer_new(&encoder, &rows, &mut log)?;
+        let targets = self.predict_new(&encoder, &rows, &mut log)?;
         let (classes, target) = (self.classes(), self.target.clone());
         Ok(Predictions { targets, classes, target, probabilities, log })
     }
 
     /// Warns of categories and values that are unlike those of the training rows.
-    fn warn_of_strangers(&self, encoder: &Encoder<'_>, rows: &[usize], log: &mut Log) {
+    fn warn_of_drift(&self, encoder: &Encoder<'_>, rows: &[usize], log: &mut Log) {
         log.warnings.extend(self.reference.out_of_range(self.n_rows, encoder.columns, rows));
         log.warnings.extend(encoder.unseen(rows));
     }
 
-    /// The answers for rows that it was not fitted on.
-    pub(super) fn answer_new(
+    /// The predictions for rows that it was not fitted on.
+    pub(super) fn predict_new(
         &self,
         encoder: &Encoder<'_>,
         rows: &[usize],
         log: &mut Log,
     ) -> Result<Targets> {
-        self.warn_of_strangers(encoder, rows, log);
+        self.warn_of_drift(encoder, rows, log);
         encoder.predictions(&self.estimator, rows, &mut log.predict)
     }
 

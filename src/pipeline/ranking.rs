@@ -170,7 +170,7 @@ impl Recipe {
         let validation = CrossValidation::new(self, examples, candidates.len(), &mut log)?;
         let (scorings, rows) = (&validation.scorings, examples.n_rows());
         if let Some(slow) = candidates.iter().find(|it| rows > it.model.tags.slow_above) {
-            self.tell(Event::Slow(slow.model.slow(rows)));
+            self.emit(Event::Slow(slow.model.slow(rows)));
         }
         let means = |folds: &[Vec<f64>]| -> Vec<(Scoring, f64)> {
             let of = |at: usize| mean(&folds.iter().map(|fold| fold[at]).collect::<Vec<_>>());
@@ -202,7 +202,7 @@ impl Recipe {
                 let trial = Trial { model, params, scores, mean, std, means, recipe };
                 if batch.len() == 1 {
                     let label = trial.label(vary);
-                    self.tell(Event::Scored(format!("{label}: {} {mean:.3}", scorings[0])));
+                    self.emit(Event::Scored(format!("{label}: {} {mean:.3}", scorings[0])));
                 }
                 results.push(trial);
             }

@@ -72,7 +72,7 @@ impl Pipeline {
         let (table, mut log) = self.read(sheet, None)?;
         let columns = Columns { table: &table, features: table.columns().iter().collect() };
         let rows = Vec::from_iter(0..table.n_rows().min(limit));
-        let predicted = self.answer_new(&self.preparation.bind(&columns), &rows, &mut log)?;
+        let predicted = self.predict_new(&self.preparation.bind(&columns), &rows, &mut log)?;
 
         let mut model = CellModel::new(self, &columns);
         let cells = model.cells(&rows);

@@ -52,11 +52,11 @@ pub struct Recipe {
 }
 
 /// A fit's scores on one fold, and whether its solver converged.
-pub(crate) type Scored = (Vec<f64>, bool);
+pub(crate) type FoldScores = (Vec<f64>, bool);
 
 /// Is given the number of each fit of a search and the means to run it, and returns its scores.
 pub(crate) type Dispatcher =
-    dyn Fn(usize, &mut dyn FnMut() -> Result<Scored>) -> Result<Scored> + Send + Sync;
+    dyn Fn(usize, &mut dyn FnMut() -> Result<FoldScores>) -> Result<FoldScores> + Send + Sync;
 
 /// What a recipe says while it works.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -224,11 +224,11 @@ impl Recipe {
     /// Passes on the progress of a fit, and fails if the fit is no longer wanted.
     pub(super) fn report(&self, done: usize, total: usize) -> Result<()> {
         self.proceed()?;
-        self.tell(Event::Progress { done, total });
+        self.emit(Event::Progress { done, total });
         Ok(())
     }
 
-    pub(super) fn tell(&self, event: Event) {
+    pub(super) fn emit(&self, event: Event) {
         self.listener.iter().for_each(|listener| listener(event.clone()));
     }
 

@@ -100,7 +100,7 @@ impl Pipeline {
         let rows = sample(&rows, affordable_rows(FULL_BUDGET, features.len()), seed);
 
         // Predicting the real rows first lets an error name its line.
-        let predicted = self.answer_new(&self.preparation.bind(&columns), &rows, &mut log)?;
+        let predicted = self.predict_new(&self.preparation.bind(&columns), &rows, &mut log)?;
         let truth = match known {
             Some((target, column)) => target.targets_in(column)?.0.select(&rows),
             None => predicted,

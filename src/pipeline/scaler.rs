@@ -61,7 +61,7 @@ impl Scaler {
         match self {
             Self::None => Scaling::None,
             Self::Minmax(_) => Scaling::MinMax,
-            _ if kept.peek().is_some() && kept.all(|at| self.line(at) == (0.0, 1.0)) => {
+            _ if kept.peek().is_some() && kept.all(|at| self.origin_and_unit(at) == (0.0, 1.0)) => {
                 Scaling::Auto
             }
             Self::Standard { .. } => Scaling::Standard,
@@ -88,7 +88,7 @@ impl Scaler {
     }
 
     /// A feature's scaled value is `(value - origin) / unit`; this is `(origin, unit)`.
-    pub fn line(&self, feature: usize) -> (f64, f64) {
+    pub fn origin_and_unit(&self, feature: usize) -> (f64, f64) {
         match self {
             Self::None => (0.0, 1.0),
             Self::Standard { mean, scale } => (mean[feature], scale[feature]),
@@ -101,7 +101,8 @@ impl Scaler {
 
     /// How far scaling has moved each of `width` features, in its new unit.
     pub fn offsets(&self, width: usize) -> Vec<f64> {
-        (0..width).map(|feature| self.line(feature)).map(|(origin, unit)| origin / unit).collect()
+        let pairs = (0..width).map(|feature| self.origin_and_unit(feature));
+        pairs.map(|(origin, unit)| origin / unit).collect()
     }
 
     pub fn check(&self, width: usize) -> Consistency {

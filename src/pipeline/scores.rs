@@ -2,7 +2,7 @@
 
 use ndarray::{Array2, ArrayView1};
 
-use super::scoring::{Answers, Scoring, find_positive};
+use super::scoring::{ScoredRows, Scoring, find_positive};
 use super::target::{Outcome, Target};
 use crate::Result;
 use crate::estimator::Targets;
@@ -50,31 +50,31 @@ impl Scores {
         self.measures.iter().find(|measure| measure.name == name).copied()
     }
 
-    fn new(answers: &Answers) -> Result<Self> {
-        let Answers { truth, predicted, classes, .. } = answers;
+    fn new(scored: &ScoredRows) -> Result<Self> {
+        let ScoredRows { truth, predicted, classes, .. } = scored;
         let mut confusion = Array2::zeros((*classes, *classes));
         for (&truth, &predicted) in truth.indices().iter().zip(predicted.indices()) {
             confusion[[truth, predicted]] += 1;
         }
         let measures = match truth {
-            Targets::Indices(_) => class_measures(answers, confusion.diag().sum()),
+            Targets::Indices(_) => class_measures(scored, confusion.diag().sum()),
             Targets::Values(truth) => errors(truth, predicted.values())?,
         };
-        Ok(Self { measures, confusion, per_class: answers.per_class() })
+        Ok(Self { measures, confusion, per_class: scored.per_class() })
     }
 }
 
-fn class_measures(answers: &Answers, right: usize) -> Vec<Measure> {
+fn class_measures(scored: &ScoredRows, right: usize) -> Vec<Measure> {
     let measure =
-        |name, scoring| Measure { name, value: answers.score(scoring).abs(), interval: None };
+        |name, scoring| Measure { name, value: scored.score(scoring).abs(), interval: None };
     let mut measures = vec![
-        accuracy(right, answers.truth.indices().len()),
+        accuracy(right, scored.truth.indices().len()),
         measure("balanced_accuracy", Scoring::BalancedAccuracy),
     ];
-    if answers.probabilities.is_some() {
+    if scored.probabilities.is_some() {
         measures.push(measure("roc_auc", Scoring::RocAuc));
         let precision = |_| measure("average_precision", Scoring::AveragePrecision);
-        measures.extend(answers.positive.map(precision));
+        measures.extend(scored.positive.map(precision));
         measures.push(measure("log_loss", Scoring::NegLogLoss));
     }
     measures
@@ -83,8 +83,8 @@ fn class_measures(answers: &Answers, right: usize) -> Vec<Measure> {
 fn accuracy(right: usize, rows: usize) -> Measure {
     let (value, rows) = (right as f64 / rows as f64, rows as f64);
     let centre = (value * rows + Z * Z / 2.0) / (rows + Z * Z);
-    let reach = Z * (value * (1.0 - value) * rows + Z * Z / 4.0).sqrt() / (rows + Z * Z);
-    let interval = ((centre - reach).clamp(0.0, value), (centre + reach).clamp(value, 1.0));
+    let margin = Z * (value * (1.0 - value) * rows + Z * Z / 4.0).sqrt() / (rows + Z * Z);
+    let interval = ((centre - margin).clamp(0.0, value), (centre + margin).clamp(value, 1.0));
     Measure { name: "accuracy", value, interval: Some(interval) }
 }
 
@@ -93,36 +93,37 @@ fn errors(truth: &[f64], predicted: &[f64]) -> Result<Vec<Measure>> {
     let r2 = if truth.len() > 1 { metrics::r2(&truth, &predicted)? } else { f64::NAN };
     let (rmse, mae) = (metrics::rmse(&truth, &predicted)?, metrics::mae(&truth, &predicted)?);
 
-    let misses = (&truth - &predicted).mapv(f64::abs);
-    let squares = &misses * &misses;
+    let absolute = (&truth - &predicted).mapv(f64::abs);
+    let squares = &absolute * &absolute;
     let deviations = (&truth - truth.sum() / truth.len() as f64).mapv(|it| it * it);
     let variance = deviations.sum() / truth.len() as f64;
     // 1 − R² is a ratio of two means; to first order it varies as the mean of these.
     let shares = (&squares - (1.0 - r2) * deviations) / variance;
 
-    let r2_interval = reach(shares.view()).map(|reach| (r2 - reach, (r2 + reach).min(1.0)));
-    let around = |mean: f64, reach: f64| ((mean - reach).max(0.0), mean + reach);
-    let squared = reach(squares.view()).map(|reach| around(rmse * rmse, reach));
+    let r2_interval =
+        margin_of_error(shares.view()).map(|margin| (r2 - margin, (r2 + margin).min(1.0)));
+    let around = |mean: f64, margin: f64| ((mean - margin).max(0.0), mean + margin);
+    let squared = margin_of_error(squares.view()).map(|margin| around(rmse * rmse, margin));
     Ok(vec![
         Measure { name: "r2", value: r2, interval: r2_interval },
         Measure { name: "rmse", value: rmse, interval: squared.map(|(a, b)| (a.sqrt(), b.sqrt())) },
         Measure {
             name: "mae",
             value: mae,
-            interval: reach(misses.view()).map(|it| around(mae, it)),
+            interval: margin_of_error(absolute.view()).map(|it| around(mae, it)),
         },
     ])
 }
 
 /// Half the width of the 95% interval for the mean of these values.
-fn reach(values: ArrayView1<'_, f64>) -> Option<f64> {
+fn margin_of_error(values: ArrayView1<'_, f64>) -> Option<f64> {
     if values.len() < FEWEST_FOR_INTERVAL {
         return None;
     }
     // The first terms of the series for Student's t.
     let freedom = (values.len() - 1) as f64;
     let t = Z + 2.372 / freedom + 2.823 / freedom.powi(2) + 2.556 / freedom.powi(3);
-    Some(t * values.std(1.0) / (values.len() as f64).sqrt()).filter(|reach| reach.is_finite())
+    Some(t * values.std(1.0) / (values.len() as f64).sqrt()).filter(|margin| margin.is_finite())
 }
 
 /// A model's scores on some rows, and those of the trivial answer on the same rows.
@@ -142,42 +143,42 @@ pub struct Evaluation {
     pub baseline_class: Option<String>,
     /// In regression, each row's true and predicted value.
     pub pairs: Vec<(f64, f64)>,
-    /// The model's answers and the baseline's.
-    pub(super) answers: [Answers; 2],
+    /// The model's predictions and the baseline's.
+    pub(super) scored: [ScoredRows; 2],
 }
 
 impl Evaluation {
     pub(super) fn new(
         target: &Target,
         classes: Vec<String>,
-        answers: Answers,
+        scored: ScoredRows,
         positive: Option<usize>,
     ) -> Result<Self> {
-        let Answers { truth, predicted, .. } = &answers;
+        let ScoredRows { truth, predicted, .. } = &scored;
         let n_rows = truth.indices().len().max(truth.values().len());
         let pairs =
             truth.values().iter().copied().zip(predicted.values().iter().copied()).collect();
-        let mut baseline = Answers::baseline(truth.clone(), classes.len(), target);
-        baseline.probabilities.take_if(|_| answers.probabilities.is_none());
-        let mut answers = [answers, baseline];
-        answers.iter_mut().for_each(|answers| answers.positive = positive);
+        let mut baseline = ScoredRows::baseline(truth.clone(), classes.len(), target);
+        baseline.probabilities.take_if(|_| scored.probabilities.is_none());
+        let mut scored = [scored, baseline];
+        scored.iter_mut().for_each(|scored| scored.positive = positive);
         Ok(Self {
             n_rows,
-            scores: Scores::new(&answers[0])?,
-            baseline: Scores::new(&answers[1])?,
+            scores: Scores::new(&scored[0])?,
+            baseline: Scores::new(&scored[1])?,
             baseline_class: match &target.outcome {
                 Outcome::Classes { names, commonest } => Some(names[*commonest].clone()),
                 Outcome::Values { .. } => None,
             },
             pairs,
             classes,
-            answers,
+            scored,
         })
     }
 
     /// Of a model's two classes, the one that average precision is about.
     pub fn positive(&self) -> Option<&str> {
-        self.answers[0].positive.map(|at| self.classes[at].as_str())
+        self.scored[0].positive.map(|at| self.classes[at].as_str())
     }
 
     /// The scores with this class as the positive one.
@@ -185,10 +186,10 @@ impl Evaluation {
     /// # Errors
     /// Unless the model has two classes, and this is one of them.
     pub fn with_positive(mut self, class: &str) -> Result<Self> {
-        let known = self.answers[0].positive.map_or(&[][..], |_| &self.classes[..2]);
+        let known = self.scored[0].positive.map_or(&[][..], |_| &self.classes[..2]);
         let positive = Some(find_positive(known, class)?);
-        self.answers.iter_mut().for_each(|answers| answers.positive = positive);
-        let [scores, baseline] = self.answers.each_ref().map(Scores::new);
+        self.scored.iter_mut().for_each(|scored| scored.positive = positive);
+        let [scores, baseline] = self.scored.each_ref().map(Scores::new);
         Ok(Self { scores: scores?, baseline: baseline?, ..self })
     }
 }
@@ -211,7 +212,7 @@ mod tests {
         // binomtest(k, n).proportion_ci(method="wilson")
         assert_near(accuracy(8, 10).interval, (0.490162, 0.943318), 1e-6);
         assert_near(accuracy(10, 10).interval, (0.722467, 1.0), 1e-6);
-        // The misses are 1 to 5: their mean is 3, its standard error √0.5, and t is 2.776445.
+        // The errors are 1 to 5: their mean is 3, its standard error √0.5, and t is 2.776445.
         let measures = errors(&[1.0, 2.0, 3.0, 4.0, 5.0], &[0.0; 5]).unwrap();
         assert_near(measures[2].interval, (1.036757, 4.963243), 0.01);
     }

@@ -1,4 +1,4 @@
-//! A model's answers beside the truth, and the scores that can be taken of them.
+//! A model's predictions beside the truth, and the scores that can be taken of them.
 
 use std::time::Duration;
 
@@ -108,7 +108,7 @@ pub(super) fn find_positive(classes: &[String], name: &str) -> Result<usize> {
 
 /// What a model says of some rows whose targets are known.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Answers {
+pub(super) struct ScoredRows {
     pub truth: Targets,
     pub predicted: Targets,
     /// A column for each class, if the model has probabilities.
@@ -119,7 +119,7 @@ pub(super) struct Answers {
     pub positive: Option<usize>,
 }
 
-impl Answers {
+impl ScoredRows {
     /// Runs the model over the rows, and adds its share of the time to `clock`.
     pub fn new(
         estimator: &Model,
@@ -151,7 +151,7 @@ impl Answers {
         }
     }
 
-    /// The answers of the baseline, which gives every row the classes' shares as probabilities.
+    /// The predictions of the baseline, which gives every row the classes' shares as probabilities.
     pub fn baseline(truth: Targets, classes: usize, target: &Target) -> Self {
         let rows = truth.indices().len().max(truth.values().len());
         let mut shares = vec![0.0; classes];
@@ -168,7 +168,7 @@ impl Answers {
     }
 
     /// How strongly the model takes each row for the class.
-    pub fn confidence(&self, class: usize) -> Option<Array1<f64>> {
+    pub fn decision_scores(&self, class: usize) -> Option<Array1<f64>> {
         let by_margin = || Some(self.margins.as_ref()? * if class == 1 { 1.0 } else { -1.0 });
         self.probabilities.as_ref().map(|all| all.column(class).to_owned()).or_else(by_margin)
     }
@@ -185,7 +185,7 @@ impl Answers {
         let (classes, probabilities) = (Vec::from_iter(0..self.classes), &self.probabilities);
         let report = || metrics::classification_report(&truth, &guess);
         let of_positive = || Some(self.per_class()[self.positive?]);
-        let auc = |class| metrics::roc_auc(&truth, &self.confidence(class)?, &class).ok();
+        let auc = |class| metrics::roc_auc(&truth, &self.decision_scores(class)?, &class).ok();
         let score = match scoring {
             Scoring::Accuracy => metrics::accuracy(&truth, &guess),
             Scoring::BalancedAccuracy => metrics::balanced_accuracy(&truth, &guess),
@@ -196,7 +196,7 @@ impl Answers {
             }
             Scoring::AveragePrecision => {
                 let positive = self.positive?;
-                metrics::average_precision(&truth, &self.confidence(positive)?, &positive)
+                metrics::average_precision(&truth, &self.decision_scores(positive)?, &positive)
             }
             Scoring::NegLogLoss => {
                 metrics::log_loss(&truth, probabilities.as_ref()?, &classes).map(|it| -it)

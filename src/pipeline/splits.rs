@@ -43,7 +43,7 @@ impl Recipe {
         }
         let split = Split::test_share(share).random_state(self.seed);
         let places = if !examples.times.is_empty() {
-            latest(&moments(examples), count - tested)?
+            latest(&periods(examples), count - tested)?
         } else if !examples.groups.is_empty() {
             let splitter = GroupShuffleSplit::new(1).test_share(share).random_state(self.seed);
             let groups = select(&examples.groups, &examples.rows);
@@ -77,12 +77,12 @@ impl Recipe {
             Error::data(format!("{folds} folds need {need}, but there are {have}; lower --folds"))
         };
         if !examples.times.is_empty() {
-            let moments = moments(examples);
-            let by_moment = TimeSeriesSplit::new(folds).split(moments.len());
-            let by_moment =
-                by_moment.map_err(|_| too_few("more different times", moments.len()))?;
-            let rows = |at: &[usize]| at.iter().flat_map(|&at| &moments[at]).copied().collect();
-            let parts: Vec<Partition> = by_moment.iter().collect();
+            let periods = periods(examples);
+            let by_period = TimeSeriesSplit::new(folds).split(periods.len());
+            let by_period =
+                by_period.map_err(|_| too_few("more different times", periods.len()))?;
+            let rows = |at: &[usize]| at.iter().flat_map(|&at| &periods[at]).copied().collect();
+            let parts: Vec<Partition> = by_period.iter().collect();
             return Folds::listed(examples.n_rows(), folds, |fold| Partition {
                 train: rows(&parts[fold].train),
                 test: rows(&parts[fold].test),
@@ -138,23 +138,23 @@ fn require_one_way(examples: &Examples, stratify: bool) -> Result<()> {
 }
 
 /// The places of the examples at each time, earliest first. No split parts rows of one time.
-fn moments(examples: &Examples) -> Vec<Vec<usize>> {
+fn periods(examples: &Examples) -> Vec<Vec<usize>> {
     let time = |&place: &usize| examples.times[examples.rows[place]];
     let mut places: Vec<usize> = (0..examples.n_rows()).collect();
     places.sort_by(|a, b| time(a).total_cmp(&time(b)));
     places.chunk_by(|a, b| time(a) == time(b)).map(<[usize]>::to_vec).collect()
 }
 
-/// Cuts between two moments, so that as near as can be to `trained` rows come before the cut.
-fn latest(moments: &[Vec<usize>], trained: usize) -> Result<Partition> {
-    let before = moments[..moments.len() - 1].iter().scan(0, |before, moment| {
-        *before += moment.len();
+/// Cuts between two periods, so that as near as can be to `trained` rows come before the cut.
+fn latest(periods: &[Vec<usize>], trained: usize) -> Result<Partition> {
+    let before = periods[..periods.len() - 1].iter().scan(0, |before, period| {
+        *before += period.len();
         Some(*before)
     });
     let cut = before.min_by_key(|before| before.abs_diff(trained));
     let cut =
         cut.ok_or_else(|| Error::data("--time needs rows of at least two different times"))?;
-    let mut train = moments.concat();
+    let mut train = periods.concat();
     Ok(Partition { test: train.split_off(cut), train })
 }
 
@@ -217,14 +217,15 @@ fn repeated_share(examples: &Examples, Partition { train, test }: &Partition) ->
     test.iter().filter(|&&row| seen.contains(&hashes[row])).count() as f64 / test.len() as f64
 }
 
-/// The start of a sentence on the classes whose counts are so: `the class "a" has`.
+/// The start of a sentence on the classes whose counts are wanted: `the class "a" has`.
 pub(super) fn classes_with(
     target: &Target,
     counts: &[usize],
-    is_so: impl Fn(usize) -> bool,
+    is_wanted: impl Fn(usize) -> bool,
 ) -> Option<String> {
     let counted = target.classes().iter().zip(counts);
-    let names: Vec<_> = counted.filter(|(_, count)| is_so(**count)).map(|(name, _)| name).collect();
+    let names: Vec<_> =
+        counted.filter(|(_, count)| is_wanted(**count)).map(|(name, _)| name).collect();
     match names[..] {
         [] => None,
         [name] => Some(format!("the class {} has", quoted(name))),

@@ -85,7 +85,7 @@ pub(super) fn distinct(column: &Column) -> (Vec<usize>, Vec<usize>) {
 }
 
 impl Target {
-    /// The target, and an answer for each row of the sheet. That of a row with no value means nothing.
+    /// The target, and its class or number in each row of the sheet. That of a gap means nothing.
     pub fn read(sheet: &Sheet, column: &Column, task: Task) -> Result<(Self, Targets)> {
         let name = quoted(column.name());
         let (outcome, targets) = match (task, column.numbers()) {
@@ -169,7 +169,7 @@ impl Target {
         }
     }
 
-    /// The answers in a later table's target column, and the classes followed by any new ones.
+    /// The targets in a later table's target column, and the classes followed by any new ones.
     pub fn targets_in(&self, column: &Column) -> Result<(Targets, Vec<String>)> {
         let mut classes = self.classes().to_vec();
         if let (Outcome::Values { .. }, Some(numbers)) = (&self.outcome, column.numbers()) {

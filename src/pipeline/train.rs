@@ -7,7 +7,7 @@ use super::recipe::{Log, Recipe, timed};
 use super::reference::Reference;
 use super::reliance::Reliance;
 use super::scores::Evaluation;
-use super::scoring::Answers;
+use super::scoring::ScoredRows;
 use super::splits::classes_with;
 use crate::Result;
 use crate::model_selection::Partition;
@@ -69,8 +69,8 @@ impl Recipe {
         let evaluate = |rows: &[usize], clock: &mut _| {
             let (estimator, truth, classes) =
                 (&pipeline.estimator, targets.select(rows), target.classes());
-            let answers = Answers::new(estimator, &encoder, rows, truth, classes.len(), clock)?;
-            Evaluation::new(&target, classes.to_vec(), answers, positive)
+            let scored = ScoredRows::new(estimator, &encoder, rows, truth, classes.len(), clock)?;
+            Evaluation::new(&target, classes.to_vec(), scored, positive)
         };
         log.warnings.extend(encoder.unseen(&test_rows));
         let test = (!test_rows.is_empty()).then(|| evaluate(&test_rows, &mut log.predict));

@@ -52,7 +52,7 @@ impl Field {
         }
     }
 
-    fn or(self, other: Self) -> Self {
+    fn widen(self, other: Self) -> Self {
         match (self, other) {
             _ if self == other => self,
             (Self::Integer, Self::Float) | (Self::Float, Self::Integer) => Self::Float,
@@ -80,7 +80,8 @@ impl Export {
         for row in reader.into_records() {
             for (field, cell) in fields.iter_mut().zip(&row.map_err(io::Error::from)?) {
                 if !cell.is_empty() {
-                    *field = Some(field.map_or(Field::of(cell), |field| field.or(Field::of(cell))));
+                    *field =
+                        Some(field.map_or(Field::of(cell), |field| field.widen(Field::of(cell))));
                 }
             }
         }

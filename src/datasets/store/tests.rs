@@ -108,7 +108,7 @@ fn a_failed_download_gives_the_remedy_and_leaves_no_file() {
 fn a_stalled_server_is_given_up() {
     for sent in [0, 500] {
         let (_cache, mut store) = store();
-        store.network.as_mut().unwrap().patience = Duration::from_millis(100);
+        store.network.as_mut().unwrap().timeout = Duration::from_millis(100);
         let server = serve(vec![ok(CONTENT)[..sent].to_vec()], true);
         let error = store.obtain(&remote(&server)).unwrap_err().to_string();
         assert!(error.contains("timeout"), "{error}");

@@ -43,10 +43,10 @@ fn best_sums(columns: &[(usize, Vec<f64>)], target: &[f64], most: usize) -> Vec<
     let rows: Vec<usize> =
         (0..target.len()).filter(|&row| !target[row].is_nan()).take(SEARCH_ROWS).collect();
     let unit = |values: &[f64]| normalised(&Vec::from_iter(rows.iter().map(|&row| values[row])));
-    let Some(aim) = unit(target) else { return Vec::new() };
+    let Some(unit_target) = unit(target) else { return Vec::new() };
     let term = |column| {
         let (_, values): &(usize, Vec<f64>) = column;
-        unit(values).map(|unit| (column, dot(&unit, &aim), unit))
+        unit(values).map(|unit| (column, dot(&unit, &unit_target), unit))
     };
     let mut terms: Vec<_> = columns.iter().filter_map(term).collect();
     terms.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));

@@ -26,7 +26,7 @@ pub(super) fn candidates(
     rows: &[usize],
     targets: &Targets,
 ) -> Vec<Candidate> {
-    let Some(aim) = Aim::new(targets, features.len()) else { return Vec::new() };
+    let Some(objective) = Objective::new(targets, features.len()) else { return Vec::new() };
     let ranks = parallel::map_blocks(features.len(), 1, 64 * features.len() * rows.len(), &|at| {
         ranks(features[at.start], rows)
     });
@@ -34,10 +34,10 @@ pub(super) fn candidates(
         Array2::from_shape_fn((rows.len(), columns.len()), |(row, at)| ranks[columns[at]][row])
     };
     let scored = |columns: Vec<usize>| {
-        Some(Candidate { unexplained: aim.cross_validate(matrix(&columns).view())?, columns })
+        Some(Candidate { unexplained: objective.cross_validate(matrix(&columns).view())?, columns })
     };
     let all = Vec::from_iter(0..features.len());
-    let Some(tree) = fit(matrix(&all).view(), &aim.targets, Some(SHORTLIST_DEPTH)) else {
+    let Some(tree) = fit(matrix(&all).view(), &objective.targets, Some(SHORTLIST_DEPTH)) else {
         return Vec::new();
     };
     let importances = tree.importances().expect("a tree has importances");
@@ -48,7 +48,7 @@ pub(super) fn candidates(
 
     // The order of categories means nothing, so a shallow tree may overlook text that tells all.
     let texts = all.into_iter().filter(|&at| features[at].categories().is_some());
-    let telling = texts.filter(|&at| aim.left_within_groups(&ranks[at]) <= PROMISING);
+    let telling = texts.filter(|&at| objective.left_within_groups(&ranks[at]) <= PROMISING);
     let mut found: Vec<Candidate> = telling.filter_map(|at| scored(vec![at])).collect();
     if scored(shortlist.clone()).is_none_or(|whole| whole.unexplained > PROMISING) {
         return found;
@@ -85,13 +85,13 @@ fn ranks(column: &Column, rows: &[usize]) -> Vec<f64> {
 }
 
 /// The sample's targets, and the loss of the trivial answer: squared error, or wrong answers.
-struct Aim {
+struct Objective {
     targets: Targets,
     baseline: f64,
     forgiven: f64,
 }
 
-impl Aim {
+impl Objective {
     /// `None` if the targets vary too little for a fit to mean anything.
     fn new(targets: &Targets, n_features: usize) -> Option<Self> {
         let Targets::Indices(classes) = targets else {

@@ -28,7 +28,7 @@ pub(super) fn guess(records: &Records<'_>, notes: &mut Vec<Note>) -> u8 {
     const CANDIDATES: [(u8, &str); 4] =
         [(b',', "commas"), (b'|', "bars"), (b';', "semicolons"), (b'\t', "tabs")];
     let support = |delimiter| {
-        let (lines, fault) = sample::uncommented(&records.split_at(delimiter));
+        let (lines, fault) = sample::uncommented(&records.with_delimiter(delimiter));
         let (width, count) = usual_width(&lines);
         let is_cut = |line: &Line<'_>| line.record.width == width;
         // A fault on the first line is to be reported, not hidden in a table of one column.
@@ -58,7 +58,7 @@ pub(super) fn guess(records: &Records<'_>, notes: &mut Vec<Note>) -> u8 {
 
 /// One name above lines such as `1,5`, whose commas are no delimiters.
 fn is_one_column_of_numbers(records: &Records<'_>) -> bool {
-    let (lines, _) = sample::uncommented(&records.split_at(b'\t'));
+    let (lines, _) = sample::uncommented(&records.with_delimiter(b'\t'));
     let [name, rows @ ..] = &lines[..] else { return false };
     let is_number = |raw| number::read(raw).is_some() || spelling::is_missing(raw);
     !name.record.raw.contains(',')
@@ -68,7 +68,7 @@ fn is_one_column_of_numbers(records: &Records<'_>) -> bool {
 
 /// The lines, if spaces cut them to one width. A header above row names is one cell short.
 fn cut_by_spaces<'a>(records: &Records<'a>) -> Option<Vec<Line<'a>>> {
-    let (lines, _) = sample::uncommented(&records.split_at(b' '));
+    let (lines, _) = sample::uncommented(&records.with_delimiter(b' '));
     let (first, width) = (&lines.first()?.record, lines.last()?.record.width);
     let fits = |line: &Line<'_>| line.record.width == width;
     let is_short = first.width + 1 == width && (first.raw.starts_with('"') || width > 3);
@@ -80,7 +80,7 @@ fn cut_by_spaces<'a>(records: &Records<'a>) -> Option<Vec<Line<'a>>> {
 fn is_quoted_words(records: &Records<'_>) -> bool {
     cut_by_spaces(records).is_some_and(|lines| {
         let header = lines[0].record.raw;
-        records.split_at(b' ').dialect.quotes(header).all(|is_quoted| is_quoted)
+        records.with_delimiter(b' ').dialect.quotes(header).all(|is_quoted| is_quoted)
             && !header.contains('\t')
             && (lines[0].record.width > 1 || lines[1].record.raw.starts_with('"'))
             && !lines.iter().any(|line| line.record.has_stray_quote)

@@ -254,12 +254,12 @@ pub(super) fn has_units(lines: &[Line<'_>]) -> bool {
     contrast.is_all_labels()
         && (contrast.labels > 1 || only_labels)
         && !units.record.repeats(&header.record)
-        && !units.cells.iter().any(|cell| is_excuse(cell))
+        && !units.cells.iter().any(|cell| is_placeholder(cell))
         && !units.cells.iter().any(|cell| starts_with_digit(cell) && !cell.starts_with("1/"))
 }
 
 /// What people write where they have no value. It is a stray cell, and no unit.
-fn is_excuse(cell: &str) -> bool {
+fn is_placeholder(cell: &str) -> bool {
     const WORDS: &str = "blank error n.d. n/d nd pending tba tbc tbd unk unknown x xx xxx";
     WORDS.split(' ').any(|word| word.eq_ignore_ascii_case(cell))
 }

@@ -36,7 +36,8 @@ impl<'a> Layout<'a> {
             records.next();
         }
         let given = options.delimiter.map(delimiter::checked).transpose()?.or(declared);
-        let records = records.split_at(given.unwrap_or_else(|| delimiter::guess(&records, notes)));
+        let records =
+            records.with_delimiter(given.unwrap_or_else(|| delimiter::guess(&records, notes)));
 
         let (plain, _) = sample::uncommented(&records);
         let pattern = Pattern::of(&plain, table_width(&plain), records.dialect);
@@ -66,7 +67,7 @@ impl<'a> Layout<'a> {
             has_row_names: false,
             width: first.width,
             pattern,
-            body: records.from(&lines[0].record),
+            body: records.starting_with(&lines[0].record),
             subheader: None,
         };
         if commented.is_none() {
@@ -103,7 +104,7 @@ impl<'a> Layout<'a> {
         };
         let Record { line, raw, .. } = lines[1].record;
         notes.push(Note::new(format!("left out line {line} as {role}: {}", quoted(raw))));
-        self.body = self.body.from(&lines[2].record);
+        self.body = self.body.starting_with(&lines[2].record);
     }
 
     /// The header's cell for each of `width` columns.

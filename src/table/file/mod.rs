@@ -87,7 +87,8 @@ pub(super) fn cut(text: &str, lines: usize, head: &str, options: &Options) -> Re
     let detect = |quoting| Layout::detect(head, quoting, options, &mut Vec::new());
     let dialect = detect(Quoting::Doubled).or_else(|_| detect(Quoting::None))?.body.dialect;
     let end_under = |quoting| -> Result<usize> {
-        let (mut records, mut end) = (Records::new(text, quoting).split_at(dialect.delimiter), 0);
+        let (mut records, mut end) =
+            (Records::new(text, quoting).with_delimiter(dialect.delimiter), 0);
         while let Some(record) = records.next().transpose()? {
             end = if record.is_blank() { end } else { records.offset() };
             if end > 0 && record.last_line >= lines {

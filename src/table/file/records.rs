@@ -127,12 +127,12 @@ impl<'a> Records<'a> {
         Self { text, dialect: Dialect { delimiter: b',', quoting }, at: 0, line: 1 }
     }
 
-    pub fn split_at(&self, delimiter: u8) -> Self {
+    pub fn with_delimiter(&self, delimiter: u8) -> Self {
         Self { dialect: Dialect { delimiter, ..self.dialect }, ..*self }
     }
 
     /// The records from this offset on, which is on this line.
-    pub fn starting(&self, at: usize, line: usize) -> Self {
+    pub fn starting_at(&self, at: usize, line: usize) -> Self {
         Self { at, line, ..*self }
     }
 
@@ -142,8 +142,8 @@ impl<'a> Records<'a> {
     }
 
     /// The records from `record` on.
-    pub fn from(&self, record: &Record<'_>) -> Self {
-        self.starting(record.start, record.line)
+    pub fn starting_with(&self, record: &Record<'_>) -> Self {
+        self.starting_at(record.start, record.line)
     }
 
     fn record(&self) -> Result<Record<'a>> {

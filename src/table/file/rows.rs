@@ -71,7 +71,7 @@ impl<'a> Scan<'a> {
         table.width = table.width.max(record.filled);
         let is_short = self.short.add_if(record.width < table.width, &record);
         if record.filled > layout.width || record.width > most || is_short && self.options.strict {
-            return Err(misfit(&record, layout));
+            return Err(width_error(&record, layout));
         }
         let skips = self.last.is_some_and(|last| record.line > last.last_line + 1);
         self.after_blank.add_if(layout.width == 1 && skips, &record);
@@ -107,7 +107,7 @@ pub(super) fn index(
         Scan { layout, options, table, usual: None, last: None, short, after_blank, joined };
     let (mut empty, mut closing, mut after_gap) = (Rows::default(), Vec::new(), false);
     for record in
-        part.start.map_or(layout.body.clone(), |(at, line)| layout.body.starting(at, line))
+        part.start.map_or(layout.body.clone(), |(at, line)| layout.body.starting_at(at, line))
     {
         let record = record?;
         // In a single column, `""` is how a missing value is written.
@@ -163,15 +163,15 @@ pub(super) fn index(
     let first_line = empty.lines.first().map(|&line| line as usize);
     let empty = Tally { count: empty.lines.len(), first_line };
     let remarks = [
-        empty.say("row", |rows, line| format!("left out {rows} of empty cells, the first on line {line}")),
-        comments.say("comment", |comments, line| format!("left out {comments}, the first on line {line}")),
-        repeats.say("row", |rows, line| {
+        empty.note("row", |rows, line| format!("left out {rows} of empty cells, the first on line {line}")),
+        comments.note("comment", |comments, line| format!("left out {comments}, the first on line {line}")),
+        repeats.note("row", |rows, line| {
             format!("left out {rows} with the header again, the first on line {line}")
         }),
-        after_blank.say("row", |_, line| {
+        after_blank.note("row", |_, line| {
             format!("left out blank lines, the first above line {line}; write NA for a missing value")
         }),
-        joined.say("row", |rows, line| {
+        joined.note("row", |rows, line| {
             format!(
                 "quotation marks join several lines into {rows}, the first on line {line}; if those \
                  lines are rows of their own, take the marks out"
@@ -186,7 +186,7 @@ pub(super) fn index(
     Ok(table)
 }
 
-fn misfit(record: &Record<'_>, layout: &Layout<'_>) -> Error {
+fn width_error(record: &Record<'_>, layout: &Layout<'_>) -> Error {
     let model = if layout.has_header { "the header" } else { "the first row" };
     let (amount, remedy) = if record.width > layout.width {
         ("many", "put quotes around a cell that holds the separator")
@@ -221,7 +221,7 @@ impl Tally {
     }
 
     /// A note from their count and the first one's line, if there are any.
-    fn say(&self, noun: &str, sentence: impl Fn(String, usize) -> String) -> Option<Note> {
+    fn note(&self, noun: &str, sentence: impl Fn(String, usize) -> String) -> Option<Note> {
         Some(Note::new(sentence(counted(self.count, noun), self.first_line?)))
     }
 }

@@ -37,7 +37,7 @@ fn partial_dates(cells: &[&str]) -> Option<String> {
 }
 
 /// Points out categories that only their shortness has kept from being merged.
-pub(super) fn point_out_twins(categories: &[String], job: &mut Job<'_>) {
+pub(super) fn note_case_variants(categories: &[String], job: &mut Job<'_>) {
     let mut seen = HashMap::new();
     let mut short = categories.iter().filter(|name| spelling::is_short(name));
     if let Some((a, b)) =

@@ -69,7 +69,7 @@ pub(super) fn categories(
     }
     let (names, recoded) = merge(&cells, keep_case, job);
     if !keep_case {
-        lookalikes::point_out_twins(&names, job);
+        lookalikes::note_case_variants(&names, job);
     }
     let mut codes = cells.codes;
     codes.iter_mut().for_each(|code| *code = recoded[*code as usize]);
