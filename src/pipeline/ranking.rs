@@ -177,7 +177,7 @@ impl Recipe {
             scorings.iter().enumerate().map(|(at, &scoring)| (scoring, of(at))).collect()
         };
 
-        // Candidates in a batch share each fold's preparation, but all end at the same time.
+        // Candidates in a batch share each fold's preparation, but none has a result until all do.
         let batch = if vary.is_empty() || deadline.is_some() { 1 } else { candidates.len() };
         let (mut results, mut unconverged) = (Vec::<Trial>::new(), Vec::new());
         for (first, batch) in (0..).step_by(batch).zip(candidates.chunks(batch)) {

@@ -14,13 +14,13 @@ use crate::table::{ColumnType, Sheet};
 use crate::wording::quoted;
 use crate::{Fitted, OutputKind, Result, Targets};
 
-/// About how many predictions the importances may take: in passing, and when they are asked for.
+/// About how many predictions the importances may take: in `train`, and in `explain`.
 const BRIEF_BUDGET: usize = 25_000;
 const FULL_BUDGET: usize = 400_000;
 const FEWEST_ROWS: usize = 200;
 pub(crate) const FEWEST_TO_SHUFFLE: usize = 10;
 const MOST_REPEATS: usize = 5;
-/// In passing, a wider table is screened on a few rows, and only this many columns are measured.
+/// In `train`, a wider table is screened on a few rows, and only this many columns are measured.
 const SHORTLIST: usize = 60;
 const SCREENING_ROWS: usize = 40;
 

@@ -113,7 +113,7 @@ pub(super) struct ScoredRows {
     pub predicted: Targets,
     /// A column for each class, if the model has probabilities.
     pub probabilities: Option<Array2<f64>>,
-    /// For want of probabilities, what ranks the second of two classes above the first.
+    /// The decision function of a two-class model that has no probabilities.
     margins: Option<Array1<f64>>,
     pub classes: usize,
     pub positive: Option<usize>,
@@ -167,7 +167,7 @@ impl ScoredRows {
         Weighted::default().class_scores(pairs.map(|(&a, &b)| [a, b]), self.classes)
     }
 
-    /// How strongly the model takes each row for the class.
+    /// Each row's probability of the class, or else its margin towards it.
     pub fn decision_scores(&self, class: usize) -> Option<Array1<f64>> {
         let by_margin = || Some(self.margins.as_ref()? * if class == 1 { 1.0 } else { -1.0 });
         self.probabilities.as_ref().map(|all| all.column(class).to_owned()).or_else(by_margin)

@@ -23,7 +23,7 @@ pub(crate) struct Target {
     pub outcome: Outcome,
 }
 
-/// Each form holds the trivial answer that a model has to beat.
+/// Each form holds the baseline's prediction: the commonest class, or the mean.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Outcome {
@@ -131,7 +131,7 @@ impl Target {
         counts
     }
 
-    /// This target, with the trivial answer for these training rows.
+    /// This target, with the baseline of these training rows.
     pub fn trained_on(&self, targets: &Targets) -> Self {
         let outcome = match targets {
             Targets::Indices(_) => {

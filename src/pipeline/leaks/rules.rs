@@ -84,7 +84,7 @@ fn ranks(column: &Column, rows: &[usize]) -> Vec<f64> {
     ranks
 }
 
-/// The sample's targets, and the loss of the trivial answer: squared error, or wrong answers.
+/// The sample's targets, and the baseline's loss: squared error, or wrong answers.
 struct Objective {
     targets: Targets,
     baseline: f64,

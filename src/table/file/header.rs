@@ -258,7 +258,7 @@ pub(super) fn has_units(lines: &[Line<'_>]) -> bool {
         && !units.cells.iter().any(|cell| starts_with_digit(cell) && !cell.starts_with("1/"))
 }
 
-/// What people write where they have no value. It is a stray cell, and no unit.
+/// A word that people write for a missing value, and so not a unit.
 fn is_placeholder(cell: &str) -> bool {
     const WORDS: &str = "blank error n.d. n/d nd pending tba tbc tbd unk unknown x xx xxx";
     WORDS.split(' ').any(|word| word.eq_ignore_ascii_case(cell))

@@ -127,7 +127,7 @@ fn best_attempt<'a>(text: &'a str, part: Part, options: &Options) -> Result<Atte
     {
         return Ok(escaped);
     }
-    // Where most rows have quotes they are the file's habit, and one that is open is damage.
+    // If most rows have quotes, the file does use quoting, and an unclosed one is an error.
     let note = "quotation marks are read as ordinary characters, since they do not pair up";
     if standard.is_err()
         && let Ok(bare) = attempt(Quoting::None, Some(note))
@@ -163,7 +163,7 @@ impl Csv {
     /// Gives each taker the cells of its column in these rows. The takers are sorted by column.
     pub fn split(&self, rows: Range<usize>, takers: &mut [(usize, impl Taker)]) {
         let delimiter = self.dialect.delimiter;
-        // A taker would read on past such a delimiter.
+        // `take_first` would parse such a delimiter as part of a number.
         let is_in_numbers = matches!(delimiter, b'0'..=b'9' | b'.' | b'e' | b'E' | b'+' | b'-');
         for row in rows {
             let (mut rest, mut at) = (self.raw(row), 0);
@@ -178,7 +178,7 @@ impl Csv {
                 }
                 continue;
             }
-            // That of the cell which `rest` starts with, once it is known.
+            // The length of the first cell of `rest`, once it is known.
             let mut length = None;
             for (column, taker) in &mut *takers {
                 while at < *column {

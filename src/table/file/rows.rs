@@ -66,7 +66,7 @@ struct Scan<'a> {
 impl<'a> Scan<'a> {
     fn add(&mut self, record: Record<'a>) -> Result<()> {
         let (layout, table) = (self.layout, &mut self.table);
-        // A trailing separator is a habit of the whole file. On one row it may be a shifted cell.
+        // A trailing separator is allowed if the first row has one. Otherwise a cell may have shifted.
         let most = layout.width.max(*self.usual.get_or_insert(record.width));
         table.width = table.width.max(record.filled);
         let is_short = self.short.add_if(record.width < table.width, &record);

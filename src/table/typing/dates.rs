@@ -256,12 +256,12 @@ fn possible_orders(readings: &[Option<Reading>], job: &Job<'_>) -> Vec<DateOrder
         DateOrder::ALL.map(|order| open().filter_map(|it| it.days(order, FIRST_YEAR)).count());
     let usual = day.max(month);
     match job.options.date_order {
-        // A column with its years in full at the end is not what the flag is about.
+        // The flag does not apply to a column whose dates end in a four-digit year.
         Some(YearFirst) if year == 0 => {}
         Some(order) => return vec![order],
         None => {}
     }
-    // One slip in a day must not turn a whole column round.
+    // One mistyped day must not make the whole column year-first.
     if year * 9 > usual * 10 && (year > usual + 1 || usual == 0) {
         return vec![YearFirst];
     }

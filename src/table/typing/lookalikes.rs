@@ -36,7 +36,7 @@ fn partial_dates(cells: &[&str]) -> Option<String> {
     Some(format!("{} lacks a day or a year; for dates, write the year in full", quoted(example)))
 }
 
-/// Points out categories that only their shortness has kept from being merged.
+/// Notes categories that differ only in case, but are too short to be merged.
 pub(super) fn note_case_variants(categories: &[String], job: &mut Job<'_>) {
     let mut seen = HashMap::new();
     let mut short = categories.iter().filter(|name| spelling::is_short(name));

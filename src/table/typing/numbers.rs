@@ -208,7 +208,7 @@ impl Numbers {
             job.request.trained
         {
             self.compare_units(unit.as_deref(), trained, job)?;
-            // A mark that training never met in this column is news, not a thousands separator.
+            // If training had no thousands separators here, the other mark is not taken for one.
             let explains = |mark: &Mark| *grouped || self.open.iter().all(|open| open.1 == *mark);
             trained_mark = decimal.filter(explains);
         }
