@@ -107,6 +107,9 @@ impl Input {
         job.protect(&self.file);
         let reader = reader.max_cells(job.host.max_cells());
         let sheet = reading(job, || self.load(job.host.table(&self.file), &reader, job))?;
+        if let Some(most) = job.host.max_rows().filter(|&most| sheet.n_rows() > most) {
+            return Err(Error::limit(format!("send at most {} rows at a time", grouped(most))));
+        }
         pass_on(sheet.notes(), job);
         Ok(sheet)
     }

@@ -47,6 +47,12 @@ pub trait Host: Send + Sync + 'static {
         None
     }
 
+    /// The most rows that a table may have if it is read whole.
+    #[doc(hidden)]
+    fn max_rows(&self) -> Option<usize> {
+        None
+    }
+
     /// Where the workshop's data sets are.
     fn store(&self) -> Store {
         Store::from_env()

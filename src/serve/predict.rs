@@ -86,6 +86,7 @@ pub fn type_of(schema: &Value) -> &str {
 struct Posted {
     pipeline: Arc<Pipeline>,
     body: Arc<Mutex<Option<Body>>>,
+    max_rows: usize,
 }
 
 enum Body {
@@ -119,7 +120,8 @@ impl Posted {
             check_rows(line_ends[0].max(line_ends[1]), max_rows)?;
             Body::Csv(request.body().clone())
         };
-        Ok(Self { pipeline: model.pipeline.clone(), body: Arc::new(Mutex::new(Some(body))) })
+        let body = Arc::new(Mutex::new(Some(body)));
+        Ok(Self { pipeline: model.pipeline.clone(), body, max_rows })
     }
 }
 
@@ -137,6 +139,11 @@ impl Host for Posted {
 
     fn max_cells(&self) -> Option<usize> {
         Some(MAX_CELLS)
+    }
+
+    /// Counting lines is not enough, since the reader may find JSON in what was sent as CSV.
+    fn max_rows(&self) -> Option<usize> {
+        Some(self.max_rows)
     }
 
     fn model(&self, _: &Path) -> Option<Arc<Pipeline>> {

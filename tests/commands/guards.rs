@@ -51,12 +51,16 @@ impl Server {
         Self { process, address: address.expect("it starts"), _sandbox: sandbox }
     }
 
-    /// `headers` are separated by `|`.
     fn status(&self, request: &str, headers: &str) -> u16 {
+        self.send(request, headers, "")
+    }
+
+    /// `headers` are separated by `|`.
+    fn send(&self, request: &str, headers: &str, body: &str) -> u16 {
         let (mut stream, mut response) = (TcpStream::connect(&self.address).unwrap(), Vec::new());
         stream.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
         let headers = headers.replace('|', "\r\n");
-        let text = format!("{request} HTTP/1.1\r\nConnection: close\r\n{headers}\r\n\r\n");
+        let text = format!("{request} HTTP/1.1\r\nConnection: close\r\n{headers}\r\n\r\n{body}");
         stream.write_all(text.as_bytes()).unwrap();
         stream.read_to_end(&mut response).unwrap();
         String::from_utf8_lossy(&response[9..12]).parse().unwrap()
@@ -107,6 +111,27 @@ fn only_the_health_routes_answer_without_the_token() {
         }
         for right in ["Bearer sesame", "Basic bWU6c2VzYW1l"] {
             assert_eq!(with(request, right), status, "{request} with {right}");
+        }
+    }
+}
+
+/// `docs/serving.md` allows `explain` 100 rows.
+#[test]
+fn the_limit_on_rows_holds_for_json_that_is_not_sent_as_json() {
+    let server = Server::start(None);
+    let car = serde_json::json!({
+        "buying": "low", "maintenance": "low", "doors": "4", "persons": "4",
+        "luggage_boot": "big", "safety": "high",
+    });
+    for (media_type, first_line) in [("text/csv", ""), ("text/plain", "# cars\n")] {
+        for (rows, status) in [(100, 200), (101, 413)] {
+            let body = format!("{first_line}{}", serde_json::json!(vec![&car; rows]));
+            let headers = format!(
+                "Host: localhost|Content-Type: {media_type}|Content-Length: {}",
+                body.len()
+            );
+            let found = server.send("POST /models/car/explain", &headers, &body);
+            assert_eq!(found, status, "{rows} rows as {media_type}");
         }
     }
 }
