@@ -42,8 +42,10 @@ impl Models {
         self.0.read().unwrap_or_else(PoisonError::into_inner).values().cloned().collect()
     }
 
-    fn edit(&self, change: impl FnOnce(&mut BTreeMap<String, Arc<Model>>)) {
-        change(&mut self.0.write().unwrap_or_else(PoisonError::into_inner));
+    /// `change` should return any model that it takes out: freeing a large one takes time, which
+    /// must not be spent under the lock.
+    fn edit<T>(&self, change: impl FnOnce(&mut BTreeMap<String, Arc<Model>>) -> T) -> T {
+        change(&mut self.0.write().unwrap_or_else(PoisonError::into_inner))
     }
 }
 
@@ -98,7 +100,7 @@ impl Watcher {
         // A listing that failed does not show that a model is gone.
         if faults.is_empty() {
             for (name, _) in self.seen.extract_if(|name, _| !files.contains_key(name)) {
-                self.models.edit(|models| drop(models.remove(&name)));
+                self.models.edit(|models| models.remove(&name));
                 self.host.on_event(Event::Note(&format!("the file of {} is gone", quoted(&name))));
             }
         }
@@ -145,21 +147,17 @@ impl Watcher {
     fn load(&mut self, name: &str, stamp: Stamp) -> Result<()> {
         self.seen.insert(name.into(), stamp.clone());
         let model = Arc::new(Model::load(name, &stamp)?);
-        // Freeing a large model takes time, which must not be spent under the lock.
-        let _replaced = self.models.get(name);
-        self.models.edit(|models| drop(models.insert(name.into(), model)));
+        self.models.edit(|models| models.insert(name.into(), model));
         let message = format!("serving {} as {}", stamp.path.display(), quoted(name));
         self.host.on_event(Event::Note(&message));
         Ok(())
     }
 
     fn report(&self, name: &str, error: &Error) {
-        let mut result = "it is not served";
-        self.models.edit(|models| {
-            if let Some(model) = models.get_mut(name) {
-                Arc::make_mut(model).fault = Some(error.to_string());
-                result = "the model before it is still served";
-            }
+        let result = self.models.edit(|models| {
+            let Some(model) = models.get_mut(name) else { return "it is not served" };
+            Arc::make_mut(model).fault = Some(error.to_string());
+            "the model before it is still served"
         });
         self.host.on_event(Event::Warning(&format!("{error}; {result}")));
     }
