@@ -1,7 +1,5 @@
 //! `mlshop list`.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
 use serde_json::json;
 
 use super::Request;
@@ -10,9 +8,8 @@ use crate::report::{Report, Table};
 use crate::{Result, activities};
 
 /// List the workshop's activities
-#[derive(Clone, Debug, clap::Args, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, clap::Args)]
 #[command(after_help = "Example:\n  mlshop list")]
-#[serde(deny_unknown_fields)]
 pub struct List {}
 
 impl Request for List {

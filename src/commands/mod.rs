@@ -55,7 +55,7 @@ pub use evaluate::Evaluate;
 pub use explain::Explain;
 pub use export::Export;
 pub use inspect::Inspect;
-pub use list::List;
+pub(crate) use list::List;
 pub(crate) use play::Play;
 pub use predict::Predict;
 pub use query::Query;
