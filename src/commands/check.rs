@@ -110,7 +110,7 @@ impl Request for Check {
         }
 
         if failed > 0 {
-            Err(Error::new(ErrorKind::Data, "the check failed"))
+            Err(Error::data("the check failed"))
         } else if skipped > 0 && self.strict {
             Err(Error::new(ErrorKind::Unavailable, "the check failed: --strict allows no skips"))
         } else {
@@ -121,9 +121,7 @@ impl Request for Check {
 
 fn parse(text: &str) -> Result<Vec<Figure>> {
     let figures = csv::Reader::from_reader(text.as_bytes()).into_deserialize();
-    figures
-        .collect::<Result<_, _>>()
-        .map_err(|cause| Error::new(ErrorKind::Data, cause.to_string()))
+    figures.collect::<Result<_, _>>().map_err(|cause| Error::data(cause.to_string()))
 }
 
 impl Tally {

@@ -7,7 +7,7 @@ use std::thread;
 use std::time::Duration;
 
 use crate::host::Job;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, Result};
 
 const MAX_LINE_BYTES: u64 = 1 << 16;
 /// How long an open pipe may stay silent before it counts as no input.
@@ -64,10 +64,9 @@ fn read_line() -> Result<Option<String>> {
     let length = io::stdin().lock().take(MAX_LINE_BYTES).read_until(b'\n', &mut line);
     match length.map_err(|cause| Error::from(cause).context("cannot read standard input"))? as u64 {
         0 => Ok(None),
-        MAX_LINE_BYTES => Err(Error::new(
-            ErrorKind::Limit,
-            format!("the input has a line of {MAX_LINE_BYTES} bytes or more; give one move a line"),
-        )),
+        MAX_LINE_BYTES => Err(Error::limit(format!(
+            "the input has a line of {MAX_LINE_BYTES} bytes or more; give one move a line"
+        ))),
         _ => Ok(Some(String::from_utf8_lossy(&line).trim_start_matches('\u{feff}').trim().into())),
     }
 }

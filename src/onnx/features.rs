@@ -86,11 +86,11 @@ fn divide(value: Value<'_>, divisor: f64) -> (Value<'_>, Value<'_>) {
 }
 
 /// It counts in years that start on 1 March, so that a leap day is the last of its year.
-fn month_and_day(days_since_1970: Value<'_>) -> (Value<'_>, Value<'_>) {
+fn month_and_day<'g>(days_since_1970: Value<'g>) -> (Value<'g>, Value<'g>) {
     const DAYS_BEFORE_1970: f64 = 719_468.0;
     // The days left over after whole periods, four of which have this many days.
     let day_within =
-        |day, days_in_four| divide(divide(Value::clone(&day) * 4.0 + 3.0, days_in_four).1, 4.0).0;
+        |day: Value<'g>, days_in_four| divide(divide(day * 4.0 + 3.0, days_in_four).1, 4.0).0;
     let day_of_century = day_within(days_since_1970.unary("Floor") + DAYS_BEFORE_1970, 146_097.0);
     let day_of_year = day_within(day_of_century, 1461.0);
     // From March on, every five months have 153 days.

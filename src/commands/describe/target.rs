@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::Result;
-use crate::commands::views::{insight, short};
+use crate::commands::views::{count_omitted, insight, short};
 use crate::pipeline::{Examples, Relation};
 use crate::report::{Cell, Report, Table};
 
@@ -48,9 +48,7 @@ pub fn show(report: &mut Report, examples: &Examples) -> Result<()> {
         let labels: Vec<String> = groups.iter().map(|group| group.0.clone()).collect();
         pictures.push((column, insight::bars(column, &labels, means.view(), &outputs, classes)));
     }
-    if relations.len() > MOST_LISTED {
-        table.row([format!("({} more)", relations.len() - MOST_LISTED).into()]);
-    }
+    count_omitted(&mut table, relations.len(), MOST_LISTED);
     let figure = if classes.is_empty() { "the target's mean" } else { "the class's share" };
     report.heading(format!("How each column relates to {target}")).table(table).paragraph(format!(
         "Rows are grouped by one column's values. Strength is the share of the target's variation \

@@ -8,6 +8,7 @@ use serde::Deserialize;
 
 use super::series::Series;
 use crate::host::wrong_call;
+use crate::kernels::median;
 use crate::table::{ColumnType, Table};
 use crate::wording::quoted;
 use crate::{Error, Result};
@@ -90,7 +91,7 @@ impl Aggregate {
 impl Function {
     /// NaN if there are too few values.
     fn of(self, mut values: Vec<f64>) -> f64 {
-        if matches!(self, Self::Distinct | Self::Median) {
+        if self == Self::Distinct {
             values.sort_unstable_by(f64::total_cmp);
         }
         let (n, sum) = (values.len(), values.iter().sum::<f64>());
@@ -101,7 +102,7 @@ impl Function {
             Self::Sum => sum,
             _ if n == 0 => f64::NAN,
             Self::Mean => mean,
-            Self::Median => values[(n - 1) / 2].midpoint(values[n / 2]),
+            Self::Median => median(&mut values),
             Self::Std => {
                 (values.iter().map(|it| (it - mean).powi(2)).sum::<f64>() / (n - 1) as f64).sqrt()
             }

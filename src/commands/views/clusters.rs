@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{by_name, model};
+use super::{by_name, count_omitted, model};
 use crate::pipeline::{Clustering, Task, Typical};
 use crate::plot::{Bars, Picture, Series};
 use crate::report::{Cell, Report, Table};
@@ -122,9 +122,7 @@ fn describe(
                 part.iter().chain([&sizes.len()]).map(|&at| cell(&all[at])).collect::<Vec<_>>();
             table.row([Cell::from(*name)].into_iter().chain(cells));
         }
-        if profiles.len() > MOST_COLUMNS {
-            table.row([format!("({} more)", profiles.len() - MOST_COLUMNS).into()]);
-        }
+        count_omitted(&mut table, profiles.len(), MOST_COLUMNS);
         report.table(table);
     }
 }

@@ -9,11 +9,19 @@ mod verdicts;
 
 use serde_json::{Map, Value};
 
+use crate::report::Table;
 use crate::wording::grouped;
 
 /// Named numbers as a JSON object.
 fn by_name(values: &[(impl ToString, f64)]) -> Map<String, Value> {
     values.iter().map(|(name, value)| (name.to_string(), (*value).into())).collect()
+}
+
+/// Adds a row that counts what a table of at most `shown` of `total` items leaves out, if anything.
+pub fn count_omitted(table: &mut Table, total: usize, shown: usize) {
+    if total > shown {
+        table.row([format!("({} more)", total - shown).into()]);
+    }
 }
 
 /// As many of the names as fit on part of a line, and a count of the rest.

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value};
 
-use super::{by_name, insight, listed};
+use super::{by_name, count_omitted, insight, listed};
 use crate::pipeline::insight::{Formula, FormulaLink};
 use crate::pipeline::{Engine, Params, Pipeline, Reliance, Scaling, Task};
 use crate::plot::{Bars, Picture, TreeNode};
@@ -148,8 +148,6 @@ fn named_values(
     for (name, value) in values.iter().take(most) {
         table.row([name.as_ref().into(), cell(*value)]);
     }
-    if values.len() > most {
-        table.row([format!("({} more)", values.len() - most).into()]);
-    }
+    count_omitted(&mut table, values.len(), most);
     table
 }

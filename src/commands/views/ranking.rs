@@ -2,8 +2,8 @@
 
 use serde_json::json;
 
-use super::by_name;
 use super::verdicts::USEFUL_AUC;
+use super::{by_name, count_omitted};
 use crate::host::Job;
 use crate::pipeline::{Examples, Ranking, Scoring, Task, Trial};
 use crate::plot::{Bars, Picture};
@@ -124,9 +124,7 @@ fn table(ranking: &Ranking, shown: &[Trial], what: &str, vary: &[&str]) -> Table
     for trial in shown {
         table.row(row(trial.label(vary), &trial.means, Some(trial.std)));
     }
-    if shown.len() < ranking.results.len() {
-        table.row([format!("({} more)", ranking.results.len() - shown.len()).into()]);
-    }
+    count_omitted(&mut table, ranking.results.len(), shown.len());
     table.row(row("(baseline)".into(), &ranking.baseline_means, None));
     table
 }

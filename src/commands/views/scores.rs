@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::verdicts;
+use super::{count_omitted, verdicts};
 use crate::pipeline::{Curves, Evaluation, Measure, Pipeline, Scores};
 use crate::plot::{Picture, Series};
 use crate::report::{Cell, Report, Table};
@@ -174,9 +174,7 @@ fn classes(report: &mut Report, Evaluation { classes, scores, .. }: &Evaluation)
         let shares = [precision, recall, f1].into_iter().filter(|_| it.support > 0);
         table.row([class.into(), it.support.into()].into_iter().chain(shares));
     }
-    if classes.len() > MOST_IN_LIST {
-        table.row([format!("({} more)", classes.len() - MOST_IN_LIST).into()]);
-    }
+    count_omitted(&mut table, classes.len(), MOST_IN_LIST);
     report.table(table).paragraph(
         "Precision is how often a prediction of the class is right, recall is how many of the \
          class's rows are found, and F1 blends the two.",
