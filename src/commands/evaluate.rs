@@ -47,15 +47,8 @@ impl Request for Evaluate {
             report.field(name, value);
         }
         report.field("baseline", views::scores::json(&evaluation, &evaluation.baseline));
-        views::scores::show(
-            &mut report,
-            "row",
-            &pipeline,
-            &evaluation,
-            None,
-            None,
-            job.wants_pictures(&self.out),
-        );
+        let with_pictures = job.wants_pictures(&self.out);
+        views::scores::show(&mut report, &pipeline, &evaluation, None, None, with_pictures);
         report.paragraph("These scores are fair only if the model was not trained on these rows.");
         job.present(report, &self.out)
     }

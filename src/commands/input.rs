@@ -224,9 +224,9 @@ impl Input {
     }
 }
 
-/// Types the columns of a sheet, as in `table(job, || sheet.table())`, and passes on the notes.
-pub fn table(job: &Job, columns: impl FnOnce() -> Result<Table>) -> Result<Table> {
-    let table = reading(job, columns)?;
+/// Types the columns of a sheet, and passes on the notes.
+pub fn table(sheet: &Sheet, job: &Job) -> Result<Table> {
+    let table = reading(job, || sheet.table())?;
     pass_on(table.notes(), job);
     Ok(table)
 }

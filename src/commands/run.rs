@@ -45,12 +45,12 @@ impl Request for Run {
 }
 
 /// The activities that the IDs name, in the order given and each once.
-pub fn select(ids: &[impl AsRef<str>]) -> Result<Vec<&'static Activity>> {
+pub fn select(ids: &[String]) -> Result<Vec<&'static Activity>> {
     if ids.is_empty() {
         return Err(wrong_call("name an activity, a chapter or `all`"));
     }
     let mut selected: Vec<&Activity> = Vec::new();
-    for id in ids.iter().map(AsRef::as_ref) {
+    for id in ids {
         // As in the binaries' names, 3-01 is 3.01.
         let wanted = id.replace('-', ".");
         let is_named = |activity: &&Activity| {

@@ -121,19 +121,13 @@ fn report(trained: &Trained, request: &Train, with_pictures: bool) -> Report {
             let rows = grouped(refitted.n_rows());
             report.fact("Refitted", format!("to all {rows} rows, after the scores were taken"));
         }
-        views::scores::show(
-            &mut report,
-            "test row",
-            pipeline,
-            test,
-            Some(train),
-            leak,
-            with_pictures,
-        );
+        views::scores::show(&mut report, pipeline, test, Some(train), leak, with_pictures);
     } else {
         report.fact("Rows", format!("{n_train} to train on, none to test on (seed {seed})"));
         views::scores::show_untested(&mut report, train);
-        leak.into_iter().for_each(|leak| _ = report.verdict(leak));
+        if let Some(leak) = leak {
+            report.verdict(leak);
+        }
     }
     views::model::explain(&mut report, pipeline, reliance.as_ref(), views::model::BRIEF);
     report.heading("What to do next").paragraph(next_step(request, !leaks.is_empty()));

@@ -98,14 +98,8 @@ impl Request for Tune {
         let best = &ranking.results[0];
         let names: Vec<&str> = grid.iter().map(|(name, _)| name.as_str()).collect();
         let title = format!("Parameters of {}", best.model);
-        let mut report = views::ranking::report(
-            &title,
-            &ranking,
-            &examples,
-            &names,
-            self.target.split_by(),
-            job,
-        );
+        let split = self.target.split_by();
+        let mut report = views::ranking::report(&title, &ranking, &examples, &names, split, job);
         report.field("best", &best.params);
         if views::ranking::beats_baseline(&ranking) {
             report.paragraph(format!(

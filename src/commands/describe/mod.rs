@@ -53,7 +53,8 @@ impl Request for Describe {
         let sheet = self.input.sheet(job)?;
         let select = |name| input::reading(job, || Selection::target(name).read(&sheet));
         let examples = self.target.as_ref().map(select).transpose()?;
-        let table = input::table(job, move || sheet.table())?;
+        let table = input::table(&sheet, job)?;
+        drop(sheet);
         let summaries = job.stage("Summarising", || Ok(summarise(&table)))?;
 
         let mut report = Report::new(self.input.file.display().to_string());

@@ -98,7 +98,7 @@ impl Request for Query {
         job.protect(&self.input.file);
         output::check(self.output.as_deref(), job)?;
         let sheet = self.input.sheet(job)?;
-        let table = input::table(job, || sheet.table())?;
+        let table = input::table(&sheet, job)?;
         let (columns, matched) = job.stage("Querying", || self.evaluate(&sheet, &table))?;
 
         let mut order = self.order(&columns)?;

@@ -38,16 +38,16 @@ pub fn json(evaluation: &Evaluation, scores: &Scores) -> Map<String, Value> {
     fields
 }
 
-/// The scores on rows that are each a `noun`, with a verdict and the details.
+/// The scores with a verdict and the details, beside those on the training rows if there are any.
 pub fn show(
     report: &mut Report,
-    noun: &str,
     pipeline: &Pipeline,
     test: &Evaluation,
     train: Option<&Evaluation>,
     leak: Option<String>,
     with_pictures: bool,
 ) {
+    let noun = if train.is_some() { "test row" } else { "row" };
     report.heading(format!("Scores on {}", counted(test.n_rows, noun)));
     let header = ["", "Score", "95% interval", "Baseline"];
     let mut table = Table::new(header.into_iter().chain(train.map(|_| "On training rows")));
