@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::input::Input;
-use super::{Request, flags, keywords, views};
+use super::input::{self, Input};
+use super::{Request, keywords, views};
 use crate::Result;
 use crate::host::{Job, Out, Outcome};
 
@@ -34,7 +34,7 @@ pub struct Evaluate {
 
 impl Request for Evaluate {
     fn execute(self, job: &Job) -> Result<Outcome> {
-        let pipeline = flags::load(&self.model, job)?;
+        let pipeline = input::model(&self.model, job)?;
         let sheet = self.input.sheet(job)?;
         let (evaluation, log) = job.stage("Predicting", || pipeline.evaluate(&sheet))?;
         job.log(&log);

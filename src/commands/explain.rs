@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::input::Input;
-use super::{Request, flags, output, views};
+use super::input::{self, Input};
+use super::{Request, output, views};
 use crate::Result;
 use crate::host::{Job, Out, Outcome, wrong_call};
 use crate::pipeline::{Explanation, FEWEST_TO_SHUFFLE, Pipeline, Reasons};
@@ -60,7 +60,7 @@ impl Request for Explain {
         if !self.rows && (self.limit.is_some() || self.output.is_some()) {
             return Err(wrong_call("--limit and --output need --rows"));
         }
-        let pipeline = flags::load(&self.model, job)?;
+        let pipeline = input::model(&self.model, job)?;
         job.protect(&self.input.file);
         job.check_folder(&self.out)?;
         job.make_folder_for(&self.out, self.output.as_deref())?;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{Request, flags, views};
+use super::{Request, input, views};
 use crate::host::{Job, Outcome, wrong_call};
 use crate::report::Report;
 use crate::wording::grouped;
@@ -33,7 +33,7 @@ impl Request for Export {
         if super::output::is_stdout(&self.onnx) {
             return Err(wrong_call("--onnx must name a file"));
         }
-        let pipeline = flags::load(&self.model, job)?;
+        let pipeline = input::model(&self.model, job)?;
         job.output(&self.onnx)?;
         let onnx::Exported { bytes, outputs } =
             job.stage("Exporting", || onnx::export(&pipeline))?;

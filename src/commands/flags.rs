@@ -2,8 +2,8 @@
 //!
 //! serde refuses unknown keys only through one level of `flatten`, so these groups do not nest.
 
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use schemars::JsonSchema;
@@ -11,7 +11,7 @@ use serde::Deserialize;
 
 use super::input::{self, Input};
 use super::{keywords, output};
-use crate::host::{Job, Out, Phase, wrong_call};
+use crate::host::{Job, Out, wrong_call};
 use crate::pipeline::{self, Engine, Examples, Pipeline, Recipe, Scaling, Selection, Task};
 use crate::table::Sheet;
 use crate::wording::list;
@@ -175,19 +175,16 @@ impl Save {
     }
 }
 
-/// The host's model of that name, or else the one in that file.
-pub fn load(name: &Path, job: &Job) -> Result<Arc<Pipeline>> {
-    if let Some(pipeline) = job.host.model(name) {
-        return Ok(pipeline);
-    }
-    let path = job.input(name)?;
-    job.stage("Loading the model", || job.time(Phase::Read, || Pipeline::load(path))).map(Arc::new)
-}
-
 /// The help of `--model` for classifiers and regressors.
 pub fn model_help(lead: &str) -> String {
     let [classes, values] = [Task::Classification, Task::Regression].map(pipeline::models);
     format!("{lead}. For classes: {}. For numbers: {}", classes.join(", "), values.join(", "))
+}
+
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    let time = time.filter(|time| !time.is_zero() && time.as_secs() < u32::MAX.into());
+    time.ok_or("give a number of seconds above 0, such as 2.5")
 }
 
 pub fn word<T>(words: impl Into<PossibleValuesParser>) -> impl TypedValueParser<Value = T>

@@ -1,8 +1,9 @@
-//! The `FILE` argument and the flags on how to read it, for every command that takes a table.
+//! What commands read: a table, with the flags on how to read it, and a saved model.
 
 use std::collections::{HashMap, HashSet};
 use std::fs::File;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use schemars::JsonSchema;
@@ -10,10 +11,10 @@ use serde::{Deserialize, Deserializer};
 
 use super::keywords;
 use crate::host::{Job, Phase, Source, wrong_call};
-use crate::pipeline::Log;
+use crate::pipeline::{Log, Pipeline};
 use crate::table::{ColumnType, DateOrder, Note, Reader, Sheet, Table};
 use crate::wording::{counted, grouped};
-use crate::{Error, Result};
+use crate::{Error, Persist, Result};
 
 const HEADING: &str = "Reading the file (detected unless given)";
 const DATE_ORDERS: [&str; 3] = ["day-first", "month-first", "year-first"];
@@ -229,6 +230,15 @@ pub fn table(sheet: &Sheet, job: &Job) -> Result<Table> {
     let table = reading(job, || sheet.table())?;
     pass_on(table.notes(), job);
     Ok(table)
+}
+
+/// The host's model of that name, or else the one in that file.
+pub fn model(name: &Path, job: &Job) -> Result<Arc<Pipeline>> {
+    if let Some(pipeline) = job.host.model(name) {
+        return Ok(pipeline);
+    }
+    let path = job.input(name)?;
+    job.stage("Loading the model", || job.time(Phase::Read, || Pipeline::load(path))).map(Arc::new)
 }
 
 fn pass_on(notes: &[Note], job: &Job) {

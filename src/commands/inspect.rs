@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
 
-use super::{Request, flags, views};
+use super::{Request, input, views};
 use crate::Result;
 use crate::host::{Job, Out, Outcome, wrong_call};
 use crate::pipeline::{Input, Scaling, Task};
@@ -48,7 +48,7 @@ fn default_depth() -> usize {
 
 impl Request for Inspect {
     fn execute(self, job: &Job) -> Result<Outcome> {
-        let pipeline = flags::load(&self.model, job)?;
+        let pipeline = input::model(&self.model, job)?;
         let tree = pipeline.tree().map(|(tree, features, classes)| {
             let export = tree.export().feature_names(features).max_depth(self.depth);
             if classes.is_empty() { export } else { export.class_names(classes) }

@@ -54,6 +54,7 @@ pub use describe::Describe;
 pub use evaluate::Evaluate;
 pub use explain::Explain;
 pub use export::Export;
+pub(crate) use flags::seconds;
 pub use inspect::Inspect;
 pub(crate) use list::List;
 pub(crate) use play::Play;
@@ -61,7 +62,6 @@ pub use predict::Predict;
 pub use query::Query;
 pub use remedies::in_keywords;
 pub use run::Run;
-pub(crate) use supervised::seconds;
 pub use train::Train;
 pub use tune::Tune;
 

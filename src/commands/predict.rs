@@ -9,7 +9,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Map;
 
-use super::input::Input;
+use super::input::{self, Input};
 use super::{Request, flags, keywords, output, views};
 use crate::Result;
 use crate::host::{Job, Outcome, wrong_call};
@@ -81,7 +81,7 @@ impl Request for Predict {
         if self.positive.is_some() && self.threshold.is_none() {
             return Err(wrong_call("--positive needs --threshold"));
         }
-        let pipeline = flags::load(&self.model, job)?;
+        let pipeline = input::model(&self.model, job)?;
         let ours = self.header(&pipeline)?;
         job.protect(&self.input.file);
         output::check(self.output.as_deref(), job)?;

@@ -5,7 +5,7 @@ use std::time::Duration;
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer};
 
-use super::flags::{Fitting, word};
+use super::flags::{Fitting, seconds, word};
 use super::input::Input;
 use super::keywords;
 use crate::Result;
@@ -87,12 +87,6 @@ impl Target {
         let apart = |group| format!("no value of {group} is in both training and test rows");
         self.time.as_ref().map(latest).or_else(|| self.group.as_ref().map(apart))
     }
-}
-
-pub fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    let time = time.filter(|time| !time.is_zero() && time.as_secs() < u32::MAX.into());
-    time.ok_or("give a number of seconds above 0, such as 2.5")
 }
 
 fn seconds_keyword<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Duration>, D::Error> {

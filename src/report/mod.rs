@@ -29,6 +29,7 @@ use serde_json::{Map, Value};
 
 use crate::Result;
 use crate::plot::Picture;
+use crate::wording::is_active;
 pub use table::{Cell, Table};
 
 /// A page for people, and the named values behind it for programs.
@@ -186,7 +187,7 @@ impl Report {
 
     /// The fields and figures as one line of JSON, with numbers at full precision.
     pub fn to_json(&self) -> String {
-        text::harmless_json(serde_json::to_string(self).expect("JSON values can be written"))
+        escape_for_terminal(serde_json::to_string(self).expect("JSON values can be written"))
     }
 
     /// The page as one HTML file that needs no network and has no scripts.
@@ -220,6 +221,18 @@ impl Serialize for Report {
         let fields = fields.filter(|(name, _)| figures.is_none() || *name != "figures");
         to.collect_map(fields.chain(figures.iter().map(|figures| ("figures", figures))))
     }
+}
+
+/// Escapes the characters that JSON allows but a terminal would act on.
+fn escape_for_terminal(json: String) -> String {
+    if !json.contains(is_active) {
+        return json;
+    }
+    let escaped = |character: char| match is_active(character) {
+        true => format!("\\u{:04x}", u32::from(character)),
+        false => character.to_string(),
+    };
+    json.chars().map(escaped).collect()
 }
 
 fn json(value: impl Serialize) -> Value {

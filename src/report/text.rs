@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::{Block, Report, Table};
-use crate::wording::{self, is_active, printable};
+use crate::wording::{self, printable};
 
 pub const PAGE_WIDTH: usize = 80;
 const INDENT: &str = "  ";
@@ -43,18 +43,6 @@ pub fn render(report: &Report, emphasis: Emphasis) -> String {
         lines.extend(more);
     }
     lines.join("\n") + "\n"
-}
-
-/// Escapes the characters that JSON allows but a terminal would act on.
-pub fn harmless_json(json: String) -> String {
-    if !json.contains(is_active) {
-        return json;
-    }
-    let escaped = |character: char| match is_active(character) {
-        true => format!("\\u{:04x}", u32::from(character)),
-        false => character.to_string(),
-    };
-    json.chars().map(escaped).collect()
 }
 
 fn underlined(text: &str, rule: &str, emphasis: Emphasis) -> Vec<String> {

@@ -9,7 +9,7 @@ use clap::ValueEnum;
 
 use self::thinker::Thinker;
 use super::Request;
-use super::supervised::seconds;
+use super::flags::seconds;
 use crate::Result;
 use crate::dialogue::{self, Board, Dialogue};
 use crate::games::{ConnectFour, History, Player, Policy, TicTacToe};
