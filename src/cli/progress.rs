@@ -11,7 +11,7 @@ use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressStyle};
 use crate::datasets::Store;
 use crate::wording::printable;
 
-const PATIENCE: Duration = Duration::from_secs(1);
+const DELAY: Duration = Duration::from_secs(1);
 const TICK: Duration = Duration::from_millis(120);
 
 static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
@@ -77,7 +77,7 @@ fn paint_until_dropped(bar: ProgressBar) -> (Sender<()>, JoinHandle<()>) {
     let (alive, dropped) = mpsc::channel();
     let painter = thread::spawn(move || {
         let still_working = |wait| dropped.recv_timeout(wait) == Err(RecvTimeoutError::Timeout);
-        if still_working(PATIENCE) {
+        if still_working(DELAY) {
             let bar = BARS.add(bar);
             while still_working(TICK) {
                 bar.tick();

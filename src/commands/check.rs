@@ -155,7 +155,7 @@ impl Tally {
         report: &Report,
     ) -> (&'static str, String, Vec<String>) {
         let own = recorded.iter().filter(|figure| figure.activity == activity.id);
-        let figures: Vec<Figure> = own.map(|figure| figure.held_against(report)).collect();
+        let figures: Vec<Figure> = own.map(|figure| figure.compared_with(report)).collect();
         let held = figures.iter().filter(|figure| figure.ok).count();
         let passed = held > 0 && held == figures.len();
         *(if passed { &mut self.passed } else { &mut self.failed }) += 1;
@@ -168,7 +168,7 @@ impl Tally {
 }
 
 impl Figure {
-    fn held_against(&self, report: &Report) -> Self {
+    fn compared_with(&self, report: &Report) -> Self {
         let got = report.figure_named(&self.name);
         let ok = got.is_some_and(|got| (got - self.expected).abs() <= self.tolerance);
         Self { got, ok, ..self.clone() }

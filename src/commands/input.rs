@@ -130,7 +130,7 @@ impl Input {
             let rows =
                 format!("rows {} to {}", grouped(start + 1), grouped(start + sheet.n_rows()));
             let mut pass_on = |message: String, is_warning: bool| {
-                let is_new = said.insert(gist(&message)) || is_whole;
+                let is_new = said.insert(message_kind(&message)) || is_whole;
                 let message = if is_whole { message } else { format!("{rows}: {message}") };
                 match (is_new, is_warning) {
                     (true, true) => job.warn(message),
@@ -247,11 +247,11 @@ fn pass_on(notes: &[Note], job: &Job) {
 
 /// What a message has in common with its like for other rows: the columns that it starts with, and
 /// its first words after them.
-fn gist(message: &str) -> String {
+fn message_kind(message: &str) -> String {
     let (columns, rest) =
         message.split_at(message.find("\": ").or(message.find("\" has")).unwrap_or(0));
     let words = rest.split(' ').filter(|word| word.starts_with(char::is_alphabetic));
-    words.take(4).fold(columns.to_owned(), |gist, word| gist + word.trim_end_matches(['s', ',']))
+    words.take(4).fold(columns.to_owned(), |kind, word| kind + word.trim_end_matches(['s', ',']))
 }
 
 /// Does the work as the stage of reading.

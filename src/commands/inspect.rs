@@ -71,7 +71,7 @@ impl Request for Inspect {
             _ => &mut report,
         };
         columns(&mut report, &pipeline.inputs());
-        views::model::explain(&mut report, &pipeline, None, usize::MAX);
+        views::model::learned(&mut report, &pipeline, None, usize::MAX);
         if let Some(tree) = tree {
             report.heading("The tree").preformatted(tree.to_text()?);
             if pipeline.inputs().iter().any(|input| !input.categories.is_empty()) {

@@ -92,22 +92,22 @@ impl Request for Predict {
         output::write_csv(self.output.as_deref(), self.raw, job, |csv| {
             self.input.for_each_batch(job, |sheet| {
                 let kept = flags::columns(sheet, &self.keep)?;
-                let answers = job.stage("Predicting", || self.answer(&pipeline, sheet))?;
-                write_rows(csv, ours.take(), sheet, &kept, &answers, job)?;
-                Ok(answers.predictions.log().clone())
+                let outputs = job.stage("Predicting", || self.predict(&pipeline, sheet))?;
+                write_rows(csv, ours.take(), sheet, &kept, &outputs, job)?;
+                Ok(outputs.predictions.log().clone())
             })
         })?;
         Ok(job.finish(Report::new("Predictions")))
     }
 }
 
-/// Writes the kept cells and the answers of each row, below a header if `ours` names the answers.
+/// Writes the kept cells and the outputs of each row, below a header if `ours` names the outputs.
 fn write_rows(
     csv: &mut CsvWriter<&mut dyn Write>,
     ours: Option<Vec<String>>,
     sheet: &Sheet,
     kept: &[usize],
-    answers: &Answers,
+    outputs: &Outputs,
     job: &Job,
 ) -> Result<()> {
     if let Some(ours) = ours {
@@ -116,7 +116,7 @@ fn write_rows(
     }
     (0..sheet.n_rows()).try_for_each(|row| {
         let carried = kept.iter().map(|&column| sheet.cell(row, column));
-        csv.write_row(carried.chain(answers.cells(row)))
+        csv.write_row(carried.chain(outputs.cells(row)))
     })
 }
 
@@ -125,17 +125,17 @@ impl Predict {
     fn report(&self, pipeline: &Pipeline, ours: Vec<String>, job: &Job) -> Result<Outcome> {
         let sheet = self.input.sheet_with_empty_rows(job)?;
         let kept = flags::columns(&sheet, &self.keep)?;
-        let answers = job.stage("Predicting", || self.answer(pipeline, &sheet))?;
-        job.log(answers.predictions.log());
+        let outputs = job.stage("Predicting", || self.predict(pipeline, &sheet))?;
+        job.log(outputs.predictions.log());
         if self.output.is_some() {
             output::write_csv(self.output.as_deref(), self.raw, job, |csv| {
-                write_rows(csv, Some(ours), &sheet, &kept, &answers, job)
+                write_rows(csv, Some(ours), &sheet, &kept, &outputs, job)
             })?;
         }
-        job.show(report(pipeline, &sheet, &kept, &answers))
+        job.show(report(pipeline, &sheet, &kept, &outputs))
     }
 
-    /// The names of the columns that [`Answers::cells`] fills.
+    /// The names of the columns that [`Outputs::cells`] fills.
     fn header(&self, pipeline: &Pipeline) -> Result<Vec<String>> {
         let classes = pipeline.classes().into_iter().filter(|_| self.proba);
         let bounds = ["low", "high"].into_iter().filter(|_| self.interval.is_some());
@@ -149,7 +149,7 @@ impl Predict {
         Ok([vec![self.name.clone()], others].concat())
     }
 
-    fn answer(&self, pipeline: &Pipeline, sheet: &Sheet) -> Result<Answers> {
+    fn predict(&self, pipeline: &Pipeline, sheet: &Sheet) -> Result<Outputs> {
         let predictions = match self.threshold {
             Some(least) => pipeline.predict_at_threshold(sheet, least, self.positive.as_deref())?,
             None if self.proba => pipeline.predict_proba(sheet)?,
@@ -157,18 +157,18 @@ impl Predict {
         };
         let intervals =
             self.interval.map(|level| pipeline.intervals(&predictions, level)).transpose()?;
-        Ok(Answers { predictions, intervals, shows_probabilities: self.proba })
+        Ok(Outputs { predictions, intervals, shows_probabilities: self.proba })
     }
 }
 
 /// All that was asked for about the rows of a sheet.
-struct Answers {
+struct Outputs {
     predictions: Predictions,
     intervals: Option<Vec<(f64, f64)>>,
     shows_probabilities: bool,
 }
 
-impl Answers {
+impl Outputs {
     fn probabilities(&self) -> Option<ArrayView2<'_, f64>> {
         self.predictions.probabilities().filter(|_| self.shows_probabilities)
     }
@@ -185,8 +185,8 @@ impl Answers {
     }
 }
 
-fn report(pipeline: &Pipeline, sheet: &Sheet, kept: &[usize], answers: &Answers) -> Report {
-    let Answers { predictions, intervals, .. } = answers;
+fn report(pipeline: &Pipeline, sheet: &Sheet, kept: &[usize], outputs: &Outputs) -> Report {
+    let Outputs { predictions, intervals, .. } = outputs;
     let (mut report, rows) = (Report::new("Predictions"), 0..sheet.n_rows());
     report.field("task", pipeline.task()).field("rows", sheet.n_rows());
     match (pipeline.task(), pipeline.target_type()) {
@@ -206,7 +206,7 @@ fn report(pipeline: &Pipeline, sheet: &Sheet, kept: &[usize], answers: &Answers)
             _ => report.field("intervals", intervals),
         };
     }
-    if let Some(probabilities) = answers.probabilities() {
+    if let Some(probabilities) = outputs.probabilities() {
         let by_row: Vec<_> = probabilities.rows().into_iter().map(|row| row.to_vec()).collect();
         report.field("classes", views::model::classes(pipeline)).field("probabilities", by_row);
     }

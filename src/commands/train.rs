@@ -129,7 +129,7 @@ fn report(trained: &Trained, request: &Train, with_pictures: bool) -> Report {
             report.verdict(leak);
         }
     }
-    views::model::explain(&mut report, pipeline, reliance.as_ref(), views::model::BRIEF);
+    views::model::learned(&mut report, pipeline, reliance.as_ref(), views::model::BRIEF);
     report.heading("What to do next").paragraph(next_step(request, !leaks.is_empty()));
     report
 }

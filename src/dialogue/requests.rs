@@ -11,7 +11,7 @@ use crate::{Error, Result};
 
 const MAX_LINE_BYTES: u64 = 1 << 16;
 /// How long an open pipe may stay silent before it counts as no input.
-const PATIENCE: Duration = Duration::from_secs(1);
+const INPUT_TIMEOUT: Duration = Duration::from_secs(1);
 
 pub enum Request {
     Move(usize),
@@ -79,7 +79,7 @@ pub fn has_input(job: &Job) -> bool {
     // A build server may leave standard input open and never write to it.
     let (sender, verdict) = mpsc::channel();
     thread::spawn(move || sender.send(skip_blanks().unwrap_or(false)));
-    verdict.recv_timeout(PATIENCE).unwrap_or_else(|_| {
+    verdict.recv_timeout(INPUT_TIMEOUT).unwrap_or_else(|_| {
         job.note("no move came on standard input within a second; `mlshop play` would wait");
         false
     })

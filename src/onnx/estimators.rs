@@ -13,17 +13,17 @@ use crate::registry::Model;
 use crate::svm::decision::Decisions;
 use crate::{Error, ErrorKind, OutputKind, Result};
 
-pub struct Answer<'g> {
+pub struct Output<'g> {
     /// One column of predicted numbers, or a column per class, of which the first highest wins.
     pub scores: Value<'g>,
     pub are_probabilities: bool,
 }
 
-pub fn answer<'g>(rows: Value<'g>, model: &Model) -> Result<Answer<'g>> {
+pub fn output<'g>(rows: Value<'g>, model: &Model) -> Result<Output<'g>> {
     let classes =
         if let OutputKind::Classes(classes) = model.output_kind() { classes } else { &[] };
     let (is_classifier, outputs) = (!classes.is_empty(), classes.len().max(1));
-    let without_probabilities = |scores| Ok(Answer { scores, are_probabilities: false });
+    let without_probabilities = |scores| Ok(Output { scores, are_probabilities: false });
     let machines = |machines: &Decisions<'_>| {
         let values = distances::decision_values(rows, machines);
         without_probabilities(if is_classifier {
@@ -68,20 +68,20 @@ pub fn answer<'g>(rows: Value<'g>, model: &Model) -> Result<Answer<'g>> {
         Model::ExtraTreesRegressor(model) => trees::forest(rows, model.trees(), outputs),
         Model::HistGradientBoostingClassifier(model) => boosted(rows, model.booster()),
         Model::HistGradientBoostingRegressor(model) => boosted(rows, model.booster()),
-        Model::MlpClassifier(model) => probabilities(last_sums(rows, model.network())?, outputs),
+        Model::MlpClassifier(model) => probabilities(raw_outputs(rows, model.network())?, outputs),
         Model::MlpRegressor(model) => {
             let (offset, scale) = model.target_scaling();
-            last_sums(rows, model.network())? * scale + offset
+            raw_outputs(rows, model.network())? * scale + offset
         }
         Model::Blend(model) => blend(rows, model)?,
         Model::LogTarget(model) => {
-            let logarithms = answer(rows, &model.0)?.scores;
+            let logarithms = output(rows, &model.0)?.scores;
             // eˣ − 1, in a form that keeps its digits near 0.
             (logarithms / 2.0).unary("Tanh") * (logarithms.unary("Exp") + 1.0)
         }
         _ => return Err(inexpressible("this kind of model")),
     };
-    Ok(Answer { scores, are_probabilities: is_classifier })
+    Ok(Output { scores, are_probabilities: is_classifier })
 }
 
 fn inexpressible(what: &str) -> Error {
@@ -132,7 +132,7 @@ fn boosted<'g>(rows: Value<'g>, booster: &Booster) -> Value<'g> {
 }
 
 /// What the last layer of a perceptron has before its activation.
-fn last_sums<'g>(rows: Value<'g>, network: &Network) -> Result<Value<'g>> {
+fn raw_outputs<'g>(rows: Value<'g>, network: &Network) -> Result<Value<'g>> {
     let activations = network
         .dense_activations()
         .ok_or_else(|| inexpressible("a network with other than dense layers"))?;
@@ -159,8 +159,8 @@ fn blend<'g>(rows: Value<'g>, blend: &Blend) -> Result<Value<'g>> {
         for fit in &member.fits {
             let outputs = match fit {
                 Fit::Booster(booster) => boosted(viewed, booster),
-                Fit::Network(network) if blend.classes.is_empty() => last_sums(viewed, network)?,
-                Fit::Network(network) => last_sums(viewed, network)?.unary("Softmax"),
+                Fit::Network(network) if blend.classes.is_empty() => raw_outputs(viewed, network)?,
+                Fit::Network(network) => raw_outputs(viewed, network)?.unary("Softmax"),
                 Fit::Logistic(model) => logistic(viewed, model),
                 Fit::Ridge(model) => weighted_sum(viewed, model.coefficients(), model.intercept()),
             };

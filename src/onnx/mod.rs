@@ -13,7 +13,7 @@ mod trees;
 
 use prost::Message;
 
-use self::estimators::Answer;
+use self::estimators::Output;
 use self::graph::{Graph, ML};
 use self::proto::{Attribute, DataType, Entry, OperatorSet, ValueInfo};
 use crate::pipeline::Pipeline;
@@ -75,7 +75,7 @@ fn build(graph: &Graph, pipeline: &Pipeline) -> Result<()> {
         pipeline.preparation.columns.iter().map(|it| features::input(graph, it)).collect();
     let rows = features::prepare(&inputs, &pipeline.preparation)?;
     let [prediction, probabilities] = OUTPUTS;
-    let Answer { mut scores, are_probabilities } = estimators::answer(rows, &pipeline.estimator)?;
+    let Output { mut scores, are_probabilities } = estimators::output(rows, &pipeline.estimator)?;
     let OutputKind::Classes(met) = pipeline.estimator.output_kind() else {
         if target.is_whole_days() {
             scores = features::round(scores);

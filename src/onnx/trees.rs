@@ -12,11 +12,11 @@ pub fn forest<'g>(features: Value<'g>, trees: &[Tree], outputs: usize) -> Value<
     let mut ensemble = Ensemble::default();
     for (tree, nodes) in trees.iter().map(Tree::nodes).enumerate() {
         for node in nodes {
-            let place = Place { tree, node: node.index() };
+            let id = NodeId { tree, node: node.index() };
             match node.split() {
-                None => ensemble.leaf(place, node.value().into_iter().enumerate()),
-                Some(split) => ensemble.branches.push(Branch {
-                    place,
+                None => ensemble.leaf(id, node.value().into_iter().enumerate()),
+                Some(split) => ensemble.nodes.push(Node {
+                    id,
                     mode: "BRANCH_LEQ",
                     feature: split.feature,
                     value: widened(split.threshold),
@@ -43,9 +43,9 @@ pub fn booster<'g>(features: Value<'g>, booster: &Booster) -> Value<'g> {
     for (tree, nodes) in booster.trees().enumerate() {
         let mut unused = nodes.len();
         for (node, boosted) in nodes.into_iter().enumerate() {
-            let place = Place { tree, node };
+            let id = NodeId { tree, node };
             let Some(split) = boosted.split else {
-                ensemble.leaf(place, [(tree % outputs, boosted.value)]);
+                ensemble.leaf(id, [(tree % outputs, boosted.value)]);
                 continue;
             };
             let (mode, mut values, true_is_left) = match split.condition {
@@ -60,12 +60,12 @@ pub fn booster<'g>(features: Value<'g>, booster: &Booster) -> Value<'g> {
             let last = values.pop().unwrap_or(f64::INFINITY);
             let (feature, missing_is_true) = (split.feature, split.missing_left == true_is_left);
             let mut branch =
-                Branch { place, mode, feature, value: last, missing_is_true, children: [yes, no] };
+                Node { id, mode, feature, value: last, missing_is_true, children: [yes, no] };
             for value in values {
-                ensemble.branches.push(Branch { value, children: [yes, unused], ..branch });
-                (branch.place.node, unused) = (unused, unused + 1);
+                ensemble.nodes.push(Node { value, children: [yes, unused], ..branch });
+                (branch.id.node, unused) = (unused, unused + 1);
             }
-            ensemble.branches.push(branch);
+            ensemble.nodes.push(branch);
         }
     }
     ensemble.sums(features, outputs) + booster.baseline()
@@ -75,15 +75,15 @@ pub fn booster<'g>(features: Value<'g>, booster: &Booster) -> Value<'g> {
 pub fn plain_tree<'g>(features: Value<'g>, tree: &PlainTree, classes: &[usize]) -> Value<'g> {
     let mut ensemble = Ensemble::default();
     for (node, &plain) in tree.nodes().iter().enumerate() {
-        let place = Place { tree: 0, node };
+        let id = NodeId { tree: 0, node };
         match plain {
             PlainNode::Leaf(class) => {
-                ensemble.leaf(place, [(classes.partition_point(|&it| it < class), 1.0)])
+                ensemble.leaf(id, [(classes.partition_point(|&it| it < class), 1.0)])
             }
             PlainNode::Split { feature, threshold: value, right } => {
                 let (mode, children) = ("BRANCH_LT", [node + 1, right]);
-                ensemble.branches.push(Branch {
-                    place,
+                ensemble.nodes.push(Node {
+                    id,
                     mode,
                     feature,
                     value,
@@ -97,15 +97,15 @@ pub fn plain_tree<'g>(features: Value<'g>, tree: &PlainTree, classes: &[usize]) 
 }
 
 #[derive(Clone, Copy)]
-struct Place {
+struct NodeId {
     tree: usize,
     node: usize,
 }
 
 /// A node that compares a feature with `value`, or with the mode `LEAF` a leaf.
 #[derive(Clone, Copy)]
-struct Branch {
-    place: Place,
+struct Node {
+    id: NodeId,
     mode: &'static str,
     feature: usize,
     value: f64,
@@ -117,23 +117,23 @@ struct Branch {
 #[derive(Default)]
 struct Ensemble {
     /// Tree after tree, each with its root first.
-    branches: Vec<Branch>,
+    nodes: Vec<Node>,
     /// What leaves add, and to which output.
-    weights: Vec<(Place, usize, f64)>,
+    weights: Vec<(NodeId, usize, f64)>,
 }
 
 impl Ensemble {
-    fn leaf(&mut self, place: Place, weights: impl IntoIterator<Item = (usize, f64)>) {
+    fn leaf(&mut self, id: NodeId, weights: impl IntoIterator<Item = (usize, f64)>) {
         let (mode, children) = ("LEAF", [0; 2]);
-        self.branches.push(Branch {
-            place,
+        self.nodes.push(Node {
+            id,
             mode,
             feature: 0,
             value: 0.0,
             missing_is_true: false,
             children,
         });
-        let mut weights = weights.into_iter().map(|(output, weight)| (place, output, weight));
+        let mut weights = weights.into_iter().map(|(output, weight)| (id, output, weight));
         // Every leaf needs one weight. Beyond that, zeros only take room.
         self.weights.extend(weights.next());
         self.weights.extend(weights.filter(|&(.., weight)| weight != 0.0));
@@ -142,34 +142,34 @@ impl Ensemble {
     /// The operator's results are only `f32`. So each weight is split into a whole number of units,
     /// whose sums `f32` holds exactly, and a remainder that is summed as an output of its own.
     fn sums(self, features: Value<'_>, outputs: usize) -> Value<'_> {
-        let Some(last) = self.branches.last() else {
+        let Some(last) = self.nodes.last() else {
             return features.filled(0.0);
         };
         let largest =
             self.weights.iter().fold(0.0, |most: f64, (.., weight)| most.max(weight.abs()));
-        let unit = f64::from(f32::EPSILON) / normaliser(largest * (last.place.tree + 1) as f64);
+        let unit = f64::from(f32::EPSILON) / normaliser(largest * (last.id.tree + 1) as f64);
         let mut parts = Vec::new();
-        for (place, output, weight) in self.weights {
+        for (id, output, weight) in self.weights {
             let (whole, remainder) = ((weight / unit).trunc(), (weight / unit).fract());
-            parts.push((place, output, whole));
-            parts.extend((remainder != 0.0).then_some((place, outputs + output, remainder)));
+            parts.push((id, output, whole));
+            parts.extend((remainder != 0.0).then_some((id, outputs + output, remainder)));
         }
-        let branches = || self.branches.iter();
+        let nodes = || self.nodes.iter();
         let attributes = vec![
             Attribute::int("n_targets", 2 * outputs as i64),
-            Attribute::ints("nodes_treeids", branches().map(|it| it.place.tree)),
-            Attribute::ints("nodes_nodeids", branches().map(|it| it.place.node)),
-            Attribute::strings("nodes_modes", branches().map(|it| it.mode.into()).collect()),
-            Attribute::ints("nodes_featureids", branches().map(|it| it.feature)),
-            Attribute::doubles("nodes_values_as_tensor", branches().map(|it| it.value).collect()),
+            Attribute::ints("nodes_treeids", nodes().map(|it| it.id.tree)),
+            Attribute::ints("nodes_nodeids", nodes().map(|it| it.id.node)),
+            Attribute::strings("nodes_modes", nodes().map(|it| it.mode.into()).collect()),
+            Attribute::ints("nodes_featureids", nodes().map(|it| it.feature)),
+            Attribute::doubles("nodes_values_as_tensor", nodes().map(|it| it.value).collect()),
             Attribute::ints(
                 "nodes_missing_value_tracks_true",
-                branches().map(|it| it.missing_is_true.into()),
+                nodes().map(|it| it.missing_is_true.into()),
             ),
-            Attribute::ints("nodes_truenodeids", branches().map(|it| it.children[0])),
-            Attribute::ints("nodes_falsenodeids", branches().map(|it| it.children[1])),
-            Attribute::ints("target_treeids", parts.iter().map(|(place, ..)| place.tree)),
-            Attribute::ints("target_nodeids", parts.iter().map(|(place, ..)| place.node)),
+            Attribute::ints("nodes_truenodeids", nodes().map(|it| it.children[0])),
+            Attribute::ints("nodes_falsenodeids", nodes().map(|it| it.children[1])),
+            Attribute::ints("target_treeids", parts.iter().map(|(id, ..)| id.tree)),
+            Attribute::ints("target_nodeids", parts.iter().map(|(id, ..)| id.node)),
             Attribute::ints("target_ids", parts.iter().map(|&(_, output, _)| output)),
             Attribute::doubles(
                 "target_weights_as_tensor",

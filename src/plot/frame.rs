@@ -66,8 +66,8 @@ impl<'a> Frame<'a> {
         }
         scene.bottom = area.bottom + GAP;
         match x {
-            Axis::Numbers(_) => frame.number_the_foot(scene),
-            Axis::Names(names) => frame.name_the_foot(scene, names),
+            Axis::Numbers(_) => frame.draw_x_ticks(scene),
+            Axis::Names(names) => frame.draw_x_names(scene, names),
         }
         frame.title(scene, titles);
         frame
@@ -94,7 +94,7 @@ impl<'a> Frame<'a> {
         scene.line([(left, top), (left, bottom), (right, bottom)], 1.0, RULE);
     }
 
-    fn number_the_foot(&self, scene: &mut Scene) {
+    fn draw_x_ticks(&self, scene: &mut Scene) {
         let level = scene.strip(SMALL.leading());
         let mut free_from = 0.0;
         for (value, text) in self.x.labels(10) {
@@ -108,7 +108,7 @@ impl<'a> Frame<'a> {
     }
 
     /// Writes the names level, on up to three lines, if every word fits; otherwise upright.
-    fn name_the_foot(&self, scene: &mut Scene, names: &[String]) {
+    fn draw_x_names(&self, scene: &mut Scene, names: &[String]) {
         let room = self.area.width() / names.len() as f64 - 4.0;
         let wrapped: Vec<_> = names.iter().map(|name| SMALL.wrapped(name, room, 3)).collect();
         let is_whole = !wrapped.iter().flatten().any(|line| line.contains('…'));

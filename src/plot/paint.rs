@@ -20,7 +20,7 @@ const BASELINE: f64 = 0.35;
 
 /// The ways in which the two back ends need different calls for the same picture.
 #[derive(Clone, Copy)]
-struct Habits {
+struct Quirks {
     /// The font size to ask for, per em.
     size_per_em: f64,
     /// How far below a text's top it puts the baseline, in ems.
@@ -29,9 +29,9 @@ struct Habits {
     joins_lines: bool,
 }
 
-const SVG: Habits = Habits { size_per_em: 1.24, ascent: 0.76, joins_lines: true };
-const BITMAP: Habits =
-    Habits { size_per_em: LINE_HEIGHT, ascent: LINE_HEIGHT / 2.0, joins_lines: false };
+const SVG: Quirks = Quirks { size_per_em: 1.24, ascent: 0.76, joins_lines: true };
+const BITMAP: Quirks =
+    Quirks { size_per_em: LINE_HEIGHT, ascent: LINE_HEIGHT / 2.0, joins_lines: false };
 
 pub fn svg(scene: &Scene, title: &str) -> Result<String> {
     let (width, height) = canvas(scene);
@@ -81,24 +81,24 @@ fn halved(pixels: &[u8], width: usize) -> Vec<u8> {
     half
 }
 
-fn paint(scene: &Scene, mut backend: impl DrawingBackend, habits: Habits) -> Result<()> {
+fn paint(scene: &Scene, mut backend: impl DrawingBackend, quirks: Quirks) -> Result<()> {
     backend.draw_rect((0, 0), fine((WIDTH, scene.bottom)), &PAPER, true).map_err(failed)?;
     for shape in &scene.shapes {
-        paint_shape(shape, &mut backend, habits)?;
+        paint_shape(shape, &mut backend, quirks)?;
     }
     for text in scene.texts.iter().filter(|text| !text.content.is_empty()) {
-        paint_text(text, &mut backend, habits)?;
+        paint_text(text, &mut backend, quirks)?;
     }
     backend.present().map_err(failed)
 }
 
-fn paint_shape(shape: &Shape, backend: &mut impl DrawingBackend, habits: Habits) -> Result<()> {
+fn paint_shape(shape: &Shape, backend: &mut impl DrawingBackend, quirks: Quirks) -> Result<()> {
     match shape {
         Shape::Line { points, width, colour } => {
             let stroke = colour.stroke_width(length(*width));
             let mut path: Vec<_> = points.iter().copied().map(fine).collect();
             path.dedup();
-            if habits.joins_lines {
+            if quirks.joins_lines {
                 backend.draw_path(path, &stroke)
             } else {
                 path.windows(2).try_for_each(|ends| {
@@ -123,9 +123,9 @@ fn paint_shape(shape: &Shape, backend: &mut impl DrawingBackend, habits: Habits)
     .map_err(failed)
 }
 
-fn paint_text(text: &Text, backend: &mut impl DrawingBackend, habits: Habits) -> Result<()> {
+fn paint_text(text: &Text, backend: &mut impl DrawingBackend, quirks: Quirks) -> Result<()> {
     let Text { place: (x, y), font, .. } = *text;
-    let shift = (BASELINE - habits.ascent) * font.size;
+    let shift = (BASELINE - quirks.ascent) * font.size;
     let (top, turn) = match text.upright {
         true => ((x + shift, y), FontTransform::Rotate270),
         false => ((x, y + shift), FontTransform::None),
@@ -135,7 +135,7 @@ fn paint_text(text: &Text, backend: &mut impl DrawingBackend, habits: Habits) ->
         Anchor::Middle => HPos::Center,
         Anchor::End => HPos::Right,
     };
-    let face = font.sized(font.size * FINE * habits.size_per_em).transform(turn);
+    let face = font.sized(font.size * FINE * quirks.size_per_em).transform(turn);
     let style = face.color(&text.colour).pos(Pos::new(anchor, VPos::Top));
     backend.draw_text(&text.content, &style, fine(top)).map_err(failed)
 }

@@ -24,20 +24,20 @@ const PALETTE: [Colour; 8] = [
 ];
 
 const MARKERS: [Marker; 5] =
-    [Marker::Disc, Marker::Square, Marker::Peak, Marker::Diamond, Marker::Trough];
+    [Marker::Disc, Marker::Square, Marker::TriangleUp, Marker::Diamond, Marker::TriangleDown];
 
 pub const COLOURS: usize = PALETTE.len();
 
 /// The two counts have no common factor, so this many groups differ in colour or in shape.
-pub const LOOKS: usize = PALETTE.len() * MARKERS.len();
+pub const DISTINCT_GROUPS: usize = PALETTE.len() * MARKERS.len();
 
 #[derive(Clone, Copy, Debug)]
 pub enum Marker {
     Disc,
     Square,
-    Peak,
+    TriangleUp,
     Diamond,
-    Trough,
+    TriangleDown,
 }
 
 impl Marker {
@@ -46,9 +46,9 @@ impl Marker {
         match self {
             Self::Disc => &[],
             Self::Square => &[(-0.9, -0.9), (0.9, -0.9), (0.9, 0.9), (-0.9, 0.9)],
-            Self::Peak => &[(0.0, -1.3), (1.25, 0.95), (-1.25, 0.95)],
+            Self::TriangleUp => &[(0.0, -1.3), (1.25, 0.95), (-1.25, 0.95)],
             Self::Diamond => &[(0.0, -1.3), (1.2, 0.0), (0.0, 1.3), (-1.2, 0.0)],
-            Self::Trough => &[(0.0, 1.3), (1.25, -0.95), (-1.25, -0.95)],
+            Self::TriangleDown => &[(0.0, 1.3), (1.25, -0.95), (-1.25, -0.95)],
         }
     }
 }

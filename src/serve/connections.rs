@@ -14,7 +14,7 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::Semaphore;
 use tokio::time::{sleep, timeout};
 
-use super::limits::{GRACE, MAX_CONNECTIONS, MAX_HEAD, PATIENCE};
+use super::limits::{GRACE, MAX_CONNECTIONS, MAX_HEAD, TIMEOUT};
 use crate::{Error, Result};
 
 /// The pause after a failure to accept, which most likely comes from a lack of descriptors.
@@ -23,7 +23,7 @@ const BACK_OFF: Duration = Duration::from_millis(50);
 /// Answers until `stop` is ready, and then lets the requests under way finish.
 pub async fn serve(listener: TcpListener, router: Router, stop: impl Future) -> Result<()> {
     let mut http = http1::Builder::new();
-    http.timer(TokioTimer::new()).header_read_timeout(PATIENCE).max_header_size(MAX_HEAD);
+    http.timer(TokioTimer::new()).header_read_timeout(TIMEOUT).max_header_size(MAX_HEAD);
     let (open, places) = (GracefulShutdown::new(), Arc::new(Semaphore::new(MAX_CONNECTIONS)));
     let mut stop = pin!(stop);
     loop {
@@ -54,7 +54,7 @@ async fn accept(listener: &TcpListener) -> io::Result<TcpStream> {
     stream.set_nodelay(true)?;
     // hyper would wait for ever for a client that does not read its response.
     #[cfg(target_os = "linux")]
-    socket2::SockRef::from(&stream).set_tcp_user_timeout(Some(PATIENCE))?;
+    socket2::SockRef::from(&stream).set_tcp_user_timeout(Some(TIMEOUT))?;
     Ok(stream)
 }
 

@@ -18,13 +18,13 @@ const PREDICTION: &str = "prediction";
 const PROBABILITIES: &str = "probabilities";
 
 #[derive(Deserialize)]
-struct Inference {
+struct InferenceRequest {
     id: Option<String>,
     #[serde(default)]
     parameters: Map<String, Value>,
     inputs: Vec<Tensor>,
     #[serde(default)]
-    outputs: Vec<Wanted>,
+    outputs: Vec<RequestedOutput>,
 }
 
 #[derive(Deserialize)]
@@ -39,7 +39,7 @@ struct Tensor {
 }
 
 #[derive(Deserialize)]
-struct Wanted {
+struct RequestedOutput {
     name: String,
     #[serde(default)]
     parameters: Map<String, Value>,
@@ -90,7 +90,7 @@ pub fn infer(model: &Model, request: &Request) -> Reply {
         |cause: String| wrong_call(format!("the body is no inference request: {cause}"));
     // Python's clients write a gap as `NaN`.
     let head = standard_json(str::from_utf8(head).map_err(|cause| malformed(cause.to_string()))?);
-    let Inference { id, parameters, inputs, mut outputs } =
+    let InferenceRequest { id, parameters, inputs, mut outputs } =
         serde_json::from_str(&head).map_err(|cause| malformed(cause.to_string()))?;
 
     let mut columns: Vec<(String, Cells)> = Vec::new();
@@ -115,7 +115,9 @@ pub fn infer(model: &Model, request: &Request) -> Reply {
     if outputs.is_empty() {
         let names =
             [PREDICTION].into_iter().chain(model.has_probabilities.then_some(PROBABILITIES));
-        outputs.extend(names.map(|name| Wanted { name: name.into(), parameters: Map::new() }));
+        outputs.extend(
+            names.map(|name| RequestedOutput { name: name.into(), parameters: Map::new() }),
+        );
     } else if outputs.len() > 2 {
         return Err(wrong_call("ask for each output once at most").into());
     }
@@ -126,7 +128,7 @@ pub fn infer(model: &Model, request: &Request) -> Reply {
         false => model.pipeline.predict(&sheet)?,
     };
     let (mut tensors, mut bytes) = (Vec::new(), Vec::new());
-    for Wanted { name, parameters: own } in &outputs {
+    for RequestedOutput { name, parameters: own } in &outputs {
         let is_binary = own.get("binary_data").or(parameters.get("binary_data_output"));
         let sink = (is_binary == Some(&Value::Bool(true))).then_some(&mut bytes);
         tensors.push(output(name, &predictions, sink)?);

@@ -21,7 +21,7 @@ pub const MAX_CELLS: usize = 10_000_000;
 /// Explaining a row takes thousands of predictions.
 pub const MAX_EXPLAINED: usize = 100;
 /// The time for a head to come, for a body to come, for work to start, and for a client to read on.
-pub const PATIENCE: Duration = Duration::from_secs(10);
+pub const TIMEOUT: Duration = Duration::from_secs(10);
 /// How long requests get to finish when the server stops.
 pub const GRACE: Duration = Duration::from_secs(30);
 
@@ -60,7 +60,7 @@ impl Capacity {
         };
         let mut body = axum::extract::Request::new(body);
         DefaultBodyLimit::max(MAX_BODY).apply(&mut body);
-        match timeout(PATIENCE, Bytes::from_request(body, &())).await {
+        match timeout(TIMEOUT, Bytes::from_request(body, &())).await {
             Ok(Ok(bytes)) => Ok((Request::from_parts(head, bytes), permit)),
             Ok(Err(cause)) if cause.status() == StatusCode::PAYLOAD_TOO_LARGE => Err(too_large()),
             Ok(Err(cause)) => Err(Refusal::new(cause.status(), cause)),
@@ -70,7 +70,7 @@ impl Capacity {
 
     /// Does the work on a thread of its own, when its turn has come.
     pub async fn queue(&self, work: impl FnOnce() -> Reply + Send + 'static) -> Reply {
-        let turn = timeout(PATIENCE, self.workers.clone().acquire_owned()).await;
+        let turn = timeout(TIMEOUT, self.workers.clone().acquire_owned()).await;
         let turn = turn.map_err(|_| busy())?;
         let task = tokio::task::spawn_blocking(move || {
             let _turn = turn;
@@ -81,7 +81,7 @@ impl Capacity {
 }
 
 /// Does short work on this thread.
-pub fn at_once(work: impl FnOnce() -> Reply) -> Reply {
+pub fn run_inline(work: impl FnOnce() -> Reply) -> Reply {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(bug()))
 }
 

@@ -16,7 +16,7 @@ use serde_json::json;
 
 use super::guard::Guard;
 use super::http::{Refusal, Reply, Request, Response, json};
-use super::limits::{Capacity, at_once};
+use super::limits::{Capacity, run_inline};
 use super::metrics::Metrics;
 use super::models::{Model, Models};
 use super::{catalogue, inference, openapi, page, predict};
@@ -27,7 +27,7 @@ const FEW_BYTES: usize = 4 << 10;
 /// Work that is shorter than this may hold up the other connections of its thread.
 const QUICK: Duration = Duration::from_millis(1);
 
-type Act<T> = fn(&T, &Request) -> Reply;
+type Handler<T> = fn(&T, &Request) -> Reply;
 
 #[derive(Clone, Copy)]
 enum Action {
@@ -35,13 +35,13 @@ enum Action {
     Metrics,
     Mcp,
     /// A view of all the models.
-    Models(Act<Models>),
+    Models(Handler<Models>),
     /// A view of the model that the path names.
-    Model(Act<Model>),
+    Model(Handler<Model>),
     /// Work for that model, which is often quick.
-    Predict(Act<Model>),
+    Predict(Handler<Model>),
     /// Work for that model, which is slow.
-    Explain(Act<Model>),
+    Explain(Handler<Model>),
     Refuse(StatusCode, &'static str),
 }
 
@@ -143,16 +143,16 @@ impl App {
             Action::Health => unreachable!("it is answered above"),
             Action::Metrics => Ok(self.metrics.render(&self.models.all())),
             Action::Mcp => self.mcp(request).await,
-            Action::Models(act) => at_once(|| act(&self.models, &request)),
-            Action::Model(act) => at_once(|| act(&*model?, &request)),
-            Action::Predict(act) if request.body().len() <= FEW_BYTES => {
-                self.predict_few(act, model?, request).await
+            Action::Models(run) => run_inline(|| run(&self.models, &request)),
+            Action::Model(run) => run_inline(|| run(&*model?, &request)),
+            Action::Predict(run) if request.body().len() <= FEW_BYTES => {
+                self.predict_few(run, model?, request).await
             }
-            Action::Predict(act) | Action::Explain(act) => {
+            Action::Predict(run) | Action::Explain(run) => {
                 let model = model?;
                 let work = move || {
                     let _upload = upload;
-                    act(&model, &request)
+                    run(&model, &request)
                 };
                 self.capacity.queue(work).await
             }
@@ -162,15 +162,15 @@ impl App {
 
     /// Handing a row to another thread takes longer than most models take to predict it. So it is
     /// predicted here, if the model was quick the last time.
-    async fn predict_few(&self, act: Act<Model>, model: Arc<Model>, request: Request) -> Reply {
+    async fn predict_few(&self, run: Handler<Model>, model: Arc<Model>, request: Request) -> Reply {
         let is_quick = model.was_quick.load(Relaxed);
         let work = move || {
             let start = Instant::now();
-            let response = act(&model, &request)?;
+            let response = run(&model, &request)?;
             model.was_quick.store(start.elapsed() < QUICK, Relaxed);
             Ok(response)
         };
-        if is_quick { at_once(work) } else { self.capacity.queue(work).await }
+        if is_quick { run_inline(work) } else { self.capacity.queue(work).await }
     }
 
     async fn mcp(&self, request: Request) -> Reply {

@@ -25,7 +25,7 @@ pub fn show(report: &mut Report, examples: &Examples) -> Result<()> {
     let mut table = Table::new(header.chain(["Lowest", "at", "Highest", "at"]));
     let what =
         if classes.is_empty() { format!("Mean of {target}") } else { "Share of rows".into() };
-    let cell = insight::alike(relations.iter().flat_map(|it| it.means.iter().copied()));
+    let cell = insight::common_format(relations.iter().flat_map(|it| it.means.iter().copied()));
     let mut pictures = Vec::new();
     for Relation { column, strength, groups, means } in relations.iter().take(MOST_LISTED) {
         let rows_of = |class| {
@@ -36,7 +36,7 @@ pub fn show(report: &mut Report, examples: &Examples) -> Result<()> {
                 .sum::<f64>()
         };
         let rarer = (classes.len() == 2).then(|| usize::from(rows_of(1) <= rows_of(0)));
-        let outputs = insight::telling_outputs(means.view(), rarer);
+        let outputs = insight::outputs_to_show(means.view(), rarer);
         let is_large = |&at: &usize| groups[at].1 as f64 >= LEAST_SHARE * examples.n_rows() as f64;
         let large: Vec<usize> = (0..groups.len()).filter(is_large).collect();
         let first = means.column(outputs[0]).select(ndarray::Axis(0), &large);

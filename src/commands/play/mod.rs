@@ -1,13 +1,13 @@
 //! `mlshop play`.
 
 mod analysis;
-mod thinker;
+mod searcher;
 
 use std::time::Duration;
 
 use clap::ValueEnum;
 
-use self::thinker::Thinker;
+use self::searcher::Searcher;
 use super::Request;
 use super::flags::seconds;
 use crate::Result;
@@ -109,35 +109,35 @@ fn tic_tac_toe(args: &Play, job: &Job) -> Result<Outcome> {
             ));
         }
     };
-    let thinker = Thinker::<TicTacToe>::new(args, 9, job);
+    let searcher = Searcher::<TicTacToe>::new(args, 9, job);
     let mut random = RandomState::new(args.seed);
     let mut opponent = |position: &TicTacToe| {
         let equals = match policy {
             Some(policy) => policy.moves(position),
-            None => thinker.analyse(position)?.best_moves(),
+            None => searcher.analyse(position)?.best_moves(),
         };
         Ok(equals[random.below(equals.len())])
     };
-    play(args, job, &thinker, &mut opponent)
+    play(args, job, &searcher, &mut opponent)
 }
 
 fn connect_four(args: &Play, job: &Job) -> Result<Outcome> {
-    let thinker = Thinker::<ConnectFour>::new(args, 10, job);
+    let searcher = Searcher::<ConnectFour>::new(args, 10, job);
     let rival = match args.opponent {
-        None | Some(Opponent::Strong) => thinker.clone(),
-        Some(Opponent::Workshop) => thinker.clone().without_evaluation(),
+        None | Some(Opponent::Strong) => searcher.clone(),
+        Some(Opponent::Workshop) => searcher.clone().without_evaluation(),
         Some(_) => {
             return Err(wrong_call("the opponents in Connect Four are workshop and strong"));
         }
     };
-    play(args, job, &thinker, &mut |position| Ok(rival.best_move(position)?.choice))
+    play(args, job, &searcher, &mut |position| Ok(rival.best_move(position)?.choice))
 }
 
 /// Plays or analyses. Hints and analysis come from `adviser`, whoever the opponent is.
 fn play<G: Board>(
     args: &Play,
     job: &Job,
-    adviser: &Thinker<G>,
+    adviser: &Searcher<G>,
     opponent: &mut dyn FnMut(&G) -> Result<usize>,
 ) -> Result<Outcome> {
     let start = args.moves.as_deref().unwrap_or_default().parse::<History<G>>();

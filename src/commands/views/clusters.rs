@@ -43,19 +43,19 @@ pub fn report(
     if let Some((name, value)) = *figure {
         report.field(name, value).fact(title(name), Cell::from(value));
     }
-    choice(&mut report, clustering);
+    show_search(&mut report, clustering);
 
     let mut shown: Vec<usize> = (0..sizes.len()).collect();
     shown.sort_by(|&a, &b| sizes[b].cmp(&sizes[a]));
     shown.truncate(MOST_SHOWN);
     shown.sort_unstable();
-    describe(&mut report, clustering, &profiles, &shown);
+    show_profiles(&mut report, clustering, &profiles, &shown);
     label_shares(&mut report, clustering, &shown);
     if with_pictures && !shown.is_empty() {
         pictures(&mut report, clustering, &shown);
     }
     report.field("scores", Map::new());
-    scores.iter().for_each(|scores| judge(&mut report, scores, noise));
+    scores.iter().for_each(|scores| show_scores(&mut report, scores, noise));
     report.field("labels", labels.iter().copied().map(number).collect::<Vec<_>>());
 
     report
@@ -65,7 +65,7 @@ fn title(name: &str) -> String {
     name[..1].to_uppercase() + &name[1..].replace('_', " ")
 }
 
-fn choice(report: &mut Report, Clustering { tried, sizes, .. }: &Clustering) {
+fn show_search(report: &mut Report, Clustering { tried, sizes, .. }: &Clustering) {
     let (Some((first, _)), Some((last, _))) = (tried.first(), tried.last()) else { return };
     let fields =
         tried.iter().map(|(count, score)| json!({ "clusters": count, "silhouette": score }));
@@ -95,7 +95,7 @@ fn choice(report: &mut Report, Clustering { tried, sizes, .. }: &Clustering) {
     report.table(table).picture("choice", picture.axes("Clusters", "Silhouette"));
 }
 
-fn describe(
+fn show_profiles(
     report: &mut Report,
     Clustering { sizes, labels, .. }: &Clustering,
     profiles: &[(&str, Vec<Typical>)],
@@ -174,7 +174,7 @@ fn cell(typical: &Typical) -> Cell {
     }
 }
 
-fn judge(report: &mut Report, scores: &[(&str, f64)], noise: usize) {
+fn show_scores(report: &mut Report, scores: &[(&str, f64)], noise: usize) {
     report.field("scores", by_name(scores));
     let mut table = Table::new(["", "Score", "How to read it"]);
     for &(name, score) in scores {

@@ -37,7 +37,7 @@ pub fn leak_question(leaks: &[String], target: &str) -> Option<String> {
 pub fn reliance(report: &mut Report, reliance: &Reliance, noun: &str, most: usize) {
     let Reliance { loss, baseline, n_rows, increases, .. } = reliance;
     let shown = &increases[..increases.len().min(most)];
-    let (title, cell) = (format!("Rise in {loss}"), alike(shown.iter().map(|it| it.1)));
+    let (title, cell) = (format!("Rise in {loss}"), common_format(shown.iter().map(|it| it.1)));
     let mut table = Table::new(["Column", &title]);
     for (name, increase) in shown {
         table.row([name.into(), cell(*increase)]);
@@ -51,7 +51,7 @@ pub fn reliance(report: &mut Report, reliance: &Reliance, noun: &str, most: usiz
         "This is how much the {loss}{floor}, which is {} on {}, rises when a column is shuffled \
          among them. Near 0, the model does as well without the column, perhaps as another says \
          the same. It does not show cause.",
-        alike([*baseline])(*baseline),
+        common_format([*baseline])(*baseline),
         counted(*n_rows, noun),
     ));
     let (names, bars) = (shown.iter().map(|it| &*it.0), Bars::new("", shown.iter().map(|it| it.1)));
@@ -84,10 +84,10 @@ fn partial_dependence(report: &mut Report, pipeline: &Pipeline, dependences: &[D
     let class = (!classes.is_empty()).then_some("Class");
     let mut table =
         Table::new(["Column"].into_iter().chain(class).chain(["Lowest", "at", "Highest", "at"]));
-    let cell = alike(dependences.iter().flat_map(|it| it.means.iter().copied()));
+    let cell = common_format(dependences.iter().flat_map(|it| it.means.iter().copied()));
     let mut pictures = Vec::new();
     for Dependence { column, column_type, labels, grid, means, .. } in dependences {
-        let outputs = telling_outputs(means.view(), pipeline.rarer_class());
+        let outputs = outputs_to_show(means.view(), pipeline.rarer_class());
         let name = |output: usize| classes.get(output).cloned().unwrap_or_default();
         let (first, ends) = (means.column(outputs[0]), extremes(means.column(outputs[0])));
         let ends = ends.into_iter().flat_map(|at| [cell(first[at]), (&labels[at]).into()]);
@@ -153,7 +153,7 @@ fn reason(report: &mut Report, number: usize, names: &[String], row: &Reason) {
     let (shown, rest) = order.split_at(order.len().min(MOST_REASONS));
     let value = |at: usize| values[at].as_deref().map_or("(missing)".into(), super::short);
     let sum = |columns: &[usize]| columns.iter().map(|&at| contributions[at]).sum::<f64>();
-    let cell = alike(contributions.iter().copied());
+    let cell = common_format(contributions.iter().copied());
 
     let towards = class
         .as_ref()
@@ -181,7 +181,7 @@ fn reason(report: &mut Report, number: usize, names: &[String], row: &Reason) {
 }
 
 /// The columns of `means` to show: the preferred one, or else those that vary most.
-pub fn telling_outputs(means: ArrayView2<'_, f64>, preferred: Option<usize>) -> Vec<usize> {
+pub fn outputs_to_show(means: ArrayView2<'_, f64>, preferred: Option<usize>) -> Vec<usize> {
     let mut outputs = Vec::from_iter(0..means.ncols());
     outputs.sort_by(|&a, &b| means.column(b).var(0.0).total_cmp(&means.column(a).var(0.0)));
     outputs.truncate(MOST_CLASSES);
@@ -215,7 +215,7 @@ pub fn means_json(means: ArrayView2<'_, f64>, classes: &[String]) -> Value {
 }
 
 /// Writes numbers with the decimals that give the largest of `values` three digits or more.
-pub fn alike(values: impl IntoIterator<Item = f64>) -> impl Fn(f64) -> Cell {
+pub fn common_format(values: impl IntoIterator<Item = f64>) -> impl Fn(f64) -> Cell {
     let largest = values.into_iter().fold(0.0, |most, value| value.abs().max(most));
     move |value| match largest {
         0.0 | 0.1..1.0 => Cell::fixed(value, 3),

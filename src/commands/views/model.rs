@@ -69,7 +69,7 @@ pub fn settings(
 
 /// The importances and the coefficients, if the model has them. The page shows the `most` first,
 /// and prefers the `reliance` on test rows to the trees' own importances.
-pub fn explain(report: &mut Report, pipeline: &Pipeline, reliance: Option<&Reliance>, most: usize) {
+pub fn learned(report: &mut Report, pipeline: &Pipeline, reliance: Option<&Reliance>, most: usize) {
     if let members @ [_, ..] = &pipeline.members()[..] {
         let fields = members
             .iter()

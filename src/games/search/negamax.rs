@@ -33,7 +33,7 @@ struct Level {
 struct Child<G> {
     position: G,
     place: u32,
-    promise: Score,
+    priority: Score,
 }
 
 /// The working state of one call to [`Search`].
@@ -119,7 +119,7 @@ impl<'a, G: Game> Negamax<'a, G> {
         }
 
         let known = self.table.get(position);
-        if let Some(score) = known.and_then(|entry| self.recall(entry, level, window)) {
+        if let Some(score) = known.and_then(|entry| self.table_cutoff(entry, level, window)) {
             return Ok(score);
         }
         let guesses = self.guesses;
@@ -188,7 +188,7 @@ impl<'a, G: Game> Negamax<'a, G> {
 
     /// The stored score, if it settles the question. A guess from another depth never does, so
     /// that the table changes how long a search takes and never what it finds.
-    fn recall(&mut self, entry: Entry, level: Level, window: Window) -> Option<Score> {
+    fn table_cutoff(&mut self, entry: Entry, level: Level, window: Window) -> Option<Score> {
         let depth = usize::from(entry.depth);
         let score = score::postponed(entry.score, level.ply as Score);
         let applies = depth == level.depth || (entry.proven && depth < level.depth);
@@ -203,27 +203,30 @@ impl<'a, G: Game> Negamax<'a, G> {
         })
     }
 
-    /// The move that was best last time, then the others by how they look at a glance.
+    /// The move that was best last time, then the others by their static scores.
     fn ordered_children(&mut self, position: &G, ply: usize, best: Option<u32>) -> Vec<Child<G>> {
         let mut children = self.spare_lists.pop().unwrap_or_default();
         children.extend(position.successors().zip(0..).map(|((_, next), place)| {
             let was_best = best == Some(place);
-            let promise =
-                if was_best { INFINITY } else { self.glance(position.turn(), &next, ply + 1) };
-            Child { position: next, place, promise }
+            let priority = if was_best {
+                INFINITY
+            } else {
+                self.static_score(position.turn(), &next, ply + 1)
+            };
+            Child { position: next, place, priority }
         }));
-        children.sort_by_key(|child| Reverse(child.promise));
+        children.sort_by_key(|child| Reverse(child.priority));
         children
     }
 
     fn leaf(&mut self, player: Player, position: &G, ply: usize) -> Score {
         self.positions += 1;
         self.guesses += u64::from(!position.status().is_over());
-        self.glance(player, position, ply)
+        self.static_score(player, position, ply)
     }
 
     /// The score for `player` without looking ahead.
-    fn glance(&self, player: Player, position: &G, ply: usize) -> Score {
+    fn static_score(&self, player: Player, position: &G, ply: usize) -> Score {
         let (side, score) = match position.status() {
             Status::Draw => return 0,
             Status::Won(winner) => (winner, win_in(ply)),

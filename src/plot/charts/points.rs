@@ -88,7 +88,7 @@ pub fn scatter(scene: &mut Scene, titles: &Titles, series: &[Series], diagonal: 
 
 /// Draws the legend, and returns the points that can be drawn, by group.
 fn finite_points(scene: &mut Scene, series: &[Series]) -> Vec<Vec<(f64, f64)>> {
-    let series = scene.first(series, style::LOOKS, "groups");
+    let series = scene.first(series, style::DISTINCT_GROUPS, "groups");
     scene.legend(series.iter().map(|series| &series.name), Key::Marker);
     let mut groups: Vec<_> = series.iter().map(|series| series.points.clone()).collect();
     let mut left_out = 0;

@@ -10,13 +10,13 @@ use crate::wording::grouped;
 const POSITION_LIMIT: u64 = 50_000_000;
 
 #[derive(Clone)]
-pub struct Thinker<'a, G> {
+pub struct Searcher<'a, G> {
     search: Search<G>,
     args: &'a Play,
     job: &'a Job,
 }
 
-impl<'a, G: Game> Thinker<'a, G> {
+impl<'a, G: Game> Searcher<'a, G> {
     pub fn new(args: &'a Play, default_depth: usize, job: &'a Job) -> Self {
         let search = match (args.depth, args.seconds) {
             (None, Some(time)) => Search::for_time(time),
@@ -34,11 +34,11 @@ impl<'a, G: Game> Thinker<'a, G> {
     }
 
     pub fn best_move(&self, position: &G) -> Result<Reply<G::Move>> {
-        self.think(|| self.search.best_move(position)).inspect(|reply| self.own_up(reply.effort))
+        self.think(|| self.search.best_move(position)).inspect(|reply| self.note_cut(reply.effort))
     }
 
     pub fn analyse(&self, position: &G) -> Result<Analysis<G::Move>> {
-        self.think(|| self.search.analyse(position)).inspect(|found| self.own_up(found.effort()))
+        self.think(|| self.search.analyse(position)).inspect(|found| self.note_cut(found.effort()))
     }
 
     fn think<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
@@ -46,7 +46,7 @@ impl<'a, G: Game> Thinker<'a, G> {
     }
 
     /// Says so if the search did not get as deep as was asked.
-    fn own_up(&self, effort: Effort) {
+    fn note_cut(&self, effort: Effort) {
         let Some(asked) = self.args.depth.filter(|_| effort.cut_short) else { return };
         let limit = match self.args.seconds {
             Some(_) => "the time ran out".into(),
