@@ -79,7 +79,7 @@ impl Request for Explain {
             views::insight::explanation(&mut report, &pipeline, explanation);
         }
         if let Some(mut reasons) = reasons {
-            // Both read the same table, and have much the same to say of it.
+            // Both logs are about the same table, so drop what the first has said.
             if let Some(Explanation { log, .. }) = &explanation {
                 reasons.log.notes.retain(|note| !log.notes.contains(note));
                 reasons.log.warnings.clear();

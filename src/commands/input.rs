@@ -245,8 +245,8 @@ fn pass_on(notes: &[Note], job: &Job) {
     notes.iter().for_each(|note| if note.is_warning() { job.warn(note) } else { job.note(note) });
 }
 
-/// What a message has in common with its like for other rows: the columns that it starts with, and
-/// its first words after them.
+/// A key under which messages that differ only in their rows and counts are equal: the columns that
+/// the message starts with, and its first words after them.
 fn message_kind(message: &str) -> String {
     let (columns, rest) =
         message.split_at(message.find("\": ").or(message.find("\" has")).unwrap_or(0));

@@ -32,7 +32,7 @@ pub fn parse<R: DeserializeOwned + JsonSchema>(keywords: &Value) -> crate::Resul
         let (unknown, known) = (quoted(unknown), known.join(", "));
         return Err(wrong_call(format!("there is no option {unknown}; the options are {known}")));
     }
-    // serde does not say whose value it refused: it is the one without which that fault goes.
+    // serde does not name the key whose value it refused. Find the key whose removal ends the error.
     let is_to_blame = |key: &&String| {
         let mut others = given.clone();
         others.shift_remove(*key);

@@ -63,7 +63,7 @@ pub struct Tune {
     out: Out,
 }
 
-/// The values stay together here, since they may name further parameters.
+/// [`Tune::given_grid`] splits the values later, since `a=1,2,b=3` names a second parameter.
 fn axis(text: &str) -> Result<(String, Vec<String>), &'static str> {
     let malformed = |_| "write it as NAME=V1,V2,..., such as max_depth=4,8,none";
     flags::setting(text).map(|(name, values)| (name, vec![values])).map_err(malformed)

@@ -45,7 +45,7 @@ impl Job {
     /// Marks a file as an input, which no output may replace. `-` is standard input.
     pub(crate) fn protect(&self, input: &Path) {
         self.cite("File", input.display());
-        // Where the system has such a link, it leads to a file that was redirected to us.
+        // If standard input is redirected from a file, `/dev/stdin` links to that file.
         let input = if input == Path::new("-") { Path::new("/dev/stdin") } else { input };
         let path = self.host.resolve(input, Access::Read).ok();
         let file = path.and_then(|path| fs::canonicalize(path).ok()).filter(|path| path.is_file());

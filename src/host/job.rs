@@ -23,7 +23,7 @@ pub struct Outcome {
     pub model: Option<Pipeline>,
     /// What was guessed, left out or written.
     pub notes: Vec<String>,
-    /// Doubts about the result.
+    /// What may be wrong with the result.
     pub warnings: Vec<String>,
 }
 
@@ -76,7 +76,7 @@ impl Job {
         Self { host, record: Arc::default() }
     }
 
-    /// The record is whole at all times, so a panic elsewhere does not spoil it.
+    /// Poisoning is ignored, since no panic can leave the record half updated.
     pub(super) fn record(&self) -> MutexGuard<'_, Record> {
         self.record.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -93,7 +93,7 @@ impl Job {
         self.record().context.warnings.push(message);
     }
 
-    /// Records where the result came from, for a saved page. The user who asked knows it already.
+    /// Records where the result came from, which only a saved page shows.
     pub(crate) fn cite(&self, label: &'static str, value: impl Display) {
         let (fact, facts) = ((label, value.to_string()), &mut self.record().context.facts);
         if !facts.contains(&fact) {
@@ -172,7 +172,7 @@ impl Job {
         Ok(self.finish(report))
     }
 
-    /// As [`present`](Self::present), without showing it, as standard output carries a table.
+    /// Only saves the report, for when standard output carries a table.
     pub(crate) fn present_unseen(&self, mut report: Report, out: &Out) -> Result<Outcome> {
         report.set_context(self.record().context.clone());
         self.save(&report, out)?;

@@ -41,7 +41,7 @@ pub trait Host: Send + Sync + 'static {
         None
     }
 
-    /// The most cells that a sparse table may have with its gaps, each of which takes memory.
+    /// The most cells that a table may have, counting those that its rows leave out.
     #[doc(hidden)]
     fn max_cells(&self) -> Option<usize> {
         None
@@ -158,7 +158,7 @@ pub enum Extra {
 pub enum Event<'a> {
     /// Something was guessed, left out or written.
     Note(&'a str),
-    /// There is a doubt about the result.
+    /// Something may be wrong with the result.
     Warning(&'a str),
     /// A part of the result is known, such as one model's score in a comparison.
     Interim(&'a str),

@@ -131,7 +131,7 @@ fn boosted<'g>(rows: Value<'g>, booster: &Booster) -> Value<'g> {
     }
 }
 
-/// What the last layer of a perceptron has before its activation.
+/// The outputs of a perceptron's last layer, before its activation.
 fn raw_outputs<'g>(rows: Value<'g>, network: &Network) -> Result<Value<'g>> {
     let activations = network
         .dense_activations()

@@ -12,7 +12,7 @@ pub const ML: &str = "ai.onnx.ml";
 
 pub struct Graph {
     proto: RefCell<proto::Graph>,
-    /// What the names of inner values start with, and those of inputs do not.
+    /// The prefix of intermediate values' names. No input's name starts with it.
     prefix: String,
     count: Cell<usize>,
 }
@@ -191,7 +191,7 @@ impl<'g> Value<'g> {
         table.within(self.graph).binary("Gather", self)
     }
 
-    /// A matrix with the `rows` of constants in its columns: `self · rowsᵀ`.
+    /// The matrix product `self · rowsᵀ`.
     pub fn dot_rows(self, rows: Array2<f64>) -> Self {
         self.binary("MatMul", rows.reversed_axes())
     }

@@ -1,7 +1,7 @@
 //! A supervised pipeline as an ONNX model, preparation included.
 //!
-//! The graph computes in doubles, and wherever a comparison follows, with the pipeline's own
-//! operations in its own order. So a value on a threshold falls on the same side.
+//! The graph computes in doubles. Values that are compared with a threshold are computed by the
+//! pipeline's own operations in the same order, so that they fall on the same side of it.
 
 mod distances;
 mod estimators;

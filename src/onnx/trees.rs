@@ -55,8 +55,8 @@ pub fn booster<'g>(features: Value<'g>, booster: &Booster) -> Value<'g> {
             };
             let [left, right] = split.children;
             let [yes, no] = if true_is_left { [left, right] } else { [right, left] };
-            // A set is a chain of tests, which all but the last have another test for "no". An
-            // empty set still has to sort out NaN, so it tests for what no row holds.
+            // A set of categories becomes a chain of equality tests, linked by their "no" sides. An
+            // empty set must still route NaN, so it tests for a value that no row holds.
             let last = values.pop().unwrap_or(f64::INFINITY);
             let (feature, missing_is_true) = (split.feature, split.missing_left == true_is_left);
             let mut branch =
@@ -102,7 +102,7 @@ struct NodeId {
     node: usize,
 }
 
-/// A node that compares a feature with `value`, or with the mode `LEAF` a leaf.
+/// A comparison of a feature with `value`, or a leaf if the mode is `LEAF`.
 #[derive(Clone, Copy)]
 struct Node {
     id: NodeId,

@@ -198,8 +198,8 @@ impl Report {
         html::render(self)
     }
 
-    /// Keeps the context if it names a source. An activity's does not, and its notes are only of
-    /// the files that were written.
+    /// Ignores a context that names no source. That is an activity's, whose notes only list the
+    /// files that were written.
     #[cfg(feature = "cli")]
     pub(crate) fn set_context(&mut self, context: Context) {
         if !context.facts.is_empty() {

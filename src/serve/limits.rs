@@ -20,7 +20,7 @@ pub const MAX_ROWS: usize = 100_000;
 pub const MAX_CELLS: usize = 10_000_000;
 /// Explaining a row takes thousands of predictions.
 pub const MAX_EXPLAINED: usize = 100;
-/// The time for a head to come, for a body to come, for work to start, and for a client to read on.
+/// The longest wait for the headers, the body, a free worker, or a client to read its response.
 pub const TIMEOUT: Duration = Duration::from_secs(10);
 /// How long requests get to finish when the server stops.
 pub const GRACE: Duration = Duration::from_secs(30);

@@ -15,7 +15,7 @@ use crate::pipeline::{Input, Pipeline};
 use crate::wording::quoted;
 use crate::{Error, Persist, Result};
 
-/// A request keeps the one it began with, even if it is replaced meanwhile.
+/// A loaded model. A request holds its own `Arc`, so a reload does not disturb it.
 #[derive(Clone)]
 pub struct Model {
     pub name: String,
@@ -184,7 +184,7 @@ impl Model {
     }
 }
 
-/// A hidden file is not one: programs that copy files give such names to unfinished copies.
+/// Hidden files are skipped, since programs that copy files give such names to unfinished copies.
 fn is_model(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().as_encoded_bytes();
     name.ends_with(b".model") && !name.starts_with(b".") && path.is_file()

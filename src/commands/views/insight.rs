@@ -33,7 +33,7 @@ pub fn leak_question(leaks: &[String], target: &str) -> Option<String> {
     ))
 }
 
-/// The `most` important columns, by permutation on rows that are each a `noun`.
+/// The `most` columns of highest permutation importance. `noun` is what the text calls a row.
 pub fn reliance(report: &mut Report, reliance: &Reliance, noun: &str, most: usize) {
     let Reliance { loss, baseline, n_rows, increases, .. } = reliance;
     let shown = &increases[..increases.len().min(most)];

@@ -12,7 +12,7 @@ use crate::wording::{counted, grouped};
 
 const MOST_SHOWN: usize = 30;
 
-/// The candidates go by their values of the parameters that `vary`, or else by their models.
+/// Each candidate is labelled with its values of the parameters in `vary`, or else with its model.
 pub fn report(
     subject: &str,
     ranking: &Ranking,
@@ -149,7 +149,7 @@ fn title(scoring: Scoring) -> &'static str {
     }
 }
 
-/// People read a loss, where the ranking has its negative.
+/// A `neg_` score is shown as the positive loss.
 fn as_shown(scoring: Scoring, score: f64) -> f64 {
     if scoring.to_string().starts_with("neg_") { score.abs() } else { score }
 }

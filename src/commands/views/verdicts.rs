@@ -57,7 +57,7 @@ fn overfitting(model: &str, test: &Evaluation, train: &Evaluation) -> Option<Str
     let (score, seen) = (test.scores.main(), train.scores.main().value);
     let (gap, (low, high)) = (seen - score.value, interval(score));
     let overfits = match memorises(model) {
-        // Its perfect training score is by design, and no fault unless it is all that it learned.
+        // A forest fits its training rows by design, so it overfits only if the baseline is as good.
         true if seen >= 0.99 => gap > WIDE_GAP && low <= test.baseline.main().value,
         true => gap > WIDE_GAP,
         // It stops by its own held-out rows, so a gap is no sign that it should have stopped sooner.
