@@ -121,7 +121,7 @@ fn it_works_without_the_target_and_on_clusters() {
         .prints("Row 2");
     sandbox.run("explain m t.csv --limit 2").fails(2, "need --rows");
     sandbox.run("explain m t.csv --rows --limit 0").fails(2, "at least 1");
-    sandbox.run("explain m t.csv --rows --output t.csv").fails(2, "t.csv");
+    sandbox.run("explain m t.csv --rows --output t.csv").fails(2, "it is an input");
 }
 
 #[test]
@@ -167,5 +167,5 @@ fn describe_relates_each_column_to_the_target() {
         .run("describe t.csv --target g --out pictures")
         .ok()
         .prints("How each column relates to g");
-    sandbox.run("describe t.csv --target z").fails(2, "z");
+    sandbox.run("describe t.csv --target z").fails(2, "there is no column \"z\"");
 }

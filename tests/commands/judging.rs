@@ -84,7 +84,7 @@ fn a_forest_overfits_only_if_its_training_score_is_all_that_it_has() {
     let forest = "--set n_estimators=30 --json";
     let wine = Sandbox::new().run(&format!("train @red-wine --target quality {forest}")).json();
     assert!(wine["train"]["accuracy"].as_f64() > Some(0.99));
-    assert!(wine["test"]["accuracy"].as_f64() < Some(0.8));
+    assert!(wine["test"]["accuracy"].as_f64().unwrap() < 0.8);
     assert!(!verdicts(&wine).contains("overfits"));
     let noise = noise().run(&format!("train t.csv --target y {forest}")).json();
     assert!(verdicts(&noise).contains("overfits") && verdicts(&noise).contains("min_samples_leaf"));

@@ -52,7 +52,7 @@ fn gaps_are_filled_from_the_training_rows() {
 }
 
 #[test]
-fn predictions_stay_level_with_rows_of_empty_cells() {
+fn a_row_of_empty_cells_gets_its_own_prediction() {
     let sandbox = with_table("x,kind,y\n1,b,10.5\n2,a,20.5\n4,b,40.5\n100,b,1000.5\n");
     sandbox.run("train t.csv --target y --model linear --test-size 0 --save m").ok();
     let rows = "x,kind,id\n,,\n1,a,p\n,\n\n2,a,q\n,,\n";

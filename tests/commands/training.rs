@@ -18,7 +18,8 @@ fn every_embedded_set_needs_only_a_target() {
         let printed = Sandbox::new().run(&call).fails(0, &format!("the task is {task}")).json();
         let score = if task == "regression" { "r2" } else { "accuracy" };
         assert_eq!(printed["model"], "forest");
-        assert!(printed["test"][score].as_f64() > printed["baseline"][score].as_f64(), "{set}");
+        let score_of = |part: &str| printed[part][score].as_f64().unwrap();
+        assert!(score_of("test") > score_of("baseline"), "{set}");
     }
 }
 
