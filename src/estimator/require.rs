@@ -23,6 +23,10 @@ pub(crate) fn non_negative(name: &str, value: f64) -> Result<()> {
     that(value.is_finite() && value >= 0.0, name, value, "finite and at least 0")
 }
 
+pub(crate) fn share(name: &str, value: f64) -> Result<()> {
+    that((0.0..1.0).contains(&value), name, value, "at least 0 and below 1")
+}
+
 pub(crate) fn at_least(name: &str, value: usize, least: usize) -> Result<()> {
     that(value >= least, name, value, format_args!("at least {least}"))
 }

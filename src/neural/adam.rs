@@ -1,8 +1,6 @@
 //! The Adam optimiser (Kingma and Ba, 2015), in the form that Keras and scikit-learn share.
 
 use super::math::flush;
-use crate::Result;
-use crate::estimator::require;
 use crate::kernels::vectorised;
 
 /// Far below any useful `epsilon`, and large enough that its square is still a normal number.
@@ -21,13 +19,6 @@ impl Adam {
         Self { learning_rate: 0.001, beta_1: 0.9, beta_2: 0.999, epsilon }
     }
 
-    pub(super) fn validate(&self, learning_rate_name: &str) -> Result<()> {
-        require::positive(learning_rate_name, self.learning_rate)?;
-        require_share("beta_1", self.beta_1)?;
-        require_share("beta_2", self.beta_2)?;
-        require::positive("epsilon", self.epsilon)
-    }
-
     /// The size of step `number`, counted from 1.
     pub(super) fn rate(&self, number: u64) -> f64 {
         let warmed = |beta| 1.0 - libm::pow(beta, number as f64);
@@ -43,10 +34,6 @@ impl Adam {
             epsilon: (self.epsilon as f32).max(f32::MIN_POSITIVE),
         }
     }
-}
-
-pub(super) fn require_share(name: &str, value: f64) -> Result<()> {
-    require::that((0.0..1.0).contains(&value), name, value, "at least 0 and below 1")
 }
 
 #[derive(Clone, Copy)]

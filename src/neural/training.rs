@@ -1,6 +1,6 @@
 //! The settings of a fit, and its loop over epochs.
 
-use super::adam::{Adam, require_share};
+use super::adam::Adam;
 use super::loss::{Tally, Truth};
 use super::trainer::{Batch, Objective, Trainer, require_finite_loss};
 use super::{Epoch, History, Network, Progress, inference};
@@ -89,8 +89,8 @@ impl Training {
         require::at_least("epochs", self.epochs, 1)?;
         require::at_least("batch_size", self.batch_size, 1)?;
         require::at_least("patience", self.patience.unwrap_or(1), 1)?;
-        require_share("validation_split", self.validation_split)?;
-        self.adam.validate("learning_rate")?;
+        require::share("validation_split", self.validation_split)?;
+        require::positive("learning_rate", self.adam.learning_rate)?;
         match (rows as f64 * (1.0 - self.validation_split)) as usize {
             0 => Err(Error::data(format!(
                 "a `validation_split` of {} leaves none of the {rows} rows to learn from",

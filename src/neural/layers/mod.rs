@@ -15,7 +15,6 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::Activation;
-use super::adam::require_share;
 use super::math::volume;
 use super::summary::Shape;
 use crate::estimator::require;
@@ -68,7 +67,7 @@ impl Layer {
         match self {
             Self::Flatten => Ok((vec![volume(input)], None)),
             Self::Dropout { rate } => {
-                require_share("rate", rate)?;
+                require::share("rate", rate)?;
                 working(input, dropout::Dropout::new(rate, volume(input)))
             }
             Self::Dense { units, activation } => {
