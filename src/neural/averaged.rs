@@ -43,7 +43,7 @@ pub(crate) fn fit(
     seed: u32,
 ) -> Result<(Network, usize)> {
     let mut network = untrained(data, seed)?;
-    let (plan, inputs, truth) = (&network.plan, &narrowed(data.rows)?, &truth_of(data));
+    let (plan, inputs, truth) = (&network.plan, &narrowed(data.rows)?, &Truth::of(data));
     let sample_weights = SampleWeights(data.weights);
     let objective = Objective { plan, inputs, truth, sample_weights, scale: 1.0, l2: 0.0 };
     let mut order: Vec<usize> = (0..data.rows.nrows()).collect();
@@ -58,7 +58,7 @@ pub(crate) fn fit(
         let (rows, inputs) = held_out.as_ref()?;
         let (all, outputs) =
             ((0..rows.rows.nrows()).collect::<Vec<_>>(), inference::outputs(plan, weights, inputs));
-        Some(truth_of(*rows).tally(&all, SampleWeights(rows.weights), &outputs).loss)
+        Some(Truth::of(*rows).tally(&all, SampleWeights(rows.weights), &outputs).loss)
     };
 
     let least_share = (STRIDE as f64 / (MEMORY * order.len().div_ceil(batch_size)) as f64).min(1.0);
@@ -103,13 +103,6 @@ fn untrained(data: Training<'_>, seed: u32) -> Result<Network> {
         classes => layers.dense(classes, Activation::Softmax),
     }
     .build(seed)
-}
-
-fn truth_of(data: Training<'_>) -> Truth {
-    match data.labels {
-        [] => Truth::Values(data.values.iter().map(|&value| value as f32).collect()),
-        labels => Truth::Classes(labels.iter().map(|&label| label as usize).collect()),
-    }
 }
 
 /// The columns that a network takes, and those that it gives.

@@ -9,6 +9,7 @@ use super::math::{first_not_finite, flush, volume};
 use super::plan::Stage;
 use super::summary::Shape;
 use super::{Activation, Scores};
+use crate::estimator::Training;
 use crate::estimator::input::require_same_length;
 use crate::kernels::first_largest;
 use crate::{Error, Result};
@@ -61,6 +62,14 @@ mod sealed {
 pub(super) use sealed::Truth;
 
 impl Truth {
+    /// The targets of an estimator's training data.
+    pub(super) fn of(data: Training<'_>) -> Self {
+        match data.labels {
+            [] => Self::Values(data.values.iter().map(|&value| value as f32).collect()),
+            labels => Self::Classes(labels.iter().map(|&label| label as usize).collect()),
+        }
+    }
+
     /// Checks the targets of `rows` rows against the network's `last` layer.
     pub(super) fn new<T: Target>(
         targets: ArrayViewD<'_, T>,

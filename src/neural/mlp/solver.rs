@@ -37,21 +37,12 @@ pub(super) fn fit(
     data: Training<'_>,
     head: (usize, Activation),
 ) -> Result<Perceptron> {
-    let truth = match data.labels {
-        [] => Truth::Values(rounded(data.values)),
-        labels => Truth::Classes(labels.iter().map(|&label| label as usize).collect()),
-    };
-    data.with_random(settings.random_state, |random| train(settings, data, &truth, head, random))
-}
-
-fn rounded(values: &[f64]) -> Vec<f32> {
-    values.iter().map(|&value| value as f32).collect()
+    data.with_random(settings.random_state, |random| train(settings, data, head, random))
 }
 
 fn train(
     settings: &Settings,
     data: Training<'_>,
-    truth: &Truth,
     (units, activation): (usize, Activation),
     random: &mut RandomState,
 ) -> Result<Perceptron> {
@@ -61,10 +52,10 @@ fn train(
         .fold(Network::input([features.ncols()]), |net, &size| net.dense(size, settings.activation))
         .dense(units, activation);
     let plan = Plan::new(layers.input, layers.layers)?;
-    let inputs = narrowed(features)?;
+    let (inputs, truth) = (narrowed(features)?, &Truth::of(data));
 
     let first = first_weights(&plan, settings.activation, random);
-    let mut weights = rounded(&first);
+    let mut weights: Vec<f32> = first.iter().map(|&weight| weight as f32).collect();
     let mut order: Vec<usize> = (0..features.nrows()).collect();
     let held_out = match settings.early_stopping {
         true => Some(HeldOut::take(&mut order, settings, &inputs, random)?),
