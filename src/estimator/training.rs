@@ -170,6 +170,13 @@ impl<'a> Training<'a> {
         }
     }
 
+    /// Each row's own weight times that of its class.
+    pub fn row_weights(&self, per_class: &[f64]) -> Vec<f64> {
+        let own = |row: usize| self.weights.map_or(1.0, |weights| weights[row]);
+        let labels = self.labels.iter().enumerate();
+        labels.map(|(row, &label)| per_class[label as usize] * own(row)).collect()
+    }
+
     /// The same data for a shorter time, which an array view does not allow by itself.
     pub fn reborrow<'b>(self) -> Training<'b>
     where

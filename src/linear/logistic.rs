@@ -93,17 +93,6 @@ impl LogisticRegressionValidParams {
         let is_for_forests = self.class_weight == Some(ClassWeight::BalancedSubsample);
         require::that(!is_for_forests, "class_weight", "balanced_subsample", "balanced or a map")
     }
-
-    /// Each row's own weight times that of its class.
-    fn weights(&self, data: Training<'_>) -> Result<Option<Vec<f64>>> {
-        let Some(class_weight) = &self.class_weight else {
-            return Ok(data.weights.map(<[f64]>::to_vec));
-        };
-        let per_class = class_weight.per_class(data)?;
-        let own = |row| data.weights.map_or(1.0, |weights| weights[row]);
-        let labels = data.labels.iter().enumerate();
-        Ok(Some(labels.map(|(row, &label)| own(row) * per_class[label as usize]).collect()))
-    }
 }
 
 impl Estimator for LogisticRegressionValidParams {
@@ -118,7 +107,11 @@ impl Estimator for LogisticRegressionValidParams {
                 format!("{rows} rows of {classes} classes are too many for logistic regression");
             return Err(Error::limit(message));
         }
-        let sample = Sample::new(data.rows, data.labels, self.weights(data)?.as_deref())?;
+        let weights = match &self.class_weight {
+            Some(class_weight) => Some(data.row_weights(&class_weight.per_class(data)?)),
+            None => None,
+        };
+        let sample = Sample::new(data.rows, data.labels, weights.as_deref().or(data.weights))?;
         let mut totals = vec![0.0; classes];
         for (row, &label) in sample.targets.iter().enumerate() {
             totals[label as usize] += sample.weight(row);

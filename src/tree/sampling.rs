@@ -38,11 +38,7 @@ impl<'a> Sampling<'a> {
                 // Only scikit-learn's forests count sample weights when they balance classes.
                 let counts_weights = settings.is_forest() && *by_class == ClassWeight::Balanced;
                 let weights = data.weights.filter(|_| counts_weights);
-                let factors = by_class.per_class(Training { weights, ..data })?;
-                let weight = |row: usize| {
-                    factors[data.labels[row] as usize] * data.weights.map_or(1.0, |all| all[row])
-                };
-                Some((0..rows).map(weight).collect())
+                Some(data.row_weights(&by_class.per_class(Training { weights, ..data })?))
             }
             _ => data.weights.map(<[f64]>::to_vec),
         };
