@@ -6,6 +6,7 @@ use std::ops::Range;
 use ndarray::{ArrayView1, ArrayView2, Axis};
 
 use crate::estimator::input;
+use crate::kernels::dense::add_scaled;
 use crate::kernels::vectorised;
 use crate::{Error, Result};
 
@@ -36,6 +37,18 @@ pub(crate) fn reduce_rows<T: Send>(
         || reduce_rows(middle..rows.end, run, work, merge),
     );
     merge(first, second)
+}
+
+/// As [`reduce_rows`] over the rows `0..count`, for `work` whose results are to be added up.
+pub(crate) fn sum_rows(
+    count: usize,
+    run: usize,
+    work: &(dyn Fn(Range<usize>) -> Vec<f64> + Sync),
+) -> Vec<f64> {
+    reduce_rows(0..count, run, work, &|mut sums, other| {
+        add_scaled(&mut sums, 1.0, &other);
+        sums
+    })
 }
 
 /// The power of two that brings `magnitude` near 1. Multiplying by it rounds nothing, and keeps

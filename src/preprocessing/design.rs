@@ -9,7 +9,7 @@ use ndarray::ArrayView2;
 use crate::estimator::input;
 use crate::kernels::dense::{self, add_scaled};
 use crate::kernels::vectorised;
-use crate::preprocessing::columns::{Column, normaliser, reduce_rows, task_rows};
+use crate::preprocessing::columns::{Column, normaliser, reduce_rows, sum_rows, task_rows};
 
 /// Rows per block of a product. With 100 columns, a block stays within the second-level cache.
 const PRODUCT_BLOCK: usize = 256;
@@ -130,19 +130,12 @@ impl<'a> Design<'a> {
         let work = |rows| {
             let mut sums = vec![0.0; self.width()];
             self.for_each_block(rows, PRODUCT_BLOCK, &mut |block| {
-                add_scaled(
-                    &mut sums,
-                    1.0,
-                    &dense::times(block.transpose(), &dense::times(block, coefficients)),
-                );
+                let combined = dense::times(block, coefficients);
+                add_scaled(&mut sums, 1.0, &dense::times(block.transpose(), &combined));
             });
             sums
         };
-        let add = |mut sums: Vec<f64>, other: Vec<f64>| {
-            add_scaled(&mut sums, 1.0, &other);
-            sums
-        };
-        reduce_rows(0..self.rows(), self.task_rows(PRODUCT_BLOCK), &work, &add)
+        sum_rows(self.rows(), self.task_rows(PRODUCT_BLOCK), &work)
     }
 
     /// All the rows at once.

@@ -125,8 +125,8 @@ impl Pca {
         require_shape(projected.matrix().dim(), self.n_components())?;
         let restore = |coordinates: &[f64], row: &mut [f64]| {
             row.copy_from_slice(&self.mean);
-            for (coordinate, direction) in coordinates.iter().zip(self.directions()) {
-                row.iter_mut().zip(direction).for_each(|(sum, entry)| *sum += coordinate * entry);
+            for (&coordinate, direction) in coordinates.iter().zip(self.directions()) {
+                dense::add_scaled(row, coordinate, direction);
             }
         };
         projected

@@ -6,7 +6,7 @@ use ndarray::{Array2, ArrayView1, ArrayView2, CowArray, Ix2};
 use serde::Serialize;
 
 use super::Features;
-use super::columns::{Column, normaliser, reduce_rows, task_rows};
+use super::columns::{Column, normaliser, sum_rows, task_rows};
 use super::glue::transformer;
 use super::output::map_values;
 use crate::estimator::{input, params};
@@ -74,8 +74,7 @@ fn scales(rows: ArrayView2<'_, f64>, columns: &[Column]) -> Vec<f64> {
         }
         squares
     };
-    let add = |a: Vec<f64>, b: Vec<f64>| a.iter().zip(b).map(|(a, b)| a + b).collect();
-    let squares = reduce_rows(0..count, task_rows(width), &work, &add);
+    let squares = sum_rows(count, task_rows(width), &work);
     let scale = |at: usize| {
         let deviation = (squares[at] / count as f64).sqrt() / factors[at];
         if columns[at].is_constant() || deviation == 0.0 { 1.0 } else { deviation }

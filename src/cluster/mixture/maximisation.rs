@@ -8,7 +8,7 @@ use ndarray::ArrayView2;
 use super::component::Component;
 use super::expectation::Responsibilities;
 use super::params::CovarianceType;
-use crate::kernels::dense::add_gram;
+use crate::kernels::dense::{add_gram, add_scaled};
 use crate::kernels::{distance, parallel, vectorised};
 use crate::{Error, Result};
 
@@ -73,9 +73,7 @@ fn sizes_and_means(
             for (component, sums) in sums.chunks_mut(width + 1).enumerate() {
                 let share = shares.get(row, component);
                 if share > NEGLIGIBLE * EMPTY {
-                    sums.iter_mut()
-                        .zip(distance::row(rows, row))
-                        .for_each(|(sum, x)| *sum += share * x);
+                    add_scaled(sums, share, distance::row(rows, row));
                     sums[width] += share;
                 }
             }
@@ -126,8 +124,7 @@ fn scatter(
 
 fn add(mut total: Mat<f64>, part: Mat<f64>) -> Mat<f64> {
     for column in 0..total.ncols() {
-        let pairs = total.col_as_slice_mut(column).iter_mut().zip(part.col_as_slice(column));
-        pairs.for_each(|(total, part)| *total += part);
+        add_scaled(total.col_as_slice_mut(column), 1.0, part.col_as_slice(column));
     }
     total
 }

@@ -10,7 +10,7 @@ use crate::kernels::dense::{self, add_scaled, dot};
 use crate::kernels::{distance, parallel, vectorised};
 use crate::linear::predictor::LinearPredictor;
 use crate::linear::sample::Sample;
-use crate::preprocessing::columns::{reduce_rows, task_rows};
+use crate::preprocessing::columns::{sum_rows, task_rows};
 use crate::preprocessing::design::Scaling;
 use crate::{Error, Result};
 
@@ -59,11 +59,7 @@ impl<'a> Features<'a> {
         let origins =
             if centred { distance::row(rows.view(), 0).to_vec() } else { vec![0.0; width] };
         let work = |run| vectorised!(|_simd| moments(rows.view(), run, &origins, weights));
-        let add = |mut sums: Vec<f64>, other: Vec<f64>| {
-            add_scaled(&mut sums, 1.0, &other);
-            sums
-        };
-        let sums = reduce_rows(0..count, task_rows(width), &work, &add);
+        let sums = sum_rows(count, task_rows(width), &work);
         let (mut means, mut variances) = (origins.clone(), vec![0.0; width]);
         for column in 0..width {
             let shift = if centred { sums[column] / count as f64 } else { 0.0 };

@@ -4,7 +4,7 @@
 use faer::Mat;
 
 use super::problem::{Problem, Solution};
-use crate::kernels::dense::{self, Inverse};
+use crate::kernels::dense::{self, Inverse, add_scaled};
 
 /// The relative error aimed for in the coefficients.
 const TOLERANCE: f64 = 1e-12;
@@ -46,10 +46,7 @@ pub(super) fn primal(problem: &Problem<'_>) -> Option<Solution> {
         let products = design.correlations(&residual);
         let descent = |at: usize| products[varying[at]] - penalties[at] * coefficients[at];
         let correction = inverse.times(&(0..varying.len()).map(descent).collect::<Vec<_>>());
-        coefficients
-            .iter_mut()
-            .zip(correction)
-            .for_each(|(coefficient, change)| *coefficient += change);
+        add_scaled(&mut coefficients, 1.0, &correction);
         error *= 100.0 * step_error;
     }
     Some(Solution { coefficients, rank: varying.len() })
