@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::{Partition, Splitter};
 use crate::estimator::{Features, input};
+use crate::kernels::first_largest;
 use crate::preprocessing::features::Names;
 use crate::{Error, ErrorKind, Float, Result, Score};
 
@@ -196,11 +197,7 @@ pub fn grid_search_with<F: Clone + Sync, L: Clone + Sync, C: Sync>(
         let (train, test) = partition.apply(&views)?;
         score(&candidates[candidate], train, test)
     })?;
-    let better = |best: usize, next: usize| match scores[next].mean() > scores[best].mean() {
-        true => next,
-        false => best,
-    };
-    let best = (1..scores.len()).fold(0, better);
+    let best = first_largest(&Vec::from_iter(scores.iter().map(FoldScores::mean)));
     Ok(SearchResults { results: candidates.into_iter().zip(scores).collect(), best })
 }
 

@@ -115,9 +115,8 @@ impl SimpleImputerValidParams {
 
 fn commonest(values: &mut [f64]) -> f64 {
     values.sort_unstable_by(f64::total_cmp);
-    let longer = |best: &[f64], run: &[f64]| run.len() > best.len();
     let runs = values.chunk_by(|a, b| a == b);
-    runs.fold(&values[..1], |best, run| if longer(best, run) { run } else { best })[0]
+    runs.min_by_key(|run| std::cmp::Reverse(run.len())).expect("a value is known")[0]
 }
 
 impl SimpleImputer {

@@ -4,12 +4,13 @@ use std::fmt::{Debug, Display};
 
 use linfa::DatasetBase;
 use linfa::traits::{Fit, Transformer};
-use ndarray::{Array2, ArrayBase, ArrayView1, ArrayView2, Data, Ix2};
+use ndarray::{Array2, ArrayBase, ArrayView2, Data, Ix2};
 use serde::{Deserialize, Serialize};
 
 use super::Features;
 use super::output::{require_room, require_shape};
 use crate::estimator::{choices, input, params};
+use crate::kernels::{distance, first_largest};
 use crate::persist::{Consistency, checked_serde, ensure};
 use crate::wording::grouped;
 use crate::{Error, Float, Result};
@@ -229,13 +230,14 @@ impl<C: Category> OneHotEncoder<C> {
 
     fn decode(&self, rows: ArrayView2<'_, f64>) -> Result<Array2<C>> {
         let mut decoded = Vec::with_capacity(rows.nrows() * self.n_features());
-        for (row, values) in rows.rows().into_iter().enumerate() {
+        for row in 0..rows.nrows() {
             for (column, (start, known)) in self.blocks().enumerate() {
-                let block = values.slice(ndarray::s![start..start + known.len()]);
-                let place = first_largest(block).ok_or_else(|| {
-                    Error::data(format!("row {row} has no category for feature {column}"))
-                })?;
-                decoded.push(known[place].clone());
+                let block = &distance::row(rows, row)[start..][..known.len()];
+                if block.iter().all(|&value| value == 0.0) {
+                    let message = format!("row {row} has no category for feature {column}");
+                    return Err(Error::data(message));
+                }
+                decoded.push(known[first_largest(block)].clone());
             }
         }
         Ok(Array2::from_shape_vec((rows.nrows(), self.n_features()), decoded).expect("whole rows"))
@@ -256,12 +258,6 @@ impl<C: Category> OneHotEncoder<C> {
         let sorted = |all: &Vec<C>| all.is_sorted_by(|a, b| a < b);
         ensure(self.categories.iter().all(sorted), "its categories are out of order")
     }
-}
-
-/// The place of the first largest value, unless all are 0.
-fn first_largest(values: ArrayView1<'_, f64>) -> Option<usize> {
-    let larger = |best: usize, next: usize| if values[next] > values[best] { next } else { best };
-    values.iter().any(|&value| value != 0.0).then(|| (1..values.len()).fold(0, larger))
 }
 
 /// # Panics
