@@ -37,11 +37,8 @@ pub(crate) enum Features {
 
 /// A non-empty matrix whose values the caller has yet to check.
 pub(crate) fn unscanned<F: Float>(records: ArrayView2<'_, F>) -> Result<Matrix<'_>> {
-    match records.dim() {
-        (0, _) => Err(Error::data("the features have no rows")),
-        (_, 0) => Err(Error::data("the features have no columns")),
-        _ => Ok(F::widen_matrix(records)),
-    }
+    require_not_empty(records.dim())?;
+    Ok(F::widen_matrix(records))
 }
 
 /// A non-empty matrix of finite values.
@@ -62,8 +59,8 @@ pub(crate) fn new_rows<F: Float>(
     records: ArrayView2<'_, F>,
     width: usize,
 ) -> Result<Matrix<'_>> {
-    require_width(records.ncols(), width)?;
-    let matrix = unscanned(records)?;
+    require_shape(records.dim(), width)?;
+    let matrix = F::widen_matrix(records);
     let takes_missing = matches!(takes, Features::FiniteOrMissing | Features::CheckedByModel);
     require(if takes_missing { takes } else { Features::Finite }, matrix.view())?;
     Ok(matrix)
@@ -157,6 +154,20 @@ fn require_all(
     let message =
         format!("the features hold {value:?} at row {row}, column {column}, but must be {allowed}");
     Err(Error::data(message).in_column(column))
+}
+
+pub(crate) fn require_not_empty(shape: (usize, usize)) -> Result<()> {
+    match shape {
+        (0, _) => Err(Error::data("the features have no rows")),
+        (_, 0) => Err(Error::data("the features have no columns")),
+        _ => Ok(()),
+    }
+}
+
+/// For new rows, given the number of columns that the model was `fitted` on.
+pub(crate) fn require_shape(shape: (usize, usize), fitted: usize) -> Result<()> {
+    require_width(shape.1, fitted)?;
+    require_not_empty(shape)
 }
 
 pub(crate) fn require_width(found: usize, fitted: usize) -> Result<()> {

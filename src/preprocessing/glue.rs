@@ -64,7 +64,7 @@ macro_rules! transformer {
                 &self,
                 features: X,
             ) -> $crate::Result<X::With<F>> {
-                $crate::preprocessing::output::require_shape(
+                $crate::estimator::input::require_shape(
                     features.matrix().dim(),
                     self.n_features(),
                 )?;

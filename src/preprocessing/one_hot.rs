@@ -8,7 +8,7 @@ use ndarray::{Array2, ArrayBase, ArrayView2, Data, Ix2};
 use serde::{Deserialize, Serialize};
 
 use super::Features;
-use super::output::{require_room, require_shape};
+use super::output::require_room;
 use crate::estimator::{choices, input, params};
 use crate::kernels::{distance, first_largest};
 use crate::persist::{Consistency, checked_serde, ensure};
@@ -110,10 +110,7 @@ impl OneHotEncoderParams {
 
 impl OneHotEncoderValidParams {
     fn learn<C: Category>(&self, rows: ArrayView2<'_, C>) -> Result<OneHotEncoder<C>> {
-        if rows.is_empty() {
-            let missing = if rows.nrows() == 0 { "rows" } else { "columns" };
-            return Err(Error::data(format!("the features have no {missing}")));
-        }
+        input::require_not_empty(rows.dim())?;
         let (mut categories, mut width) = (Vec::new(), 0);
         for (column, values) in rows.columns().into_iter().enumerate() {
             let mut sorted = Vec::new();
@@ -210,7 +207,7 @@ impl<C: Category> OneHotEncoder<C> {
     }
 
     fn encode(&self, rows: ArrayView2<'_, C>) -> Result<Array2<f64>> {
-        require_shape(rows.dim(), self.n_features())?;
+        input::require_shape(rows.dim(), self.n_features())?;
         require_room(rows.dim(), self.n_output_features())?;
         let mut encoded = Array2::zeros((rows.nrows(), self.n_output_features()));
         for (row, values) in rows.rows().into_iter().enumerate() {

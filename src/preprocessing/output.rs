@@ -11,11 +11,6 @@ use crate::{Error, Float, Result};
 /// The most values that a transform which adds columns will make: 2 GB of `f64`.
 const MAX_VALUES: usize = 250_000_000;
 
-pub(super) fn require_shape((rows, columns): (usize, usize), fitted: usize) -> Result<()> {
-    input::require_width(columns, fitted)?;
-    if rows == 0 { Err(Error::data("the features have no rows")) } else { Ok(()) }
-}
-
 /// Refuses a result that is both past the limit and wider than the input.
 pub(super) fn require_room((rows, columns): (usize, usize), width: usize) -> Result<()> {
     if width <= columns || rows.saturating_mul(width) <= MAX_VALUES {
@@ -37,7 +32,7 @@ pub(super) fn map_values<F: Float, S: Sync>(
     map: impl Fn(f64, &S) -> f64 + Sync,
 ) -> Result<Array2<F>> {
     let width = settings.len();
-    require_shape(rows.dim(), width)?;
+    input::require_shape(rows.dim(), width)?;
     let mut rows = match rows.is_standard_layout() {
         true => rows.into_owned(),
         false => rows.as_standard_layout().into_owned(),

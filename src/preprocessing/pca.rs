@@ -7,8 +7,8 @@ use super::Features;
 use super::columns::Column;
 use super::design::Design;
 use super::glue::transformer;
-use super::output::{map_rows, require_shape};
-use crate::estimator::{params, require};
+use super::output::map_rows;
+use crate::estimator::{input, params, require};
 use crate::kernels::dense;
 use crate::persist::{Consistency, checked_serde, ensure, ensure_finite};
 use crate::{Float, Result};
@@ -122,7 +122,7 @@ impl Pca {
         &self,
         projected: X,
     ) -> Result<X::With<F>> {
-        require_shape(projected.matrix().dim(), self.n_components())?;
+        input::require_shape(projected.matrix().dim(), self.n_components())?;
         let restore = |coordinates: &[f64], row: &mut [f64]| {
             row.copy_from_slice(&self.mean);
             for (&coordinate, direction) in coordinates.iter().zip(self.directions()) {
