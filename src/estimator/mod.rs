@@ -17,6 +17,7 @@ mod param_type;
 mod range;
 pub(crate) mod require;
 pub(crate) mod settings;
+mod tags;
 mod task;
 pub(crate) mod training;
 pub(crate) mod value;
@@ -36,10 +37,11 @@ pub(crate) use self::folds::InnerFolds;
 pub(crate) use self::input::Features;
 pub(crate) use self::param_type::{ParamType, choices};
 pub(crate) use self::range::{Range, above};
+pub(crate) use self::tags::{Tags, TextEncoding};
 pub use self::task::Task;
 #[cfg(feature = "table")]
 pub(crate) use self::task::keyword_enum;
-pub(crate) use self::training::{Estimator, Grouping, Tags, TextEncoding, Training};
+pub(crate) use self::training::{Estimator, Grouping, Training};
 pub(crate) use self::value::Value;
 use crate::Result;
 

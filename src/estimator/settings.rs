@@ -54,7 +54,7 @@ pub(crate) fn table_parameters<E: Estimator>(seed: u32) -> Vec<Parameter> {
 /// The checked estimator with these settings, and the record of its parameters. Of two settings for
 /// one name the later wins, so that a grid overrules what was set before it.
 pub(crate) fn configure<E: Estimator>(
-    model: &dyn Display,
+    model: &str,
     settings: &[(String, String)],
     seed: u32,
 ) -> Result<(E, Params)> {

@@ -88,7 +88,7 @@ fn configure<E>(
 where
     E: Estimator<Model: Into<Learned>> + Send + Sync + 'static,
 {
-    let (estimator, params) = settings::configure::<E>(&model, settings, seed)?;
+    let (estimator, params) = settings::configure::<E>(model, settings, seed)?;
     let tags = estimator.tags();
     let fit = move |data: Training<'_>| {
         let model = training::fit(&estimator, data)?;
