@@ -121,7 +121,7 @@ impl<'a> Training<'a> {
         labels.map(|(row, &label)| per_class[label as usize] * own(row)).collect()
     }
 
-    /// The same data for a shorter time, which an array view does not allow by itself.
+    /// The same data with a shorter lifetime. An array view is invariant, so this is not implicit.
     pub fn reborrow<'b>(self) -> Training<'b>
     where
         'a: 'b,

@@ -177,17 +177,17 @@ impl Weighted<'_> {
         classes: usize,
     ) -> Vec<ClassScores> {
         let mut support = vec![0; classes];
-        let [mut actual, mut claimed, mut hits] = [(); 3].map(|()| vec![0.0; classes]);
-        for (row, [truth, predicted]) in pairs.into_iter().enumerate() {
+        let [mut actual, mut predicted, mut correct] = [(); 3].map(|()| vec![0.0; classes]);
+        for (row, [truth, guess]) in pairs.into_iter().enumerate() {
             support[truth] += 1;
             actual[truth] += self.of(row);
-            claimed[predicted] += self.of(row);
-            hits[truth] += self.of(row) * f64::from(truth == predicted);
+            predicted[guess] += self.of(row);
+            correct[truth] += self.of(row) * f64::from(truth == guess);
         }
         let scores = |class: usize| ClassScores {
-            precision: share(hits[class], claimed[class]),
-            recall: share(hits[class], actual[class]),
-            f1: share(2.0 * hits[class], claimed[class] + actual[class]),
+            precision: share(correct[class], predicted[class]),
+            recall: share(correct[class], actual[class]),
+            f1: share(2.0 * correct[class], predicted[class] + actual[class]),
             support: support[class],
             weight: actual[class],
         };

@@ -21,8 +21,8 @@ impl Adam {
 
     /// The size of step `number`, counted from 1.
     pub(super) fn rate(&self, number: u64) -> f64 {
-        let warmed = |beta| 1.0 - libm::pow(beta, number as f64);
-        self.learning_rate * warmed(self.beta_2).sqrt() / warmed(self.beta_1)
+        let bias_correction = |beta| 1.0 - libm::pow(beta, number as f64);
+        self.learning_rate * bias_correction(self.beta_2).sqrt() / bias_correction(self.beta_1)
     }
 
     /// The constants of step `number`.

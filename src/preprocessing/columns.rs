@@ -62,8 +62,8 @@ pub(crate) fn normaliser(magnitude: f64) -> f64 {
 pub(crate) struct Column {
     pub(crate) min: f64,
     pub(crate) max: f64,
-    /// The mean is kept in two parts, the first value and the way from there. Their rounded sum
-    /// would leave a column far from 0 off centre.
+    /// The mean is kept in two parts, the first value and the mean's offset from it. Their
+    /// rounded sum would leave a column far from 0 off centre.
     pub(crate) origin: f64,
     pub(crate) offset: f64,
 }

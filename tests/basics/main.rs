@@ -1,4 +1,4 @@
-//! Tests of least squares, preprocessing, metrics and model selection.
+//! Tests of the linear models, preprocessing, metrics, model selection and inspection.
 
 #[path = "../common/mod.rs"]
 mod common;

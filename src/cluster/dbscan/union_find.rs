@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-/// The sets that result do not depend on the order of the unions, nor so on the threads.
+/// The sets that result depend neither on the order of the unions nor on the threads.
 ///
 /// Relaxed ordering is enough: sets only grow, so a stale value is still a true one, and a parent is
 /// always below its child, so there are no cycles.

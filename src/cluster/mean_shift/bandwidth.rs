@@ -35,13 +35,13 @@ pub(super) fn estimate(rows: ArrayView2<'_, f64>, panels: &Panels, quantile: f64
     let rank = ((quantile * count as f64) as usize).max(1) - 1;
     let sums = parallel::map_blocks(count, 64, count * (rows.len() + 16 * count), &|block| {
         let mut scratch = Vec::new();
-        let reach = |row| {
-            let gaps = distance::squared_from(distance::row(rows, row), panels, 0, &mut scratch);
+        let distance_at_rank = |row| {
+            let squares = distance::squared_from(distance::row(rows, row), panels, 0, &mut scratch);
             // The bits of floats that are not negative order as they do, and compare faster.
-            let bits: &mut [u64] = bytemuck::cast_slice_mut(gaps);
+            let bits: &mut [u64] = bytemuck::cast_slice_mut(squares);
             f64::from_bits(*bits.select_nth_unstable(rank).1).sqrt()
         };
-        block.map(reach).sum::<f64>()
+        block.map(distance_at_rank).sum::<f64>()
     });
     sums.iter().sum::<f64>() / count as f64
 }

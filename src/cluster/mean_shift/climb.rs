@@ -18,7 +18,7 @@ const BLOCK: usize = 8;
 
 /// Where a window is, and how many rows were averaged to put it there.
 pub(super) struct Mode {
-    pub(super) place: Vec<f64>,
+    pub(super) centre: Vec<f64>,
     pub(super) rows: usize,
 }
 
@@ -30,13 +30,13 @@ pub(super) fn modes(
     max_iter: usize,
     progress: &dyn Fn(usize, usize) -> Result<()>,
 ) -> Result<(Vec<Mode>, usize)> {
-    let start = |row: &[f64]| Mode { place: row.to_vec(), rows: 1 };
+    let start = |row: &[f64]| Mode { centre: row.to_vec(), rows: 1 };
     let mut moving: Vec<Mode> = flat(rows).chunks(rows.ncols()).map(start).collect();
     let mut resting = Vec::new();
     for steps_taken in 0..=max_iter {
         progress(steps_taken, max_iter.saturating_add(1))?;
-        moving.sort_by(|a, b| by_coordinates(&a.place, &b.place));
-        moving.dedup_by(|a, b| a.place == b.place);
+        moving.sort_by(|a, b| by_coordinates(&a.centre, &b.centre));
+        moving.dedup_by(|a, b| a.centre == b.centre);
         let shifted =
             parallel::map_blocks(moving.len(), BLOCK, moving.len() * rows.len(), &|block| {
                 shift(panels, &moving[block], bandwidth)
@@ -46,7 +46,7 @@ pub(super) fn modes(
             if new.rows == 0 {
                 // Only rounding can carry a mean out of a window, and only out of a tiny one.
                 resting.push(old);
-            } else if distance::squared(&old.place, &new.place).sqrt() <= 1e-3 * bandwidth
+            } else if distance::squared(&old.centre, &new.centre).sqrt() <= 1e-3 * bandwidth
                 || steps_taken == max_iter
             {
                 resting.push(new);
@@ -63,8 +63,8 @@ pub(super) fn modes(
 
 /// The mean of the rows within `bandwidth` of each window.
 fn shift(panels: &Panels, windows: &[Mode], bandwidth: f64) -> Vec<Mode> {
-    let (width, reach) = (panels.width(), bandwidth * bandwidth);
-    let places: Vec<f64> = windows.iter().flat_map(|window| &window.place).copied().collect();
+    let (width, squared_radius) = (panels.width(), bandwidth * bandwidth);
+    let centres: Vec<f64> = windows.iter().flat_map(|window| &window.centre).copied().collect();
     // Each lane keeps its own sums, one per column and then a count.
     let mut sums = vec![[0.0; LANES]; windows.len() * (width + 1)];
     vectorised!(|simd| for panel in 0..panels.count() {
@@ -73,12 +73,12 @@ fn shift(panels: &Panels, windows: &[Mode], bandwidth: f64) -> Vec<Mode> {
             simd,
             SquaredDifference,
             panel,
-            &places,
+            &centres,
             #[inline(always)]
-            |window, gaps| {
+            |window, squares| {
                 let (mut inside, mut any) = ([0.0; LANES], false);
                 for lane in 0..LANES {
-                    let is_inside = (gaps[lane] <= reach) & (lane < lanes);
+                    let is_inside = (squares[lane] <= squared_radius) & (lane < lanes);
                     inside[lane] = if is_inside { 1.0 } else { 0.0 };
                     any |= is_inside;
                 }
@@ -94,8 +94,8 @@ fn shift(panels: &Panels, windows: &[Mode], bandwidth: f64) -> Vec<Mode> {
     });
     let mode = |sums: &[[f64; LANES]]| {
         let count: f64 = sums[width].iter().sum();
-        let place = sums[..width].iter().map(|lanes| lanes.iter().sum::<f64>() / count).collect();
-        Mode { place, rows: count as usize }
+        let centre = sums[..width].iter().map(|lanes| lanes.iter().sum::<f64>() / count).collect();
+        Mode { centre, rows: count as usize }
     };
     sums.chunks(width + 1).map(mode).collect()
 }
@@ -122,17 +122,17 @@ mod tests {
         // Whole numbers, whose sums are exact in any order.
         let [table, ..] = awkward_tables(3, 150, 4);
         let (rows, panels) = (table.view(), Panels::new(table.view()));
-        let window = |row| Mode { place: distance::row(rows, row).to_vec(), rows: 1 };
+        let window = |row| Mode { centre: distance::row(rows, row).to_vec(), rows: 1 };
         let windows: Vec<Mode> = (0..7).map(window).collect();
         on_every_instruction_set(|| {
             for (window, found) in windows.iter().zip(shift(&panels, &windows, 2.0)) {
                 let near = |&row: &usize| {
-                    distance::squared(&window.place, distance::row(rows, row)) <= 4.0
+                    distance::squared(&window.centre, distance::row(rows, row)) <= 4.0
                 };
                 let inside: Vec<usize> = (0..150).filter(near).collect();
                 assert_eq!(found.rows, inside.len());
                 assert_eq!(
-                    found.place,
+                    found.centre,
                     rows.select(Axis(0), &inside).mean_axis(Axis(0)).unwrap().to_vec()
                 );
             }

@@ -73,17 +73,17 @@ impl Estimator for MeanShiftValidParams {
 
 /// The modes, fullest first, without those that lie within `bandwidth` of one that is kept.
 fn strongest(mut modes: Vec<Mode>, width: usize, bandwidth: f64) -> Array2<f64> {
-    modes.sort_by(|a, b| b.rows.cmp(&a.rows).then_with(|| by_coordinates(&b.place, &a.place)));
-    let panels = Panels::from_fn(modes.len(), width, |mode, column| modes[mode].place[column]);
+    modes.sort_by(|a, b| b.rows.cmp(&a.rows).then_with(|| by_coordinates(&b.centre, &a.centre)));
+    let panels = Panels::from_fn(modes.len(), width, |mode, column| modes[mode].centre[column]);
     let (mut covered, mut kept, mut scratch) = (vec![false; modes.len()], Vec::new(), Vec::new());
     for (at, mode) in modes.iter().enumerate() {
         if covered[at] {
             continue;
         }
-        kept.extend_from_slice(&mode.place);
-        let gaps = distance::squared_from(&mode.place, &panels, at, &mut scratch);
-        for (covered, gap) in covered[at..].iter_mut().zip(gaps) {
-            *covered |= *gap <= bandwidth * bandwidth;
+        kept.extend_from_slice(&mode.centre);
+        let squares = distance::squared_from(&mode.centre, &panels, at, &mut scratch);
+        for (covered, square) in covered[at..].iter_mut().zip(squares) {
+            *covered |= *square <= bandwidth * bandwidth;
         }
     }
     Array2::from_shape_vec((kept.len() / width, width), kept).expect("whole rows were kept")

@@ -77,7 +77,7 @@ impl Lstm {
 
     /// Turns one step's sums into gates, and moves each row's cell and state on.
     #[inline(always)]
-    fn advance(&self, step: usize, memory: &mut Memory<'_>, output: &mut [f32]) {
+    fn forward_step(&self, step: usize, memory: &mut Memory<'_>, output: &mut [f32]) {
         let units = self.units;
         let carried = memory.state.chunks_exact_mut(units).zip(memory.cell.chunks_exact_mut(units));
         for (row, (state, cell)) in carried.enumerate() {
@@ -85,19 +85,20 @@ impl Lstm {
             memory.earlier_states[at..][..units].copy_from_slice(state);
             memory.earlier_cells[at..][..units].copy_from_slice(cell);
 
-            let [admit, keep, candidate, emit] = four(&mut memory.gates[GATES * at..], units);
-            logistic(admit);
-            logistic(keep);
+            let [input_gate, forget_gate, candidate, output_gate] =
+                four(&mut memory.gates[GATES * at..], units);
+            logistic(input_gate);
+            logistic(forget_gate);
             tanh(candidate);
-            logistic(emit);
+            logistic(output_gate);
             let squashed = &mut memory.squashed_cells[at..][..units];
             for unit in 0..units {
-                cell[unit] = keep[unit] * cell[unit] + admit[unit] * candidate[unit];
+                cell[unit] = forget_gate[unit] * cell[unit] + input_gate[unit] * candidate[unit];
                 squashed[unit] = cell[unit];
             }
             tanh(squashed);
             for unit in 0..units {
-                state[unit] = emit[unit] * squashed[unit];
+                state[unit] = output_gate[unit] * squashed[unit];
             }
             if let Some(at) = self.output_at(row, step) {
                 output[at..][..units].copy_from_slice(state);
@@ -107,7 +108,7 @@ impl Lstm {
 
     /// Replaces one step's gates with the gradients of their sums, and moves the cell's back.
     #[inline(always)]
-    fn retreat(&self, step: usize, memory: &mut Memory<'_>, output_gradient: &[f32]) {
+    fn backward_step(&self, step: usize, memory: &mut Memory<'_>, output_gradient: &[f32]) {
         let units = self.units;
         let carried = memory.state.chunks_exact_mut(units).zip(memory.cell.chunks_exact_mut(units));
         for (row, (state_slope, cell_slope)) in carried.enumerate() {
@@ -115,17 +116,19 @@ impl Lstm {
                 add(state_slope, &output_gradient[at..][..units]);
             }
             let at = (row * self.steps + step) * units;
-            let [admit, keep, candidate, emit] = four(&mut memory.gates[GATES * at..], units);
+            let [input_gate, forget_gate, candidate, output_gate] =
+                four(&mut memory.gates[GATES * at..], units);
             let earlier = &memory.earlier_cells[at..][..units];
             let squashed = &memory.squashed_cells[at..][..units];
             for unit in 0..units {
-                let (i, f, g, o) = (admit[unit], keep[unit], candidate[unit], emit[unit]);
+                let (i, f, g, o) =
+                    (input_gate[unit], forget_gate[unit], candidate[unit], output_gate[unit]);
                 let (state, squashed) = (flush(state_slope[unit], FADED), squashed[unit]);
                 let cell = cell_slope[unit] + state * o * (1.0 - squashed * squashed);
-                admit[unit] = cell * g * i * (1.0 - i);
-                keep[unit] = cell * earlier[unit] * f * (1.0 - f);
+                input_gate[unit] = cell * g * i * (1.0 - i);
+                forget_gate[unit] = cell * earlier[unit] * f * (1.0 - f);
                 candidate[unit] = cell * i * (1.0 - g * g);
-                emit[unit] = state * squashed * o * (1.0 - o);
+                output_gate[unit] = state * squashed * o * (1.0 - o);
                 cell_slope[unit] = flush(cell * f, FADED);
             }
         }
@@ -166,7 +169,7 @@ impl Operation for Lstm {
             let sums =
                 matrix_mut(memory.gates, self.steps * width).subcols_mut(step * width, width);
             add_product(sums, matrix(memory.state, units), matrix(recurrent, width));
-            self.advance(step, memory, output);
+            self.forward_step(step, memory, output);
         });
     }
 
@@ -178,7 +181,7 @@ impl Operation for Lstm {
         transpose(memory.transposed, recurrent, width);
         let (carried, output_gradient) = (&mut memory, &*pass.output_gradient);
         vectorised!(for step in (0..self.steps).rev() {
-            self.retreat(step, carried, output_gradient);
+            self.backward_step(step, carried, output_gradient);
             let slopes = matrix(carried.gates, self.steps * width).subcols(step * width, width);
             set_product(
                 matrix_mut(carried.state, units),

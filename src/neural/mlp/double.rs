@@ -32,7 +32,7 @@ pub(super) struct DoubleTrainer<'a> {
     gradient: Vec<f64>,
     means: Vec<f64>,
     squares: Vec<f64>,
-    /// The batch's features, and then each layer's outputs. The way back turns those into slopes.
+    /// The batch's features, and then each layer's outputs. `backward` turns those into slopes.
     values: Vec<Vec<f64>>,
     slopes: Vec<f64>,
     rounded: Vec<f32>,
@@ -78,17 +78,17 @@ impl<'a> DoubleTrainer<'a> {
         }
     }
 
-    /// Turns the last outputs into the slopes of the summed loss, and returns that.
-    fn judge(&mut self, rows: &[usize]) -> f64 {
+    /// Turns the last outputs into the slopes of the summed loss, and returns that loss.
+    fn loss_and_slopes(&mut self, rows: &[usize]) -> f64 {
         let (Training { values, labels, weights, .. }, last) = (self.data, self.plan.last());
         let outputs = self.values[self.plan.stages.len()].chunks_exact_mut(last.units);
-        let surprise = |chance: f64| -libm::log(chance.clamp(f64::EPSILON, 1.0 - f64::EPSILON));
+        let log_loss = |p: f64| -libm::log(p.clamp(f64::EPSILON, 1.0 - f64::EPSILON));
         let loss_of = |(&row, output): (&usize, &mut [f64])| {
             let (at, truth, loss) = match (labels.get(row), &*output) {
                 (None, _) => (0, values[row], (output[0] - values[row]).powi(2) / 2.0),
-                (Some(0), &[second]) => (0, 0.0, surprise(1.0 - second)),
-                (Some(_), &[second]) => (0, 1.0, surprise(second)),
-                (Some(&class), _) => (class as usize, 1.0, surprise(output[class as usize])),
+                (Some(0), &[second]) => (0, 0.0, log_loss(1.0 - second)),
+                (Some(_), &[second]) => (0, 1.0, log_loss(second)),
+                (Some(&class), _) => (class as usize, 1.0, log_loss(output[class as usize])),
             };
             let weight = SampleWeights(weights).of(row);
             output[at] -= truth;
@@ -146,7 +146,7 @@ impl<'a> DoubleTrainer<'a> {
 impl Learner for DoubleTrainer<'_> {
     fn learn(&mut self, rows: &[usize]) -> Result<Tally> {
         self.forward(rows);
-        let loss = self.judge(rows) + self.backward(rows.len());
+        let loss = self.loss_and_slopes(rows) + self.backward(rows.len());
         let weight = SampleWeights(self.data.weights).total(rows);
         self.update(weight);
         require_finite_loss(loss).map(|()| Tally { weight, loss, correct: 0.0 })

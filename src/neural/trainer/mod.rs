@@ -171,12 +171,12 @@ impl<'a> Trainer<'a> {
 
     /// Adds the penalty's gradient to the first shard's, and returns the penalty.
     fn penalise(&mut self, batch_weight: f64) -> f64 {
-        let pull = (self.objective.l2 / batch_weight) as f32;
+        let weight_decay = (self.objective.l2 / batch_weight) as f32;
         let mut squares = 0.0;
         for range in &self.penalised {
             let weights = &self.weights[range.clone()];
             let slopes = &mut self.shards[0].gradient[range.clone()];
-            vectorised!(add_scaled(slopes, pull, weights));
+            vectorised!(add_scaled(slopes, weight_decay, weights));
             squares += squared_norm(weights);
         }
         self.objective.l2 * squares / 2.0
