@@ -9,7 +9,6 @@ pub(crate) mod dense;
 pub(crate) mod dispatch;
 pub(crate) mod distance;
 pub(crate) mod elementary;
-#[cfg(feature = "table")]
 pub(crate) mod pages;
 pub(crate) mod panels;
 pub(crate) mod parallel;

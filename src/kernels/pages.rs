@@ -1,7 +1,8 @@
 //! Large pages of memory for large buffers.
 
 /// Asks Linux for pages of 2 MiB wherever they fit into a buffer that has not yet been written.
-/// Handing out pages of 4 KiB and taking them back is otherwise a sixth of reading a table.
+/// Handing out pages of 4 KiB and taking them back is otherwise a sixth of reading a table,
+/// and more of fitting an SVM.
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code, reason = "no crate gives this advice for memory that it does not own")]
 pub(crate) fn prefer_huge_pages<T>(buffer: &mut Vec<T>) {

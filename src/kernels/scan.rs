@@ -19,10 +19,10 @@ const BITS: [u64; LANES] = {
 pub(crate) struct LaneSet(u64);
 
 impl LaneSet {
-    /// The lanes `0..count`, of at most [`LANES`].
+    /// The lanes `0..count`, of at most 64.
     #[inline(always)]
     pub(crate) fn below(count: usize) -> Self {
-        Self((1 << count) - 1)
+        Self(!u64::MAX.unbounded_shl(count as u32))
     }
 
     /// The lowest lane of a set that is not empty.
@@ -54,6 +54,11 @@ impl LaneSet {
     #[inline(always)]
     pub(crate) fn intersection(self, other: Self) -> Self {
         Self(self.0 & other.0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn difference(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
     }
 
     /// `values` in the lanes of this set, and `otherwise` in the rest.
@@ -99,6 +104,23 @@ pub(crate) fn lanes_where<const W: usize>(test: impl Fn(usize) -> bool) -> LaneS
         }
     }
     LaneSet(set)
+}
+
+/// As [`lanes_where`] for a test of bytes that many of 64 lanes pass.
+#[inline(always)]
+pub(crate) fn bytes_where(bytes: &[u8; 64], test: impl Fn(u8) -> bool) -> LaneSet {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse) = pulp::core_arch::x86::Sse2::try_new() {
+        let (mut flags, mut set) = (*bytes, 0);
+        for flag in &mut flags {
+            *flag = if test(*flag) { u8::MAX } else { 0 };
+        }
+        for (at, &sixteen) in flags.as_chunks::<16>().0.iter().enumerate() {
+            set |= (sse._mm_movemask_epi8(pulp::cast(sixteen)) as u64) << (16 * at);
+        }
+        return LaneSet(set);
+    }
+    lanes_where::<64>(|lane| test(bytes[lane]))
 }
 
 /// As [`lanes_where`] for values up to `limit`, and quicker when there usually are some.

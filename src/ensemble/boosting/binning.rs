@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::quantiles::bin_thresholds;
 use super::samples::Samples;
 use super::settings::Settings;
+use crate::kernels::pages::prefer_huge_pages;
 use crate::kernels::parallel::{map_blocks, map_each, worth_threads};
 use crate::persist::{Consistency, ensure, ensure_finite};
 use crate::random::RandomState;
@@ -218,6 +219,7 @@ impl Binned {
         const BLOCK: usize = 32 * LANES;
         let stride = rows.next_multiple_of(LANES);
         let mut bins = vec![MISSING; stride * features.len()];
+        prefer_huge_pages(&mut bins);
         let mut blocks: Vec<Vec<&mut [u8]>> = Vec::new();
         blocks.resize_with(stride.div_ceil(BLOCK), Vec::new);
         for column in bins.chunks_mut(stride) {

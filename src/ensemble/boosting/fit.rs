@@ -143,9 +143,8 @@ impl Rounds<'_> {
                 loss.gradients(train, (output, raw), &normalisers, &mut gradients);
                 let (mut tree, split_gains) = grower.grow(&gradients).ok_or_else(overflow)?;
                 for (leaf, value) in tree.values.iter_mut().enumerate() {
-                    let rows = grower.leaf_rows(leaf);
-                    if loss.refits_leaves() && !rows.is_empty() {
-                        *value = residual_quantile(loss, train, raw, rows);
+                    if loss.refits_leaves() && tree.counts[leaf] > 0 {
+                        *value = residual_quantile(loss, train, raw, grower.leaf_rows(leaf));
                     }
                     *value *= settings.learning_rate;
                 }
@@ -183,10 +182,7 @@ fn samples<'a>(data: Training<'a>, class_weights: Option<&[f64]>) -> Samples<'a>
         [] => data.values.into(),
         labels => labels.iter().copied().map(f64::from).collect(),
     };
-    let weights = class_weights.map(|by_class| {
-        let own = |row: usize| data.weights.map_or(1.0, |weights| weights[row]);
-        data.labels.iter().enumerate().map(|(row, &it)| by_class[it as usize] * own(row)).collect()
-    });
+    let weights = class_weights.map(|by_class| data.row_weights(by_class).into());
     Samples::new(input::flat(data.rows), targets, weights.or(data.weights.map(Cow::Borrowed)))
 }
 
@@ -218,8 +214,12 @@ fn add(tree: &Tree, binned: &Binned, raw: &mut [f64]) {
     fill_blocks(raw, BLOCK, 128 * raw.len(), &|start, raw| tree.add_to(binned, start, raw));
 }
 
-fn residual_quantile(loss: Loss, train: &Samples<'_>, raw: &[f64], rows: &[u32]) -> f64 {
-    let rows = rows.iter().map(|&row| row as usize);
+fn residual_quantile(
+    loss: Loss,
+    train: &Samples<'_>,
+    raw: &[f64],
+    rows: impl Iterator<Item = usize> + Clone,
+) -> f64 {
     let mut residuals: Vec<f64> = rows.clone().map(|row| train.targets()[row] - raw[row]).collect();
     let weights: Option<Vec<f64>> = train.weights().map(|all| rows.map(|row| all[row]).collect());
     loss.best_quantile(&mut residuals, weights.as_deref())

@@ -2,13 +2,12 @@
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
-use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::binning::{Binned, Feature};
 use super::histogram::{Group, Histogram, NodeRows, empty_histogram};
-use super::partition::Partition;
+use super::partition::{Gathered, Rows};
 use super::pcg::Pcg64;
 use super::settings::Settings;
 use super::splitting::{Candidates, MIN_HESSIAN, NodeStats, SplitInfo, Splitter};
@@ -20,9 +19,8 @@ const WORTH_THREADS: usize = 1 << 14;
 /// The cost of clearing, subtracting and searching a bin, in additions to a bin.
 const BIN_COST: usize = 4;
 
-#[derive(Clone)]
 struct Leaf {
-    rows: Range<usize>,
+    rows: Rows,
     stats: NodeStats,
     depth: usize,
     /// The distinct columns split on above, if there are interaction constraints.
@@ -62,7 +60,7 @@ pub(super) struct Grower<'a> {
     features: &'a [Feature],
     binned: &'a Binned,
     splitter: Splitter,
-    partition: Partition,
+    gathered: Gathered,
     random: Pcg64,
     leaves: Vec<Leaf>,
     splittable: BinaryHeap<Splittable>,
@@ -81,7 +79,7 @@ impl<'a> Grower<'a> {
             features,
             binned,
             splitter: Splitter::new(features, binned, settings),
-            partition: Partition::new(binned.len()),
+            gathered: Gathered::new(binned.len()),
             random: Pcg64::new(seed),
             leaves: Vec::new(),
             splittable: BinaryHeap::new(),
@@ -119,14 +117,14 @@ impl<'a> Grower<'a> {
     }
 
     /// The training rows in a leaf of the last tree.
-    pub(super) fn leaf_rows(&self, leaf: usize) -> &[u32] {
-        self.partition.rows(self.leaves[leaf].rows.clone())
+    pub(super) fn leaf_rows(&self, leaf: usize) -> impl Iterator<Item = usize> + Clone {
+        self.leaves[leaf].rows.iter()
     }
 
     fn plant_root(&mut self, gradients: &[Gradient]) {
-        let rows = self.partition.reset(self.settings.subsample, &mut self.random);
+        let rows = Rows::sample(gradients.len(), self.settings.subsample, &mut self.random);
         let mut histogram = self.spare_histogram();
-        let (binned, node_rows) = (self.binned, self.partition.gather(rows.clone(), gradients));
+        let (binned, node_rows) = (self.binned, self.gathered.gather(&rows, gradients));
         let build = |group: &mut Group| group.build(binned, node_rows);
         if worth_threads(&histogram, node_rows) {
             histogram.par_iter_mut().for_each(build);
@@ -150,15 +148,13 @@ impl<'a> Grower<'a> {
     /// Replaces a leaf by its left child, and appends its right child.
     fn divide(&mut self, index: usize, split: &SplitInfo) {
         let left = &mut self.leaves[index];
-        self.partition.split(left.rows.clone(), self.binned.column(split.feature), &split.rule);
+        let rows = left.rows.split_off(self.binned.padded_column(split.feature), &split.rule);
         left.depth += 1;
         let column = self.features[split.feature].column;
         if self.settings.interaction_cst.is_some() && !left.path.contains(&column) {
             left.path.push(column);
         }
-        let mut right = left.clone();
-        let middle = left.rows.start + split.children[0].sums.count() as usize;
-        (left.rows.end, right.rows.start) = (middle, middle);
+        let mut right = Leaf { rows, path: left.path.clone(), ..*left };
         [left.stats, right.stats] = split.children;
         self.leaves.push(right);
     }
@@ -173,7 +169,7 @@ impl<'a> Grower<'a> {
         let (mut built, mut derived) = (self.spare_histogram(), parent);
         let leaves = children.map(|child| &self.leaves[child]);
         let small = usize::from(leaves[0].rows.len() >= leaves[1].rows.len());
-        let rows = self.partition.gather(leaves[small].rows.clone(), gradients);
+        let rows = self.gathered.gather(&leaves[small].rows, gradients);
         let search = |(built, derived): (&mut Group, &mut Group)| {
             built.build(self.binned, rows);
             if let Some(candidates) = &candidates[small] {

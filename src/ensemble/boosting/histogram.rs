@@ -14,10 +14,12 @@ use crate::kernels::prefetch;
 pub(super) const BIN_CHUNK: usize = 8;
 /// The most features in a [`Group`].
 const MAX_GROUP: usize = 4;
-/// The most bins in a [`Group`]: 16 kB, which leaves half of the first-level cache to the rows.
-const MAX_GROUP_BINS: usize = 512;
-/// A node's rows are scattered, so their bins are fetched from memory this many rows early.
-pub(super) const PREFETCH_ROWS: usize = 128;
+/// The most bins in a [`Group`]: 24 kB, which leaves some of the first-level cache to the rows.
+const MAX_GROUP_BINS: usize = 768;
+/// The processor foresees what a node reads if that has at least one in so many rows.
+const DENSE: usize = 12;
+/// The bins of a sparser node are fetched from memory this many rows early.
+const PREFETCH_ROWS: usize = 128;
 
 /// The rows of a node, with their gradients in the same order.
 #[derive(Clone, Copy)]
@@ -27,7 +29,7 @@ pub(super) struct NodeRows<'a> {
     pub(super) gradients: &'a [Gradient],
 }
 
-/// The histograms of 1, 2 or 4 neighbouring features, which one pass over the rows fills.
+/// The histograms of up to 4 neighbouring features, which one pass over the rows fills.
 #[derive(Clone)]
 pub(super) struct Group {
     pub(super) features: Range<usize>,
@@ -47,7 +49,7 @@ pub(super) fn empty_histogram(features: &[Feature]) -> Histogram {
     let (mut groups, mut first) = (Vec::new(), 0);
     while first < sizes.len() {
         let fits = |sizes: &&[usize]| sizes.iter().sum::<usize>() <= MAX_GROUP_BINS;
-        let members = [MAX_GROUP, 2].into_iter().find_map(|n| sizes[first..].get(..n).filter(fits));
+        let members = (2..=MAX_GROUP).rev().find_map(|n| sizes[first..].get(..n).filter(fits));
         let members = members.unwrap_or(&sizes[first..=first]);
         let offsets = std::array::from_fn(|at| members.iter().take(at).sum());
         let bins = vec![Sums::ZERO; offsets[members.len() - 1] + 256];
@@ -94,6 +96,7 @@ impl Group {
         match self.features.len() {
             1 => with_sums!(|simd| self.accumulate::<1>(simd, binned, rows)),
             2 => with_sums!(|simd| self.accumulate::<2>(simd, binned, rows)),
+            3 => with_sums!(|simd| self.accumulate::<3>(simd, binned, rows)),
             _ => with_sums!(|simd| self.accumulate::<MAX_GROUP>(simd, binned, rows)),
         }
     }
@@ -119,9 +122,22 @@ impl Group {
             columns[member] = binned.column(self.features.start + member);
         }
         let Some(indices) = rows.indices else {
-            let gradients = &rows.gradients[..binned.len()];
-            for row in 0..binned.len() {
-                add_row(simd, histograms, bins_of(columns, row), gradients[row]);
+            // One load fetches the bins of eight rows.
+            let (eights, rest) = rows.gradients.as_chunks::<8>();
+            for (at, gradients) in eights.iter().enumerate() {
+                let (mut words, mut bins) = ([0; N], [0; N]);
+                for member in 0..N {
+                    words[member] = u64::from_le_bytes(columns[member].as_chunks().0[at]);
+                }
+                for lane in 0..8 {
+                    for member in 0..N {
+                        bins[member] = usize::from((words[member] >> (8 * lane)) as u8);
+                    }
+                    add_row(simd, histograms, bins, gradients[lane]);
+                }
+            }
+            for (row, &gradient) in (8 * eights.len()..).zip(rest) {
+                add_row(simd, histograms, bins_of(columns, row), gradient);
             }
             return;
         };
@@ -131,10 +147,13 @@ impl Group {
         if let [first, second, ..] = *indices {
             let gradients = &rows.gradients[..ahead.len()];
             let (mut next_bins, mut next_row) = (bins_of(columns, first as usize), second as usize);
+            let is_sparse = DENSE * indices.len() < binned.len();
+            let n_prefetched =
+                if is_sparse { indices.len().saturating_sub(PREFETCH_ROWS) } else { 0 };
             for at in 0..ahead.len() {
-                if let Some(&coming) = indices.get(at + PREFETCH_ROWS) {
+                if at < n_prefetched {
                     for member in 0..N {
-                        prefetch(columns[member], coming as usize);
+                        prefetch(columns[member], indices[at + PREFETCH_ROWS] as usize);
                     }
                 }
                 let bins = next_bins;

@@ -61,18 +61,6 @@ impl Rule {
         }
     }
 
-    /// Whether each bin goes left.
-    pub(super) fn table(&self) -> [bool; 256] {
-        let mut table = [false; 256];
-        match self {
-            Self::Threshold { bin, missing_left } => {
-                table[usize::from(!missing_left)..=usize::from(*bin)].fill(true);
-            }
-            Self::Categories(set) => set.for_each(|bin| table[usize::from(bin)] = true),
-        }
-        table
-    }
-
     pub(super) fn send_missing_left(&mut self) {
         match self {
             Self::Threshold { missing_left, .. } => *missing_left = true,

@@ -35,9 +35,13 @@ fn walk(nodes: &[BoostedNode], row: ArrayView1<'_, f64>) -> usize {
 
 #[test]
 fn walking_the_nodes_gives_the_predictions_and_the_counts() {
-    for (categories, leaves, random) in [(12, 31, false), (300, 400, false), (600, 20, true)] {
-        let (train, test) = (mixed(9_000, categories, 1), mixed(2_100, categories + 40, 2));
-        let params = params().max_iter(4).max_leaf_nodes(leaves).min_samples_leaf(2);
+    // The longest table has several blocks of rows, and ends within a mask.
+    for (n_rows, categories, leaves, random) in
+        [(70_001, 12, 31, false), (9_000, 300, 400, false), (9_000, 600, 20, true)]
+    {
+        let (train, test) = (mixed(n_rows, categories, 1), mixed(2_100, categories + 40, 2));
+        let params =
+            params().max_iter(4).max_leaf_nodes(leaves).min_samples_leaf(2).early_stopping(false);
         let params = params.categorical_features(vec![0]).many_categories(true);
         let model = params.random_thresholds(random).fit(&train).unwrap();
         let mut expected = vec![model.booster().baseline()[0]; 2_100];
@@ -49,7 +53,7 @@ fn walking_the_nodes_gives_the_predictions_and_the_counts() {
             train.records.rows().into_iter().for_each(|row| counts[walk(&nodes, row)] += 1);
             let mut pairs = nodes.iter().zip(counts);
             assert!(pairs.all(|(node, count)| node.split.is_some() || node.count == count));
-            assert_eq!(nodes[0].count, 9_000);
+            assert_eq!(nodes[0].count, n_rows);
         }
         assert_eq!(model.try_predict(&test.records).unwrap().to_vec(), expected);
         let copy = HistGradientBoostingRegressor::from_bytes(&model.to_bytes().unwrap());
