@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use ndarray::ArrayView2;
 
 use super::kernel::KernelFunction;
+use crate::kernels::pages::prefer_huge_pages;
 use crate::kernels::panels::{LANES, Panels};
 use crate::kernels::{distance, parallel, vectorised};
 
@@ -52,6 +53,7 @@ impl<'a> KernelCache<'a> {
         let mut values = Vec::new();
         // Untouched pages cost nothing. If the system refuses so many, the block grows as needed.
         let _ = values.try_reserve_exact(capacity * panels.count());
+        prefer_huge_pages(&mut values);
         Self {
             kernel,
             matrix,
@@ -113,7 +115,7 @@ impl<'a> KernelCache<'a> {
         (self.slot_of[member], self.slots[slot].member) = (Some(slot), member);
         let (kernel, panels) = (&self.kernel, &self.panels);
         let query = distance::row(self.matrix, self.members[member]);
-        let cost = if self.use_threads { 2 * panels.rows() * (panels.width() + 16) } else { 0 };
+        let cost = if self.use_threads { 8 * panels.rows() * (panels.width() + 16) } else { 0 };
         let tasks = if parallel::worth_threads(cost) { rayon::current_num_threads() } else { 1 };
         self.backwards = !self.backwards;
         let backwards = self.backwards;
