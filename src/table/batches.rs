@@ -83,8 +83,8 @@ impl<'a> Batches<'a> {
             if line > 1 && text.trim().is_empty() {
                 return Ok(None);
             }
-            let source =
-                json::read_lines(&text, line, &self.names, Budget::new(text.len(), None), notes)?;
+            let budget = Budget::new(text.len(), None);
+            let source = json::read_lines(&text, line, &self.names, budget, &self.options, notes)?;
             self.names.clone_from(&source.names);
             return Ok(Some(source));
         }

@@ -1,5 +1,7 @@
 //! What the user has settled about a file.
 
+use std::borrow::Cow;
+
 use super::date::DateOrder;
 use super::kind::ColumnType;
 use super::number::Mark;
@@ -27,6 +29,11 @@ pub(super) struct Options {
 impl Options {
     pub fn decimal_mark(&self) -> Option<Mark> {
         self.decimal.and_then(Mark::of)
+    }
+
+    /// A number that its format declares as one, with the decimal mark that cells will be read by.
+    pub fn spell_number<'a>(&self, number: &'a str) -> Cow<'a, str> {
+        if self.decimal == Some(',') { number.replace('.', ",").into() } else { number.into() }
     }
 
     pub fn check(&self) -> Result<()> {

@@ -197,7 +197,7 @@ impl Reader {
     /// If an option is not valid, there are no records, or one is no object or is nested too deeply.
     pub fn records(&self, records: &[serde_json::Value]) -> Result<Sheet> {
         let budget = Budget::new(records.len().saturating_mul(64), self.0.max_cells);
-        self.build(None, |notes| formats::json::of_records(records, budget, notes))
+        self.build(None, |notes| formats::json::of_records(records, budget, &self.0, notes))
     }
 
     fn load(&self, file: &mut dyn Read, length: u64, name: Option<&str>) -> Result<Sheet> {

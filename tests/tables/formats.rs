@@ -131,6 +131,24 @@ fn arff_keeps_its_declared_types() {
 }
 
 #[test]
+fn a_decimal_comma_applies_to_text_and_not_to_declared_numbers() {
+    let reader = Reader::new().decimal(',');
+    let records = [json!({"a": 1.234, "b": "1.234"}), json!({"a": 2.5, "b": "2,5"})];
+    let expected = ["a:number=1.234|2.5", "b:number=1234|2.5"];
+    assert_eq!(columns(reader.records(&records)), expected);
+    assert_eq!(columns(reader.parse(json!(records).to_string())), expected);
+    assert_eq!(columns(reader.parse(format!("{}\n{}", records[0], records[1]))), expected);
+    let arff = "@relation r\n@attribute a real\n@data\n1.234\n2.5\n";
+    assert_eq!(columns(reader.parse(arff)), expected[..1]);
+    for ending in FLATS.iter().filter(|ending| !["csv", "zip"].contains(ending)) {
+        assert_eq!(
+            columns(reader.parse(flats(ending))),
+            columns(Reader::new().parse(flats(ending)))
+        );
+    }
+}
+
+#[test]
 fn a_zip_archive_must_show_which_table_is_meant() {
     let two = zip(&[("a.csv", b"x,y\n1,2\n"), ("in/b.csv", b"z,y\n3,4\n")]);
     describe(&two, "").fails(1, "holds \"a.csv\", \"in/b.csv\"; choose one with --sheet");

@@ -5,6 +5,7 @@ use jiff::fmt::strtime;
 use crate::table::cells::{Cells, Storage, Strings};
 use crate::table::limits::Budget;
 use crate::table::note::Note;
+use crate::table::options::Options;
 use crate::table::source::Source;
 use crate::wording::quoted;
 use crate::{Error, Result};
@@ -39,7 +40,12 @@ enum Kind {
     Text(String),
 }
 
-pub(super) fn read(text: &str, budget: Budget, notes: &mut Vec<Note>) -> Result<Source> {
+pub(super) fn read(
+    text: &str,
+    budget: Budget,
+    options: &Options,
+    notes: &mut Vec<Note>,
+) -> Result<Source> {
     let at = |number: usize| move |error: Error| error.context(format_args!("line {number}"));
     let (mut lines, mut attributes) = (lines(text).skip(1), Vec::new());
     for (number, line) in
@@ -55,7 +61,7 @@ pub(super) fn read(text: &str, budget: Budget, notes: &mut Vec<Note>) -> Result<
         has_weights |= has_weight;
         for (attribute, value) in attributes.iter_mut().zip(values) {
             bytes += value.len();
-            attribute.push(&value).map_err(at(number))?;
+            attribute.push(&value, options).map_err(at(number))?;
         }
         budget.allow(bytes)?;
     }
@@ -98,7 +104,7 @@ fn date_pattern(java: &str) -> String {
 }
 
 impl Attribute {
-    fn push(&mut self, value: &str) -> Result<()> {
+    fn push(&mut self, value: &str, options: &Options) -> Result<()> {
         match &self.kind {
             Kind::Numeric if !value.is_empty() && value.parse::<f64>().is_err() => {
                 let (name, value) = (quoted(&self.name), quoted(value));
@@ -106,6 +112,7 @@ impl Attribute {
                     "{value} is not a number, as {name} is declared to be"
                 )));
             }
+            Kind::Numeric => self.cells.push(&options.spell_number(value)),
             // What the pattern does not explain is left to the rules for any date.
             Kind::Date(Some(pattern)) => {
                 match strtime::parse(pattern, value).and_then(|at| at.to_datetime()) {

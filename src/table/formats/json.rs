@@ -12,6 +12,7 @@ use crate::table::file::records::line_breaks;
 use crate::table::limits::{Budget, MAX_DEPTH};
 use crate::table::names;
 use crate::table::note::Note;
+use crate::table::options::Options;
 use crate::table::source::Source;
 use crate::wording::quoted;
 use crate::{Error, Result};
@@ -61,12 +62,17 @@ pub(super) fn is_record(line: &str) -> bool {
     serde_json::from_str::<Map<String, Value>>(&standard(line)).is_ok()
 }
 
-pub(super) fn read(text: &str, budget: Budget, notes: &mut Vec<Note>) -> Result<Source> {
+pub(super) fn read(
+    text: &str,
+    budget: Budget,
+    options: &Options,
+    notes: &mut Vec<Note>,
+) -> Result<Source> {
     let text = &*standard(text);
     if !text.trim_start().starts_with('[') {
-        return read_lines(text, 1, &[], budget, notes);
+        return read_lines(text, 1, &[], budget, options, notes);
     }
-    let (mut table, mut json) = (Records::new(budget), Deserializer::from_str(text));
+    let (mut table, mut json) = (Records::new(budget, options), Deserializer::from_str(text));
     let read = json.deserialize_seq(&mut table).and_then(|()| json.end());
     read.map_err(|cause| table.fault.take().unwrap_or_else(|| invalid(&cause)))?;
     table.finish(notes)
@@ -78,9 +84,10 @@ pub(in crate::table) fn read_lines(
     first: usize,
     names: &[String],
     budget: Budget,
+    options: &Options,
     notes: &mut Vec<Note>,
 ) -> Result<Source> {
-    let (text, mut table) = (&*standard(text), Records::new(budget));
+    let (text, mut table) = (&*standard(text), Records::new(budget, options));
     table.columns.extend(names.iter().map(|name| (name.clone(), Strings::default())));
     let mut values = Deserializer::from_str(text).into_iter::<Value>();
     let (mut lines, mut line, mut at) = (Vec::new(), first, 0);
@@ -97,7 +104,7 @@ pub(in crate::table) fn read_lines(
             && let Some((key, records)) = wrapped(&value)?
         {
             notes.push(Note::new(format!("read the records under {}", quoted(key))));
-            return of_records(records, budget, notes);
+            return of_records(records, budget, options, notes);
         }
         (line, at) = (line + line_breaks(&text[at..start]), start);
         table.push(&value).map_err(|error| error.context(format_args!("line {line}")))?;
@@ -111,9 +118,10 @@ pub(in crate::table) fn read_lines(
 pub(in crate::table) fn of_records(
     records: &[Value],
     budget: Budget,
+    options: &Options,
     notes: &mut Vec<Note>,
 ) -> Result<Source> {
-    let mut table = Records::new(budget);
+    let mut table = Records::new(budget, options);
     records.iter().try_for_each(|record| table.push_row(record))?;
     table.finish(notes)
 }
@@ -141,7 +149,7 @@ fn wrapped(value: &Value) -> Result<Option<(&str, &[Value])>> {
 }
 
 /// The records so far, by column.
-struct Records {
+struct Records<'a> {
     columns: PlIndexMap<String, Strings>,
     /// The keys that held a list, and those that held an object.
     lists: PlIndexSet<String>,
@@ -149,14 +157,15 @@ struct Records {
     n_rows: usize,
     key_bytes: usize,
     budget: Budget,
+    options: &'a Options,
     /// What ended the reading of an array, since serde carries only its own errors.
     fault: Option<Error>,
 }
 
-impl Records {
-    fn new(budget: Budget) -> Self {
+impl<'a> Records<'a> {
+    fn new(budget: Budget, options: &'a Options) -> Self {
         let (columns, lists, objects) = Default::default();
-        Self { columns, lists, objects, n_rows: 0, key_bytes: 0, budget, fault: None }
+        Self { columns, lists, objects, n_rows: 0, key_bytes: 0, budget, options, fault: None }
     }
 
     fn push_row(&mut self, record: &Value) -> Result<()> {
@@ -199,7 +208,7 @@ impl Records {
                 Value::Array(_) => _ = self.lists.insert(path.clone()),
                 Value::Null => self.push_cell(path, "")?,
                 Value::String(text) => self.push_cell(path, text)?,
-                other => self.push_cell(path, &other.to_string())?,
+                other => self.push_cell(path, &self.options.spell_number(&other.to_string()))?,
             }
         }
         self.budget.allow_cells(self.n_rows + 1, self.columns.len())
@@ -238,7 +247,7 @@ impl Records {
 }
 
 /// An array is read a record at a time, since its values take many times the memory of its text.
-impl<'de> Visitor<'de> for &mut Records {
+impl<'de> Visitor<'de> for &mut Records<'_> {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

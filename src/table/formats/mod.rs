@@ -144,9 +144,9 @@ fn text(
 ) -> Result<Source> {
     let text = decode::text(bytes, &mut options.encoding.clone(), notes)?;
     if json::is_json(&text) {
-        json::read(&text, budget, notes)
+        json::read(&text, budget, options, notes)
     } else if arff::is_arff(&text) {
-        arff::read(&text, budget, notes)
+        arff::read(&text, budget, options, notes)
     } else {
         refusals::check_text(&text)?;
         Ok(Source::of_csv(file::parse(text, options, notes)?, notes))

@@ -108,7 +108,7 @@ fn choose_sheet(
 
     let mut best: Option<(Grid, &str)> = None;
     for name in &names {
-        let grid = Grid::read(&mut workbook, name, budget, options.decimal == Some(','))?;
+        let grid = Grid::read(&mut workbook, name, budget, options)?;
         if grid.rank() > best.as_ref().map_or(0, |(best, _)| best.rank()) {
             best = Some((grid, name));
         }
@@ -140,10 +140,15 @@ struct Grid {
 impl Grid {
     const TABLE: u8 = 3;
 
-    fn read(workbook: &mut Workbook<'_>, name: &str, budget: Budget, comma: bool) -> Result<Self> {
+    fn read(
+        workbook: &mut Workbook<'_>,
+        name: &str,
+        budget: Budget,
+        options: &Options,
+    ) -> Result<Self> {
         let (mut grid, mut bytes) = (Self::default(), 0);
         let mut add = |position, value: &Data| {
-            let cell = spell(value, comma);
+            let cell = spell(value, options);
             bytes += cell.len() + 1;
             grid.n_numbers += usize::from(matches!(value, Data::Int(_) | Data::Float(_)));
             grid.cells.extend((!cell.is_empty()).then_some((position, cell)));
@@ -212,12 +217,12 @@ impl Grid {
     }
 }
 
-/// A value as a cell of CSV, with a decimal comma if the user has asked for that.
-fn spell(value: &Data, comma: bool) -> String {
+/// A value as a cell of CSV.
+fn spell(value: &Data, options: &Options) -> String {
     let text = match value {
-        Data::Float(number) if comma => number.to_string().replace('.', ","),
+        Data::Float(number) => options.spell_number(&number.to_string()).into_owned(),
         Data::DateTime(span) if span.is_duration() && span.as_f64() >= 1.0 => {
-            span.as_f64().to_string()
+            options.spell_number(&span.as_f64().to_string()).into_owned()
         }
         Data::DateTime(moment) => {
             let (year, month, day, hour, minute, second, milli) = moment.to_ymd_hms_milli();
