@@ -96,12 +96,12 @@ pub struct Input {
 impl Input {
     /// Reads the file, protects it from being written over, and passes on its notes.
     pub fn sheet(&self, job: &Job) -> Result<Sheet> {
-        self.sheet_by(self.reader(), job)
+        self.sheet_by(self.reader()?, job)
     }
 
     /// As [`sheet`](Self::sheet), for a result that has a line for each row of the file.
     pub fn sheet_with_empty_rows(&self, job: &Job) -> Result<Sheet> {
-        self.sheet_by(self.reader().keep_empty_rows(true), job)
+        self.sheet_by(self.reader()?.keep_empty_rows(true), job)
     }
 
     fn sheet_by(&self, reader: Reader, job: &Job) -> Result<Sheet> {
@@ -123,7 +123,7 @@ impl Input {
         mut work: impl FnMut(&Sheet) -> Result<Log>,
     ) -> Result<()> {
         job.protect(&self.file);
-        let mut batches = self.batches(&self.reader().keep_empty_rows(true), job)?.peekable();
+        let mut batches = self.batches(&self.reader()?.keep_empty_rows(true), job)?.peekable();
         let (mut start, mut said, mut repeats) = (0, HashSet::new(), 0);
         while let Some(sheet) = reading(job, || batches.next().transpose())? {
             let is_whole = start == 0 && reading(job, || Ok(batches.peek().is_none()))?;
@@ -188,7 +188,11 @@ impl Input {
         }
     }
 
-    fn reader(&self) -> Reader {
+    fn reader(&self) -> Result<Reader> {
+        // clap refuses the flags, but not the keywords.
+        if self.header && self.no_header {
+            return Err(wrong_call("--header cannot be used with --no-header"));
+        }
         let mut reader = Reader::new()
             .keep_case(self.keep_case)
             .keep_markers(self.keep_markers)
@@ -221,7 +225,7 @@ impl Input {
         if let Some(order) = self.dates {
             reader = reader.date_order(order);
         }
-        self.types.iter().fold(reader, |reader, (name, kind)| reader.column_type(name, *kind))
+        Ok(self.types.iter().fold(reader, |reader, (name, kind)| reader.column_type(name, *kind)))
     }
 }
 

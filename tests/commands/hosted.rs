@@ -147,6 +147,9 @@ fn a_wrong_keyword_is_named() {
     assert!(fault("type", json!({ "a": "money" })).starts_with("`type`: "));
     let missing = Train::from_json(json!({ "file": "t.csv" })).unwrap_err();
     assert_eq!(missing.to_string(), "missing field `target`");
+    let both = Describe::from_json(json!({ "file": "held", "header": true, "no_header": true }));
+    let conflict = both.unwrap().run(&Folder::default()).unwrap_err();
+    assert_eq!(conflict.to_string(), "--header cannot be used with --no-header");
 }
 
 #[test]
