@@ -1,7 +1,7 @@
 //! `explain`, the ranking in `train`'s report, and `describe --target`.
 
 use mlshop::Persist;
-use mlshop::pipeline::{FeatureSet, Recipe, Selection};
+use mlshop::pipeline::{FeatureSet, Pipeline, Recipe, Selection};
 use mlshop::random::RandomState;
 use mlshop::table::Reader;
 use serde_json::{Value, json};
@@ -22,6 +22,21 @@ fn number(value: &Value) -> f64 {
 fn total(reason: &Value) -> f64 {
     number(&reason["base"])
         + reason["contributions"].as_object().unwrap().values().map(number).sum::<f64>()
+}
+
+#[test]
+fn a_pipeline_explains_itself_to_a_rust_program() {
+    let sandbox = trained("--target rent --drop level --model linear");
+    let pipeline = Pipeline::load(sandbox.path("m")).unwrap();
+    let sheet = Reader::new().parse(flats()).unwrap();
+    assert_eq!(pipeline.explain(&sheet, 0).unwrap().reliance.increases[0].0, "area");
+    let rents = sheet.table().unwrap();
+    let reasons = pipeline.reasons(&sheet, 5, 0).unwrap().rows;
+    assert_eq!(reasons.len(), 5);
+    for (row, reason) in reasons.iter().enumerate() {
+        let rent: f64 = rents.column("rent").unwrap().text(row).unwrap().parse().unwrap();
+        assert!((reason.base + reason.contributions.iter().sum::<f64>() - rent).abs() < 1e-6);
+    }
 }
 
 #[test]
