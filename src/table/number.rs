@@ -4,6 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::spelling::narrow;
 
+const POWERS_OF_TEN: [f64; 16] =
+    [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+
 /// A point or a comma in a number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -79,8 +82,6 @@ pub(super) fn is_currency(unit: &str) -> bool {
 /// A sign, digits around at most one mark, and an exponent: nearly every number ever read.
 #[inline]
 fn plain(cell: &str) -> Option<(f64, Form)> {
-    const POWERS_OF_TEN: [f64; 16] =
-        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
     let bytes = cell.as_bytes();
     let start = usize::from(matches!(bytes.first()?, b'-' | b'+'));
     let mut mantissa = 0u64;
@@ -117,6 +118,28 @@ fn plain(cell: &str) -> Option<(f64, Form)> {
     } else {
         None
     }
+}
+
+/// The value and length of a start such as `12.345`, if a delimiter ends it within eight bytes.
+/// They are taken as one word, which spares a loop whose length no processor can predict.
+#[inline]
+pub(super) fn short_decimal(bytes: &[u8], delimiter: u8) -> Option<(f64, usize)> {
+    let each = |byte| u64::from_le_bytes([byte; 8]);
+    let bytes = bytes.first_chunk::<8>()?;
+    let values = u64::from_le_bytes(*bytes) ^ each(b'0');
+    let no_digits = (((values & each(0x7f)) + each(0x80 - 10)) | values) & each(0x80);
+    let point = no_digits.trailing_zeros() as usize / 8;
+    let end = (no_digits & no_digits.wrapping_sub(1)).trailing_zeros() as usize / 8;
+    if *bytes.get(end)? != delimiter || bytes[point] != b'.' || point == 0 {
+        return None;
+    }
+    // The whole part moves up into the point's place, and then all digits to the top of the word.
+    let whole = (1 << (8 * point)) - 1;
+    let digits = ((values & whole) << 8 | values & !whole << 8) << (8 * (8 - end));
+    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    let mantissa = fours as u32 * 10_000 + (fours >> 32) as u32;
+    Some((f64::from(mantissa) / POWERS_OF_TEN[end - point - 1], end))
 }
 
 /// A number with thousands separators, a unit, or an accountant's brackets.
@@ -251,6 +274,23 @@ mod tests {
         ] {
             assert_eq!(read(cell), Some(Number { value, form, unit }), "{cell}");
         }
+    }
+
+    #[test]
+    fn short_decimals_are_read_as_the_standard_library_reads_them() {
+        let (mut random, mut n_read) = (crate::random::RandomState::new(0), 0);
+        for _ in 0..200_000 {
+            let bytes = [0; 8].map(|_| b"0123456789...;;-e:/\xb5"[random.below(20)]);
+            let cell = bytes.iter().position(|&byte| byte == b';').map(|end| &bytes[..end]);
+            let is_decimal = |cell: &&[u8]| {
+                cell.iter().filter(|byte| !byte.is_ascii_digit()).eq(b".") && cell[0] != b'.'
+            };
+            let parsed = |cell: &[u8]| (str::from_utf8(cell).unwrap().parse().unwrap(), cell.len());
+            let expected = cell.filter(is_decimal).map(parsed);
+            assert_eq!(short_decimal(&bytes, b';'), expected, "{}", bytes.escape_ascii());
+            n_read += usize::from(expected.is_some());
+        }
+        assert!(n_read > 1000);
     }
 
     #[test]

@@ -7,6 +7,7 @@ use std::borrow::Cow;
 
 use memchr::{memchr, memchr_iter, memchr2, memchr3};
 
+use crate::kernels::scan::{LaneSet, bytes_where};
 use crate::table::limits::{MAX_COLUMNS, MAX_ROW_BYTES};
 use crate::table::spelling::trim;
 use crate::{Error, Result};
@@ -148,8 +149,8 @@ impl<'a> Records<'a> {
 
     fn record(&self) -> Result<Record<'a>> {
         let (rest, line) = (&self.text[self.at..], self.line);
-        let stop = memchr3(b'\n', b'\r', b'"', rest.as_bytes()).unwrap_or(rest.len());
         let delimiter = self.dialect.delimiter;
+        let (stop, width) = unquoted_start(rest.as_bytes(), delimiter);
         let (length, width, filled, has_stray_quote) = if delimiter == b' '
             || rest[stop..].starts_with('"')
         {
@@ -161,12 +162,10 @@ impl<'a> Records<'a> {
                 measured => measured?,
             }
         } else {
-            let count = |text: &str| memchr_iter(delimiter, text.as_bytes()).count();
             let is_padding = |c: char| c == char::from(delimiter) || c.is_whitespace() || c == '\0';
-            let (used, width) =
-                (rest[..stop].trim_end_matches(is_padding), count(&rest[..stop]) + 1);
-            let unused = if used.is_empty() { width } else { count(&rest[used.len()..stop]) };
-            (stop, width, width - unused, false)
+            let used = rest[..stop].trim_end_matches(is_padding).len();
+            let unused = rest[used..stop].bytes().filter(|&byte| byte == delimiter).count();
+            (stop, width, if used == 0 { 0 } else { width - unused }, false)
         };
         if length > MAX_ROW_BYTES {
             let limit = MAX_ROW_BYTES >> 20;
@@ -232,6 +231,26 @@ impl<'a> Iterator for Records<'a> {
             Err(_) => self.at = self.text.len(),
         }
         Some(record)
+    }
+}
+
+/// The length of the text before its first line end or quotation mark, and the cells in that.
+/// Lines are too short to repay two calls of `memchr`.
+fn unquoted_start(text: &[u8], delimiter: u8) -> (usize, usize) {
+    let (mut at, mut width) = (0, 1);
+    loop {
+        let padded = || std::array::from_fn(|lane| *text.get(at + lane).unwrap_or(&b'\n'));
+        let bytes = text[at..].first_chunk().copied().unwrap_or_else(padded);
+        let mut stops =
+            bytes_where(&bytes, |byte| (byte == b'\n') | (byte == b'\r') | (byte == b'"'));
+        let length = stops.next().unwrap_or(bytes.len());
+        width += bytes_where(&bytes, |byte| byte == delimiter)
+            .intersection(LaneSet::below(length))
+            .len();
+        at += length;
+        if length < bytes.len() {
+            return (at, width);
+        }
     }
 }
 

@@ -87,7 +87,8 @@ impl Numbers {
         if is_padded || !digits.first()?.is_ascii_digit() || !self.unit.as_ref()?.is_empty() {
             return None;
         }
-        let (value, length) = fast_float2::parse_partial::<f64, _>(digits).ok()?;
+        let (value, length) = number::short_decimal(digits, delimiter)
+            .or_else(|| fast_float2::parse_partial(digits).ok())?;
         let is_usual = digits.get(length).is_none_or(|&next| next == delimiter)
             && value < EXACT_BELOW
             && (self.mark == Some(Mark::Point) || digits[..length].iter().all(u8::is_ascii_digit));
