@@ -2,22 +2,17 @@
 
 use std::collections::VecDeque;
 
-use ndarray::ArrayView2;
-
-use super::kernel::KernelFunction;
+use super::gram::Gram;
 use crate::kernels::pages::prefer_huge_pages;
-use crate::kernels::panels::{LANES, Panels};
-use crate::kernels::{distance, parallel, vectorised};
+use crate::kernels::panels::LANES;
+use crate::kernels::parallel;
 
 /// How many retired rows are kept in case they are wanted after all.
 const GRACE: usize = 64;
 
-/// The kernel matrix among some `members` of the training rows. Its rows fill whole panels.
-pub(super) struct KernelCache<'a> {
-    kernel: KernelFunction,
-    matrix: ArrayView2<'a, f64>,
-    members: &'a [usize],
-    panels: Panels,
+/// Its rows fill whole panels.
+pub(super) struct KernelCache {
+    gram: Gram,
     /// Off when the threads are already taken by other pairs of classes.
     use_threads: bool,
     capacity: usize,
@@ -38,46 +33,35 @@ struct Slot {
     last_used: u64,
 }
 
-impl<'a> KernelCache<'a> {
-    pub(super) fn new(
-        kernel: KernelFunction,
-        matrix: ArrayView2<'a, f64>,
-        members: &'a [usize],
-        megabytes: f64,
-        use_threads: bool,
-    ) -> Self {
-        let panels = Panels::select(matrix, members);
-        let row_bytes = panels.count() * size_of::<[f32; LANES]>();
+impl KernelCache {
+    pub(super) fn new(gram: Gram, megabytes: f64, use_threads: bool) -> Self {
+        let (members, row_bytes) = (gram.diagonal.len(), gram.panels() * size_of::<[f32; LANES]>());
         // A step needs two rows at once.
-        let capacity = ((megabytes * 1e6) as usize / row_bytes).min(members.len()).max(2);
+        let capacity = ((megabytes * 1e6) as usize / row_bytes).min(members).max(2);
         let mut values = Vec::new();
         // Untouched pages cost nothing. If the system refuses so many, the block grows as needed.
-        let _ = values.try_reserve_exact(capacity * panels.count());
+        let _ = values.try_reserve_exact(capacity * gram.panels());
         prefer_huge_pages(&mut values);
         Self {
-            kernel,
-            matrix,
-            members,
-            panels,
+            gram,
             use_threads,
             capacity,
             slots: Vec::new(),
             values,
-            slot_of: vec![None; members.len()],
+            slot_of: vec![None; members],
             clock: 0,
             retired: VecDeque::new(),
-            was_retired: vec![false; members.len()],
+            was_retired: vec![false; members],
             backwards: false,
         }
     }
 
     pub(super) fn uses_threads(&self) -> bool {
-        self.use_threads && parallel::worth_threads(self.members.len() * self.matrix.len())
+        self.use_threads && parallel::worth_threads(self.gram.row_cost())
     }
 
-    pub(super) fn diagonal(&self) -> Vec<f64> {
-        let of_row = |&row: &usize| self.kernel.diagonal(distance::row(self.matrix, row));
-        self.members.iter().map(of_row).collect()
+    pub(super) fn diagonal(&self) -> &[f64] {
+        &self.gram.diagonal
     }
 
     pub(super) fn row(&mut self, member: usize) -> &[f32] {
@@ -90,7 +74,7 @@ impl<'a> KernelCache<'a> {
     }
 
     fn row_in(&self, slot: usize) -> &[f32] {
-        self.values[slot * self.panels.count()..][..self.panels.count()].as_flattened()
+        self.values[slot * self.gram.panels()..][..self.gram.panels()].as_flattened()
     }
 
     /// Hints that a row will not be needed again. Reusing its memory is much cheaper than touching
@@ -113,30 +97,12 @@ impl<'a> KernelCache<'a> {
     fn compute(&mut self, member: usize) -> usize {
         let slot = self.vacate();
         (self.slot_of[member], self.slots[slot].member) = (Some(slot), member);
-        let (kernel, panels) = (&self.kernel, &self.panels);
-        let query = distance::row(self.matrix, self.members[member]);
-        let cost = if self.use_threads { 8 * panels.rows() * (panels.width() + 16) } else { 0 };
-        let tasks = if parallel::worth_threads(cost) { rayon::current_num_threads() } else { 1 };
+        let tasks = if self.uses_threads() { rayon::current_num_threads() } else { 1 };
         self.backwards = !self.backwards;
-        let backwards = self.backwards;
-        let row = &mut self.values[slot * panels.count()..][..panels.count()];
-        parallel::fill_blocks(row, panels.count().div_ceil(tasks), cost, &|first, row| {
-            vectorised!(|simd| for step in 0..row.len() {
-                let at = if backwards { row.len() - 1 - step } else { step };
-                let out = &mut row[at];
-                kernel.evaluate(
-                    simd,
-                    panels,
-                    first + at,
-                    query,
-                    #[inline(always)]
-                    |_, values| {
-                        for (out, &value) in out.iter_mut().zip(values) {
-                            *out = value as f32;
-                        }
-                    },
-                );
-            });
+        let (gram, backwards) = (&self.gram, self.backwards);
+        let row = &mut self.values[slot * gram.panels()..][..gram.panels()];
+        parallel::fill_blocks(row, row.len().div_ceil(tasks), gram.row_cost(), &|first, row| {
+            gram.fill(member, first, row, backwards);
         });
         slot
     }
@@ -152,7 +118,7 @@ impl<'a> KernelCache<'a> {
         }
         if self.slots.len() < self.capacity {
             self.slots.push(Slot { member: 0, last_used: 0 });
-            self.values.resize(self.slots.len() * self.panels.count(), [0.0; LANES]);
+            self.values.resize(self.slots.len() * self.gram.panels(), [0.0; LANES]);
             return self.slots.len() - 1;
         }
         let oldest = (0..self.slots.len()).min_by_key(|&slot| self.slots[slot].last_used);

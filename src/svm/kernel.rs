@@ -98,13 +98,7 @@ impl KernelFunction {
                 panel,
                 queries,
                 #[inline(always)]
-                |query, sums| {
-                    let mut values = *sums;
-                    for value in &mut values {
-                        *value = elementary::exp_of_negative(-self.gamma * *value);
-                    }
-                    visit(query, &values);
-                },
+                |query, sums| visit(query, &self.of_distances(*sums)),
             );
         } else {
             rows.measure(
@@ -113,9 +107,7 @@ impl KernelFunction {
                 panel,
                 queries,
                 #[inline(always)]
-                |query, sums| {
-                    visit(query, &self.of_products(*sums));
-                },
+                |query, sums| visit(query, &self.of_products(*sums)),
             );
         }
     }
@@ -128,8 +120,18 @@ impl KernelFunction {
         }
     }
 
+    /// The RBF kernel of squared distances.
     #[inline(always)]
-    fn of_products<const N: usize>(&self, mut values: [f64; N]) -> [f64; N] {
+    pub(super) fn of_distances(&self, mut values: [f64; LANES]) -> [f64; LANES] {
+        for value in &mut values {
+            *value = elementary::exp_of_negative(-self.gamma * *value);
+        }
+        values
+    }
+
+    /// Any other kernel, of dot products.
+    #[inline(always)]
+    pub(super) fn of_products<const N: usize>(&self, mut values: [f64; N]) -> [f64; N] {
         if self.kind == Kernel::Linear {
             return values;
         }

@@ -2,6 +2,7 @@
 
 mod cache;
 pub(crate) mod decision;
+mod gram;
 pub(crate) mod kernel;
 mod one_vs_one;
 mod params;

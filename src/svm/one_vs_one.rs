@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::cache::KernelCache;
 use super::decision::{DecisionFunction, Decisions, pairs};
+use super::gram::Gram;
 use super::kernel::KernelFunction;
 use super::params::SvcValidParams;
 use super::smo::{self, Solution, Stopping, Variable};
@@ -180,7 +181,7 @@ fn solve_pairs(
             Variable { target: sign, bound: sign * penalties[row] }
         };
         smo::solve(
-            KernelCache::new(kernel, rows.view(), &members, megabytes, pairs.len() == 1),
+            KernelCache::new(Gram::new(kernel, rows.view(), &members), megabytes, pairs.len() == 1),
             &[members.iter().enumerate().map(variable).collect()],
             Stopping { tol: params.tol, max_iter: params.max_iter, poll },
         )

@@ -60,7 +60,7 @@ pub(super) fn overflow() -> Error {
 
 /// Each of the one or two `groups` has a variable for each row of `kernel`.
 pub(super) fn solve(
-    mut kernel: KernelCache<'_>,
+    mut kernel: KernelCache,
     groups: &[Vec<Variable>],
     stopping: Stopping<'_>,
 ) -> Result<Solution> {
@@ -72,13 +72,13 @@ pub(super) fn solve(
 }
 
 fn optimise(
-    kernel: &mut KernelCache<'_>,
+    kernel: &mut KernelCache,
     groups: &[Vec<Variable>],
     stopping: Stopping<'_>,
 ) -> Result<Solution> {
     let rows = groups[0].len();
     let (mut solver, step_limit) =
-        (Solver::new(kernel.diagonal(), groups), stopping.step_limit(rows));
+        (Solver::new(kernel.diagonal().to_vec(), groups), stopping.step_limit(rows));
     let (mut steps, mut next) = (0, solver.first_variable());
     let converged = vectorised!(|simd| loop {
         let Some(up) = next else { break Ok(true) };

@@ -5,6 +5,7 @@ use serde::Serialize;
 
 use super::cache::KernelCache;
 use super::decision::{DecisionFunction, Decisions};
+use super::gram::Gram;
 use super::kernel::KernelFunction;
 use super::params::SvrValidParams;
 use super::smo::{self, Stopping, Variable};
@@ -129,7 +130,8 @@ impl Estimator for SvrValidParams {
             };
             members.iter().map(variable).collect()
         });
-        let cache = KernelCache::new(kernel, rows.view(), &members, self.cache_size, true);
+        let cache =
+            KernelCache::new(Gram::new(kernel, rows.view(), &members), self.cache_size, true);
         let poll = &|| (data.progress)(0, 1);
         let solution = smo::solve(
             cache,
