@@ -143,8 +143,8 @@ impl<'a> CrossValidation<'a> {
             let encoder = prepared.preparation.bind(&columns);
             let truth = examples.supervised()?.1.select(&test);
             let (classes, clock) = (examples.classes().len(), &mut log.predict);
-            let mut scored = ScoredRows::new(&estimator, &encoder, &test, truth, classes, clock)?;
-            scored.add_margins(&estimator, &encoder, &test);
+            let scored =
+                ScoredRows::with_margins(&estimator, &encoder, &test, truth, classes, clock)?;
             Ok((self.scores(scored), estimator.warnings().is_empty()))
         };
         let outcome = |(number, candidate)| {

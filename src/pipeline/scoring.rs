@@ -5,6 +5,7 @@ use std::time::Duration;
 use ndarray::{Array1, Array2, ArrayView1};
 
 use super::encoder::{Encoder, for_all_classes};
+use super::recipe::timed;
 use super::target::{Outcome, Target};
 use crate::estimator::{Targets, Task, keyword_enum};
 use crate::kernels::first_largest;
@@ -143,12 +144,32 @@ impl ScoredRows {
         Ok(Self { truth, predicted, probabilities, margins: None, classes, positive: None })
     }
 
-    /// Lets a support vector machine for two classes be scored on how it ranks the rows.
-    pub fn add_margins(&mut self, estimator: &Model, encoder: &Encoder<'_>, rows: &[usize]) {
-        if let (Model::Svc(svc), 2) = (estimator, self.classes) {
-            let margins = encoder.matrix(rows).and_then(|matrix| svc.decision_function(&matrix));
-            self.margins = margins.ok().map(|margins| margins.into_iter().collect());
+    /// As [`new`](Self::new), but a support vector machine for two classes can be scored on how it
+    /// ranks the rows. The side of the margin is its prediction, which saves a second pass.
+    pub fn with_margins(
+        estimator: &Model,
+        encoder: &Encoder<'_>,
+        rows: &[usize],
+        truth: Targets,
+        classes: usize,
+        clock: &mut Duration,
+    ) -> Result<Self> {
+        if let (Model::Svc(svc), 2) = (estimator, classes)
+            && let Ok(margins) = timed(clock, || svc.decision_function(&encoder.matrix(rows)?))
+        {
+            let predicted =
+                Targets::Indices(margins.iter().map(|&by| (by >= 0.0).into()).collect());
+            let margins = Some(margins.into_iter().collect());
+            return Ok(Self {
+                truth,
+                predicted,
+                probabilities: None,
+                margins,
+                classes,
+                positive: None,
+            });
         }
+        Self::new(estimator, encoder, rows, truth, classes, clock)
     }
 
     /// The predictions of the baseline, which gives every row the classes' shares as probabilities.
