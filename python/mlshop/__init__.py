@@ -51,11 +51,15 @@ if TYPE_CHECKING:
         train,
         tune,
     )
+
+    __version__: str
 else:
     # On first use, since the command should not wait for scikit-learn to be imported.
     def __getattr__(name: str) -> object:
         if name in ("accel", "cluster"):
             return import_module(f"mlshop.{name}")
+        if name == "__version__":
+            return import_module("importlib.metadata").version("mlshop")
         if name not in __all__:
             raise AttributeError(f"module 'mlshop' has no attribute {name!r}")
         return getattr(

@@ -161,6 +161,10 @@ def test_bad_input_is_named(call, error, words):
         call()
 
 
+def test_the_version_is_the_commands():
+    assert command("--version").stdout.split()[-1] == mlshop.__version__
+
+
 def test_the_command_has_its_exit_status_and_needs_no_scikit_learn(python):
     assert command("train", check=False).returncode == 2
     assert command("describe", "absent.csv", check=False).returncode == 1
