@@ -88,7 +88,7 @@ fn undo_takes_back_a_move_of_each_side() {
 #[test]
 fn quit_and_the_end_of_input_stop_the_game() {
     assert_eq!(moves("tic-tac-toe", "1\nquit\n9\n"), [1, 5]);
-    let stopped = play("tic-tac-toe --json", "1").json();
+    let stopped = play("tic-tac-toe --json", "1").result();
     assert_eq!(stopped, json!({"status": "ongoing", "moves": [1, 5], "board": "X../.O./..."}));
     play("connect-four", "").prints("Game stopped.");
 }

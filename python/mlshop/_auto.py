@@ -25,7 +25,7 @@ TARGET, WEIGHT = "(target)", "(weight)"
 
 
 class _Auto(BaseEstimator):
-    """`X` may be a frame with text, dates and gaps. `model_` is the fitted `mlshop.Model`.
+    """`X` may be a frame with text, dates and missing values. `model_` is the fitted `mlshop.Model`.
 
     Parameters
     ----------

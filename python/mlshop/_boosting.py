@@ -51,17 +51,17 @@ class _Boosting(Predicts):
         return super()._learn_with(random, settings, data)
 
     def _attributes(self, data: Training) -> Attributes:
-        saved = self._model.state()["booster"]
-        self.n_trees_per_iteration_ = len(saved["baseline"])
+        fit = self._model.attributes()
+        self.n_trees_per_iteration_ = len(fit["baseline"])
         is_large = len(data.rows) > EARLY_STOPPING_ROWS
         holds_out = self.validation_fraction is not None
         return {
             "do_early_stopping_": is_large
             if self.early_stopping == "auto"
             else self.early_stopping,
-            "train_score_": saved["train_scores"] if holds_out else saved["scores"],
-            "validation_score_": saved["scores"] if holds_out else np.empty(0),
-            "_baseline_prediction": saved["baseline"][None, :],
+            "train_score_": fit["train_score" if holds_out else "validation_score"],
+            "validation_score_": fit["validation_score"] if holds_out else np.empty(0),
+            "_baseline_prediction": fit["baseline"][None, :],
             "_loss": self._get_loss(sample_weight=data.weights),
             "_n_features": self.n_features_in_,
             "_scorer": None,
@@ -69,16 +69,13 @@ class _Boosting(Predicts):
         } | ({} if data.weights is None else {"_fitted_with_sw": True})
 
     def _costly_attributes(self) -> Attributes:
-        saved, (start, max_bins) = self._model.state()["booster"], self._recipe
+        fit, (start, max_bins) = self._model.attributes(), self._recipe
         random = _inputs.resume(start)
         row_seed, feature_seed = (
             random.randint(2**32 - 1, dtype="u8") for _ in range(2)
         )
-        binnings = [feature["binning"] for feature in saved["features"]]
-        edges = [values for binning in binnings for values in binning.values()]
-        is_categorical = np.array(
-            ["categories" in binning for binning in binnings], np.uint8
-        )
+        edges = [values for values, _ in fit["bin_edges"]]
+        is_categorical = np.array([flag for _, flag in fit["bin_edges"]], np.uint8)
         known = [
             values if flag else None
             for values, flag in zip(edges, is_categorical, strict=True)
@@ -92,8 +89,8 @@ class _Boosting(Predicts):
         )
         mapper.missing_values_bin_idx_ = max_bins
         trees, each = (
-            [_predictor(tree, edges) for tree in saved["trees"]],
-            len(saved["baseline"]),
+            [_predictor(tree, edges) for tree in self._model.boosted_trees()],
+            len(fit["baseline"]),
         )
         return {
             "_predictors": [trees[at : at + each] for at in range(0, len(trees), each)],
@@ -103,60 +100,35 @@ class _Boosting(Predicts):
         }
 
 
-def _predictor(saved: Attributes, edges: list[Array]) -> Any:
-    """scikit-learn's form of a saved tree.
-
-    There, split `i` divides the leaf `leaves[i]`, and its right part becomes leaf `i + 1`. Bins
-    count from 1, since bin 0 is that of missing values.
-    """
-    # Until the end, a node is a list: empty for a leaf, or else a split and the children.
-    root: list[Any] = []
-    leaves = [root]
-    for split, leaf in enumerate(saved["leaves"]):
-        node, leaves[leaf] = leaves[leaf], []
-        leaves.append([])
-        node += [split, leaves[leaf], leaves[-1]]
-    leaf_number = {id(leaf): number for number, leaf in enumerate(leaves)}
-    set_number = np.cumsum(saved["bins"] == 0) - 1
-
-    nodes = np.zeros(2 * len(leaves) - 1, PREDICTOR_RECORD_DTYPE)
-    binned, raw = np.zeros((2, len(saved["sets"]), 256), bool)
-    pending = [(root, nodes[0].copy(), "left", -1)]
+def _predictor(tree: list[tuple[int, float, Any]], edges: list[Array]) -> Any:
+    """scikit-learn's form of a tree, whose nodes are in depth-first order."""
+    splits = [(index, split) for index, (_, _, split) in enumerate(tree) if split]
+    categorical = [index for index, (*_, threshold, _) in splits if threshold is None]
+    nodes = np.zeros(len(tree), PREDICTOR_RECORD_DTYPE)
+    binned, raw = np.zeros((2, len(categorical), 256), bool)
+    pending = [(0, nodes[0].copy(), "left", 0)]
     for at, record in enumerate(nodes):
-        node, parent, side, parent_depth = pending.pop()
-        parent[side], record["depth"] = at, parent_depth + 1
-        if not node:
-            leaf = leaf_number[id(node)]
-            record["value"], record["count"] = (
-                saved["values"][leaf],
-                saved["counts"][leaf],
-            )
+        index, parent, side, depth = pending.pop()
+        parent[side], record["depth"] = at, depth
+        record["count"], record["value"], split = tree[index]
+        if not split:
             record["is_leaf"], record["gain"] = True, -1
             continue
-        split, left, right = node
+        feature, (left, right), missing_left, threshold, categories = split
         pending += [
-            (right, record, "right", parent_depth + 1),
-            (left, record, "left", parent_depth + 1),
+            (right, record, "right", depth + 1),
+            (left, record, "left", depth + 1),
         ]
-        feature, last = saved["features"][split], saved["bins"][split]
         record["feature_idx"], record["gain"] = feature, np.nan
-        if last:
-            record["bin_threshold"], record["missing_go_to_left"] = (
-                abs(last) - 1,
-                last < 0,
-            )
-            record["num_threshold"] = np.append(edges[feature], np.inf)[abs(last) - 1]
-        else:
-            row, bins = set_number[split], saved["sets"][set_number[split]]
+        record["missing_go_to_left"] = missing_left
+        if threshold is None:
+            row = categorical.index(index)
             record["is_categorical"], record["bitset_idx"] = True, row
-            record["missing_go_to_left"] = 0 in bins
-            present = bins[bins > 0] - 1
-            binned[row, present] = raw[row, edges[feature][present].astype(int)] = True
-    for record in nodes[::-1]:
-        if not record["is_leaf"]:
-            children = nodes[[record["left"], record["right"]]]
-            record["count"] = children["count"].sum()
-            record["value"] = children["value"] @ children["count"] / record["count"]
+            binned[row, np.searchsorted(edges[feature], categories)] = True
+            raw[row, np.array(categories, int)] = True
+        else:
+            record["num_threshold"] = threshold
+            record["bin_threshold"] = np.searchsorted(edges[feature], threshold)
     bitsets = (
         np.packbits(it, axis=1, bitorder="little").view("<u4") for it in (binned, raw)
     )

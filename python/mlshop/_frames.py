@@ -63,11 +63,14 @@ def of_array(name: str, cells: Any) -> Column:
             return name, "numbers", np.ascontiguousarray(cells, np.float64)
         case "i" | "u" if not (np.abs(cells) >= EXACT).any():
             return name, "numbers", cells.astype(np.float64)
-    is_gap = [
+    is_missing = [
         cell is None or (isinstance(cell, float) and np.isnan(cell)) for cell in cells
     ]
     return (
         name,
         "strings",
-        [None if gap else str(it) for it, gap in zip(cells, is_gap, strict=True)],
+        [
+            None if missing else str(it)
+            for it, missing in zip(cells, is_missing, strict=True)
+        ],
     )

@@ -19,9 +19,9 @@ __all__ = ["DBSCAN", "AgglomerativeClustering", "KMeans", "MeanShift"]
 class _Centres(Predicts):
     _watched = ("cluster_centers_",)
 
-    def _clusters(self, saved: Attributes, data: Training) -> Attributes:
-        centres = saved["clusters"]["centres"].astype(data.float_type)
-        return {"cluster_centers_": centres, "n_iter_": saved["n_iter"]}
+    def _clusters(self, fit: Attributes, data: Training) -> Attributes:
+        centres = fit["cluster_centers"].astype(data.float_type)
+        return {"cluster_centers_": centres, "n_iter_": fit["n_iter"]}
 
 
 class KMeans(_Centres, cluster.KMeans, rust="KMeans"):
@@ -35,8 +35,8 @@ class KMeans(_Centres, cluster.KMeans, rust="KMeans"):
         return super()._parameters()
 
     def _attributes(self, data: Training) -> Attributes:
-        saved = self._model.state()
-        labels = saved["clusters"]["labels"]
+        fit = self._model.attributes()
+        labels = fit["labels"]
         self._check_params_vs_input(data.rows)
         if (found := np.count_nonzero(np.bincount(labels))) < self.n_clusters:
             message = (
@@ -44,9 +44,9 @@ class KMeans(_Centres, cluster.KMeans, rust="KMeans"):
                 f"({self.n_clusters}). Possibly due to duplicate points in X."
             )
             warn(message, ConvergenceWarning)
-        return self._clusters(saved, data) | {
+        return self._clusters(fit, data) | {
             "labels_": labels.astype(np.int32),
-            "inertia_": saved["inertia"],
+            "inertia_": fit["inertia"],
             "_n_features_out": self.n_clusters,
             "_n_threads": _jobs.threads(),
         }
@@ -59,8 +59,8 @@ class MeanShift(_Centres, cluster.MeanShift, rust="MeanShift"):
     _handled = ("n_jobs",)
 
     def _attributes(self, data: Training) -> Attributes:
-        saved = self._model.state()
-        return self._clusters(saved, data) | {"labels_": saved["clusters"]["labels"]}
+        fit = self._model.attributes()
+        return self._clusters(fit, data) | {"labels_": fit["labels"]}
 
 
 class AgglomerativeClustering(
@@ -78,18 +78,16 @@ class AgglomerativeClustering(
     def _attributes(self, data: Training) -> Attributes:
         if len(data.rows) < 2:
             raise Unsupported("one row")
-        saved = self._model.state()
+        fit = self._model.attributes()
         fitted = {
-            "children_": np.array([merge["children"] for merge in saved["merges"]]),
-            "labels_": saved["labels"],
-            "n_clusters_": saved["n_clusters"],
+            "children_": np.array(fit["children"]),
+            "labels_": fit["labels"],
+            "n_clusters_": fit["n_clusters"],
             "n_connected_components_": 1,
             "n_leaves_": len(data.rows),
         }
         if self.compute_distances or self.distance_threshold is not None:
-            fitted["distances_"] = np.array(
-                [merge["height"] for merge in saved["merges"]]
-            )
+            fitted["distances_"] = fit["distances"]
         return fitted
 
 
@@ -97,10 +95,10 @@ class DBSCAN(DropIn, cluster.DBSCAN, rust="Dbscan"):
     _handled = ("n_jobs", "algorithm", "leaf_size")
 
     def _attributes(self, data: Training) -> Attributes:
-        saved = self._model.state()
-        core = saved["core_sample_indices"].astype(np.intp, copy=False)
+        fit = self._model.attributes()
+        core = fit["core_sample_indices"].astype(np.intp, copy=False)
         return {
-            "labels_": saved["labels"].astype(np.intp, copy=False),
+            "labels_": fit["labels"].astype(np.intp, copy=False),
             "core_sample_indices_": core,
             "components_": data.rows.take(core, 0).astype(data.dtype, copy=False),
         }

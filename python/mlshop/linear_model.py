@@ -24,9 +24,9 @@ __all__ = [
 ]
 
 
-def _terms(saved: Attributes, data: Training) -> Attributes:
-    coefficients = saved["coefficients"].astype(data.float_type)
-    return {"coef_": coefficients, "intercept_": data.float_type(saved["intercept"])}
+def _terms(fit: Attributes, data: Training) -> Attributes:
+    coefficients = fit["coef"].astype(data.float_type)
+    return {"coef_": coefficients, "intercept_": data.float_type(fit["intercept"])}
 
 
 class LinearRegression(DropIn, linear_model.LinearRegression, rust="LinearRegression"):
@@ -34,10 +34,10 @@ class LinearRegression(DropIn, linear_model.LinearRegression, rust="LinearRegres
     _costly = ("singular_",)
 
     def _attributes(self, data: Training) -> Attributes:
-        saved = self._model.state()
+        fit = self._model.attributes()
         recipe = data.rows, data.weights, self.fit_intercept
-        return _terms(saved["plane"], data) | {
-            "rank_": saved["rank"],
+        return _terms(fit, data) | {
+            "rank_": fit["rank"],
             "_recipe": recipe,
         }
 
@@ -67,7 +67,7 @@ class Ridge(DropIn, linear_model.Ridge, rust="Ridge"):
         )
 
     def _attributes(self, data: Training) -> Attributes:
-        return _terms(self._model.state()["plane"], data) | {
+        return _terms(self._model.attributes(), data) | {
             "n_iter_": None,
             "solver_": "cholesky",
         }
@@ -89,12 +89,11 @@ class _CoordinateDescent(DropIn):
         return super()._parameters()
 
     def _attributes(self, data: Training) -> Attributes:
-        saved = self._model.state()
-        end = saved["convergence"]
-        _warn_unless(end["converged"], "Objective did not converge")
-        gap = data.float_type(end["dual_gap"])
-        return _terms(saved["predictor"], data) | {
-            "n_iter_": end["n_iter"],
+        fit = self._model.attributes()
+        _warn_unless(fit["converged"], "Objective did not converge")
+        gap = data.float_type(fit["dual_gap"])
+        return _terms(fit, data) | {
+            "n_iter_": fit["n_iter"],
             "dual_gap_": gap,
         }
 
@@ -124,11 +123,11 @@ class _Likelihood(DropIn):
             )
         return super()._learn(settings, data)
 
-    def _solver(self, saved: Attributes, data: Training) -> Attributes:
+    def _solver(self, fit: Attributes, data: Training) -> Attributes:
         is_tall = len(data.rows) >= self.n_features_in_
         sparse = "newton-cd-gram" if is_tall else "newton-cd"
         solver = sparse if self.l1_ratio else "lbfgs"
-        _warn_unless(saved["stopped_at"] is None, f"{solver} failed to converge")
+        _warn_unless(fit["converged"], f"{solver} failed to converge")
         return {"solver_": solver}
 
 
@@ -151,21 +150,19 @@ class LogisticRegression(
         if "C" in self._parameters():
             message = "'C' was deprecated in version 1.10 and will be removed in 1.14. Use alpha=1/C."
             warn(message, FutureWarning)
-        saved = self._model.state()
-        # Of two classes, the first scores 0.
-        first = int(len(self.classes_) == 2)
-        return self._solver(saved, data) | {
-            "coef_": np.array(saved["coefficients"][first:], data.float_type),
-            "intercept_": saved["intercepts"][first:].astype(data.float_type),
-            "n_iter_": np.array([saved["n_iter"]], np.int32),
+        fit = self._model.attributes()
+        return self._solver(fit, data) | {
+            "coef_": fit["coef"].astype(data.float_type),
+            "intercept_": fit["intercept"].astype(data.float_type),
+            "n_iter_": np.array([fit["n_iter"]], np.int32),
         }
 
 
 class _Tweedie(_Likelihood):
     def _attributes(self, data: Training) -> Attributes:
-        saved = self._model.state()
-        fitted = {"n_iter_": saved["n_iter"], "_base_loss": self._get_loss()}
-        return _terms(saved, data) | self._solver(saved, data) | fitted
+        fit = self._model.attributes()
+        fitted = {"n_iter_": fit["n_iter"], "_base_loss": self._get_loss()}
+        return _terms(fit, data) | self._solver(fit, data) | fitted
 
 
 class TweedieRegressor(

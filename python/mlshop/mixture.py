@@ -37,14 +37,14 @@ class GaussianMixture(PredictsProba, mixture.GaussianMixture, rust="GaussianMixt
     def _attributes(self, data: Training) -> Attributes:
         if len(data.rows) < 2:
             raise Unsupported("one row")
-        saved = self._model.state()
-        parts, bounds = saved["components"], saved["lower_bounds"].tolist()
+        fit = self._model.attributes()
+        bounds = fit["lower_bounds"]
         arrays = {
-            "weights_": np.array([part["weight"] for part in parts]),
-            "means_": np.array([part["mean"] for part in parts]),
-            **self._spreads([np.concatenate(part["factor"]) for part in parts]),
+            "weights_": fit["weights"],
+            "means_": fit["means"],
+            **self._spreads(fit["cholesky_factors"]),
         }
-        if saved["stopped_at"] is not None:
+        if not fit["converged"]:
             # scikit-learn's words, since programs filter warnings by them.
             message = (
                 "Best performing initialization did not converge. Try different init "
@@ -54,13 +54,13 @@ class GaussianMixture(PredictsProba, mixture.GaussianMixture, rust="GaussianMixt
         return {
             name: array.astype(data.float_type) for name, array in arrays.items()
         } | {
-            "converged_": saved["stopped_at"] is None,
+            "converged_": fit["converged"],
             "n_iter_": len(bounds),
             "lower_bound_": bounds[-1],
             "lower_bounds_": bounds,
         }
 
-    def _spreads(self, factors: list[Array]) -> dict[str, Array]:
+    def _spreads(self, factors: list[list[float]]) -> dict[str, Array]:
         """From the lower Cholesky factors of the covariances, each with its rows run together."""
         if self.covariance_type in ("diag", "spherical"):
             lower = np.array(factors)[

@@ -39,12 +39,8 @@ class _Neighbors(DropIn):
             "_recipe": (data.dtype, {name: getattr(self, name) for name in _SEARCH}),
         }
 
-    def _index(self) -> Attributes:
-        saved = self._model.state()
-        return dict(saved.get("voters", saved)["index"])
-
     def _costly_attributes(self) -> Attributes:
-        (dtype, search), index = self._recipe, self._index()
+        (dtype, search), index = self._recipe, self._model.attributes()
         plain = NearestNeighbors._original(n_neighbors=index["n_neighbors"], **search)
         plain.fit(index["rows"].astype(dtype, copy=False))
         return {name: getattr(plain, name) for name in self._costly}

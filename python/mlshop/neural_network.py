@@ -1,7 +1,6 @@
 """Perceptrons. They are trained in Rust, and predict by scikit-learn's code from `coefs_`."""
 
 import copy
-from itertools import pairwise
 
 import numpy as np
 from sklearn import neural_network
@@ -27,20 +26,10 @@ class _Perceptron(DropIn):
         return super()._parameters()
 
     def _network(self, data: Training, outputs: int, activation: str) -> Attributes:
-        saved = self._model.state()["perceptron"]
-        weights, losses = saved["network"]["weights"], saved["loss_curve"].tolist()
-        units = [
-            self.n_features_in_,
-            *np.ravel(self.hidden_layer_sizes).astype(int),
-            outputs,
-        ]
-        # Each layer has a row of weights per input, and then one of biases.
-        ends = np.cumsum([(inputs + 1) * width for inputs, width in pairwise(units)])
-        layers = np.split(weights.astype(data.float_type), ends[:-1])
-        layers = [
-            layer.reshape(-1, width)
-            for layer, width in zip(layers, units[1:], strict=True)
-        ]
+        fit = self._model.attributes()
+        losses = fit["loss_curve"]
+        # Each layer has its coefficients, and then its intercepts.
+        weights = [array.astype(data.float_type) for array in fit["weights"]]
         best, stalled = np.inf, 0
         for loss in losses:
             best, stalled = (
@@ -50,16 +39,16 @@ class _Perceptron(DropIn):
         if self.batch_size != "auto" and self.batch_size > len(data.rows):
             message = "Got `batch_size` less than 1 or larger than sample size."
             warn(f"{message} It is going to be clipped")
-        if not saved["converged"]:
+        if not fit["converged"]:
             limit = (
                 f"Stochastic Optimizer: Maximum iterations ({self.max_iter}) reached"
             )
             message = f"{limit} and the optimization hasn't converged yet."
             warn(message, ConvergenceWarning)
         return {
-            "coefs_": [layer[:-1] for layer in layers],
-            "intercepts_": [layer[-1] for layer in layers],
-            "n_layers_": len(units),
+            "coefs_": weights[::2],
+            "intercepts_": weights[1::2],
+            "n_layers_": len(weights) // 2 + 1,
             "n_outputs_": outputs,
             "out_activation_": activation,
             "n_iter_": len(losses),

@@ -14,18 +14,17 @@ class _Machine(Predicts):
     _wastes_a_seed = _flattens_targets = True
     _watched = ("_intercept_", "_n_support")
 
-    def _machine(
-        self, saved: Attributes, data: Training, *, stopped: bool
-    ) -> Attributes:
+    def _machine(self, fit: Attributes, data: Training) -> Attributes:
+        stopped = not fit["converged"]
         if stopped and self.max_iter == -1:
             raise Unsupported("a solver that passed mlshop's limit of steps")
         self.fit_status_ = int(stopped)
         self._warn_from_fit_status()
         return {
-            "support_": saved["support"].astype(np.int32),
-            "support_vectors_": saved["support_vectors"],
+            "support_": fit["support"].astype(np.int32),
+            "support_vectors_": fit["support_vectors"],
             "shape_fit_": data.rows.shape,
-            "_gamma": saved["kernel"]["gamma"],
+            "_gamma": fit["gamma"],
             "_sparse": False,
             "_effective_probability": False,
             "_probA": np.empty(0),
@@ -37,23 +36,23 @@ class SVC(_Machine, svm.SVC, rust="Svc"):
     _handled = ("random_state", "shrinking", "decision_function_shape", "break_ties")
 
     def _attributes(self, data: Training) -> Attributes:
-        saved = self._model.state()["machines"]
-        steps = saved["steps"].astype(np.int32)
+        fit = self._model.attributes()
+        steps = fit["n_iter"].astype(np.int32)
         # With two classes, the public attributes speak for the second.
         sign = -1 if len(self.classes_) == 2 else 1
         y = self.classes_[data.labels]
-        return self._machine(saved, data, stopped=saved["stopped_at"] is not None) | {
+        return self._machine(fit, data) | {
             "class_weight_": (
                 np.ones(len(self.classes_))
                 if self.class_weight is None
                 else compute_class_weight(self.class_weight, classes=self.classes_, y=y)
             ),
-            "dual_coef_": sign * saved["weights"],
-            "intercept_": sign * saved["offsets"],
+            "dual_coef_": sign * fit["dual_coef"],
+            "intercept_": sign * fit["intercept"],
             "n_iter_": steps,
-            "_dual_coef_": saved["weights"],
-            "_intercept_": saved["offsets"],
-            "_n_support": saved["n_support"].astype(np.int32),
+            "_dual_coef_": fit["dual_coef"],
+            "_intercept_": fit["intercept"],
+            "_n_support": fit["n_support"].astype(np.int32),
             "_num_iter": steps,
         }
 
@@ -74,17 +73,17 @@ class SVR(_Machine, svm.SVR, rust="Svr"):
     _handled = ("shrinking",)
 
     def _attributes(self, data: Training) -> Attributes:
-        saved = self._model.state()
+        fit = self._model.attributes()
         weights, intercept = (
-            saved["dual_coefficients"][None, :],
-            np.array([saved["intercept"]]),
+            fit["dual_coef"][None, :],
+            np.array([fit["intercept"]]),
         )
-        return self._machine(saved, data, stopped=not saved["converged"]) | {
+        return self._machine(fit, data) | {
             "dual_coef_": weights,
             "intercept_": intercept,
-            "n_iter_": saved["n_iter"],
+            "n_iter_": fit["n_iter"],
             "_dual_coef_": weights,
             "_intercept_": intercept.copy(),
             "_n_support": np.full(2, weights.size, np.int32),
-            "_num_iter": np.array([saved["n_iter"]], np.int32),
+            "_num_iter": np.array([fit["n_iter"]], np.int32),
         }

@@ -1,14 +1,15 @@
 //! The commands, run on files or on a frame's columns.
 
-use std::collections::HashMap;
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-use mlshop::commands::{self, Extra, Host, Request, Source, in_keywords};
+use mlshop::commands::{self, Extra, Host, Request, Source};
 use mlshop::table::Cells;
-use mlshop::{Error, ErrorKind, Persist, pipeline};
+use mlshop::{Error, Persist, pipeline};
+use mlshop_estimators::message::Message;
+use mlshop_pipeline::ScoredFits;
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyTuple};
@@ -111,21 +112,10 @@ pub struct Outcome {
     model: Option<Py<Pipeline>>,
 }
 
-/// By the number of a fit in a search, its scores and whether it converged.
-type Scores = HashMap<usize, (Vec<f64>, bool)>;
-
-/// This process's part in `compare` or `tune`.
-enum Role {
-    /// It runs the fits that no worker has scored.
-    Driver(Scores),
-    /// It runs one fit in every `workers`. It has no scores if the search was never reached.
-    Worker { worker: usize, workers: usize, scores: Mutex<Option<Scores>> },
-}
-
 #[derive(Clone)]
 struct Caller {
     job: Job,
-    role: Arc<Role>,
+    scores: Arc<ScoredFits>,
     table: Option<Arc<Py<Table>>>,
     model: Option<Arc<pipeline::Pipeline>>,
     wants_page: bool,
@@ -146,33 +136,26 @@ impl Host for Caller {
     }
 
     fn is_cancelled(&self) -> bool {
-        self.job.proceed().is_err()
+        self.job.cancellation.is_cancelled()
     }
 
-    fn score(
-        &self,
-        number: usize,
-        fit: &mut dyn FnMut() -> mlshop::Result<(Vec<f64>, bool)>,
-    ) -> mlshop::Result<(Vec<f64>, bool)> {
-        match &*self.role {
-            Role::Driver(scores) => scores.get(&number).cloned().map_or_else(fit, Ok),
-            Role::Worker { worker, workers, scores } => {
-                // A fit that fails is left to the driver, which has to report why.
-                let found = (number % workers == *worker).then(fit).and_then(Result::ok);
-                let mut scores = scores.lock().expect("nothing panics under this lock");
-                scores.get_or_insert_default().extend(found.map(|found| (number, found)));
-                // With no result, the command ends before it fits the best or writes anything.
-                Err(Error::new(ErrorKind::Unavailable, "the driver ranks the candidates"))
-            }
-        }
+    fn spell(&self, message: &Message) -> String {
+        message.with_keywords()
     }
+
+    fn scored_elsewhere(&self) -> Arc<ScoredFits> {
+        self.scores.clone()
+    }
+}
+
+fn parse(keywords: &str) -> mlshop::Result<serde_json::Value> {
+    serde_json::from_str(keywords).map_err(Error::usage)
 }
 
 /// `keywords` is JSON.
 fn execute(name: &str, keywords: &str, host: &Caller) -> mlshop::Result<commands::Outcome> {
-    let keywords = serde_json::from_str(keywords)
-        .map_err(|cause| Error::new(ErrorKind::Parameter, cause.to_string()))?;
-    let run = || match name {
+    let keywords = parse(keywords)?;
+    match name {
         "cluster" => commands::Cluster::from_json(keywords)?.run(host),
         "compare" => commands::Compare::from_json(keywords)?.run(host),
         "describe" => commands::Describe::from_json(keywords)?.run(host),
@@ -184,9 +167,8 @@ fn execute(name: &str, keywords: &str, host: &Caller) -> mlshop::Result<commands
         "query" => commands::Query::from_json(keywords)?.run(host),
         "train" => commands::Train::from_json(keywords)?.run(host),
         "tune" => commands::Tune::from_json(keywords)?.run(host),
-        _ => Err(Error::new(ErrorKind::Parameter, format!("there is no command {name:?}"))),
-    };
-    run().map_err(|error| Error::new(error.kind(), in_keywords(&error.to_string())))
+        _ => Err(Error::usage(format!("there is no command {name:?}"))),
+    }
 }
 
 /// The scores of one worker's fits in `compare` or `tune`.
@@ -198,15 +180,16 @@ pub fn score_share(
     table: Option<Py<Table>>,
     worker: usize,
     workers: usize,
-) -> PyResult<Scores> {
-    let role = Arc::new(Role::Worker { worker, workers, scores: Mutex::default() });
+) -> PyResult<ScoredFits> {
     let (py, job, table) = (job.py(), job.get(), table.map(Arc::new));
-    let host = Caller { job: job.clone(), role, table, model: None, wants_page: false };
-    job.run(py, || {
-        let ended = execute(name, keywords, &host);
-        let Role::Worker { scores, .. } = &*host.role else { unreachable!("it was made one") };
-        let scores = scores.lock().expect("nothing panics under this lock").take();
-        scores.map_or_else(|| ended.map(|_| Scores::new()), Ok)
+    let host =
+        Caller { job: job.clone(), scores: Arc::default(), table, model: None, wants_page: false };
+    let command = mlshop_commands::host::Job::new(Arc::new(host));
+    job.run(py, || match name {
+        "tune" => {
+            commands::Tune::from_json(parse(keywords)?)?.score_share(&command, worker, workers)
+        }
+        _ => commands::Compare::from_json(parse(keywords)?)?.score_share(&command, worker, workers),
     })
 }
 
@@ -219,23 +202,22 @@ pub fn command(
     table: Option<Py<Table>>,
     model: Option<&Pipeline>,
     wants_page: bool,
-    scores: Scores,
+    scores: ScoredFits,
 ) -> PyResult<Outcome> {
-    let role = Arc::new(Role::Driver(scores));
+    let scores = Arc::new(scores);
     let (table, model) = (table.map(Arc::new), model.map(|model| model.0.clone()));
-    let host = Caller { job: job.get().clone(), role, table, model, wants_page };
+    let host = Caller { job: job.get().clone(), scores, table, model, wants_page };
     let (outcome, html) = job.get().run(job.py(), || {
         let outcome = execute(name, keywords, &host)?;
         let html = wants_page.then(|| outcome.report.to_html()).transpose()?;
         Ok((outcome, html))
     })?;
-    let reworded = |messages: &[String]| messages.iter().map(|it| in_keywords(it)).collect();
     Ok(Outcome {
         json: serde_json::to_string(&outcome).expect("a report is plain data"),
         text: outcome.report.to_text(),
         html,
-        notes: reworded(&outcome.notes),
-        warnings: reworded(&outcome.warnings),
+        notes: outcome.notes,
+        warnings: outcome.warnings,
         model: outcome.model.map(|it| Py::new(job.py(), Pipeline(Arc::new(it)))).transpose()?,
     })
 }

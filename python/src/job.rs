@@ -3,12 +3,13 @@
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::process;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
-use std::{io, process};
 
-use mlshop::bridge;
+use mlshop_estimators::kernels::cancel::Cancellation;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -52,21 +53,22 @@ struct Pool {
     process: u32,
     threads: ThreadPool,
     is_cancelled: Arc<AtomicBool>,
+    cancellation: Cancellation,
 }
 
 impl Pool {
     fn new(size: usize) -> PyResult<Self> {
         let is_cancelled = Arc::new(AtomicBool::new(false));
         let flag = is_cancelled.clone();
-        let watch = move |_| {
-            let flag = flag.clone();
-            bridge::watch(move || flag.load(Relaxed));
-        };
+        let cancellation = Cancellation::when(move || flag.load(Relaxed));
+        let watched = cancellation.clone();
+        let watch = move |_| watched.clone().watch_on_this_thread();
         let builder = ThreadPoolBuilder::new().num_threads(size).stack_size(STACK_SIZE);
         Ok(Self {
             process: process::id(),
             threads: start(builder.start_handler(watch))?,
             is_cancelled,
+            cancellation,
         })
     }
 }
@@ -74,7 +76,11 @@ impl Pool {
 /// One call's share of the machine, and the means to stop it.
 #[pyclass(frozen, module = "mlshop._native")]
 #[derive(Clone)]
-pub struct Job(Option<Arc<Pool>>);
+pub struct Job {
+    /// `None` for the calling thread.
+    pool: Option<Arc<Pool>>,
+    pub cancellation: Cancellation,
+}
 
 #[pymethods]
 impl Job {
@@ -91,7 +97,7 @@ impl Job {
             None => pools.push_mut(Arc::new(Pool::new(wanted.1)?)),
         };
         pool.is_cancelled.store(false, Relaxed);
-        Ok(Self(Some(pool.clone())))
+        Ok(Self { pool: Some(pool.clone()), cancellation: pool.cancellation.clone() })
     }
 
     /// A job on the calling thread, for work that is over before another could wake. rayon never
@@ -101,31 +107,23 @@ impl Job {
         if OWN_POOL.with(|pool| pool.get().is_none()) {
             let own = start(ThreadPoolBuilder::new().num_threads(1).use_current_thread())?;
             OWN_POOL.with(|pool| _ = pool.set(own));
-            bridge::watch(is_interrupted);
+            Cancellation::when(is_interrupted).watch_on_this_thread();
         }
-        Ok(Self(None))
+        Ok(Self { pool: None, cancellation: Cancellation::when(is_interrupted) })
     }
 
     fn cancel(&self) {
-        self.0.iter().for_each(|pool| pool.is_cancelled.store(true, Relaxed));
+        self.pool.iter().for_each(|pool| pool.is_cancelled.store(true, Relaxed));
     }
 }
 
 impl Job {
-    /// An error, once the job is cancelled.
-    pub fn proceed(&self) -> mlshop::Result<()> {
-        match self.0.as_ref().map_or_else(is_interrupted, |pool| pool.is_cancelled.load(Relaxed)) {
-            true => Err(io::Error::from(io::ErrorKind::Interrupted).into()),
-            false => Ok(()),
-        }
-    }
-
     pub fn run<T: Send>(
         &self,
         py: Python<'_>,
         work: impl FnOnce() -> mlshop::Result<T> + Send,
     ) -> PyResult<T> {
-        let outcome = py.detach(|| match &self.0 {
+        let outcome = py.detach(|| match &self.pool {
             Some(pool) => catch_unwind(AssertUnwindSafe(|| pool.threads.install(work))),
             None => {
                 SIGNALS_DUE.set(Some(Instant::now() + SIGNAL_INTERVAL));
@@ -135,7 +133,7 @@ impl Job {
             }
         });
         INTERRUPTION.take().map_or(Ok(()), Err)?;
-        self.proceed().map_err(raise)?;
+        self.cancellation.check().map_err(raise)?;
         let result = outcome.map_err(|panic| {
             let text = panic.downcast_ref::<String>().map(String::as_str);
             let cause = text.or(panic.downcast_ref().copied()).unwrap_or("no message");

@@ -1,9 +1,9 @@
 //! `mlshop._native`: converts between Python's values and the library's, and does nothing else.
 
+mod attributes;
 mod commands;
 mod job;
 mod model;
-mod state;
 mod trees;
 
 use mlshop::ndarray::{Array2, ArrayView2};
@@ -16,8 +16,8 @@ pyo3::create_exception!(mlshop, MlshopError, PyValueError, "The library refused 
 
 fn raise(error: Error) -> PyErr {
     match error.kind() {
-        ErrorKind::Io(kind) => std::io::Error::new(kind, error.to_string()).into(),
-        _ => MlshopError::new_err(error.to_string()),
+        ErrorKind::Io(kind) => std::io::Error::new(kind, error.message().with_keywords()).into(),
+        _ => MlshopError::new_err(error.message().with_keywords()),
     }
 }
 

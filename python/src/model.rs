@@ -1,16 +1,21 @@
 //! Fitting by name, and what a fitted model answers.
 
-use mlshop::bridge::{self, Data, Generator, Params};
+use std::sync::Mutex;
+
 use mlshop::ndarray::ArrayView1;
-use mlshop::{Fitted, Targets, metrics};
+use mlshop::neighbors::Index;
+use mlshop::pipeline::Params;
+use mlshop::random::RandomState as Generator;
+use mlshop::{Targets, metrics};
+use mlshop_estimators::estimator::{Training, input};
+use mlshop_pipeline::registry::{self, Learned, Model as Predictor};
 use numpy::{PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyTuple};
 
 use crate::job::Job;
-use crate::state::State;
-use crate::{borrow, matrix, raise, trees};
+use crate::{attributes, borrow, matrix, raise, trees};
 
 type Rows<'py> = PyReadonlyArray2<'py, f64>;
 type Vector<'py, T = f64> = Bound<'py, PyArray1<T>>;
@@ -20,7 +25,7 @@ type RandomState<Key> = (Key, usize);
 
 #[pyfunction]
 pub fn parameters(name: &str) -> PyResult<Vec<String>> {
-    let declared = bridge::Model::parameters(name).map_err(raise)?;
+    let declared = registry::find_type(name).map_err(raise)?.parameters();
     Ok(declared.iter().map(|parameter| parameter.name().to_owned()).collect())
 }
 
@@ -41,33 +46,63 @@ pub fn fit<'py>(
     let params: Params =
         serde_json::from_str(params).map_err(|cause| PyValueError::new_err(cause.to_string()))?;
     let generator = match random {
-        Some((key, position)) => Some(Generator::new(key.as_slice()?.try_into()?, position)),
+        Some((key, position)) => {
+            Some(Mutex::new(Generator { key: key.as_slice()?.try_into()?, position }))
+        }
         None => None,
     };
-    let data = Data {
-        rows: borrow(&rows)?,
-        values: values.as_ref().map_or(Ok(&[][..]), |values| values.as_slice())?,
-        labels: labels.as_ref().map_or(Ok(&[][..]), |labels| labels.as_slice())?,
-        weights: weights.as_ref().map(|weights| weights.as_slice()).transpose()?,
-        in_double,
-        generator: generator.as_ref(),
-        progress: &|_, _| job.proceed(),
-    };
-    let model = job.run(rows.py(), || bridge::Model::fit(name, &params, &data))?;
-    let state = generator.map(Generator::into_state);
+    let (records, entry) = (borrow(&rows)?, registry::find_type(name).map_err(raise)?);
+    let values = values.as_ref().map_or(Ok(&[][..]), |values| values.as_slice())?;
+    let labels = labels.as_ref().map_or(Ok(&[][..]), |labels| labels.as_slice())?;
+    let weights = weights.as_ref().map(|weights| weights.as_slice()).transpose()?;
+    let model = job.run(rows.py(), || {
+        let rows = input::unscanned(records)?;
+        if entry.tags.task.has_target() {
+            let targets = ("targets", values.len() + labels.len());
+            input::require_same_length(("rows of features", rows.nrows()), targets)?;
+        }
+        input::finite_values("targets", values.into())?;
+        // The classes are numbered from 0 with none left out, and `class_weight` names them so.
+        let classes: &Vec<usize> =
+            &labels.iter().max().map_or(vec![], |&last| (0..=last as _).collect());
+        let class_names: &Vec<String> = &classes.iter().map(usize::to_string).collect();
+        let (generator, progress) = (generator.as_ref(), &|_, _| job.cancellation.check());
+        let unlabelled = Training { weights, progress, generator, ..Training::new(rows.view()) };
+        entry.with(&params)?.fit(Training {
+            values,
+            labels,
+            classes,
+            class_names,
+            in_double,
+            ..unlabelled
+        })
+    })?;
+    let state = generator.map(|generator| generator.into_inner().expect("a panic ends the fit"));
     Ok((
         Model(model),
-        state.map(|(key, position)| (PyArray1::from_slice(rows.py(), &key), position)),
+        state.map(|Generator { key, position }| (PyArray1::from_slice(rows.py(), &key), position)),
     ))
 }
 
 /// One forest from the parts that the workers of a cluster grew.
 #[pyfunction]
 pub fn join(forests: Vec<PyRef<'_, Model>>) -> PyResult<Model> {
-    let whole = forests.split_first().and_then(|(first, others)| {
-        others.iter().try_fold(first.0.clone(), |whole, part| whole.joined(&part.0))
-    });
-    whole.map(Model).ok_or_else(|| PyTypeError::new_err("these are not forests of one kind"))
+    let unlike = || PyTypeError::new_err("these are not forests of one kind");
+    let mut whole = forests.first().ok_or_else(unlike)?.predictor()?.clone();
+    for part in &forests[1..] {
+        match (&mut whole, part.predictor()?) {
+            (Predictor::RandomForestClassifier(a), Predictor::RandomForestClassifier(b)) => {
+                a.append(b)
+            }
+            (Predictor::RandomForestRegressor(a), Predictor::RandomForestRegressor(b)) => {
+                a.append(b)
+            }
+            (Predictor::ExtraTreesClassifier(a), Predictor::ExtraTreesClassifier(b)) => a.append(b),
+            (Predictor::ExtraTreesRegressor(a), Predictor::ExtraTreesRegressor(b)) => a.append(b),
+            _ => return Err(unlike()),
+        }
+    }
+    Ok(Model(Learned::Model(whole)))
 }
 
 #[pyfunction]
@@ -83,15 +118,25 @@ pub fn silhouette_samples<'py>(
 
 /// A fitted estimator. It pickles as its model file.
 #[pyclass(frozen, module = "mlshop._native")]
-pub struct Model(bridge::Model);
+pub struct Model(Learned);
 
 impl Model {
-    fn lacks(&self, what: &str) -> PyErr {
-        PyTypeError::new_err(format!("{} has no {what}", self.0.name()))
+    fn predictor(&self) -> PyResult<&Predictor> {
+        if let Learned::Model(model) = &self.0 { Ok(model) } else { Err(lacks("predictions")) }
     }
+}
 
-    fn fitted(&self) -> PyResult<&dyn Fitted> {
-        self.0.fitted().ok_or_else(|| self.lacks("predictions"))
+fn lacks(what: &str) -> PyErr {
+    PyTypeError::new_err(format!("this model has no {what}"))
+}
+
+/// The training rows, if the model keeps them to search.
+pub fn neighbor_index(learned: &Learned) -> Option<&Index> {
+    match learned {
+        Learned::Model(Predictor::KnnClassifier(model)) => Some(model.parts().0),
+        Learned::Model(Predictor::KnnRegressor(model)) => Some(model.parts().0),
+        Learned::NearestNeighbors(model) => Some(&model.index),
+        _ => None,
     }
 }
 
@@ -99,26 +144,35 @@ impl Model {
 impl Model {
     #[new]
     fn new(py: Python<'_>, name: &str, file: &[u8]) -> PyResult<Self> {
-        Job::new(py, 1)?.run(py, || bridge::Model::from_bytes(name, file)).map(Self)
+        Job::new(py, 1)?.run(py, || Learned::from_file(name, file)).map(Self)
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
-        let file = py.detach(|| self.0.to_bytes()).map_err(raise)?;
-        (py.get_type::<Self>(), (self.0.name(), PyBytes::new(py, &file))).into_pyobject(py)
+        let (name, file) = py.detach(|| self.0.to_file()).map_err(raise)?;
+        (py.get_type::<Self>(), (name, PyBytes::new(py, &file))).into_pyobject(py)
     }
 
-    fn state<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        py.detach(|| self.0.state::<State>()).map_err(raise)?.into_python(py)
+    fn attributes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        attributes::of(py, &self.0)
+    }
+
+    fn boosted_trees<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        let booster = match self.predictor()? {
+            Predictor::HistGradientBoostingClassifier(model) => model.booster(),
+            Predictor::HistGradientBoostingRegressor(model) => model.booster(),
+            _ => return Err(lacks("boosted trees")),
+        };
+        attributes::boosted_trees(booster).into_pyobject(py)
     }
 
     fn importances<'py>(&self, py: Python<'py>) -> PyResult<Vector<'py>> {
-        let shares = self.fitted()?.importances().ok_or_else(|| self.lacks("importances"))?;
+        let shares = self.predictor()?.importances().ok_or_else(|| lacks("importances"))?;
         Ok(PyArray1::from_iter(py, shares.iter().copied()))
     }
 
     /// Numbers, or the indices of classes or clusters.
     fn predict<'py>(&self, job: &Job, rows: Rows<'py>) -> PyResult<Bound<'py, PyAny>> {
-        let (py, model, rows) = (rows.py(), self.fitted()?, borrow(&rows)?);
+        let (py, model, rows) = (rows.py(), self.predictor()?, borrow(&rows)?);
         Ok(match job.run(py, || model.predictions(rows))? {
             Targets::Values(values) => PyArray1::from_vec(py, values).into_any(),
             other => {
@@ -128,21 +182,15 @@ impl Model {
     }
 
     fn predict_proba<'py>(&self, job: &Job, rows: Rows<'py>) -> PyResult<Matrix<'py>> {
-        let (py, model, rows) = (rows.py(), self.fitted()?, borrow(&rows)?);
+        let (py, model, rows) = (rows.py(), self.predictor()?, borrow(&rows)?);
         let shares = job.run(py, || model.probabilities(rows).transpose())?;
-        matrix(py, shares.ok_or_else(|| self.lacks("probabilities"))?)
+        matrix(py, shares.ok_or_else(|| lacks("probabilities"))?)
     }
 
     fn decision_function<'py>(&self, job: &Job, rows: Rows<'py>) -> PyResult<Matrix<'py>> {
-        let (py, rows) = (rows.py(), borrow(&rows)?);
-        let scores = match &self.0 {
-            bridge::Model::Svc(model) => job.run(py, || model.decision_function(&rows))?,
-            bridge::Model::HistGradientBoostingClassifier(model) => {
-                job.run(py, || model.decision_function(&rows))?
-            }
-            _ => return Err(self.lacks("decision function")),
-        };
-        matrix(py, scores)
+        let (py, model, rows) = (rows.py(), self.predictor()?, borrow(&rows)?);
+        let scores = job.run(py, || model.decision_scores(rows).transpose())?;
+        matrix(py, scores.ok_or_else(|| lacks("decision function"))?)
     }
 
     /// The distances and the indices.
@@ -153,15 +201,15 @@ impl Model {
         count: i64,
     ) -> PyResult<(Matrix<'py>, Matrix<'py, i64>)> {
         let (py, rows) = (rows.py(), borrow(&rows)?);
-        let found = job.run(py, || self.0.neighbors(count.max(0) as usize, rows).transpose())?;
-        let found = found.ok_or_else(|| self.lacks("neighbours"))?;
+        let index = neighbor_index(&self.0).ok_or_else(|| lacks("neighbours"))?;
+        let found = job.run(py, || index.nearest(count.max(0) as usize, rows))?;
         let indices = found.indices().mapv(|row| row as i64);
         Ok((matrix(py, found.distances().to_owned())?, matrix(py, indices)?))
     }
 
     /// Each tree's nodes, as columns under scikit-learn's names.
     fn trees<'py>(&self, py: Python<'py>, job: &Job) -> PyResult<Vec<Bound<'py, PyDict>>> {
-        let all = trees::of(&self.0).ok_or_else(|| self.lacks("trees"))?;
+        let all = self.predictor()?.trees();
         let tables = job.run(py, || Ok(trees::tabulate(all)))?;
         tables.into_iter().map(|table| table.into_python(py)).collect()
     }

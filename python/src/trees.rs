@@ -1,6 +1,5 @@
 //! A tree as the table of nodes that scikit-learn keeps.
 
-use mlshop::bridge::Model;
 use mlshop::tree::Tree;
 use numpy::PyArray1;
 use pyo3::prelude::*;
@@ -10,18 +9,6 @@ use rayon::prelude::*;
 /// What scikit-learn gives a leaf for its children, and for its feature and threshold.
 const NO_CHILD: i64 = -1;
 const UNDEFINED: i64 = -2;
-
-pub fn of(model: &Model) -> Option<&[Tree]> {
-    Some(match model {
-        Model::DecisionTreeClassifier(model) => std::slice::from_ref(model.tree()),
-        Model::DecisionTreeRegressor(model) => std::slice::from_ref(model.tree()),
-        Model::RandomForestClassifier(model) => model.trees(),
-        Model::RandomForestRegressor(model) => model.trees(),
-        Model::ExtraTreesClassifier(model) => model.trees(),
-        Model::ExtraTreesRegressor(model) => model.trees(),
-        _ => return None,
-    })
-}
 
 pub fn tabulate(trees: &[Tree]) -> Vec<Table> {
     trees.par_iter().map(Table::new).collect()

@@ -36,7 +36,7 @@ def data(model, rows=240, classes=3, seed=0):
 
 
 def houses(rows=200):
-    """A table with numbers, gaps, text and dates."""
+    """A table with numbers, missing values, text and dates."""
     random = np.random.RandomState(0)
     area, town = (
         random.randint(40, 200, rows),

@@ -2,16 +2,18 @@
 
 use std::path::{self, PathBuf};
 
+use mlshop_estimators::diagnostic::Topic;
+use mlshop_estimators::{Error, Result, message};
+use mlshop_pipeline as pipeline;
+use mlshop_pipeline::{Clustering, Selection, Task};
+use mlshop_tables::Sheet;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::flags::{Fitting, Save, Settings};
 use super::input::Input;
 use super::{Request, output, views};
-use crate::Result;
-use crate::host::{Job, Out, Outcome, Phase, wrong_call};
-use crate::pipeline::{self, Clustering, Selection, Task};
-use crate::table::Sheet;
+use crate::host::{Job, Out, Outcome, Phase};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -93,7 +95,7 @@ impl Request for Cluster {
         let scores = (!self.no_scores).then(score).transpose()?;
         let has_silhouette = scores.is_some() || !clustering.tried.is_empty();
         if let Some(size) = clustering.silhouette_sample().filter(|_| has_silhouette) {
-            job.note(format_args!("the silhouette is of a seeded sample of {size} rows"));
+            job.note(Topic::Sample, format!("the silhouette is of a seeded sample of {size} rows"));
         }
 
         clustering.pipeline.iter().try_for_each(|pipeline| self.save.write(pipeline, job))?;
@@ -114,14 +116,14 @@ fn check_outputs(args: &Cluster, can_be_saved: bool, job: &Job) -> Result<()> {
     output::check(args.output.as_deref(), job)?;
     let Some(model) = &args.save.path else { return Ok(()) };
     if !can_be_saved {
-        return Err(wrong_call(format!(
-            "{} cannot label new rows, so there is nothing to --save; --output writes these rows' clusters",
-            args.model
+        return Err(Error::usage(message!(
+            (&args.model) " cannot label new rows, so there is nothing to " [save] "; " [output]
+            " writes these rows' clusters"
         )));
     }
     if args.output.as_ref().is_some_and(|it| path::absolute(it).ok() == path::absolute(model).ok())
     {
-        return Err(wrong_call("--save and --output name the same file"));
+        return Err(Error::usage(message!([save] " and " [output] " name the same file")));
     }
     Ok(())
 }

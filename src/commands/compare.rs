@@ -1,5 +1,7 @@
 //! `mlshop compare`.
 
+use mlshop_estimators::Result;
+use mlshop_pipeline::{Examples, Recipe, ScoredFits};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -7,7 +9,6 @@ use super::flags::{self, Fitting};
 use super::input::Input;
 use super::supervised::{Folds, Target};
 use super::{Request, keywords, views};
-use crate::Result;
 use crate::host::{Job, Out, Outcome};
 
 const EXAMPLES: &str = "\
@@ -47,12 +48,25 @@ pub struct Compare {
     out: Out,
 }
 
+impl Compare {
+    fn prepare(&self, job: &Job) -> Result<(Recipe, Examples, Vec<&str>)> {
+        let recipe = job.watch(self.target.apply(self.folds.apply(self.fitting.recipe())));
+        let examples = self.target.read(&self.input, &self.fitting, &recipe, job)?;
+        Ok((recipe, examples, self.models.iter().map(String::as_str).collect()))
+    }
+
+    /// Runs only one worker's share of the fits.
+    #[doc(hidden)]
+    pub fn score_share(&self, job: &Job, worker: usize, workers: usize) -> Result<ScoredFits> {
+        let (recipe, examples, models) = self.prepare(job)?;
+        recipe.comparison(&examples, &models)?.score_share(worker, workers)
+    }
+}
+
 impl Request for Compare {
     fn execute(self, job: &Job) -> Result<Outcome> {
         job.check_folder(&self.out)?;
-        let recipe = job.watch(self.target.apply(self.folds.apply(self.fitting.recipe())));
-        let examples = self.target.read(&self.input, &self.fitting, &recipe, job)?;
-        let models: Vec<&str> = self.models.iter().map(String::as_str).collect();
+        let (recipe, examples, models) = self.prepare(job)?;
         let ranking = job.stage("Comparing", || recipe.compare(&examples, &models))?;
         job.log(&ranking.log);
         let split = self.target.split_by();

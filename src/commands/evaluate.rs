@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
+use mlshop_estimators::Result;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::input::{self, Input};
 use super::{Request, keywords, views};
-use crate::Result;
 use crate::host::{Job, Out, Outcome};
 
 /// Score a saved model on a table that has the target column

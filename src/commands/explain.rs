@@ -2,16 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
+use mlshop_estimators::diagnostic::Topic;
+use mlshop_estimators::wording::grouped;
+use mlshop_estimators::{Error, Result, message};
+use mlshop_pipeline::{Explanation, FEWEST_TO_SHUFFLE, Pipeline, ShapValues};
+use mlshop_tables::Sheet;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::input::{self, Input};
 use super::{Request, output, views};
-use crate::Result;
-use crate::host::{Job, Out, Outcome, wrong_call};
-use crate::pipeline::{Explanation, FEWEST_TO_SHUFFLE, Pipeline, Reasons};
-use crate::table::Sheet;
-use crate::wording::grouped;
+use crate::host::{Job, Out, Outcome};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -58,7 +59,7 @@ pub struct Explain {
 impl Request for Explain {
     fn execute(self, job: &Job) -> Result<Outcome> {
         if !self.rows && (self.limit.is_some() || self.output.is_some()) {
-            return Err(wrong_call("--limit and --output need --rows"));
+            return Err(Error::usage(message!([limit] " and " [output] " need " [rows])));
         }
         let pipeline = input::model(&self.model, job)?;
         job.protect(&self.input.file);
@@ -68,7 +69,7 @@ impl Request for Explain {
         let sheet = self.input.sheet_with_empty_rows(job)?;
 
         let is_shuffled = !self.rows || sheet.n_rows() >= FEWEST_TO_SHUFFLE;
-        let explain = || pipeline.explain_while(&sheet, self.seed, &|| job.proceed());
+        let explain = || pipeline.explain_while(&sheet, self.seed, job.cancellation.clone());
         let explanation =
             is_shuffled.then(|| job.stage("Shuffling columns", explain)).transpose()?;
         let reasons = self.rows.then(|| self.reasons(&pipeline, &sheet, job)).transpose()?;
@@ -81,8 +82,10 @@ impl Request for Explain {
         if let Some(mut reasons) = reasons {
             // Both logs are about the same table, so drop what the first has said.
             if let Some(Explanation { log, .. }) = &explanation {
-                reasons.log.notes.retain(|note| !log.notes.contains(note));
-                reasons.log.warnings.clear();
+                reasons
+                    .log
+                    .diagnostics
+                    .retain(|it| !it.is_warning() && !log.diagnostics.contains(it));
             }
             job.log(&reasons.log);
             let names: Vec<String> = pipeline.inputs().into_iter().map(|it| it.name).collect();
@@ -97,14 +100,17 @@ impl Request for Explain {
 }
 
 impl Explain {
-    fn reasons(&self, pipeline: &Pipeline, sheet: &Sheet, job: &Job) -> Result<Reasons> {
+    fn reasons(&self, pipeline: &Pipeline, sheet: &Sheet, job: &Job) -> Result<ShapValues> {
         let limit =
             self.limit.unwrap_or(if self.output.is_some() { usize::MAX } else { DEFAULT_LIMIT });
         if self.limit.is_none() && sheet.n_rows() > limit {
             let (limit, all) = (grouped(limit), grouped(sheet.n_rows()));
-            job.note(format_args!(
-                "explaining the first {limit} of {all} rows; --limit changes that"
-            ));
+            job.note(
+                Topic::Sample,
+                message!(
+                    "explaining the first {limit} of {all} rows; " [limit] " changes that"
+                ),
+            );
         }
         let stage = job.start("Explaining rows")?;
         let advance = |done: usize, total: usize| stage.advance(done as u64, total as u64);
@@ -112,7 +118,7 @@ impl Explain {
     }
 }
 
-fn write(path: &Path, names: &[String], reasons: &Reasons, job: &Job) -> Result<()> {
+fn write(path: &Path, names: &[String], reasons: &ShapValues, job: &Job) -> Result<()> {
     let class = reasons.rows[0].class.as_ref().map(|_| "explained_class");
     let ours = ["prediction"].into_iter().chain(class).chain(["base"]).map(String::from);
     let header = output::header(names.to_vec(), ours.collect(), job);

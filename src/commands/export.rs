@@ -2,14 +2,15 @@
 
 use std::path::PathBuf;
 
+use mlshop_estimators::wording::grouped;
+use mlshop_estimators::{Error, Result, message};
+use mlshop_pipeline::onnx;
+use mlshop_reports::Report;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{Request, input, views};
-use crate::host::{Job, Outcome, wrong_call};
-use crate::report::Report;
-use crate::wording::grouped;
-use crate::{Error, Result, onnx};
+use crate::host::{Job, Outcome};
 
 const EXAMPLES: &str = "\
 Example:
@@ -31,7 +32,7 @@ pub struct Export {
 impl Request for Export {
     fn execute(self, job: &Job) -> Result<Outcome> {
         if super::output::is_stdout(&self.onnx) {
-            return Err(wrong_call("--onnx must name a file"));
+            return Err(Error::usage(message!([onnx] " must name a file")));
         }
         let pipeline = input::model(&self.model, job)?;
         job.output(&self.onnx)?;

@@ -6,16 +6,18 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use mlshop_estimators::diagnostic::Topic;
+use mlshop_estimators::wording::list;
+use mlshop_estimators::{Error, Persist, Result};
+use mlshop_pipeline as pipeline;
+use mlshop_pipeline::{Engine, Examples, Pipeline, Recipe, Scaling, Selection, Task};
+use mlshop_tables::Sheet;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::input::{self, Input};
 use super::{keywords, output};
-use crate::host::{Job, Out, wrong_call};
-use crate::pipeline::{self, Engine, Examples, Pipeline, Recipe, Scaling, Selection, Task};
-use crate::table::Sheet;
-use crate::wording::list;
-use crate::{Persist, Result};
+use crate::host::{Job, Out};
 
 const SCALINGS: [&str; 4] = ["auto", "none", "standard", "minmax"];
 const ENGINES: [&str; 2] = ["mlshop", "linfa"];
@@ -79,9 +81,7 @@ impl Fitting {
         let selection = dropped.fold(selection, Selection::drop);
         let selection = self.weight.iter().fold(selection, Selection::weight);
         let examples = input::reading(job, || selection.read(sheet))?;
-        examples.warnings().iter().for_each(|warning| job.warn(warning));
-        let notes = examples.notes_for(recipe.feature_set(examples.task()));
-        notes.iter().for_each(|note| job.note(note));
+        examples.diagnostics(recipe.feature_set(&examples)).into_iter().for_each(|it| job.tell(it));
         Ok(examples)
     }
 
@@ -158,7 +158,7 @@ impl Save {
     /// Fails now if the file could not be written after the work.
     pub fn check(&self, input: &Input, out: &Out, job: &Job) -> Result<()> {
         if self.path.as_deref().is_some_and(output::is_stdout) {
-            return Err(wrong_call("a model cannot go to standard output; name a file"));
+            return Err(Error::usage("a model cannot go to standard output; name a file"));
         }
         job.protect(&input.file);
         job.check_folder(out)?;
@@ -170,7 +170,7 @@ impl Save {
         let Some(path) = &self.path else { return Ok(()) };
         let _stage = job.start("Saving")?;
         job.write_file(path, |file| Ok(file.write_all(&pipeline.to_bytes()?)?))?;
-        job.note(format_args!("saved the model as {}", path.display()));
+        job.note(Topic::Written, format!("saved the model as {}", path.display()));
         Ok(())
     }
 }
@@ -181,6 +181,7 @@ pub fn model_help(lead: &str) -> String {
     format!("{lead}. For classes: {}. For numbers: {}", classes.join(", "), values.join(", "))
 }
 
+/// Parses the value of a flag that takes a time.
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     let time = time.filter(|time| !time.is_zero() && time.as_secs() < u32::MAX.into());
@@ -189,7 +190,7 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 pub fn word<T>(words: impl Into<PossibleValuesParser>) -> impl TypedValueParser<Value = T>
 where
-    T: std::str::FromStr<Err = crate::Error> + Clone + Send + Sync + 'static,
+    T: std::str::FromStr<Err = mlshop_estimators::Error> + Clone + Send + Sync + 'static,
 {
     words.into().try_map(|word| word.parse())
 }

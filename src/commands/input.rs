@@ -6,15 +6,16 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use mlshop_estimators::diagnostic::{Diagnostic, Topic};
+use mlshop_estimators::wording::{counted, grouped};
+use mlshop_estimators::{Error, Persist, Result, message};
+use mlshop_pipeline::{Log, Pipeline};
+use mlshop_tables::{ColumnType, DateOrder, Note, Reader, Sheet, Table};
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer};
 
 use super::keywords;
-use crate::host::{Job, Phase, Source, wrong_call};
-use crate::pipeline::{Log, Pipeline};
-use crate::table::{ColumnType, DateOrder, Note, Reader, Sheet, Table};
-use crate::wording::{counted, grouped};
-use crate::{Error, Persist, Result};
+use crate::host::{Job, Phase, Source};
 
 const HEADING: &str = "Reading the file (detected unless given)";
 const DATE_ORDERS: [&str; 3] = ["day-first", "month-first", "year-first"];
@@ -129,27 +130,28 @@ impl Input {
             let is_whole = start == 0 && reading(job, || Ok(batches.peek().is_none()))?;
             let rows =
                 format!("rows {} to {}", grouped(start + 1), grouped(start + sheet.n_rows()));
-            let mut pass_on = |message: String, is_warning: bool| {
-                let is_new = said.insert(message_kind(&message)) || is_whole;
-                let message = if is_whole { message } else { format!("{rows}: {message}") };
-                match (is_new, is_warning) {
-                    (true, true) => job.warn(message),
-                    (true, false) => job.note(message),
-                    (false, _) => repeats += usize::from(is_warning),
-                }
-            };
-            sheet.notes().iter().for_each(|note| pass_on(note.to_string(), note.is_warning()));
             let mut log = work(&sheet)?;
-            log.notes.drain(..).for_each(|note| pass_on(note, false));
-            log.warnings.drain(..).for_each(|warning| pass_on(warning, true));
+            let told = [sheet.notes(), &log.diagnostics].concat();
+            let key = |it: &Diagnostic| (it.kind, it.columns.clone());
+            log.diagnostics.clear();
+            for mut diagnostic in told.iter().cloned() {
+                if said.contains(&key(&diagnostic)) {
+                    repeats += usize::from(diagnostic.is_warning());
+                    continue;
+                } else if !is_whole {
+                    diagnostic.message = message!("{rows}: "(diagnostic.message));
+                }
+                log.diagnostics.push(diagnostic);
+            }
+            said.extend(told.iter().map(key));
             job.log(&log);
             start += sheet.n_rows();
         }
         if repeats > 0 {
-            job.warn(format_args!(
-                "later rows have {} like those above",
-                counted(repeats, "more warning")
-            ));
+            job.warn(
+                Topic::MoreWarnings,
+                format!("later rows have {} like those above", counted(repeats, "more warning")),
+            );
         }
         Ok(())
     }
@@ -191,7 +193,7 @@ impl Input {
     fn reader(&self) -> Result<Reader> {
         // clap refuses the flags, but not the keywords.
         if self.header && self.no_header {
-            return Err(wrong_call("--header cannot be used with --no-header"));
+            return Err(Error::usage(message!([header] " cannot be used with " [no_header])));
         }
         let mut reader = Reader::new()
             .keep_case(self.keep_case)
@@ -246,16 +248,7 @@ pub fn model(name: &Path, job: &Job) -> Result<Arc<Pipeline>> {
 }
 
 fn pass_on(notes: &[Note], job: &Job) {
-    notes.iter().for_each(|note| if note.is_warning() { job.warn(note) } else { job.note(note) });
-}
-
-/// A key under which messages that differ only in their rows and counts are equal: the columns that
-/// the message starts with, and its first words after them.
-fn message_kind(message: &str) -> String {
-    let (columns, rest) =
-        message.split_at(message.find("\": ").or(message.find("\" has")).unwrap_or(0));
-    let words = rest.split(' ').filter(|word| word.starts_with(char::is_alphabetic));
-    words.take(4).fold(columns.to_owned(), |kind, word| kind + word.trim_end_matches(['s', ',']))
+    notes.iter().cloned().for_each(|note| job.tell(note));
 }
 
 /// Does the work as the stage of reading.
@@ -284,7 +277,7 @@ fn date_order(word: &str) -> Result<DateOrder, &'static str> {
 }
 
 fn typed(setting: &str) -> Result<(String, ColumnType)> {
-    let malformed = || wrong_call("write it as COL=TYPE, such as zip=text");
+    let malformed = || Error::usage("write it as COL=TYPE, such as zip=text");
     let (column, column_type) = setting.rsplit_once('=').ok_or_else(malformed)?;
     Ok((column.to_owned(), column_type.parse()?))
 }

@@ -2,17 +2,17 @@
 
 use std::path::PathBuf;
 
+use mlshop_estimators::wording::{counted, grouped};
+use mlshop_estimators::{Error, Result, message};
+use mlshop_pipeline::{Input, Scaling, Task};
+use mlshop_reports::{Report, Table};
+use mlshop_tables::ColumnType;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
 
 use super::{Request, input, views};
-use crate::Result;
-use crate::host::{Job, Out, Outcome, wrong_call};
-use crate::pipeline::{Input, Scaling, Task};
-use crate::report::{Report, Table};
-use crate::table::ColumnType;
-use crate::wording::{counted, grouped};
+use crate::host::{Job, Out, Outcome};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -54,8 +54,11 @@ impl Request for Inspect {
             if classes.is_empty() { export } else { export.class_names(classes) }
         });
         if self.dot {
-            let tree =
-                tree.ok_or_else(|| wrong_call("--dot needs a model saved from --model tree"))?;
+            let tree = tree.ok_or_else(|| {
+                Error::usage(message!(
+                    [dot] " needs a model saved from " [model] " tree"
+                ))
+            })?;
             let (dot, mut report) = (tree.to_dot()?, Report::new("The tree"));
             job.host.say(&dot)?;
             report.preformatted(&dot).field("dot", dot);
@@ -104,7 +107,7 @@ fn columns(report: &mut Report, inputs: &[Input]) {
         );
     }
     report.heading("The columns that it takes").table(table).field("columns", fields);
-    // Rich features pass gaps on, and so have no fill.
+    // Rich features pass missing values on, and so have no fill.
     if inputs.iter().all(|input| input.fill.is_empty()) {
         let features: Vec<&str> =
             inputs.iter().flat_map(|it| &it.features).map(String::as_str).collect();

@@ -2,25 +2,26 @@
 
 use std::fmt::Display;
 
+use mlshop_estimators::Error;
+use mlshop_estimators::wording::quoted;
 use schemars::JsonSchema;
 use schemars::generate::SchemaSettings;
-use serde::de::{DeserializeOwned, Error};
+use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Deserializer};
 use serde_json::{Map, Value};
-
-use crate::host::wrong_call;
-use crate::wording::quoted;
 
 /// The type of a keyword such as `set`, for its schema.
 pub type Object = Map<String, Value>;
 
+/// The JSON Schema of a request's keywords.
 pub fn schema<R: JsonSchema>() -> Value {
     let settings = SchemaSettings::default().with(|settings| settings.inline_subschemas = true);
     settings.into_generator().into_root_schema_for::<R>().into()
 }
 
-pub fn parse<R: DeserializeOwned + JsonSchema>(keywords: &Value) -> crate::Result<R> {
-    let given = keywords.as_object().ok_or_else(|| wrong_call("a request must be an object"))?;
+/// The request with these keywords. An error names the keyword at fault.
+pub fn parse<R: DeserializeOwned + JsonSchema>(keywords: &Value) -> mlshop_estimators::Result<R> {
+    let given = keywords.as_object().ok_or_else(|| Error::usage("a request must be an object"))?;
     let cause = match R::deserialize(keywords) {
         Ok(request) => return Ok(request),
         Err(cause) => cause.to_string(),
@@ -30,16 +31,16 @@ pub fn parse<R: DeserializeOwned + JsonSchema>(keywords: &Value) -> crate::Resul
         schema["properties"].as_object().into_iter().flat_map(Map::keys).map(|it| &**it).collect();
     if let Some(unknown) = given.keys().find(|key| !known.contains(&key.as_str())) {
         let (unknown, known) = (quoted(unknown), known.join(", "));
-        return Err(wrong_call(format!("there is no option {unknown}; the options are {known}")));
+        return Err(Error::usage(format!("there is no option {unknown}; the options are {known}")));
     }
     // serde does not name the key whose value it refused. Find the key whose removal ends the error.
-    let is_to_blame = |key: &&String| {
+    let is_at_fault = |key: &&String| {
         let mut others = given.clone();
         others.shift_remove(*key);
         R::deserialize(others).err().is_none_or(|other| other.to_string() != cause)
     };
-    let culprit = given.keys().rfind(is_to_blame).filter(|_| !cause.starts_with("missing field"));
-    Err(wrong_call(culprit.map_or_else(|| cause.clone(), |key| format!("`{key}`: {cause}"))))
+    let culprit = given.keys().rfind(is_at_fault).filter(|_| !cause.starts_with("missing field"));
+    Err(Error::usage(culprit.map_or_else(|| cause.clone(), |key| format!("`{key}`: {cause}"))))
 }
 
 /// A value as it would be written after a flag.
@@ -67,12 +68,12 @@ pub fn object<'de, D: Deserializer<'de>, T, E: Display>(
 
 /// An object such as `{"max_depth": 5}`.
 pub fn settings<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<(String, String)>, D::Error> {
-    object(from, |value| crate::Result::<_>::Ok(text(value)))
+    object(from, |value| mlshop_estimators::Result::<_>::Ok(text(value)))
 }
 
 /// An object such as `{"max_depth": [4, 8, null]}`.
 pub fn grid<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<(String, Vec<String>)>, D::Error> {
-    object(from, |values| crate::Result::<_>::Ok(texts(values)))
+    object(from, |values| mlshop_estimators::Result::<_>::Ok(texts(values)))
 }
 
 /// An optional value that its flag's parser reads.

@@ -3,10 +3,12 @@
 use std::io::{self, Seek, Write};
 use std::path::Path;
 
-use crate::Result;
-use crate::host::{Job, wrong_call};
-use crate::table::CsvWriter;
-use crate::table::export::Export;
+use mlshop_estimators::diagnostic::Topic;
+use mlshop_estimators::{Error, Result, message};
+use mlshop_tables::CsvWriter;
+use mlshop_tables::export::Export;
+
+use crate::host::Job;
 
 /// Output past this size waits in a temporary file.
 const MAX_BUFFERED: usize = 8 << 20;
@@ -19,7 +21,10 @@ pub fn header(mut carried: Vec<String>, ours: Vec<String>, job: &Job) -> Vec<Str
             while ours.contains(&name) || carried.contains(&name) {
                 name.insert_str(0, "input_");
             }
-            job.note(format_args!("the column {:?} is written as {name:?}", carried[at]));
+            job.note(
+                Topic::ColumnsRenamed,
+                format!("the column {:?} is written as {name:?}", carried[at]),
+            );
             carried[at] = name;
         }
     }
@@ -47,7 +52,7 @@ pub fn write_csv(
         return job.host.write_output(&mut write);
     };
     job.stage("Writing", || job.write_file(path, write))?;
-    job.note(format_args!("wrote {}", path.display()));
+    job.note(Topic::Written, format!("wrote {}", path.display()));
     Ok(())
 }
 
@@ -55,7 +60,9 @@ pub fn write_csv(
 pub fn check(path: Option<&Path>, job: &Job) -> Result<()> {
     match path {
         Some(path) if !is_stdout(path) => job.output(path).map(drop),
-        Some(_) if job.wants_json() => Err(wrong_call("with --json, --output must name a file")),
+        Some(_) if job.wants_json() => Err(Error::usage(message!(
+            "with " [json] ", " [output] " must name a file"
+        ))),
         _ => Ok(()),
     }
 }

@@ -4,6 +4,10 @@ use std::borrow::Cow;
 use std::io::Write;
 use std::path::PathBuf;
 
+use mlshop_estimators::{Error, Result, message};
+use mlshop_pipeline::{Pipeline, Predictions, Task};
+use mlshop_reports::Report;
+use mlshop_tables::{ColumnType, CsvWriter, Sheet};
 use ndarray::ArrayView2;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -11,11 +15,7 @@ use serde_json::Map;
 
 use super::input::{self, Input};
 use super::{Request, flags, keywords, output, views};
-use crate::Result;
-use crate::host::{Job, Outcome, wrong_call};
-use crate::pipeline::{Pipeline, Predictions, Task};
-use crate::report::Report;
-use crate::table::{ColumnType, CsvWriter, Sheet};
+use crate::host::{Job, Outcome};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -79,7 +79,7 @@ fn default_name() -> String {
 impl Request for Predict {
     fn execute(self, job: &Job) -> Result<Outcome> {
         if self.positive.is_some() && self.threshold.is_none() {
-            return Err(wrong_call("--positive needs --threshold"));
+            return Err(Error::usage(message!([positive] " needs " [threshold])));
         }
         let pipeline = input::model(&self.model, job)?;
         let ours = self.header(&pipeline)?;
@@ -142,8 +142,8 @@ impl Predict {
         let others: Vec<String> =
             classes.map(|it| format!("p_{it}")).chain(bounds.map(String::from)).collect();
         if self.name.trim().is_empty() || others.contains(&self.name) {
-            return Err(wrong_call(
-                "--name must not be empty, or the name of another output column",
+            return Err(Error::usage(
+                message!([name] " must not be empty, or the name of another output column"),
             ));
         }
         Ok([vec![self.name.clone()], others].concat())

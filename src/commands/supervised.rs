@@ -2,15 +2,15 @@
 
 use std::time::Duration;
 
+use mlshop_estimators::Result;
+use mlshop_pipeline::{Examples, FeatureSet, Recipe, Scoring, Selection, Task};
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer};
 
 use super::flags::{Fitting, seconds, word};
 use super::input::Input;
 use super::keywords;
-use crate::Result;
 use crate::host::Job;
-use crate::pipeline::{Examples, FeatureSet, Recipe, Scoring, Selection, Task};
 
 const TASKS: [&str; 2] = ["classification", "regression"];
 const FEATURE_SETS: [&str; 2] = ["plain", "rich"];
@@ -41,7 +41,7 @@ pub struct Target {
     #[arg(long, value_name = "COL")]
     group: Option<String>,
 
-    /// rich adds the parts of dates, free text, and gaps as information [default: by model]
+    /// rich adds the parts of dates, free text, and missing values as information [default: by model]
     #[arg(long, value_name = "SET", value_parser = word::<FeatureSet>(FEATURE_SETS))]
     #[serde(default)]
     #[schemars(with = "Option<String>", extend("enum" = FEATURE_SETS))]

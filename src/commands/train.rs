@@ -1,5 +1,9 @@
 //! `mlshop train`.
 
+use mlshop_estimators::Result;
+use mlshop_estimators::wording::grouped;
+use mlshop_pipeline::Trained;
+use mlshop_reports::Report;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
@@ -8,11 +12,7 @@ use super::flags::{self, Fitting, Save, Settings};
 use super::input::Input;
 use super::supervised::Target;
 use super::{Request, views};
-use crate::Result;
 use crate::host::{Job, Out, Outcome};
-use crate::pipeline::Trained;
-use crate::report::Report;
-use crate::wording::grouped;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -1,5 +1,7 @@
 //! `mlshop tune`.
 
+use mlshop_estimators::Result;
+use mlshop_pipeline::{Examples, Recipe, ScoredFits};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -7,7 +9,6 @@ use super::flags::{self, Fitting, Save, Settings};
 use super::input::Input;
 use super::supervised::{Folds, Target};
 use super::{Request, keywords, views};
-use crate::Result;
 use crate::host::{Extra, Job, Out, Outcome, Phase};
 
 const EXAMPLES: &str = "\
@@ -69,8 +70,28 @@ fn axis(text: &str) -> Result<(String, Vec<String>), &'static str> {
     flags::setting(text).map(|(name, values)| (name, vec![values])).map_err(malformed)
 }
 
+type Grid = Vec<(String, Vec<String>)>;
+
 impl Tune {
-    fn given_grid(&self) -> Vec<(String, Vec<String>)> {
+    fn prepare(&self, job: &Job) -> Result<(Recipe, Examples, Grid)> {
+        let recipe = self.settings.apply(self.fitting.recipe().model(&self.model));
+        let recipe = job.watch(self.target.apply(self.folds.apply(recipe)));
+        let examples = self.target.read(&self.input, &self.fitting, &recipe, job)?;
+        let grid = match self.grid.is_empty() {
+            true => recipe.default_grid(examples.task())?,
+            false => self.given_grid(),
+        };
+        Ok((recipe, examples, grid))
+    }
+
+    /// Runs only one worker's share of the fits.
+    #[doc(hidden)]
+    pub fn score_share(&self, job: &Job, worker: usize, workers: usize) -> Result<ScoredFits> {
+        let (recipe, examples, grid) = self.prepare(job)?;
+        recipe.grid_search(&examples, &grid)?.score_share(worker, workers)
+    }
+
+    fn given_grid(&self) -> Grid {
         let mut grid = Vec::new();
         for (name, values) in &self.grid {
             for (name, values) in flags::assignments(name, &values.join(",")) {
@@ -85,13 +106,7 @@ impl Tune {
 impl Request for Tune {
     fn execute(self, job: &Job) -> Result<Outcome> {
         self.save.check(&self.input, &self.out, job)?;
-        let recipe = self.settings.apply(self.fitting.recipe().model(&self.model));
-        let recipe = job.watch(self.target.apply(self.folds.apply(recipe)));
-        let examples = self.target.read(&self.input, &self.fitting, &recipe, job)?;
-        let grid = match self.grid.is_empty() {
-            true => recipe.default_grid(examples.task())?,
-            false => self.given_grid(),
-        };
+        let (recipe, examples, grid) = self.prepare(job)?;
         let ranking = job.stage("Tuning", || recipe.tune(&examples, &grid))?;
         job.log(&ranking.log);
 

@@ -3,22 +3,23 @@
 
 use std::collections::HashMap;
 
+use mlshop_estimators::kernels::cancel::Cancellation;
+use mlshop_estimators::random::RandomState;
+use mlshop_estimators::{Fitted, OutputKind, Result, Targets};
+use mlshop_tables::Values;
 use ndarray::{Array2, ArrayView2};
 
 use super::encoder::Encoder;
 use super::examples::Columns;
 use super::fitted::Pipeline;
-use super::reference::{Marginal, QUANTILES};
-use crate::random::RandomState;
-use crate::table::Values;
-use crate::{Fitted, OutputKind, Result, Targets};
+use super::training_stats::{Marginal, QUANTILES};
 
-/// Takes rows of cells: a number for each input column, which for text is a code, with NaN for a gap.
+/// Takes rows of cells: a number for each input column, which for text is a code, with NaN for a missing value.
 pub(super) struct CellModel<'a> {
     pub pipeline: &'a Pipeline,
     pub columns: &'a Columns<'a>,
-    /// Asked before each batch of predictions; its error stops the work.
-    pub proceed: &'a (dyn Fn() -> Result<()> + Sync),
+    /// Checked before each batch of predictions.
+    pub cancellation: Cancellation,
     /// By column, the text of each code so far, and the reverse.
     names: Vec<Vec<String>>,
     codes: Vec<HashMap<&'a str, usize>>,
@@ -28,7 +29,7 @@ impl<'a> CellModel<'a> {
     pub fn new(pipeline: &'a Pipeline, columns: &'a Columns<'a>) -> Self {
         let count = columns.features.len();
         let (names, codes) = (vec![Vec::new(); count], vec![HashMap::new(); count]);
-        Self { pipeline, columns, proceed: &|| Ok(()), names, codes }
+        Self { pipeline, columns, cancellation: Cancellation::default(), names, codes }
     }
 
     /// The cells of some rows of the table.
@@ -69,7 +70,7 @@ impl<'a> CellModel<'a> {
         }) as f64
     }
 
-    /// A cell that is no gap, as the user would write it.
+    /// A cell that is no missing value, as the user would write it.
     pub fn text(&self, column: usize, cell: f64) -> String {
         let name = self.names[column].get(cell as usize).cloned();
         name.unwrap_or_else(|| self.columns.features[column].kind().format(cell))
@@ -104,7 +105,7 @@ impl Fitted for CellModel<'_> {
     }
 
     fn predictions(&self, cells: ArrayView2<'_, f64>) -> Result<Targets> {
-        (self.proceed)()?;
+        self.cancellation.check()?;
         self.with_encoder(cells, |encoder, rows| {
             encoder.predictions(&self.pipeline.estimator, rows, &mut Default::default())
         })
@@ -115,7 +116,7 @@ impl Fitted for CellModel<'_> {
             return None;
         }
         let probabilities = self.with_encoder(cells, |encoder, rows| {
-            (self.proceed)()?;
+            self.cancellation.check()?;
             encoder.probabilities(&self.pipeline.estimator, rows, &mut Default::default())
         });
         probabilities.transpose()

@@ -1,22 +1,23 @@
 //! Grouping the rows of a table, and choosing the number of groups.
 
+use mlshop_estimators::cluster::{Agglomerative, Merge};
+use mlshop_estimators::diagnostic::Topic;
+use mlshop_estimators::estimator::settings::Params;
+use mlshop_estimators::estimator::{Grouping, Task, Training};
+use mlshop_estimators::metrics::{self, AverageMethod};
+use mlshop_estimators::preprocessing::Pca;
+use mlshop_estimators::random::RandomState;
+use mlshop_estimators::{Error, Result, message};
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, CowArray, Ix2};
 
 use super::configured::Prepared;
-use super::examples::{Examples, Goal};
+use super::examples::Examples;
 use super::fitted::Pipeline;
 use super::recipe::{Log, Recipe, timed};
-use super::reference::Reference;
 use super::scaler::Scaling;
-use crate::cluster::{Agglomerative, Merge};
+use super::training_stats::TrainingStats;
 use crate::engines::Engine;
-use crate::estimator::settings::Params;
-use crate::estimator::{Grouping, Task, Training};
-use crate::metrics::{self, AverageMethod};
-use crate::preprocessing::Pca;
-use crate::random::RandomState;
 use crate::registry::{Configured, Learned};
-use crate::{Error, ErrorKind, Result};
 
 /// The numbers of clusters that are tried when none is given.
 const COUNTS: std::ops::RangeInclusive<usize> = 2..=10;
@@ -68,14 +69,14 @@ impl Recipe {
     /// # Errors
     /// As [`fit`](Self::fit), and if the examples were selected for predicting a target.
     pub fn cluster<'a>(&self, examples: &'a Examples) -> Result<Clustering<'a>> {
-        if examples.task() != Task::Clustering {
-            let message = format!("the examples were selected for {}", examples.task());
-            return Err(Error::new(ErrorKind::Parameter, message));
+        if examples.task != Task::Clustering {
+            let message = format!("the examples were selected for {}", examples.task);
+            return Err(Error::usage(message));
         }
         let model = self.configure(Task::Clustering)?;
         let (columns, mut log) = (examples.columns(), Log::default());
         let prepared = self.prepare(&model, examples, &examples.rows)?;
-        log.notes.extend(self.engine_note(&model));
+        log.extend(self.engine_note(&model));
         let mut tried = Vec::new();
         let is_open = |name: &&str| model.params.get(name).is_some_and(|count| count == "none");
         let open_count = model
@@ -84,23 +85,26 @@ impl Recipe {
             .and_then(|name| [name, "n_clusters"].into_iter().find(is_open));
         let (model, (learned, grouping)) = match open_count {
             Some(name) => self.choose_count(name, prepared.training(), &mut tried, &mut log),
-            None => timed(&mut log.fit, || (model.fit)(prepared.training())).map(|it| (model, it)),
+            None => timed(&mut log.fit, || model.estimator.fit_clusters(prepared.training()))
+                .map(|it| (model, it)),
         }
-        .map_err(|error| prepared.preparation.blame(error, &columns, &examples.rows))?;
+        .map_err(|error| {
+            prepared.preparation.with_column_context(error, &columns, &examples.rows)
+        })?;
         let Prepared { preparation, matrix, .. } = prepared;
 
         let Grouping { labels, figure } = grouping;
         let (estimator, hierarchy) = match learned {
             Learned::Model(model) => (Some(model), None),
-            Learned::Hierarchy(hierarchy) => (None, Some(hierarchy)),
-            Learned::Labels => (None, None),
+            Learned::Agglomerative(hierarchy) => (None, Some(*hierarchy)),
+            Learned::Dbscan(_) | Learned::NearestNeighbors(_) => (None, None),
         };
         let scaling = preparation.scaling();
         let pipeline = estimator.map(|estimator| {
-            log.warnings.extend(estimator.warnings().iter().map(ToString::to_string));
+            log.extend(estimator.warnings());
             let (params, engine, n_rows) = (model.params.clone(), self.engine, labels.len());
             let model = model.name.into();
-            let reference = Reference::of(&preparation, &examples.columns(), &examples.rows);
+            let reference = TrainingStats::of(&preparation, &examples.columns(), &examples.rows);
             Pipeline {
                 model,
                 engine,
@@ -116,7 +120,9 @@ impl Recipe {
         let mut sizes = vec![0; pipeline.as_ref().map_or(found, |it| it.classes().len())];
         labels.iter().flatten().for_each(|&cluster| sizes[cluster] += 1);
         if sizes.is_empty() {
-            log.warnings.push("every row is noise; raise `eps`, or lower `min_samples`".into());
+            log.push(
+                Topic::Clusters.warning("every row is noise; raise `eps`, or lower `min_samples`"),
+            );
         }
         Ok(Clustering {
             model: model.name,
@@ -150,14 +156,17 @@ impl Recipe {
             self.report(done, counts.len())?;
             let model = self.clone().set(name, count).configure(Task::Clustering)?;
             let earlier = best.as_ref().map(|(_, (learned, _))| learned);
-            let grouping = match timed(&mut log.fit, || regroup(&model, data, earlier, count)) {
-                Ok(grouping) => grouping,
-                Err(error) => {
-                    log.notes.push(format!("{count} clusters could not be tried: {error}"));
-                    failure.get_or_insert(error);
-                    continue;
-                }
-            };
+            let grouping =
+                match timed(&mut log.fit, || regroup(&model, data, earlier, count)) {
+                    Ok(grouping) => grouping,
+                    Err(error) => {
+                        log.push(Topic::Skipped.note(message!(
+                            "{count} clusters could not be tried: "(error.message())
+                        )));
+                        failure.get_or_insert(error);
+                        continue;
+                    }
+                };
             let score = timed(&mut log.score, || silhouette(rows, &grouping.1.labels, self.seed));
             tried.push((count, score));
             if score > highest {
@@ -179,8 +188,10 @@ fn regroup(
     earlier: Option<&Learned>,
     count: usize,
 ) -> Result<(Learned, Grouping)> {
-    let Some(Learned::Hierarchy(tree)) = earlier else { return (model.fit)(data) };
-    Ok((tree.clone().into(), Grouping::new(&tree.cut(count)?, None)))
+    let Some(Learned::Agglomerative(tree)) = earlier else {
+        return model.estimator.fit_clusters(data);
+    };
+    Ok((Learned::Agglomerative(tree.clone()), Grouping::new(&tree.cut(count)?, None)))
 }
 
 /// The rows that are not noise, or a seeded sample of `most` of them, with their clusters.
@@ -217,7 +228,7 @@ impl Clustering<'_> {
             ("calinski_harabasz", metrics::calinski_harabasz(&rows, &clusters)),
             ("davies_bouldin", metrics::davies_bouldin(&rows, &clusters)),
         ];
-        if let Goal::Group { known: Some(known) } = &self.examples.goal {
+        if let Some(known) = &self.examples.known_labels {
             let pairs = known.iter().zip(&self.labels).filter(|(known, _)| **known != usize::MAX);
             let (known, found): (Vec<usize>, Vec<usize>) =
                 pairs.map(|(&known, found)| (known, found.unwrap_or(usize::MAX))).unzip();

@@ -2,25 +2,26 @@
 
 use std::time::Instant;
 
+use mlshop_estimators::diagnostic::{Diagnostic, Topic};
+use mlshop_estimators::estimator::input::Classes;
+use mlshop_estimators::estimator::training::select;
+use mlshop_estimators::estimator::{Task, TextEncoding, Training};
+use mlshop_estimators::wording::quoted;
+use mlshop_estimators::{Error, Result, message};
+use mlshop_tables::names;
 use ndarray::{Array2, ArrayView1, ArrayView2};
 
 use super::examples::Examples;
-use super::prepare::{Needs, Preparation};
+use super::prepare::{Preparation, PreprocessingSpec};
 use super::recipe::{Event, Recipe};
 use super::roles::FeatureSet;
 use super::scaler::Scaling;
-use crate::estimator::input::Classes;
-use crate::estimator::training::select;
-use crate::estimator::{Task, TextEncoding, Training};
 use crate::registry::{Configured, Learned, LogTarget, Model};
-use crate::table::names;
-use crate::wording::quoted;
-use crate::{Error, ErrorKind, Result};
 
 /// A column of more categories than this makes one-hot models slow and rarely better.
 const MANY_CATEGORIES: usize = 200;
 
-/// Some rows of the examples, ready for any model that has the same [`Needs`].
+/// Some rows of the examples, ready for any model that has the same [`PreprocessingSpec`].
 pub(super) struct Prepared<'a> {
     pub preparation: Preparation,
     pub matrix: Array2<f64>,
@@ -69,15 +70,15 @@ impl<'a> Sample<'a> {
 
     /// Replaces each target by ln(1 + y).
     fn take_logarithms(&mut self) -> Result<()> {
-        if self.examples.task() != Task::Regression {
+        if self.examples.task != Task::Regression {
             let message =
-                format!("--log-target needs numbers, but the task is {}", self.examples.task());
-            return Err(Error::new(ErrorKind::Parameter, message));
+                message!([log_target] " needs numbers, but the task is " (self.examples.task));
+            return Err(Error::usage(message));
         }
         if let Some(at) = self.values.iter().position(|&value| value <= -1.0) {
             let (place, value) = (self.examples.table.place(self.rows[at]), self.values[at]);
             let message =
-                format!("{place}: the target is {value}, but --log-target needs it above -1");
+                message!("{place}: the target is {value}, but " [log_target] " needs it above -1");
             return Err(Error::data(message));
         }
         self.values.iter_mut().for_each(|value| *value = libm::log1p(*value));
@@ -94,13 +95,14 @@ impl Prepared<'_> {
 
 impl Recipe {
     /// The features that the model will be given.
-    #[cfg(feature = "cli")]
-    pub(crate) fn feature_set(&self, task: Task) -> FeatureSet {
-        let features = self.configure(task).map(|model| self.needs(&model).features);
+    #[doc(hidden)]
+    pub fn feature_set(&self, examples: &Examples) -> FeatureSet {
+        let features =
+            self.configure(examples.task).map(|model| self.preprocessing(&model).features);
         self.features.or(features.ok()).unwrap_or(FeatureSet::Plain)
     }
 
-    pub(super) fn needs(&self, model: &Configured) -> Needs {
+    pub(super) fn preprocessing(&self, model: &Configured) -> PreprocessingSpec {
         let text = model.tags.text;
         let is_native = text == TextEncoding::Native;
         let usual = if is_native { FeatureSet::Rich } else { FeatureSet::Plain };
@@ -110,7 +112,7 @@ impl Recipe {
             Scaling::Auto if !model.tags.needs_scaling => Scaling::None,
             scaling => scaling,
         };
-        Needs { features: self.features.unwrap_or(usual), text, scaling }
+        PreprocessingSpec { features: self.features.unwrap_or(usual), text, scaling }
     }
 
     /// Learns a model's preparation from these rows of the table.
@@ -124,23 +126,30 @@ impl Recipe {
         if self.log_target {
             sample.take_logarithms()?;
         }
-        let admit = |preparation: &Preparation| {
-            model.admit(rows.len(), preparation.width(), examples)?;
+        let check_limits = |preparation: &Preparation| {
+            model.check_limits(rows.len(), preparation.width(), examples)?;
             if rows.len() > model.tags.slow_above {
-                self.emit(Event::Slow(model.slow(rows.len())));
+                self.emit(Event::Note(model.slow(rows.len())));
             }
             for column in preparation.columns.iter().filter(|it| it.width() > MANY_CATEGORIES) {
                 let (name, count) = (quoted(&column.name), column.width());
-                self.emit(Event::Slow(format!(
-                    "column {name} becomes {count} features, one per category; --drop leaves it out"
-                )));
+                self.emit(Event::Note(Topic::Slow.note(message!(
+                    "column {name} becomes {count} features, one per category; " [drop]
+                    " leaves it out"
+                ))));
             }
             Ok(())
         };
         let no_features = Array2::zeros((rows.len(), 0));
         let data = sample.training(no_features.view());
-        let (preparation, matrix) =
-            Preparation::learn(examples, rows, data, self.needs(model), self.seed, &admit)?;
+        let (preparation, matrix) = Preparation::learn(
+            examples,
+            rows,
+            data,
+            self.preprocessing(model),
+            self.seed,
+            &check_limits,
+        )?;
         Ok(Prepared { preparation, matrix, sample })
     }
 
@@ -151,24 +160,23 @@ impl Recipe {
         prepared: &Prepared<'_>,
     ) -> Result<Model> {
         let Prepared { preparation, sample, .. } = prepared;
-        model.admit(sample.rows.len(), preparation.width(), sample.examples)?;
+        model.check_limits(sample.rows.len(), preparation.width(), sample.examples)?;
         let is_native = model.tags.text == TextEncoding::Native;
         let owners = preparation.owners().filter(|_| is_native);
         let categorical: Vec<_> =
             owners.map(|at| preparation.columns[at].is_categorical()).collect();
         let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
         let progress = &|done, total| self.report(done, total);
-        let fit = (model.fit)(Training {
+        let fit = model.estimator.fit(Training {
             categorical: &categorical,
             offsets: &preparation.scaler.offsets(preparation.width()),
             progress,
             deadline,
             ..prepared.training()
         });
-        match fit
-            .map_err(|error| preparation.blame(error, &sample.examples.columns(), sample.rows))?
-            .0
-        {
+        match fit.map_err(|error| {
+            preparation.with_column_context(error, &sample.examples.columns(), sample.rows)
+        })? {
             Learned::Model(model) if self.log_target => {
                 Ok(Model::LogTarget(Box::new(LogTarget(model))))
             }
@@ -179,8 +187,8 @@ impl Recipe {
 }
 
 impl Configured {
-    pub(super) fn slow(&self, rows: usize) -> String {
-        format!("{} may take minutes on {rows} rows", self.name)
+    pub(super) fn slow(&self, rows: usize) -> Diagnostic {
+        Topic::Slow.note(format!("{} may take minutes on {rows} rows", self.name))
     }
 
     /// A warning if a tree, which rounds to `f32`, can tell few of a column's values apart.
@@ -188,7 +196,7 @@ impl Configured {
         &self,
         preparation: &Preparation,
         matrix: ArrayView2<'_, f64>,
-    ) -> Option<String> {
+    ) -> Option<Diagnostic> {
         const FEWEST_STEPS: f64 = 100.0;
         if self.tags.text != TextEncoding::Ordinal {
             return None;
@@ -205,16 +213,18 @@ impl Configured {
         };
         let narrow = preparation.owners().zip(&ranges).filter(|(_, range)| is_too_narrow(range));
         let names: Vec<&str> = narrow.map(|(at, _)| &*preparation.columns[at].name).collect();
-        let advice = "the values lie too close together for trees, which keep 7 digits; \
-                      --scale standard spreads them out";
-        (!names.is_empty()).then(|| format!("{}: {advice}", names::columns(&names)))
+        let message = message!(
+            (names::columns(&names)) ": the values lie too close together for trees, which keep 7 "
+            "digits; " [scale] " standard spreads them out"
+        );
+        (!names.is_empty()).then(|| Topic::Precision.warning(message).about(&names))
     }
 
     /// Fails if the model cannot cope with a matrix of this size, or with the examples' weights.
-    fn admit(&self, rows: usize, width: usize, examples: &Examples) -> Result<()> {
+    fn check_limits(&self, rows: usize, width: usize, examples: &Examples) -> Result<()> {
         if !examples.weights.is_empty() && !self.tags.takes_weights {
-            let message = format!("{} takes no weights; leave out --weight", self.name);
-            return Err(Error::new(ErrorKind::Parameter, message));
+            let message = message!((self.name) " takes no weights; leave out " [weight]);
+            return Err(Error::usage(message));
         }
         let (name, most) = (self.name, self.tags.max_rows.min(self.tags.max_values / width.max(1)));
         if rows <= most {

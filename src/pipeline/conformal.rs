@@ -1,12 +1,11 @@
 //! Prediction intervals from the errors on held-out rows: split conformal prediction
 //! (Lei et al., 2018).
 
+use mlshop_estimators::estimator::require;
+use mlshop_estimators::persist::{Consistency, ensure, ensure_finite};
+use mlshop_estimators::wording::counted;
+use mlshop_estimators::{Error, Result};
 use serde::{Deserialize, Serialize};
-
-use crate::estimator::require;
-use crate::persist::{Consistency, ensure, ensure_finite};
-use crate::wording::counted;
-use crate::{Error, ErrorKind, Result};
 
 /// The most errors that are kept. With 999, a level in tenths of a per cent has its own.
 const MOST_KEPT: usize = 999;
@@ -15,7 +14,7 @@ const FEWEST_FOR_GROWTH: usize = 100;
 
 /// The sizes of a model's errors on rows that it was not fitted on.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Errors {
+pub(super) struct ConformalScores {
     /// Absolute errors as multiples of the spread at their predictions, in rising order.
     scores: Vec<f64>,
     spread: Spread,
@@ -37,7 +36,7 @@ impl Spread {
     }
 }
 
-impl Errors {
+impl ConformalScores {
     /// From pairs of a true and a predicted value, if there are any. Of a constant spread and two
     /// that grow, it takes the one whose 90% intervals are narrowest on average.
     pub fn new(pairs: &[(f64, f64)]) -> Option<Self> {
@@ -80,7 +79,7 @@ impl Errors {
                 "the model keeps {}, which support intervals up to {highest}, not {level}",
                 counted(count, "held-out error")
             );
-            return Err(Error::new(ErrorKind::Parameter, message));
+            return Err(Error::usage(message));
         };
         let around = |&prediction: &f64| {
             let margin = score * self.spread.at(prediction);

@@ -1,18 +1,20 @@
 //! Fitting and scoring candidates on the same folds.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
+use mlshop_estimators::diagnostic::{Diagnostic, Topic};
+use mlshop_estimators::estimator::Task;
+use mlshop_estimators::model_selection::{Folds, Partition};
+use mlshop_estimators::{Error, Result, message};
 use rayon::prelude::*;
 
 use super::examples::Examples;
-use super::recipe::{Event, FoldScores, Log, Recipe, timed};
+use super::recipe::{Event, FoldScores, Log, Recipe, ScoredFits, timed};
 use super::scoring::{ScoredRows, Scoring};
 use super::splits::in_table;
-use crate::estimator::Task;
-use crate::model_selection::{Folds, Partition};
 use crate::registry::Configured;
-use crate::{Error, Result};
 
 /// Up to this many rows the folds run side by side, since one fit does not fill the cores.
 const SMALL: usize = 5_000;
@@ -98,6 +100,19 @@ impl<'a> CrossValidation<'a> {
         (0..candidates.len()).map(of_candidate).collect()
     }
 
+    /// Scores one fit in every `workers`. One that fails is left to the driver, which reports why.
+    pub fn run_share(&self, candidates: &[Candidate], worker: usize, workers: usize) -> ScoredFits {
+        let on_fold = |(at, fold): (usize, Partition)| {
+            let numbers = (at..).step_by(self.folds.n_splits());
+            let fits = numbers.zip(candidates).filter(|(number, _)| number % workers == worker);
+            let (outcomes, _) = self.on_fold(fits.clone(), &fold, None);
+            let scored =
+                fits.zip(outcomes).filter_map(|((number, _), it)| Some((number, it.ok()?)));
+            scored.collect::<Vec<_>>()
+        };
+        self.folds.iter().enumerate().flat_map(on_fold).collect()
+    }
+
     /// The baseline's scores by fold.
     pub fn baseline(&self) -> Result<Vec<Vec<f64>>> {
         let (target, targets) = self.examples.supervised()?;
@@ -127,17 +142,16 @@ impl<'a> CrossValidation<'a> {
         // Neighbouring candidates mostly need the same matrix.
         let mut last = None;
         let mut score = |Candidate { recipe, model }: &Candidate| {
-            let outer = recipe.clone();
-            let mut recipe =
-                recipe.clone().cancel_if(move || is_late() || outer.proceed().is_err());
+            let outer = recipe.cancellation.clone();
+            let mut recipe = recipe.clone().cancel_if(move || is_late() || outer.is_cancelled());
             recipe.time_limit = recipe.time_limit.map(|limit| limit.div_f64(recipe.folds as f64));
-            recipe.proceed()?;
-            let needs = recipe.needs(model);
-            let prepared = match last.take().filter(|(made_for, _)| *made_for == needs) {
+            recipe.cancellation.check()?;
+            let spec = recipe.preprocessing(model);
+            let prepared = match last.take().filter(|(made_for, _)| *made_for == spec) {
                 Some((_, prepared)) => prepared,
                 None => recipe.prepare(model, examples, &train)?,
             };
-            let (_, prepared) = last.insert((needs, prepared));
+            let (_, prepared) = last.insert((spec, prepared));
             let estimator = timed(&mut log.fit, || recipe.fit_prepared(model, prepared))?;
 
             let encoder = prepared.preparation.bind(&columns);
@@ -145,17 +159,16 @@ impl<'a> CrossValidation<'a> {
             let (classes, clock) = (examples.classes().len(), &mut log.predict);
             let scored =
                 ScoredRows::with_margins(&estimator, &encoder, &test, truth, classes, clock)?;
-            Ok((self.scores(scored), estimator.warnings().is_empty()))
+            let mut warnings = estimator.warnings().into_iter().map(Diagnostic::from);
+            Ok((self.scores(scored), warnings.all(|it| it.kind != Topic::NotConverged)))
         };
         let outcome = |(number, candidate)| {
-            let outcome = match &self.recipe.dispatcher {
-                Some(dispatch) => dispatch(number, &mut || score(candidate)),
-                None => score(candidate),
-            };
+            let known = self.recipe.scored_elsewhere.get(&number).cloned();
+            let outcome = known.map_or_else(|| score(candidate), Ok);
             let done = self.done.fetch_add(1, Relaxed) + 1;
             self.recipe.emit(Event::Progress { done, total: self.total });
             outcome.map_err(|error| match is_late() {
-                true => Error::limit("the time ran out; raise --time-limit"),
+                true => Error::limit(message!("the time ran out; raise "[time_limit])),
                 false => error,
             })
         };

@@ -3,16 +3,17 @@
 use std::slice::Chunks;
 use std::time::Duration;
 
+use mlshop_estimators::diagnostic::{Diagnostic, Topic};
+use mlshop_estimators::kernels::parallel;
+use mlshop_estimators::wording::{counted, list, quoted};
+use mlshop_estimators::{Error, OutputKind, Result, Targets};
 use ndarray::Array2;
 
 use super::encoding::{BoundFeature, Encoding};
 use super::examples::Columns;
 use super::prepare::Preparation;
 use super::recipe::timed;
-use crate::kernels::parallel;
 use crate::registry::Model;
-use crate::wording::{counted, list, quoted};
-use crate::{Error, OutputKind, Result, Targets};
 
 /// The values that one task fills; they stay in the cache while it goes through the columns.
 const BLOCK: usize = 1 << 15;
@@ -49,7 +50,7 @@ impl Encoder<'_> {
             }
         });
         let matrix = Array2::from_shape_vec((rows.len(), width), values).expect("rows are whole");
-        self.preparation.scaler.apply(matrix).map_err(|error| self.blame(error, rows))
+        self.preparation.scaler.apply(matrix).map_err(|error| self.with_column_context(error, rows))
     }
 
     /// The estimator's predictions for these rows. Its share of the time is added to `clock`.
@@ -63,7 +64,7 @@ impl Encoder<'_> {
         for batch in self.batches(rows) {
             let matrix = self.matrix(batch)?;
             let targets = timed(clock, || estimator.predictions(matrix.view()));
-            let targets = targets.map_err(|error| self.blame(error, batch))?;
+            let targets = targets.map_err(|error| self.with_column_context(error, batch))?;
             indices.extend_from_slice(targets.indices());
             values.extend_from_slice(targets.values());
         }
@@ -89,7 +90,7 @@ impl Encoder<'_> {
             let Some(part) = timed(clock, || estimator.probabilities(matrix.view())) else {
                 return Ok(None);
             };
-            all.extend(&part.map_err(|error| self.blame(error, batch))?);
+            all.extend(&part.map_err(|error| self.with_column_context(error, batch))?);
         }
         Ok(Array2::from_shape_vec((rows.len(), all.len() / rows.len().max(1)), all).ok())
     }
@@ -98,12 +99,12 @@ impl Encoder<'_> {
         rows.chunks((BATCH / self.preparation.width()).max(1))
     }
 
-    fn blame(&self, error: Error, rows: &[usize]) -> Error {
-        self.preparation.blame(error, self.columns, rows)
+    fn with_column_context(&self, error: Error, rows: &[usize]) -> Error {
+        self.preparation.with_column_context(error, self.columns, rows)
     }
 
     /// A warning for each column in which these rows have categories that training had not.
-    pub fn unseen(&self, rows: &[usize]) -> Vec<String> {
+    pub fn unseen(&self, rows: &[usize]) -> Vec<Diagnostic> {
         let warning = |BoundFeature { feature, column, places, .. }: &BoundFeature<'_>| {
             let text = column.categories().filter(|_| feature.is_categorical())?;
             let counts = text.counts(rows);
@@ -120,12 +121,13 @@ impl Encoder<'_> {
                 _ => "none of the known ones".to_owned(),
             };
             (affected > 0).then(|| {
-                format!(
+let message = format!(
                     "column {} has a category not seen in training on {} ({}); it counts as {treatment}",
                     quoted(&feature.name),
                     counted(affected, "row"),
                     list(new.iter().map(|&code| &text.names()[code]), 3),
-                )
+);
+Topic::UnseenCategory.warning(message).about(&[&feature.name])
             })
         };
         self.features.iter().filter_map(warning).collect()

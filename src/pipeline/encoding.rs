@@ -1,12 +1,12 @@
 //! How one input column becomes features.
 
+use mlshop_estimators::estimator::{TextEncoding, Training};
+use mlshop_estimators::kernels::{argmax, median};
+use mlshop_estimators::persist::{Consistency, ensure, ensure_finite};
+use mlshop_tables::{Categories, Column, ColumnKind, ColumnType, Values};
 use serde::{Deserialize, Serialize};
 
 use super::words::{self, WordScores};
-use crate::estimator::{TextEncoding, Training};
-use crate::kernels::{first_largest, median};
-use crate::persist::{Consistency, ensure, ensure_finite};
-use crate::table::{Categories, Column, ColumnKind, ColumnType, Values};
 
 /// One input column, and what was learned of it from the training rows.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -32,14 +32,15 @@ pub(crate) enum Encoding {
         categories: Vec<String>,
         fill: usize,
     },
-    /// A feature per part of a number or a date, with its fill unless the model takes gaps.
+    /// A feature per part of a number or a date, with its fill unless the model takes missing values.
     Parts(Vec<(Part, Option<f64>)>),
-    /// `rare` is the code of all other categories, and `gap` that of a missing value. With no such
+    /// `rare` is the code of all other categories, and `missing` that of a missing value. With no such
     /// code the feature is NaN, or all 0 if `one_hot`.
     Pooled {
         categories: Vec<String>,
         rare: Option<usize>,
-        gap: Option<usize>,
+        #[serde(rename = "gap")]
+        missing: Option<usize>,
         one_hot: bool,
     },
     Words(WordScores),
@@ -58,14 +59,14 @@ pub(crate) enum Part {
     Weekday,
     /// In hours, to the second.
     TimeOfDay,
-    /// 1 for a gap, and otherwise 0.
+    /// 1 for a missing value, and otherwise 0.
     Missing,
 }
 
 impl Part {
     const CALENDAR: [Self; 4] = [Self::Month, Self::Day, Self::Weekday, Self::TimeOfDay];
 
-    /// NaN for a gap, unless that is what it asks about.
+    /// NaN for a missing value, except in `Missing`.
     fn of(self, value: f64) -> f64 {
         let days = value.floor();
         let date = |part: fn(jiff::civil::Date) -> i8| {
@@ -107,7 +108,7 @@ impl Encoding {
                 let counted = values.names().iter().zip(values.counts(rows));
                 let seen = counted.filter(|(_, count)| *count > 0);
                 let (categories, counts): (_, Vec<_>) = seen.map(|(a, b)| (a.clone(), b)).unzip();
-                let fill = first_largest(&counts);
+                let fill = argmax(&counts);
                 match text {
                     TextEncoding::OneHot if !counts.is_empty() => Self::OneHot { categories, fill },
                     // A column that is empty in these rows stays, as one constant feature.
@@ -118,11 +119,11 @@ impl Encoding {
     }
 
     pub fn rich(column: &Column, rows: &[usize], text: TextEncoding) -> Self {
-        let fills_gaps = text != TextEncoding::Native;
-        let marks_gaps = fills_gaps && rows.iter().any(|&row| column.is_missing(row));
+        let fills_missing = text != TextEncoding::Native;
+        let marks_missing = fills_missing && rows.iter().any(|&row| column.is_missing(row));
         let numbers = match column.values() {
             Values::Numbers(numbers) => numbers,
-            Values::Categories(values) => return Self::pooled(values, rows, text, marks_gaps),
+            Values::Categories(values) => return Self::pooled(values, rows, text, marks_missing),
         };
         let values = |part: Part| rows.iter().map(move |&row| part.of(numbers[row]));
         let varies = |&part: &Part| {
@@ -133,12 +134,17 @@ impl Encoding {
         if column.column_type() == ColumnType::Date {
             parts.extend(Part::CALENDAR.into_iter().filter(varies));
         }
-        parts.extend(marks_gaps.then_some(Part::Missing));
-        let filled = |part| (part, fills_gaps.then(|| median_of(values(part))));
+        parts.extend(marks_missing.then_some(Part::Missing));
+        let filled = |part| (part, fills_missing.then(|| median_of(values(part))));
         Self::Parts(parts.into_iter().map(filled).collect())
     }
 
-    fn pooled(values: &Categories, rows: &[usize], text: TextEncoding, marks_gaps: bool) -> Self {
+    fn pooled(
+        values: &Categories,
+        rows: &[usize],
+        text: TextEncoding,
+        marks_missing: bool,
+    ) -> Self {
         // Up to `few` categories all stay. Of more, the `most` commonest that have `least` rows.
         let (few, most, least) = match text {
             TextEncoding::OneHot => (30, 100, 5),
@@ -156,11 +162,11 @@ impl Encoding {
         let categories: Vec<_> = kept.iter().map(|&code| values.names()[code].clone()).collect();
         let needs_codes = text == TextEncoding::Ordinal || kept.is_empty();
         let rare = (kept.len() < seen || needs_codes).then_some(kept.len());
-        let gap = match marks_gaps {
+        let missing = match marks_missing {
             true => Some(kept.len() + usize::from(rare.is_some())),
             false => rare.filter(|_| text == TextEncoding::Ordinal),
         };
-        Self::Pooled { categories, rare, gap, one_hot: text == TextEncoding::OneHot }
+        Self::Pooled { categories, rare, missing, one_hot: text == TextEncoding::OneHot }
     }
 
     /// The encoding of free text, and the training rows' features, each made without its own fold.
@@ -187,8 +193,8 @@ impl Feature {
     pub fn width(&self) -> usize {
         match &self.encoding {
             Encoding::OneHot { categories, .. } => categories.len(),
-            Encoding::Pooled { categories, rare, gap, one_hot: true } => {
-                categories.len() + rare.iter().chain(gap).count()
+            Encoding::Pooled { categories, rare, missing, one_hot: true } => {
+                categories.len() + rare.iter().chain(missing).count()
             }
             Encoding::Parts(parts) => parts.len(),
             Encoding::Words(scores) => scores.width(),
@@ -202,9 +208,9 @@ impl Feature {
         let each = self.categories().iter().map(|category| format!("{name}={category}"));
         match &self.encoding {
             Encoding::OneHot { .. } => each.collect(),
-            Encoding::Pooled { rare, gap, one_hot: true, .. } => each
+            Encoding::Pooled { rare, missing, one_hot: true, .. } => each
                 .chain(rare.map(|_| format!("{name} (rare)")))
-                .chain(gap.map(|_| format!("{name} (missing)")))
+                .chain(missing.map(|_| format!("{name} (missing)")))
                 .collect(),
             Encoding::Parts(parts) => {
                 parts.iter().map(|(part, _)| format!("{name}{}", part.suffix())).collect()
@@ -229,7 +235,7 @@ impl Feature {
         self.kind.column_type() == ColumnType::Text && !matches!(self.encoding, Encoding::Words(_))
     }
 
-    /// What stands in for a missing value; empty if a gap is passed on as information.
+    /// What stands in for a missing value; empty if a missing value is passed on as information.
     pub fn fill(&self) -> String {
         match self.encoding {
             Encoding::Number { fill } => self.kind.format(fill),
@@ -249,8 +255,8 @@ impl Feature {
             Encoding::Parts(parts) => {
                 !is_text && ensure_finite(parts.iter().flat_map(|(_, fill)| fill)).is_ok()
             }
-            Encoding::Pooled { rare, gap, one_hot, .. } => {
-                is_text && (!one_hot || rare.iter().chain(gap).all(|&code| code < self.width()))
+            Encoding::Pooled { rare, missing, one_hot, .. } => {
+                is_text && (!one_hot || rare.iter().chain(missing).all(|&code| code < self.width()))
             }
             Encoding::Words(scores) => is_text && scores.is_sound(),
         };
@@ -275,14 +281,15 @@ pub(super) struct BoundFeature<'a> {
     pub column: &'a Column,
     /// By the table's code: the place among the training categories.
     pub places: Vec<Option<usize>>,
-    /// For free text, the features of each of the table's texts, and then those of a gap.
+    /// For free text, the features of each of the table's texts, and then those of a missing value.
     scores: Vec<f64>,
 }
 
 impl BoundFeature<'_> {
     /// Writes each row's features at the start of its line, which holds zeros.
     pub fn encode<'l>(&self, lines: impl Iterator<Item = (&'l mut [f64], usize)>) {
-        let (code, gap, unknown, one_hot) = match (&self.feature.encoding, self.column.values()) {
+        let (code, missing, unknown, one_hot) = match (&self.feature.encoding, self.column.values())
+        {
             (&Encoding::Number { fill }, Values::Numbers(numbers)) => {
                 return lines.for_each(|(line, row)| line[0] = filled(numbers[row], Some(fill)));
             }
@@ -294,9 +301,9 @@ impl BoundFeature<'_> {
                 });
             }
             (Encoding::Words(words), Values::Categories(texts)) => {
-                let (width, gap) = (words.width(), texts.names().len());
+                let (width, missing) = (words.width(), texts.names().len());
                 return lines.for_each(|(line, row)| {
-                    let text = gap.min(texts.codes()[row] as usize);
+                    let text = missing.min(texts.codes()[row] as usize);
                     line[..width].copy_from_slice(&self.scores[text * width..][..width]);
                 });
             }
@@ -306,13 +313,14 @@ impl BoundFeature<'_> {
             (&Encoding::OneHot { fill, .. }, Values::Categories(text)) => {
                 (text.codes(), Some(fill), None, true)
             }
-            (&Encoding::Pooled { rare, gap, one_hot, .. }, Values::Categories(text)) => {
-                (text.codes(), gap, rare, one_hot)
+            (&Encoding::Pooled { rare, missing, one_hot, .. }, Values::Categories(text)) => {
+                (text.codes(), missing, rare, one_hot)
             }
             _ => unreachable!("columns are read as the types that they had in training"),
         };
         for (line, row) in lines {
-            let place = self.places.get(code[row] as usize).map_or(gap, |place| place.or(unknown));
+            let place =
+                self.places.get(code[row] as usize).map_or(missing, |place| place.or(unknown));
             match (one_hot, place) {
                 (true, Some(place)) => line[place] = 1.0,
                 (true, None) => {}

@@ -1,12 +1,17 @@
 //! Choosing the target, the features and the rows of a sheet.
 
+use std::sync::OnceLock;
+
+use mlshop_estimators::diagnostic::{Diagnostic, Topic};
+use mlshop_estimators::estimator::input::MAX_MAGNITUDE;
+use mlshop_estimators::estimator::{Targets, Task};
+use mlshop_estimators::message::Message;
+use mlshop_estimators::wording::{counted, quoted};
+use mlshop_estimators::{Error, Result, message};
+use mlshop_tables::{Column, Sheet, Table, Unusable};
+
 use super::roles::{FeatureSet, Roles};
 use super::target::{self, Target};
-use crate::estimator::input::MAX_MAGNITUDE;
-use crate::estimator::{Targets, Task};
-use crate::table::{Column, Sheet, Table, Unusable};
-use crate::wording::{counted, quoted};
-use crate::{Error, ErrorKind, Result};
 
 /// Says which column is the target, and which to leave out. All others are features.
 #[derive(Clone, Debug)]
@@ -34,10 +39,10 @@ impl Selection {
         Self { special: None, task, dropped: Vec::new(), weight: None, group: None, time: None }
     }
 
-    /// Overrules the task that the target suggests. With [`Task::Clustering`] the target is not
+    /// Overrules the task that the target suggests. With [clustering](crate::Task::Clustering) the target is not
     /// predicted: it holds known labels, against which the clusters are scored.
-    pub fn task(self, task: Task) -> Self {
-        Self { task: Some(task), ..self }
+    pub fn task(self, task: crate::Task) -> Self {
+        Self { task: Some(task.into()), ..self }
     }
 
     /// Leaves a column out. Its cells are not read, so faults in them do not matter.
@@ -75,7 +80,7 @@ impl Selection {
         if let Some(both) = special.filter(|special| dropped.contains(special)) {
             let message =
                 format!("{} cannot be both used and dropped", quoted(&sheet.names()[both]));
-            return Err(Error::new(ErrorKind::Parameter, message));
+            return Err(Error::usage(message));
         }
         let is_feature =
             |at: &usize| !dropped.contains(at) && ![special, weight, group].contains(&Some(*at));
@@ -88,99 +93,93 @@ impl Selection {
         let column =
             |at: Option<usize>| Some(&table.columns()[read.iter().position(|&it| Some(it) == at)?]);
 
-        let has_target = self.task != Some(Task::Clustering);
+        let has_target = self.task.is_none_or(Task::has_target);
         let [plain, rich] = [FeatureSet::Plain, FeatureSet::Rich]
             .map(|features| Roles::assign(&table.columns()[..n_features], features, has_target));
         if rich.inputs.is_empty() {
-            return Err(no_features(&plain));
+            return Err(Error::data(no_features(&plain)));
         }
-        let mut notes: Vec<String> = table
-            .notes()
-            .iter()
-            .filter(|note| !note.is_warning())
-            .map(ToString::to_string)
-            .collect();
-        let role_notes = notes.len()..notes.len() + plain.notes.len();
-        notes.extend(plain.notes.iter().cloned());
-        let mut rows = (0..table.n_rows()).collect();
-        let goal = match (column(special), self.task) {
-            (Some(labels), Some(Task::Clustering)) => {
-                Goal::Group { known: Some(target::distinct(labels).1) }
+        let (mut rows, mut target_notes) = ((0..table.n_rows()).collect(), Vec::new());
+        let (task, target, known_labels) = match (column(special), self.task) {
+            (labels, Some(Task::Clustering)) => {
+                (Task::Clustering, None, labels.map(|labels| target::distinct(labels).1))
             }
-            (None, Some(Task::Clustering)) => Goal::Group { known: None },
             (None, _) => return Err(no_target()),
             (Some(column), task) => {
-                rows = rows_with_target(&table, column, &mut notes)?;
+                let left_out;
+                (rows, left_out) = rows_with_target(&table, column)?;
+                target_notes.extend(left_out);
                 let task = task.unwrap_or_else(|| {
-                    let (task, reason) = target::task_of(column);
-                    notes
-                        .push(format!("the task is {task}, as {} {reason}", quoted(column.name())));
+                    let ((task, reason), name) = (target::task_of(column), quoted(column.name()));
+                    let message = message!("the task is {task}, as {name} "(reason));
+                    target_notes.push(Topic::Task.note(message));
                     task
                 });
                 if column.unusable() == Some(Unusable::RowCounter) {
-                    notes.push("the target only counts the rows; is it the right column?".into());
+                    let message = "the target only counts the rows; is it the right column?";
+                    target_notes.push(Topic::Target.note(message));
                 }
-                let (target, targets) = Target::read(sheet, column, task)?;
-                Goal::Predict { target, targets }
+                (task, Some(Target::read(sheet, column, task)?), None)
             }
         };
-        let numbers = |flag, at, least| {
+        let numbers = |option, at, least| {
             column(at)
-                .map_or(Ok(Vec::new()), |column| numbers_for(flag, &table, column, &rows, least))
+                .map_or(Ok(Vec::new()), |column| numbers_for(option, &table, column, &rows, least))
         };
-        let (weights, times) =
-            (numbers("--weight", weight, 0.0)?, numbers("--time", time, f64::MIN)?);
+        let (weights, times) = (numbers("weight", weight, 0.0)?, numbers("time", time, f64::MIN)?);
         let groups = column(group).map_or(Vec::new(), |it| target::distinct(it).1);
+        let notes = OnceLock::new();
         Ok(Examples {
             table,
             n_features,
             plain,
             rich,
             rows,
-            goal,
+            task,
+            target,
+            known_labels,
             weights,
             times,
             groups,
+            target_notes,
             notes,
-            role_notes,
         })
     }
 }
 
 fn no_target() -> Error {
-    Error::new(ErrorKind::Parameter, "classification and regression need a target")
+    Error::usage("classification and regression need a target")
 }
 
-fn no_features(roles: &Roles) -> Error {
-    let reasons: String = roles.notes.iter().map(|note| format!("; {note}")).collect();
-    Error::data(format!("no column is left to learn from{reasons}"))
+fn no_features(roles: &Roles) -> Message {
+    let start = message!("no column is left to learn from");
+    roles.notes.iter().fold(start, |text, note| text.then("; ").then(&note.message))
 }
 
-/// The values of a column that a flag names, which must be there and at least `least` in these rows.
+/// The values of a column that an option names, which must be there and at least `least` in these rows.
 fn numbers_for(
-    flag: &str,
+    option: &'static str,
     table: &Table,
     column: &Column,
     rows: &[usize],
     least: f64,
 ) -> Result<Vec<f64>> {
-    let name = quoted(column.name());
+    let (name, option) = (quoted(column.name()), &Message::option(option));
     let numbers = column.numbers().ok_or_else(|| {
-        Error::new(ErrorKind::Parameter, format!("{name} holds text, which {flag} cannot use"))
+        Error::usage(message!("{name} holds text, which " (option) " cannot use"))
     })?;
     let Some(&row) = rows.iter().find(|&&row| !(least..).contains(&numbers[row])) else {
         return Ok(numbers.to_vec());
     };
     let need = if column.is_missing(row) { "a value in every row" } else { "values of at least 0" };
-    Err(Error::data(format!("{}, column {name}: {flag} needs {need}", table.place(row))))
+    Err(Error::data(message!((table.place(row)) ", column {name}: " (option) " needs {need}")))
 }
 
-/// The rows in which `target` has a value.
+/// The rows in which `target` has a value, and a note on the others.
 pub(super) fn rows_with_target(
     table: &Table,
     target: &Column,
-    notes: &mut Vec<String>,
-) -> Result<Vec<usize>> {
+) -> Result<(Vec<usize>, Option<Diagnostic>)> {
     let (rows, without): (Vec<usize>, Vec<usize>) =
         (0..table.n_rows()).partition(|&row| !target.is_missing(row));
     let name = quoted(target.name());
@@ -192,11 +191,11 @@ pub(super) fn rows_with_target(
         let (place, value) = (table.place(row), numbers[row]);
         return Err(Error::data(format!("{place}, column {name}: {value:e} is beyond ±1e150")));
     }
-    if let Some(&first) = without.first() {
+    let note = without.first().map(|&first| {
         let (count, first) = (counted(without.len(), "row"), table.place(first));
-        notes.push(format!("left out {count} with no {name}, the first on {first}"));
-    }
-    Ok(rows)
+        Topic::RowsLeftOut.note(format!("left out {count} with no {name}, the first on {first}"))
+    });
+    Ok((rows, note))
 }
 
 /// The typed features of a table, with its target if it has one. A [`Selection`] makes them.
@@ -208,14 +207,17 @@ pub struct Examples {
     plain: Roles,
     rich: Roles,
     pub(super) rows: Vec<usize>,
-    pub(super) goal: Goal,
+    pub(super) task: Task,
+    /// In a supervised task, the target and its value in each row of the table.
+    target: Option<(Target, Targets)>,
+    /// In clustering, the labels to score against, by row of the table.
+    pub(super) known_labels: Option<Vec<usize>>,
     /// These three are by row of the table, and empty if no column was named for them.
     pub(super) weights: Vec<f64>,
     pub(super) times: Vec<f64>,
     pub(super) groups: Vec<usize>,
-    notes: Vec<String>,
-    /// Those of the notes that are about the plain features.
-    role_notes: std::ops::Range<usize>,
+    target_notes: Vec<Diagnostic>,
+    notes: OnceLock<Vec<String>>,
 }
 
 /// Columns of a table that may be features, in a pipeline's order.
@@ -233,30 +235,15 @@ impl Columns<'_> {
     }
 }
 
-/// Targets and labels are by row of the table.
-#[derive(Clone, Debug)]
-pub(super) enum Goal {
-    Predict { target: Target, targets: Targets },
-    Group { known: Option<Vec<usize>> },
-}
-
 impl Examples {
     /// The stray cells that were taken as missing.
     pub fn warnings(&self) -> Vec<String> {
-        self.table
-            .notes()
-            .iter()
-            .filter(|note| note.is_warning())
-            .map(ToString::to_string)
-            .collect()
+        self.texts(FeatureSet::Plain, true)
     }
 
     /// The task that was given or chosen.
-    pub fn task(&self) -> Task {
-        match &self.goal {
-            Goal::Predict { target, .. } => target.task(),
-            Goal::Group { .. } => Task::Clustering,
-        }
+    pub fn task(&self) -> crate::Task {
+        self.task.into()
     }
 
     /// The name of the column to predict, as the table spells it.
@@ -276,14 +263,23 @@ impl Examples {
 
     /// What was guessed, and which rows and columns were left out.
     pub fn notes(&self) -> &[String] {
-        &self.notes
+        self.notes.get_or_init(|| self.notes_for(FeatureSet::Plain))
     }
 
     /// As [`notes`](Self::notes), which are for the plain features.
     pub fn notes_for(&self, features: FeatureSet) -> Vec<String> {
-        let mut notes = self.notes.clone();
-        notes.splice(self.role_notes.clone(), self.roles(features).notes.clone());
-        notes
+        self.texts(features, false)
+    }
+
+    /// The notes and the warnings, as data.
+    #[doc(hidden)]
+    pub fn diagnostics(&self, features: FeatureSet) -> Vec<Diagnostic> {
+        [self.table.notes(), &self.roles(features).notes, &self.target_notes].concat()
+    }
+
+    fn texts(&self, features: FeatureSet, are_warnings: bool) -> Vec<String> {
+        let all = self.diagnostics(features);
+        all.iter().filter(|it| it.is_warning() == are_warnings).map(ToString::to_string).collect()
     }
 
     fn roles(&self, features: FeatureSet) -> &Roles {
@@ -294,8 +290,8 @@ impl Examples {
     pub(super) fn chosen(&self, features: FeatureSet) -> Result<Vec<(&Column, bool)>> {
         let roles = self.roles(features);
         if roles.inputs.is_empty() {
-            let advice = "; --model auto reads free text";
-            return Err(Error::data(format!("{}{advice}", no_features(roles))));
+            let advice = message!("; " [model] " auto reads free text");
+            return Err(Error::data(no_features(roles).then(advice)));
         }
         Ok(roles.inputs.iter().map(|&(at, is_text)| (&self.table.columns()[at], is_text)).collect())
     }
@@ -306,14 +302,12 @@ impl Examples {
     }
 
     /// The target's classes, sorted. There are none in regression.
-    pub(crate) fn classes(&self) -> &[String] {
+    #[doc(hidden)]
+    pub fn classes(&self) -> &[String] {
         self.supervised().map_or(&[], |(target, _)| target.classes())
     }
 
     pub(super) fn supervised(&self) -> Result<(&Target, &Targets)> {
-        match &self.goal {
-            Goal::Predict { target, targets } => Ok((target, targets)),
-            Goal::Group { .. } => Err(no_target()),
-        }
+        self.target.as_ref().map(|(target, targets)| (target, targets)).ok_or_else(no_target)
     }
 }

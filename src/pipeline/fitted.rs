@@ -1,21 +1,22 @@
 //! The fitted pipeline, which is also the content of a model file.
 
+use mlshop_estimators::estimator::OutputKind;
+use mlshop_estimators::estimator::settings::Params;
+use mlshop_estimators::persist::{Consistency, checked_serde, ensure};
+use mlshop_tables::ColumnType;
 use serde::Serialize;
 
 use super::prepare::Preparation;
-use super::reference::Reference;
 use super::scaler::Scaling;
-use super::target::{Outcome, Target};
+use super::target::{Baseline, Target};
+use super::training_stats::TrainingStats;
+use crate::Task;
 use crate::engines::Engine;
-use crate::estimator::settings::Params;
-use crate::estimator::{OutputKind, Task};
-use crate::persist::{Consistency, checked_serde, ensure};
 use crate::registry::Model;
-use crate::table::ColumnType;
 
 /// A fitted model, with the columns that it takes and the preparation that it needs.
 ///
-/// A [`Recipe`](super::Recipe) makes one, and [`Persist`](crate::Persist) saves and loads it.
+/// A [`Recipe`](super::Recipe) makes one, and [`Persist`](mlshop_estimators::Persist) saves and loads it.
 #[derive(Clone, Debug, Serialize)]
 pub struct Pipeline {
     pub(super) model: String,
@@ -25,7 +26,7 @@ pub struct Pipeline {
     pub(crate) target: Option<Target>,
     pub(crate) preparation: Preparation,
     pub(crate) estimator: Model,
-    pub(super) reference: Reference,
+    pub(super) reference: TrainingStats,
 }
 
 checked_serde!(
@@ -36,7 +37,7 @@ checked_serde!(
 impl Pipeline {
     /// What it is for.
     pub fn task(&self) -> Task {
-        self.target.as_ref().map_or(Task::Clustering, Target::task)
+        self.estimator.task().into()
     }
 
     /// The model's name, such as `forest`.
@@ -90,12 +91,12 @@ impl Pipeline {
         self.target.as_ref().map_or(Ok(()), Target::check)?;
         let is_as_wide = self.estimator.n_features() == self.preparation.width();
         ensure(is_as_wide, "its estimator does not match its columns")?;
-        let fits = match (self.target.as_ref().map(|it| &it.outcome), self.estimator.output_kind())
+        let fits = match (self.target.as_ref().map(|it| &it.baseline), self.estimator.output_kind())
         {
-            (Some(Outcome::Classes { names, .. }), OutputKind::Classes(met)) => {
+            (Some(Baseline::Classes { names, .. }), OutputKind::Classes(met)) => {
                 met.iter().all(|&class| class < names.len())
             }
-            (Some(Outcome::Values { .. }), OutputKind::Values)
+            (Some(Baseline::Values { .. }), OutputKind::Values)
             | (None, OutputKind::Clusters(_)) => true,
             _ => false,
         };

@@ -1,9 +1,10 @@
 //! What `tune` tries when it is given no grid.
 
+use mlshop_estimators::estimator::settings::same_name;
+use mlshop_estimators::{Error, Result, message};
+
 use super::recipe::Recipe;
-use crate::estimator::Task;
-use crate::estimator::settings::same_name;
-use crate::{Error, ErrorKind, Result};
+use crate::Task;
 
 /// For each model, the few parameters that matter most, with values around their defaults.
 fn axes(model: &str) -> &'static [(&'static str, &'static str)] {
@@ -34,7 +35,7 @@ impl Recipe {
     /// # Errors
     /// If the model does not suit the task, or has nothing left to try.
     pub fn default_grid(&self, task: Task) -> Result<Vec<(String, Vec<String>)>> {
-        let model = self.configure(task)?;
+        let model = self.configure(task.into())?;
         let is_open = |name: &str| {
             let is_set = self.settings.iter().any(|(given, _)| same_name(given, name));
             !is_set && model.params.get(name).is_some()
@@ -43,8 +44,10 @@ impl Recipe {
             .map(|&(name, values)| (name.into(), values.split(' ').map(Into::into).collect()))
             .collect();
         if grid.is_empty() {
-            let message = format!("{} has no default grid here; give one with --grid", model.name);
-            return Err(Error::new(ErrorKind::Parameter, message));
+            let message = message!(
+                (model.name) " has no default grid here; give one with " [grid]
+            );
+            return Err(Error::usage(message));
         }
         Ok(grid)
     }

@@ -1,12 +1,12 @@
 //! What a fitted pipeline can tell about itself, in terms of the user's columns.
 
+use mlshop_estimators::OutputKind;
+use mlshop_estimators::tree::Tree;
+use mlshop_tables::ColumnType;
 use ndarray::ArrayView1;
 
 use super::encoding::Feature;
 use super::fitted::Pipeline;
-use crate::OutputKind;
-use crate::table::ColumnType;
-use crate::tree::Tree;
 
 /// A column that a [`Pipeline`] takes.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,30 +19,35 @@ pub struct Input {
     /// For text, the categories of the training rows, sorted.
     pub categories: Vec<String>,
     /// What stands in for a missing value: the training rows' median or commonest category.
-    /// It is empty if a gap is passed on as information.
+    /// It is empty if a missing value is passed on as information.
     pub fill: String,
     /// The names of the features that it becomes.
     pub features: Vec<String>,
 }
 
 /// A weighted sum of the features, in the columns' own units.
-pub(crate) struct Formula {
+pub struct Formula {
     /// The class that it scores, in a classifier.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub class: Option<String>,
+    /// Each feature with its weight.
     pub coefficients: Vec<(String, f64)>,
+    /// The constant term.
     pub intercept: f64,
 }
 
 /// The function of the prediction that a [`Formula`] gives.
-#[cfg(feature = "cli")]
 #[derive(Clone, Copy, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum FormulaLink {
+pub enum FormulaLink {
+    /// The prediction itself.
     Identity,
+    /// Its logarithm.
     Log,
+    /// The logarithm of one more than it.
     Log1p,
+    /// The log-odds of the class.
     Logit,
+    /// The class's score before the softmax.
     Softmax,
 }
 
@@ -84,8 +89,8 @@ impl Pipeline {
     }
 
     /// For any linear model: its weighted sums, and how the prediction follows from them.
-    #[cfg(feature = "cli")]
-    pub(crate) fn formulas(&self) -> Option<(FormulaLink, Vec<Formula>)> {
+    #[doc(hidden)]
+    pub fn formulas(&self) -> Option<(FormulaLink, Vec<Formula>)> {
         use crate::registry::Model;
 
         let (link, (scaled, intercept)) = match &self.estimator {
@@ -101,7 +106,9 @@ impl Pipeline {
                 let link = if met.len() == 2 { FormulaLink::Logit } else { FormulaLink::Softmax };
                 return Some((link, formulas.collect()));
             }
-            Model::TweedieRegressor(model) if model.link() == crate::linear::Link::Log => {
+            Model::TweedieRegressor(model)
+                if model.link() == mlshop_estimators::linear::Link::Log =>
+            {
                 (FormulaLink::Log, (model.coefficients(), model.intercept()))
             }
             Model::LogTarget(model) => (FormulaLink::Log1p, model.0.linear_terms()?),
@@ -130,7 +137,8 @@ impl Pipeline {
     /// Its thresholds are on the prepared features: a text column's is a place among its
     /// [categories](Input::categories), counting from 0.
     pub fn tree(&self) -> Option<(&Tree, Vec<String>, Vec<String>)> {
-        let (tree, classes) = (self.estimator.single_tree()?, self.classes());
+        let ([tree], "tree") = (self.estimator.trees(), self.model()) else { return None };
+        let classes = self.classes();
         let met =
             if let OutputKind::Classes(met) = self.estimator.output_kind() { met } else { &[] };
         Some((tree, self.feature_names(), met.iter().map(|&at| classes[at].clone()).collect()))

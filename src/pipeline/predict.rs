@@ -2,9 +2,14 @@
 
 use std::borrow::Cow;
 
+use mlshop_estimators::diagnostic::Topic;
+use mlshop_estimators::estimator::{Targets, Task, require};
+use mlshop_estimators::wording::{counted, list, quoted};
+use mlshop_estimators::{Error, Result, message};
+use mlshop_tables::{Sheet, Table};
 use ndarray::{Array2, ArrayView2};
 
-use super::conformal::Errors;
+use super::conformal::ConformalScores;
 use super::encoder::{Encoder, for_all_classes};
 use super::examples::{Columns, rows_with_target};
 use super::fitted::Pipeline;
@@ -12,10 +17,6 @@ use super::recipe::{Log, timed};
 use super::scores::Evaluation;
 use super::scoring::{ScoredRows, find_positive};
 use super::target::Target;
-use crate::estimator::{Targets, Task, require};
-use crate::table::{Sheet, Table};
-use crate::wording::{counted, list, quoted};
-use crate::{Error, ErrorKind, Result};
 
 const MAX_PROBABILITIES: usize = 500_000_000;
 
@@ -106,12 +107,12 @@ impl Pipeline {
         require::that((0.0..=1.0).contains(&threshold), "threshold", threshold, "from 0 to 1")?;
         let classes = self.classes();
         let Some(rarer) = self.rarer_class() else {
-            let found = match self.task() {
+            let found = match self.estimator.task() {
                 Task::Classification => format!("the model has {}", classes.len()),
                 task => format!("the model is for {task}"),
             };
             let message = format!("a threshold needs two classes, but {found}");
-            return Err(Error::new(ErrorKind::Parameter, message));
+            return Err(Error::usage(message));
         };
         let positive = positive.map_or(Ok(rarer), |name| find_positive(&classes, name))?;
         let mut predictions = self.predict_proba(sheet)?;
@@ -119,10 +120,10 @@ impl Pipeline {
         let class = |&it: &f64| if it >= threshold { positive } else { 1 - positive };
         predictions.targets =
             Targets::Indices(probabilities.column(positive).iter().map(class).collect());
-        predictions.log.notes.push(format!(
+        predictions.log.push(Topic::Threshold.note(format!(
             "a row is {} if the probability of that is at least {threshold}",
             quoted(&classes[positive])
-        ));
+        )));
         Ok(predictions)
     }
 
@@ -132,7 +133,7 @@ impl Pipeline {
     /// # Errors
     /// If this is no regression, `level` is not between 0 and 1, or too few rows were held out.
     pub fn intervals(&self, predictions: &Predictions, level: f64) -> Result<Vec<(f64, f64)>> {
-        let fault = match (self.task(), &self.reference.errors) {
+        let fault = match (self.estimator.task(), &self.reference.errors) {
             (Task::Regression, Some(errors)) => {
                 return errors.intervals(predictions.targets.values(), level);
             }
@@ -143,17 +144,19 @@ impl Pipeline {
             }
             (task, _) => format!("intervals are for regression, but the model is for {task}"),
         };
-        Err(Error::new(ErrorKind::Parameter, fault))
+        Err(Error::usage(fault))
     }
 
     /// Keeps the errors in these pairs of a true and a predicted value, for intervals, unless it
     /// has some already.
     pub(super) fn calibrate(&mut self, pairs: &[(f64, f64)]) {
-        self.reference.errors = self.reference.errors.take().or_else(|| Errors::new(pairs));
+        self.reference.errors =
+            self.reference.errors.take().or_else(|| ConformalScores::new(pairs));
     }
 
     /// Of exactly two classes, the one that was not the commonest in training.
-    pub(crate) fn rarer_class(&self) -> Option<usize> {
+    #[doc(hidden)]
+    pub fn rarer_class(&self) -> Option<usize> {
         self.target.as_ref()?.positive(None).ok()?
     }
 
@@ -163,23 +166,26 @@ impl Pipeline {
     /// As [`predict`](Self::predict), and if the target is missing or this is a clustering.
     pub fn evaluate(&self, sheet: &Sheet) -> Result<(Evaluation, Log)> {
         let Some(target) = &self.target else {
-            let message = "a clustering has no target to be scored against; predict labels new \
-                           rows, and cluster --labels scores clusters";
-            return Err(Error::new(ErrorKind::Parameter, message));
+            let message = message!(
+                "a clustering has no target to be scored against; predict labels new rows, and "
+                "cluster " [labels] " scores clusters"
+            );
+            return Err(Error::usage(message));
         };
         let (table, mut log) = self.read(sheet, Some(target))?;
         let (column, features) = table.columns().split_last().expect("the target was read");
-        let rows = rows_with_target(&table, column, &mut log.notes)?;
+        let (rows, left_out) = rows_with_target(&table, column)?;
+        log.extend(left_out);
         let (truth, classes) = target.targets_in(column)?;
         let (truth, known) = (truth.select(&rows), target.classes().len());
         if classes.len() > known {
             let count = truth.indices().iter().filter(|&&class| class >= known).count();
-            log.warnings.push(format!(
+            log.push(Topic::UnseenClass.warning(format!(
                 "{} has a class not seen in training on {} ({}), which the model must get wrong",
                 quoted(&target.name),
                 counted(count, "row"),
                 list(&classes[known..], 3),
-            ));
+            )));
         }
         let columns = Columns { table: &table, features: features.iter().collect() };
         let encoder = self.preparation.bind(&columns);
@@ -195,17 +201,14 @@ impl Pipeline {
         let columns = features.chain(target.map(|it| (it.name.as_str(), &it.kind)));
         let mut log = Log::default();
         let table = timed(&mut log.read, || sheet.table_as(columns))?;
-        for note in table.notes() {
-            let list = if note.is_warning() { &mut log.warnings } else { &mut log.notes };
-            list.push(note.to_string());
-        }
+        log.extend(table.notes().to_vec());
         Ok((table, log))
     }
 
-    /// Whether [`predict_proba`](Self::predict_proba) can succeed. It costs one prediction.
-    #[cfg(feature = "cli")]
-    pub(crate) fn has_probabilities(&self) -> bool {
-        self.estimator.probabilities(Array2::zeros((1, self.preparation.width())).view()).is_some()
+    /// Whether [`predict_proba`](Self::predict_proba) can succeed.
+    #[doc(hidden)]
+    pub fn has_probabilities(&self) -> bool {
+        self.estimator.has_probabilities()
     }
 
     fn predict_sheet(&self, sheet: &Sheet, with_probabilities: bool) -> Result<Predictions> {
@@ -223,8 +226,8 @@ impl Pipeline {
 
     /// Warns of categories and values that are unlike those of the training rows.
     fn warn_of_drift(&self, encoder: &Encoder<'_>, rows: &[usize], log: &mut Log) {
-        log.warnings.extend(self.reference.out_of_range(self.n_rows, encoder.columns, rows));
-        log.warnings.extend(encoder.unseen(rows));
+        log.extend(self.reference.out_of_range(self.n_rows, encoder.columns, rows));
+        log.extend(encoder.unseen(rows));
     }
 
     /// The predictions for rows that it was not fitted on.
@@ -251,8 +254,9 @@ impl Pipeline {
         }
         let own = encoder.probabilities(&self.estimator, rows, &mut log.predict)?;
         own.map(|own| for_all_classes(&self.estimator, own, count)).ok_or_else(|| {
-            let message = format!("{} for {} gives no probabilities", self.model, self.task());
-            Error::new(ErrorKind::Parameter, message)
+            let message =
+                format!("{} for {} gives no probabilities", self.model, self.estimator.task());
+            Error::usage(message)
         })
     }
 }

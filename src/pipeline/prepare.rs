@@ -1,5 +1,11 @@
-//! Learning how typed columns become a matrix: gaps filled, text coded, features scaled.
+//! Learning how typed columns become a matrix: missing values filled, text coded, features scaled.
 
+use mlshop_estimators::estimator::{TextEncoding, Training};
+use mlshop_estimators::kernels::parallel;
+use mlshop_estimators::persist::{Consistency, ensure};
+use mlshop_estimators::wording::quoted;
+use mlshop_estimators::{Error, Result, message};
+use mlshop_tables::{Column, ColumnType};
 use ndarray::{Array2, ArrayView2, s};
 use serde::{Deserialize, Serialize};
 
@@ -7,12 +13,6 @@ use super::encoding::{Encoding, Feature};
 use super::examples::{Columns, Examples};
 use super::roles::FeatureSet;
 use super::scaler::{Scaler, Scaling};
-use crate::estimator::{TextEncoding, Training};
-use crate::kernels::parallel;
-use crate::persist::{Consistency, ensure};
-use crate::table::{Column, ColumnType};
-use crate::wording::quoted;
-use crate::{Error, Result};
 
 /// The most 0/1 features that text columns may become, and the most values in those: 2 GB.
 const MAX_ONE_HOT: usize = 5_000;
@@ -20,7 +20,7 @@ const MAX_ONE_HOT_VALUES: usize = 250_000_000;
 
 /// What a model wants of its preparation.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Needs {
+pub(super) struct PreprocessingSpec {
     pub features: FeatureSet,
     pub text: TextEncoding,
     pub scaling: Scaling,
@@ -34,15 +34,15 @@ pub(crate) struct Preparation {
 }
 
 impl Preparation {
-    /// Learns from these rows, whose targets are in `data`, and returns their matrix too. `admit`
+    /// Learns from these rows, whose targets are in `data`, and returns their matrix too. `check_limits`
     /// may refuse it before the matrix is made.
     pub(super) fn learn(
         examples: &Examples,
         rows: &[usize],
         data: Training<'_>,
-        needs: Needs,
+        needs: PreprocessingSpec,
         seed: u32,
-        admit: &dyn Fn(&Self) -> Result<()>,
+        check_limits: &dyn Fn(&Self) -> Result<()>,
     ) -> Result<(Self, Array2<f64>)> {
         let (columns, chosen) = (examples.columns(), examples.chosen(needs.features)?);
         let sorted = columns.in_order(rows);
@@ -62,7 +62,7 @@ impl Preparation {
         let (features, out_of_fold): (Vec<_>, Vec<_>) = learned.into_iter().unzip();
         require_narrow(&features, rows.len())?;
         let mut preparation = Self { columns: features, scaler: Scaler::None };
-        admit(&preparation)?;
+        check_limits(&preparation)?;
 
         let (mut matrix, mut at) = (preparation.bind(&columns).matrix(rows)?, 0);
         for (width, values) in preparation.columns.iter().map(Feature::width).zip(&out_of_fold) {
@@ -75,7 +75,7 @@ impl Preparation {
         let scaled = Scaler::fit(needs.scaling, &matrix, &preparation.indicators())
             .and_then(|scaler| Ok((scaler.apply(matrix)?, scaler)));
         (matrix, preparation.scaler) =
-            scaled.map_err(|error| preparation.blame(error, &columns, rows))?;
+            scaled.map_err(|error| preparation.with_column_context(error, &columns, rows))?;
         Ok((preparation, matrix))
     }
 
@@ -123,7 +123,12 @@ impl Preparation {
     /// Rewords an error about a feature of the matrix, to name the user's column and line.
     ///
     /// Estimators fault a column only for its size, so the largest value is the one to show.
-    pub(super) fn blame(&self, error: Error, columns: &Columns<'_>, rows: &[usize]) -> Error {
+    pub(super) fn with_column_context(
+        &self,
+        error: Error,
+        columns: &Columns<'_>,
+        rows: &[usize],
+    ) -> Error {
         let owner = error.column().and_then(|feature| self.owners().nth(feature));
         let Some((_, column)) = owner.and_then(|at| self.pair(columns).nth(at)) else {
             return error;
@@ -157,10 +162,9 @@ fn require_narrow(features: &[Feature], rows: usize) -> Result<()> {
     let Some(widest) = one_hot.max_by_key(|it| it.width()).filter(|_| width > most) else {
         return Ok(());
     };
-    Err(Error::limit(format!(
-        "this model needs a feature per category, {width} in all, but the limit for {rows} rows is \
-         {most}; {} alone has {}: leave it out with --drop, or use a tree model",
-        quoted(&widest.name),
-        widest.width()
+    Err(Error::limit(message!(
+        "this model needs a feature per category, {width} in all, but the limit for {rows} rows "
+        "is {most}; " (quoted(&widest.name)) " alone has " (widest.width()) ": leave it out with "
+        [drop] ", or use a tree model"
     )))
 }

@@ -1,8 +1,9 @@
 //! What is typical of each cluster, in the columns' own units.
 
+use mlshop_estimators::kernels::argmax;
+use mlshop_tables::{Categories, Column, ColumnType, Values};
+
 use super::clustering::Clustering;
-use crate::kernels::first_largest;
-use crate::table::{Categories, Column, ColumnType, Values};
 
 /// What stands for a column among some rows.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,11 +34,9 @@ impl Clustering<'_> {
 
     /// If there are known labels, the `most` commonest of them. Each comes with its share of the
     /// labelled rows in each cluster, and last with its share of all the labelled rows.
-    #[cfg(feature = "cli")]
-    pub(crate) fn label_shares(&self, most: usize) -> Vec<(String, Vec<f64>)> {
-        use super::examples::Goal;
-
-        let Goal::Group { known: Some(known) } = &self.examples.goal else { return Vec::new() };
+    #[doc(hidden)]
+    pub fn label_shares(&self, most: usize) -> Vec<(String, Vec<f64>)> {
+        let Some(known) = &self.examples.known_labels else { return Vec::new() };
         // The labels are read right after the features.
         let column = &self.examples.table.columns()[self.examples.n_features];
         let mut labelled: Vec<usize> =
@@ -83,7 +82,7 @@ fn typical(column: &Column, rows: &[usize]) -> Typical {
 
 fn commonest(text: &Categories, rows: &[usize]) -> Typical {
     let counts = text.counts(rows);
-    let (top, total) = (first_largest(&counts), counts.iter().sum::<usize>());
+    let (top, total) = (argmax(&counts), counts.iter().sum::<usize>());
     match total {
         0 => Typical::Missing,
         _ => Typical::Commonest(text.names()[top].clone(), counts[top] as f64 / total as f64),

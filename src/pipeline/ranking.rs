@@ -2,17 +2,17 @@
 
 use std::time::Instant;
 
+use mlshop_estimators::diagnostic::Topic;
+use mlshop_estimators::estimator::require;
+use mlshop_estimators::estimator::settings::{Params, same_name};
+use mlshop_estimators::{Error, Result, message, model_selection};
 use ndarray::ArrayView1;
 
 use super::cross_validation::{Candidate, CrossValidation, mean};
 use super::examples::Examples;
-use super::recipe::{Event, Log, Recipe};
+use super::recipe::{Event, Log, Recipe, ScoredFits};
 use super::scoring::Scoring;
-use crate::estimator::require;
-use crate::estimator::settings::{Params, same_name};
-use crate::model_selection;
 use crate::registry::{self, Configured};
-use crate::{Error, ErrorKind, Result};
 
 const MAX_GRID: usize = 10_000;
 
@@ -70,15 +70,16 @@ pub struct Skipped {
 
 impl Trial {
     /// The model's name, or its values of the parameters that `vary` if there are any.
-    pub(crate) fn label(&self, vary: &[&str]) -> String {
+    #[doc(hidden)]
+    pub fn label(&self, vary: &[&str]) -> String {
         label(self.model, &self.params, vary)
     }
 }
 
 impl Skipped {
     /// As [`Trial::label`].
-    #[cfg(feature = "cli")]
-    pub(crate) fn label(&self, vary: &[&str]) -> String {
+    #[doc(hidden)]
+    pub fn label(&self, vary: &[&str]) -> String {
         label(self.model, &self.params, vary)
     }
 
@@ -102,6 +103,11 @@ impl Recipe {
     /// # Errors
     /// If a model is unknown, there are too few rows for the folds, or no model can be fitted.
     pub fn compare(&self, examples: &Examples, models: &[&str]) -> Result<Ranking> {
+        self.comparison(examples, models)?.rank()
+    }
+
+    #[doc(hidden)]
+    pub fn comparison<'a>(&'a self, examples: &'a Examples, models: &[&str]) -> Result<Search<'a>> {
         let task = examples.supervised()?.0.task();
         let suitable = registry::names(task, self.engine);
         let (mut candidates, mut skipped) = (Vec::new(), Vec::new());
@@ -115,13 +121,13 @@ impl Recipe {
             let most = candidate.model.tags.slow_above;
             if models.is_empty() && examples.n_rows() > most {
                 let reason =
-                    format!("it is slow above {most} rows; name it with --model to try it");
+                    message!("it is slow above {most} rows; name it with " [model] " to try it");
                 skipped.push(Skipped::new(&candidate, Error::limit(reason)));
             } else {
                 candidates.push(candidate);
             }
         }
-        self.rank(examples, candidates, skipped, &[])
+        Ok(Search { recipe: self, examples, candidates, skipped, vary: Vec::new() })
     }
 
     /// Ranks every combination of the values in `grid`, on the folds of [`compare`](Self::compare),
@@ -135,6 +141,15 @@ impl Recipe {
         examples: &Examples,
         grid: &[(N, Vec<V>)],
     ) -> Result<Ranking> {
+        self.grid_search(examples, grid)?.rank()
+    }
+
+    #[doc(hidden)]
+    pub fn grid_search<'a, N: AsRef<str>, V: ToString>(
+        &'a self,
+        examples: &'a Examples,
+        grid: &'a [(N, Vec<V>)],
+    ) -> Result<Search<'a>> {
         let task = examples.supervised()?.0.task();
         let mut axes: Vec<(&str, &[V])> = grid.iter().map(|(n, v)| (n.as_ref(), &v[..])).collect();
         // scikit-learn's order, which settles ties.
@@ -146,31 +161,48 @@ impl Recipe {
             require::that(is_new, name, "in the grid twice", "there once, with all its values")?;
             if recipes.len().saturating_mul(values.len()) > MAX_GRID {
                 let message = format!("the grid has more than {MAX_GRID} combinations");
-                return Err(Error::new(ErrorKind::Parameter, message));
+                return Err(Error::usage(message));
             }
             let pairs = model_selection::grid(recipes, values).into_iter();
             recipes = pairs.map(|(recipe, value)| recipe.set(name, value.to_string())).collect();
         }
         let candidates = recipes.into_iter().map(|recipe| Candidate::new(recipe, task));
-        let vary: Vec<&str> = grid.iter().map(|(name, _)| name.as_ref()).collect();
-        self.rank(examples, candidates.collect::<Result<_>>()?, Vec::new(), &vary)
+        let (candidates, skipped) = (candidates.collect::<Result<_>>()?, Vec::new());
+        let vary = grid.iter().map(|(name, _)| name.as_ref()).collect();
+        Ok(Search { recipe: self, examples, candidates, skipped, vary })
+    }
+}
+
+/// The candidates of `compare` or `tune`, before they are fitted.
+pub struct Search<'a> {
+    recipe: &'a Recipe,
+    examples: &'a Examples,
+    candidates: Vec<Candidate>,
+    skipped: Vec<Skipped>,
+    /// The parameters in which the candidates differ, if they are of one model.
+    vary: Vec<&'a str>,
+}
+
+impl Search<'_> {
+    /// One worker's share of the fits, for the driver's [`Recipe::scored_elsewhere`].
+    pub fn score_share(self, worker: usize, workers: usize) -> Result<ScoredFits> {
+        let Self { recipe, examples, candidates, .. } = self;
+        let validation =
+            CrossValidation::new(recipe, examples, candidates.len(), &mut Log::default())?;
+        Ok(validation.run_share(&candidates, worker, workers))
     }
 
-    fn rank(
-        &self,
-        examples: &Examples,
-        candidates: Vec<Candidate>,
-        mut skipped: Vec<Skipped>,
-        vary: &[&str],
-    ) -> Result<Ranking> {
-        let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+    /// Fits and ranks the candidates.
+    pub fn rank(self) -> Result<Ranking> {
+        let Self { recipe: search, examples, candidates, mut skipped, vary } = self;
+        let deadline = search.time_limit.and_then(|limit| Instant::now().checked_add(limit));
         let mut log = Log::default();
-        log.notes.extend(candidates.iter().filter_map(|it| self.engine_note(&it.model)));
+        log.extend(candidates.iter().filter_map(|it| search.engine_note(&it.model)));
         log.notes.dedup();
-        let validation = CrossValidation::new(self, examples, candidates.len(), &mut log)?;
+        let validation = CrossValidation::new(search, examples, candidates.len(), &mut log)?;
         let (scorings, rows) = (&validation.scorings, examples.n_rows());
         if let Some(slow) = candidates.iter().find(|it| rows > it.model.tags.slow_above) {
-            self.emit(Event::Slow(slow.model.slow(rows)));
+            search.emit(Event::Note(slow.model.slow(rows)));
         }
         let means = |folds: &[Vec<f64>]| -> Vec<(Scoring, f64)> {
             let of = |at: usize| mean(&folds.iter().map(|fold| fold[at]).collect::<Vec<_>>());
@@ -184,7 +216,7 @@ impl Recipe {
             // However short the time, there is one result.
             let outcomes =
                 validation.run(first, batch, deadline.filter(|_| !results.is_empty()), &mut log);
-            self.proceed()?;
+            search.cancellation.check()?;
             for (candidate, outcome) in batch.iter().zip(outcomes) {
                 let (folds, converged) = match outcome {
                     Ok(outcome) => outcome,
@@ -201,8 +233,8 @@ impl Recipe {
                 let (params, recipe, means) = (params.clone(), recipe.clone(), means(&folds));
                 let trial = Trial { model, params, scores, mean, std, means, recipe };
                 if batch.len() == 1 {
-                    let label = trial.label(vary);
-                    self.emit(Event::Scored(format!("{label}: {} {mean:.3}", scorings[0])));
+                    let label = trial.label(&vary);
+                    search.emit(Event::Scored(format!("{label}: {} {mean:.3}", scorings[0])));
                 }
                 results.push(trial);
             }
@@ -213,8 +245,11 @@ impl Recipe {
         }
         results.sort_by(|a, b| b.mean.total_cmp(&a.mean));
         unconverged.dedup();
-        log.warnings.extend(unconverged.iter().map(|model| {
-            format!("{model} stopped at its iteration limit in some fits, so it may score too low")
+        log.extend(unconverged.iter().map(|model| {
+            let message = format!(
+                "{model} stopped at its iteration limit in some fits, so it may score too low"
+            );
+            Topic::NotConverged.warning(message)
         }));
         let baseline_means = means(&validation.baseline()?);
         let (scoring, baseline) = baseline_means[0];

@@ -1,28 +1,32 @@
 //! Which model to fit and how, and what fitting has to say on the way.
 
+use std::collections::HashMap;
 use std::fmt::{self, Debug, Display};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
+
+use mlshop_estimators::Result;
+use mlshop_estimators::diagnostic::{Diagnostic, Topic};
+use mlshop_estimators::estimator::{Parameter, Task};
+use mlshop_estimators::kernels::cancel::Cancellation;
 
 use super::roles::FeatureSet;
 use super::scaler::Scaling;
 use super::scoring::Scoring;
 use crate::engines::Engine;
-use crate::estimator::{Parameter, Task};
 use crate::registry::{self, Configured};
-use crate::{Error, ErrorKind, Result};
 
 /// The names of the models that suit a task, as [`Recipe::model`] takes them.
-pub fn models(task: Task) -> Vec<&'static str> {
-    registry::names(task, Engine::Mlshop)
+pub fn models(task: crate::Task) -> Vec<&'static str> {
+    registry::names(task.into(), Engine::Mlshop)
 }
 
 /// What [`Recipe::set`] can set for one of the [`models`].
 ///
 /// # Errors
 /// If there is no such model for the task.
-pub fn parameters(model: &str, task: Task) -> Result<Vec<Parameter>> {
-    Ok((registry::find(model, task, Engine::Mlshop)?.parameters)(0))
+pub fn parameters(model: &str, task: crate::Task) -> Result<Vec<Parameter>> {
+    Ok(registry::find(model, task.into(), Engine::Mlshop)?.table_parameters(0))
 }
 
 /// A model by name, with its parameters, its scaling and its seed.
@@ -46,17 +50,20 @@ pub struct Recipe {
     pub(super) folds: usize,
     pub(super) scoring: Option<Scoring>,
     pub(super) positive: Option<String>,
-    pub(super) listener: Option<Arc<dyn Fn(Event) + Send + Sync>>,
-    pub(super) is_cancelled: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
-    pub(crate) dispatcher: Option<Arc<Dispatcher>>,
+    #[doc(hidden)]
+    pub listener: Option<Arc<dyn Fn(Event) + Send + Sync>>,
+    #[doc(hidden)]
+    pub cancellation: Cancellation,
+    /// The fits of a search that other machines have scored already.
+    #[doc(hidden)]
+    pub scored_elsewhere: Arc<ScoredFits>,
 }
 
 /// A fit's scores on one fold, and whether its solver converged.
 pub(crate) type FoldScores = (Vec<f64>, bool);
 
-/// Is given the number of each fit of a search and the means to run it, and returns its scores.
-pub(crate) type Dispatcher =
-    dyn Fn(usize, &mut dyn FnMut() -> Result<FoldScores>) -> Result<FoldScores> + Send + Sync;
+/// The scores of some fits of a search. The same search numbers its fits alike on every machine.
+pub type ScoredFits = HashMap<usize, FoldScores>;
 
 /// What a recipe says while it works.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -73,6 +80,9 @@ pub enum Event {
         /// The most that there can be.
         total: usize,
     },
+    /// What [`Recipe::on_event`] passes on as `Slow`.
+    #[doc(hidden)]
+    Note(Diagnostic),
 }
 
 /// What comes with a result: remarks for the user, and where the time went.
@@ -91,6 +101,25 @@ pub struct Log {
     pub predict: Duration,
     /// The time spent scoring clusters.
     pub score: Duration,
+    /// The notes and the warnings, as data.
+    #[doc(hidden)]
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Log {
+    /// Adds a diagnostic, unless it is there already.
+    pub(crate) fn push(&mut self, diagnostic: Diagnostic) {
+        if self.diagnostics.contains(&diagnostic) {
+            return;
+        }
+        let texts = if diagnostic.is_warning() { &mut self.warnings } else { &mut self.notes };
+        texts.push(diagnostic.to_string());
+        self.diagnostics.push(diagnostic);
+    }
+
+    pub(crate) fn extend(&mut self, diagnostics: impl IntoIterator<Item: Into<Diagnostic>>) {
+        diagnostics.into_iter().for_each(|diagnostic| self.push(diagnostic.into()));
+    }
 }
 
 /// Does the work, and adds its time to `total`.
@@ -119,8 +148,8 @@ impl Default for Recipe {
             scoring: None,
             positive: None,
             listener: None,
-            is_cancelled: None,
-            dispatcher: None,
+            cancellation: Cancellation::default(),
+            scored_elsewhere: Arc::default(),
         }
     }
 }
@@ -205,25 +234,21 @@ impl Recipe {
 
     /// Calls `listener`, on any thread, with what there is to say during long work.
     pub fn on_event(self, listener: impl Fn(Event) + Send + Sync + 'static) -> Self {
+        let listener = move |event| match event {
+            Event::Note(note) => listener(Event::Slow(note.to_string())),
+            event => listener(event),
+        };
         Self { listener: Some(Arc::new(listener)), ..self }
     }
 
     /// Asks `is_cancelled`, on any thread, during long fits, which fail once it says so.
     pub fn cancel_if(self, is_cancelled: impl Fn() -> bool + Send + Sync + 'static) -> Self {
-        Self { is_cancelled: Some(Arc::new(is_cancelled)), ..self }
-    }
-
-    /// Fails if the work is no longer wanted.
-    pub(super) fn proceed(&self) -> Result<()> {
-        if self.is_cancelled.as_ref().is_some_and(|is_cancelled| is_cancelled()) {
-            return Err(Error::new(ErrorKind::Io(std::io::ErrorKind::Interrupted), "cancelled"));
-        }
-        Ok(())
+        Self { cancellation: Cancellation::when(is_cancelled), ..self }
     }
 
     /// Passes on the progress of a fit, and fails if the fit is no longer wanted.
     pub(super) fn report(&self, done: usize, total: usize) -> Result<()> {
-        self.proceed()?;
+        self.cancellation.check()?;
         self.emit(Event::Progress { done, total });
         Ok(())
     }
@@ -235,14 +260,14 @@ impl Recipe {
     pub(super) fn configure(&self, task: Task) -> Result<Configured> {
         let default = if task == Task::Clustering { "kmeans" } else { "forest" };
         let entry = registry::find(self.model.as_deref().unwrap_or(default), task, self.engine)?;
-        entry.with(&self.settings, self.seed)
+        entry.for_table(&self.settings, self.seed)
     }
 
     /// A note if `model` is not of the engine that was asked for.
-    pub(super) fn engine_note(&self, model: &Configured) -> Option<String> {
+    pub(super) fn engine_note(&self, model: &Configured) -> Option<Diagnostic> {
         let Configured { name, engine, .. } = model;
-        (*engine != self.engine)
-            .then(|| format!("{name} does not run on {}, so {engine}'s own is used", self.engine))
+        let message = format!("{name} does not run on {}, so {engine}'s own is used", self.engine);
+        (*engine != self.engine).then(|| Topic::Engine.note(message))
     }
 }
 

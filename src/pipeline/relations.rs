@@ -1,11 +1,11 @@
 //! How each column, taken alone, relates to the target.
 
+use mlshop_estimators::kernels::parallel;
+use mlshop_estimators::{Result, Targets};
+use mlshop_tables::{Column, ColumnType, Values};
 use ndarray::{Array2, Axis};
 
 use super::examples::Examples;
-use crate::kernels::parallel;
-use crate::table::{Column, ColumnType, Values};
-use crate::{Result, Targets};
 
 /// Numbers are cut into this many groups of about equal size, unless they have few values.
 const BINS: usize = 10;
@@ -15,13 +15,13 @@ const MOST_VALUES: usize = 30;
 const SAMPLE: usize = 10_000;
 
 /// The target within groups of one column's values.
-pub(crate) struct Relation {
+pub struct Relation {
     /// The column's name.
     pub column: String,
     /// The share of the target's variance, or of its Gini impurity, that lies between the groups,
     /// less what chance would put there. It is from 0 to 1.
     pub strength: f64,
-    /// Each group's label and its number of rows: ranges of numbers, or categories, and then gaps.
+    /// Each group's label and its number of rows: ranges of numbers, or categories, and then missing values.
     pub groups: Vec<(String, usize)>,
     /// For each group a row: the target's mean, or the share of each class.
     pub means: Array2<f64>,
@@ -29,7 +29,8 @@ pub(crate) struct Relation {
 
 impl Examples {
     /// How each feature column relates to the target, the strongest first.
-    pub(crate) fn relations(&self) -> Result<Vec<Relation>> {
+    #[doc(hidden)]
+    pub fn relations(&self) -> Result<Vec<Relation>> {
         let (targets, features) =
             (self.supervised()?.1.select(&self.rows), Vec::from_iter(self.features()));
         let spread = Spread::of(&targets, self.classes().len());
@@ -69,16 +70,17 @@ fn relation(column: &Column, rows: &[usize], targets: &Targets, spread: &Spread)
     for (row, &group) in places.iter().enumerate() {
         counts[group] += 1;
         match targets {
-            Targets::Indices(classes) => sums[(group, classes[row])] += 1.0,
             Targets::Values(values) => sums[(group, 0)] += values[row],
+            classes => sums[(group, classes.indices()[row])] += 1.0,
         }
     }
     let filled: Vec<usize> = (0..labels.len()).filter(|&group| counts[group] > 0).collect();
     let (mut means, mut between) = (sums.select(Axis(0), &filled), 0.0);
     for (mut means, &group) in means.rows_mut().into_iter().zip(&filled) {
         means /= counts[group] as f64;
-        let gaps = means.iter().zip(&spread.means).map(|(mean, overall)| (mean - overall).powi(2));
-        between += counts[group] as f64 * gaps.sum::<f64>();
+        let squares =
+            means.iter().zip(&spread.means).map(|(mean, overall)| (mean - overall).powi(2));
+        between += counts[group] as f64 * squares.sum::<f64>();
     }
     // Adjusted R². It is undefined for a constant target, and where each row is a group.
     let freedom = (rows.len() - 1) as f64 / (rows.len() - filled.len()) as f64;
@@ -108,8 +110,8 @@ fn groups(column: &Column, rows: &[usize]) -> (Vec<String>, Vec<usize>) {
             (names.chain(["(other)".into()]).collect(), rows.iter().map(place).collect())
         }
     };
-    let gaps = places.iter_mut().zip(rows).filter(|(_, row)| column.is_missing(**row));
-    gaps.for_each(|(place, _)| *place = labels.len());
+    let missing = places.iter_mut().zip(rows).filter(|(_, row)| column.is_missing(**row));
+    missing.for_each(|(place, _)| *place = labels.len());
     labels.push("(missing)".into());
     (labels, places)
 }

@@ -2,18 +2,19 @@
 
 use std::collections::HashSet;
 
+use mlshop_estimators::diagnostic::{Diagnostic, Topic};
+use mlshop_estimators::estimator::keyword_enum;
+use mlshop_estimators::message;
+use mlshop_estimators::wording::{list, quoted};
+use mlshop_tables::{Column, ColumnType, Unusable};
 use unicode_segmentation::UnicodeSegmentation;
-
-use crate::estimator::keyword_enum;
-use crate::table::{Column, ColumnType, Unusable};
-use crate::wording::{list, quoted};
 
 keyword_enum! {
     /// What is made of the input columns.
     FeatureSet as "features" {
-        /// Each column as it is, with its gaps filled.
+        /// Each column as it is, with its missing values filled.
         Plain = "plain",
-        /// Gaps as information, the parts of dates, scores of free text, and rare categories pooled.
+        /// Missing values as information, the parts of dates, scores of free text, and rare categories pooled.
         Rich = "rich",
     }
 }
@@ -24,7 +25,7 @@ pub(super) struct Roles {
     /// Each column's place in the table, and whether it is read as free text.
     pub inputs: Vec<(usize, bool)>,
     /// What is left out, and why.
-    pub notes: Vec<String>,
+    pub notes: Vec<Diagnostic>,
 }
 
 impl Roles {
@@ -54,15 +55,19 @@ impl Roles {
             let names = left_out.iter().filter(|(_, its)| *its == reason).map(|(name, _)| name);
             let names: Vec<_> = names.collect();
             if !names.is_empty() {
-                let (each, names) = (if names.len() > 1 { "each of " } else { "" }, list(names, 8));
-                roles
-                    .notes
-                    .push(format!("{each}{names} is left out, as {reason} (--type keeps it)"));
+                let (each, listed) =
+                    (if names.len() > 1 { "each of " } else { "" }, list(&names, 8));
+                let message =
+                    message!("{each}{listed} is left out, as {reason} (" [type] " keeps it)");
+                roles.notes.push(Topic::ColumnsLeftOut.note(message).about(&names));
             }
         }
         let texts = roles.inputs.iter().filter(|(_, is_free_text)| *is_free_text);
         roles.notes.extend(texts.map(|&(at, _)| {
-            format!("{} is read as free text (--type overrules this)", quoted(columns[at].name()))
+            let name = columns[at].name();
+            let message =
+                message!((quoted(name)) " is read as free text (" [type] " overrules this)");
+            Topic::FreeText.note(message).about(&[name])
         }));
         roles
     }

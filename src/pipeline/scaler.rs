@@ -1,13 +1,12 @@
 //! The scaling step of a preparation.
 
+use mlshop_estimators::Result;
+use mlshop_estimators::estimator::keyword_enum;
+use mlshop_estimators::kernels::parallel;
+use mlshop_estimators::persist::{Consistency, ensure, ensure_finite};
+use mlshop_estimators::preprocessing::{MinMaxScaler, StandardScaler};
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
-
-use crate::Result;
-use crate::estimator::keyword_enum;
-use crate::kernels::parallel;
-use crate::persist::{Consistency, ensure, ensure_finite};
-use crate::preprocessing::{MinMaxScaler, StandardScaler};
 
 keyword_enum! {
     /// How features are brought to a common scale.

@@ -1,12 +1,12 @@
 //! Scores with their uncertainty, beside those of the trivial answer.
 
+use mlshop_estimators::Result;
+use mlshop_estimators::estimator::Targets;
+use mlshop_estimators::metrics::{self, ClassScores};
 use ndarray::{Array2, ArrayView1};
 
 use super::scoring::{ScoredRows, Scoring, find_positive};
-use super::target::{Outcome, Target};
-use crate::Result;
-use crate::estimator::Targets;
-use crate::metrics::{self, ClassScores};
+use super::target::{Baseline, Target};
 
 /// 95% of a normal distribution lies within this many standard deviations of its mean.
 const Z: f64 = 1.959_963_984_540_054;
@@ -57,8 +57,8 @@ impl Scores {
             confusion[[truth, predicted]] += 1;
         }
         let measures = match truth {
-            Targets::Indices(_) => class_measures(scored, confusion.diag().sum()),
             Targets::Values(truth) => errors(truth, predicted.values())?,
+            _ => class_measures(scored, confusion.diag().sum()),
         };
         Ok(Self { measures, confusion, per_class: scored.per_class() })
     }
@@ -166,9 +166,9 @@ impl Evaluation {
             n_rows,
             scores: Scores::new(&scored[0])?,
             baseline: Scores::new(&scored[1])?,
-            baseline_class: match &target.outcome {
-                Outcome::Classes { names, commonest } => Some(names[*commonest].clone()),
-                Outcome::Values { .. } => None,
+            baseline_class: match &target.baseline {
+                Baseline::Classes { names, commonest } => Some(names[*commonest].clone()),
+                Baseline::Values { .. } => None,
             },
             pairs,
             classes,
@@ -219,7 +219,7 @@ mod tests {
 
     #[test]
     fn the_interval_of_r2_covers_the_truth_about_19_times_in_20() {
-        let mut random = crate::random::RandomState::new(1);
+        let mut random = mlshop_estimators::random::RandomState::new(1);
         // Signal and noise are equally wide, so a perfect model of the signal has R² = 0.5.
         let covers = |_: &usize| {
             let signal: Vec<f64> = (0..200).map(|_| random.unit()).collect();

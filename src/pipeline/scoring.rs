@@ -2,17 +2,17 @@
 
 use std::time::Duration;
 
+use mlshop_estimators::estimator::{Targets, Task, keyword_enum};
+use mlshop_estimators::kernels::argmax;
+use mlshop_estimators::metrics::{self, ClassScores, Weighted};
+use mlshop_estimators::wording::{list, quoted};
+use mlshop_estimators::{Error, Result, message};
 use ndarray::{Array1, Array2, ArrayView1};
 
 use super::encoder::{Encoder, for_all_classes};
 use super::recipe::timed;
-use super::target::{Outcome, Target};
-use crate::estimator::{Targets, Task, keyword_enum};
-use crate::kernels::first_largest;
-use crate::metrics::{self, ClassScores, Weighted};
+use super::target::{Baseline, Target};
 use crate::registry::Model;
-use crate::wording::{list, quoted};
-use crate::{Error, ErrorKind, Result};
 
 /// Rows are scored without probabilities if there would be more of them than this.
 const MAX_PROBABILITIES: usize = 50_000_000;
@@ -54,6 +54,28 @@ keyword_enum! {
 }
 
 impl Scoring {
+    /// Its heading in a table.
+    #[doc(hidden)]
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Accuracy => "Accuracy",
+            Self::BalancedAccuracy => "Balanced",
+            Self::RocAuc => "ROC AUC",
+            Self::AveragePrecision => "Avg precision",
+            Self::NegLogLoss => "Log loss",
+            Self::NegBrierScore => "Brier score",
+            Self::Precision => "Precision",
+            Self::Recall => "Recall",
+            Self::F1 => "F1",
+            Self::F1Macro => "Macro F1",
+            Self::F1Weighted => "Weighted F1",
+            Self::R2 => "R²",
+            Self::NegRootMeanSquaredError => "RMSE",
+            Self::NegMeanSquaredError => "MSE",
+            Self::NegMeanAbsoluteError => "MAE",
+        }
+    }
+
     /// The main scores for a target, the default first.
     pub(super) fn main(target: &Target) -> &'static [Self] {
         use Scoring::*;
@@ -79,15 +101,15 @@ impl Scoring {
         } else {
             return Ok(());
         };
-        Err(Error::new(ErrorKind::Parameter, format!("--score {self} {fault}")))
+        Err(Error::usage(message!([score] " {self} {fault}")))
     }
 }
 
 impl Target {
     /// Of two classes, the one that is named, or else the one that is rarer in training.
     pub(super) fn positive(&self, name: Option<&str>) -> Result<Option<usize>> {
-        match (&self.outcome, name) {
-            (Outcome::Classes { names, commonest }, None) if names.len() == 2 => {
+        match (&self.baseline, name) {
+            (Baseline::Classes { names, commonest }, None) if names.len() == 2 => {
                 Ok(Some(1 - commonest))
             }
             (_, None) => Ok(None),
@@ -98,8 +120,8 @@ impl Target {
 
 pub(super) fn find_positive(classes: &[String], name: &str) -> Result<usize> {
     if classes.len() != 2 {
-        let message = "--positive needs a target of two classes";
-        return Err(Error::new(ErrorKind::Parameter, message));
+        let message = message!([positive] " needs a target of two classes");
+        return Err(Error::usage(message));
     }
     let exact = classes.iter().position(|class| class == name);
     exact.or_else(|| classes.iter().position(|class| class.eq_ignore_ascii_case(name))).ok_or_else(
@@ -136,7 +158,7 @@ impl ScoredRows {
         };
         let probabilities = probabilities.map(|own| for_all_classes(estimator, own, classes));
         // The likeliest class is the prediction, which saves a second pass through the model.
-        let likeliest = |row: ArrayView1<'_, f64>| first_largest(&row.to_vec());
+        let likeliest = |row: ArrayView1<'_, f64>| argmax(&row.to_vec());
         let predicted = match &probabilities {
             Some(all) => Targets::Indices(all.rows().into_iter().map(likeliest).collect()),
             None => encoder.predictions(estimator, rows, clock)?,
@@ -144,7 +166,7 @@ impl ScoredRows {
         Ok(Self { truth, predicted, probabilities, margins: None, classes, positive: None })
     }
 
-    /// As [`new`](Self::new), but a support vector machine for two classes can be scored on how it
+    /// As [`new`](Self::new), but a two-class model with decision scores and no probabilities can be scored on how it
     /// ranks the rows. The side of the margin is its prediction, which saves a second pass.
     pub fn with_margins(
         estimator: &Model,
@@ -154,8 +176,10 @@ impl ScoredRows {
         classes: usize,
         clock: &mut Duration,
     ) -> Result<Self> {
-        if let (Model::Svc(svc), 2) = (estimator, classes)
-            && let Ok(margins) = timed(clock, || svc.decision_function(&encoder.matrix(rows)?))
+        if classes == 2
+            && !estimator.has_probabilities()
+            && let Ok(matrix) = encoder.matrix(rows)
+            && let Some(Ok(margins)) = timed(clock, || estimator.decision_scores(matrix.view()))
         {
             let predicted =
                 Targets::Indices(margins.iter().map(|&by| (by >= 0.0).into()).collect());

@@ -2,19 +2,21 @@
 
 use std::collections::HashSet;
 
+use mlshop_estimators::diagnostic::{Diagnostic, Topic};
+use mlshop_estimators::estimator::training::select;
+use mlshop_estimators::estimator::{Task, require};
+use mlshop_estimators::message::Message;
+use mlshop_estimators::model_selection::{
+    Folds, GroupKFold, GroupShuffleSplit, KFold, Partition, Split, StratifiedKFold, TimeSeriesSplit,
+};
+use mlshop_estimators::wording::{list, quoted};
+use mlshop_estimators::{Error, Result, message};
+use mlshop_tables::{Column, ColumnType, Values};
 use ndarray::ArrayView1;
 
 use super::examples::Examples;
 use super::recipe::{Log, Recipe};
 use super::target::Target;
-use crate::estimator::training::select;
-use crate::estimator::{Task, require};
-use crate::model_selection::{
-    Folds, GroupKFold, GroupShuffleSplit, KFold, Partition, Split, StratifiedKFold, TimeSeriesSplit,
-};
-use crate::table::{Column, ColumnType, Values};
-use crate::wording::{list, quoted};
-use crate::{Error, ErrorKind, Result};
 
 /// This share of test rows that repeat a training row is worth a note.
 const MANY_REPEATS: f64 = 0.1;
@@ -31,14 +33,14 @@ impl Recipe {
         require_one_way(examples, self.stratify)?;
         let tested = (share * count as f64).ceil() as usize;
         if self.stratify && target.task() == Task::Regression {
-            let message = "--stratify needs classes, but the task is regression";
-            return Err(Error::new(ErrorKind::Parameter, message));
+            let message = message!([stratify] " needs classes, but the task is regression");
+            return Err(Error::usage(message));
         } else if share == 0.0 {
             return Ok(Partition { train: examples.rows.clone(), test: Vec::new() });
         } else if tested >= count {
-            return Err(Error::data(format!(
-                "holding out {share} of the rows leaves none of the {count} to train on; \
-                 lower --test-size"
+            return Err(Error::data(message!(
+                "holding out {share} of the rows leaves none of the {count} to train on; lower "
+                    [test_size]
             )));
         }
         let split = Split::test_share(share).random_state(self.seed);
@@ -48,14 +50,18 @@ impl Recipe {
             let splitter = GroupShuffleSplit::new(1).test_share(share).random_state(self.seed);
             let groups = select(&examples.groups, &examples.rows);
             let folds = splitter.split(&ArrayView1::from(&groups));
-            folds.map_err(|error| error.context("--group"))?.iter().next().expect("there is one")
+            folds
+                .map_err(|error| error.within(message!([group])))?
+                .iter()
+                .next()
+                .expect("there is one")
         } else if self.stratify {
             let labels = targets.select(&examples.rows);
             let lone = classes_with(target, &target.class_counts(&labels), |count| count == 1);
             if let Some(lone) = lone {
-                let message = format!(
-                    "--stratify needs two rows of each class, but {lone} one; remove such rows, or \
-                     leave the flag out"
+                let message = message!(
+                    [stratify] " needs two rows of each class, but {lone} one; remove such rows, "
+                    "or leave the flag out"
                 );
                 return Err(Error::data(message));
             }
@@ -64,7 +70,7 @@ impl Recipe {
             split.indices(count)?
         };
         let rows = in_table(examples, &places);
-        log.notes.extend(dependence_notes(examples, &rows));
+        log.extend(dependence_notes(examples, &rows));
         Ok(rows)
     }
 
@@ -74,7 +80,7 @@ impl Recipe {
         require::at_least("folds", folds, 2)?;
         require_one_way(examples, false)?;
         let too_few = |need: &str, have: usize| {
-            Error::data(format!("{folds} folds need {need}, but there are {have}; lower --folds"))
+            Error::data(message!("{folds} folds need {need}, but there are {have}; lower "[folds]))
         };
         if !examples.times.is_empty() {
             let periods = periods(examples);
@@ -104,21 +110,24 @@ impl Recipe {
             let labels = targets.select(&examples.rows);
             let counts = target.class_counts(&labels);
             if counts.iter().all(|&count| count == 1) {
-                let message =
-                    "every class has just one row; for a quantity, pass --task regression";
+                let message = message!(
+                    "every class has just one row; for a quantity, pass " [task] " regression"
+                );
                 return Err(Error::data(message));
             }
             if let Some(&most) = counts.iter().max().filter(|&&most| most < folds) {
                 return Err(too_few("as many rows of the largest class", most));
             }
-            log.warnings.extend(classes_with(target, &counts, |count| count < folds).map(|rare| {
-                format!("{rare} fewer rows than there are folds, so some folds test none")
+            log.extend(classes_with(target, &counts, |count| count < folds).map(|rare| {
+                let message =
+                    format!("{rare} fewer rows than there are folds, so some folds test none");
+                Topic::RareClass.warning(message)
             }));
             let splitter = StratifiedKFold::new(folds).shuffle(true).random_state(self.seed);
             splitter.split(&ArrayView1::from(labels.indices()))?
         };
         let first = splits.iter().next().expect("there are two folds or more");
-        log.notes.extend(dependence_notes(examples, &in_table(examples, &first)));
+        log.extend(dependence_notes(examples, &in_table(examples, &first)));
         Ok(splits)
     }
 }
@@ -131,10 +140,12 @@ pub(super) fn in_table(examples: &Examples, places: &Partition) -> Partition {
 
 fn require_one_way(examples: &Examples, stratify: bool) -> Result<()> {
     let given = [!examples.times.is_empty(), !examples.groups.is_empty(), stratify];
-    let mut flags = ["--time", "--group", "--stratify"].into_iter().zip(given).filter(|it| it.1);
+    let mut flags =
+        ["time", "group", "stratify"].map(Message::option).into_iter().zip(given).filter(|it| it.1);
     let (Some((one, _)), Some((other, _))) = (flags.next(), flags.next()) else { return Ok(()) };
-    let message = format!("{one} and {other} each decide which rows are held out; give only one");
-    Err(Error::new(ErrorKind::Parameter, message))
+    let message =
+        message!((one) " and " (other) " each decide which rows are held out; give only one");
+    Err(Error::usage(message))
 }
 
 /// The places of the examples at each time, earliest first. No split parts rows of one time.
@@ -152,31 +163,34 @@ fn latest(periods: &[Vec<usize>], trained: usize) -> Result<Partition> {
         Some(*before)
     });
     let cut = before.min_by_key(|before| before.abs_diff(trained));
-    let cut =
-        cut.ok_or_else(|| Error::data("--time needs rows of at least two different times"))?;
+    let cut = cut.ok_or_else(|| {
+        Error::data(message!(
+            [time] " needs rows of at least two different times"
+        ))
+    })?;
     let mut train = periods.concat();
     Ok(Partition { test: train.split_off(cut), train })
 }
 
 /// The signs that a random split flatters the model.
-fn dependence_notes(examples: &Examples, rows: &Partition) -> Vec<String> {
+fn dependence_notes(examples: &Examples, rows: &Partition) -> Vec<Diagnostic> {
     if !examples.times.is_empty() || !examples.groups.is_empty() {
         return Vec::new();
     }
     let series = examples.features().find(|column| is_time_order(column)).map(|column| {
         let name = quoted(column.name());
-        format!(
-            "the rows are in the order of {name}, like a time series, and a random split lets the \
-             model learn from the future; --time {name} tests on the latest rows"
-        )
+        Topic::TimeOrder.note(message!(
+            "the rows are in the order of {name}, like a time series, and a random split lets the "
+            "model learn from the future; " [time] " {name} tests on the latest rows"
+        ))
     });
     let share = repeated_share(examples, rows);
     let repeats = (share >= MANY_REPEATS).then(|| {
-        format!(
-            "{:.0}% of the test rows repeat a training row; if they are copies, the scores are \
-             too high, so remove them or keep them together with --group",
-            100.0 * share
-        )
+        let percent = 100.0 * share;
+        Topic::RepeatedRows.note(message!(
+            "{percent:.0}% of the test rows repeat a training row; if they are copies, the scores "
+            "are too high, so remove them or keep them together with " [group]
+        ))
     });
     series.into_iter().chain(repeats).collect()
 }

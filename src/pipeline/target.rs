@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
+use mlshop_estimators::estimator::{Targets, Task};
+use mlshop_estimators::kernels::argmax;
+use mlshop_estimators::message::Message;
+use mlshop_estimators::persist::{Consistency, ensure, ensure_finite};
+use mlshop_estimators::wording::{list, quoted};
+use mlshop_estimators::{Error, Result, message};
+use mlshop_tables::{Column, ColumnKind, ColumnType, Sheet, Unusable, Values};
 use serde::{Deserialize, Serialize};
-
-use crate::estimator::{Targets, Task};
-use crate::kernels::first_largest;
-use crate::persist::{Consistency, ensure, ensure_finite};
-use crate::table::{Column, ColumnKind, ColumnType, Sheet, Unusable, Values};
-use crate::wording::{list, quoted};
-use crate::{Error, ErrorKind, Result};
 
 /// Up to this many distinct whole numbers are taken for classes.
 const FEW: usize = 20;
@@ -20,21 +20,22 @@ const MAX_CLASSES: usize = 1000;
 pub(crate) struct Target {
     pub name: String,
     pub kind: ColumnKind,
-    pub outcome: Outcome,
+    #[serde(rename = "outcome")]
+    pub baseline: Baseline,
 }
 
-/// Each form holds the baseline's prediction: the commonest class, or the mean.
+/// The trivial prediction: the commonest of the classes, or the mean.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Outcome {
+pub(crate) enum Baseline {
     Classes { names: Vec<String>, commonest: usize },
     Values { mean: f64, whole: bool },
 }
 
 /// The task that a column sets, and the reason as the end of a sentence.
-pub(super) fn task_of(column: &Column) -> (Task, String) {
-    let classes = |reason: &str| (Task::Classification, reason.to_owned());
-    let values = |reason: &str| (Task::Regression, reason.to_owned());
+pub(super) fn task_of(column: &Column) -> (Task, Message) {
+    let classes = |reason: &str| (Task::Classification, reason.into());
+    let values = |reason: &str| (Task::Regression, reason.into());
     let numbers = match (column.column_type(), column.numbers()) {
         (ColumnType::Boolean, _) => return classes("is true or false"),
         (ColumnType::Date, _) => return values("holds dates, so errors are in days"),
@@ -53,9 +54,8 @@ pub(super) fn task_of(column: &Column) -> (Task, String) {
         }
     }
     let count = distinct.len();
-    classes(&format!(
-        "holds only {count} different whole numbers (--task regression overrules this)"
-    ))
+    let advice = message!([task] " regression overrules this");
+    (Task::Classification, message!("holds only {count} different whole numbers (" (advice) ")"))
 }
 
 /// The distinct values of a column in rising order, each by the first row that has it, and each
@@ -85,19 +85,19 @@ pub(super) fn distinct(column: &Column) -> (Vec<usize>, Vec<usize>) {
 }
 
 impl Target {
-    /// The target, and its class or number in each row of the sheet. That of a gap means nothing.
+    /// The target, and its class or number in each row of the sheet. That of a missing value means nothing.
     pub fn read(sheet: &Sheet, column: &Column, task: Task) -> Result<(Self, Targets)> {
         let name = quoted(column.name());
-        let (outcome, targets) = match (task, column.numbers()) {
+        let (baseline, targets) = match (task, column.numbers()) {
             (Task::Regression, Some(numbers)) => {
-                (Outcome::Values { mean: 0.0, whole: false }, Targets::Values(numbers.to_vec()))
+                (Baseline::Values { mean: 0.0, whole: false }, Targets::Values(numbers.to_vec()))
             }
             (Task::Regression, None) => {
                 let examples = list(column.categories().map_or(&[][..], |text| text.names()), 3);
                 let message = format!(
                     "regression needs numbers, but the target {name} holds text: {examples}"
                 );
-                return Err(Error::new(ErrorKind::Parameter, message));
+                return Err(Error::usage(message));
             }
             _ => {
                 let (firsts, places) = distinct(column);
@@ -105,24 +105,24 @@ impl Target {
                 let at = sheet.find(column.name())?;
                 let names = firsts.iter().map(|&row| as_written(column, row, &sheet.cell(row, at)));
                 (
-                    Outcome::Classes { names: names.collect(), commonest: 0 },
+                    Baseline::Classes { names: names.collect(), commonest: 0 },
                     Targets::Indices(places),
                 )
             }
         };
-        Ok((Self { name: column.name().into(), kind: column.kind().clone(), outcome }, targets))
+        Ok((Self { name: column.name().into(), kind: column.kind().clone(), baseline }, targets))
     }
 
     pub fn task(&self) -> Task {
-        match self.outcome {
-            Outcome::Classes { .. } => Task::Classification,
-            Outcome::Values { .. } => Task::Regression,
+        match self.baseline {
+            Baseline::Classes { .. } => Task::Classification,
+            Baseline::Values { .. } => Task::Regression,
         }
     }
 
     /// Empty for regression.
     pub fn classes(&self) -> &[String] {
-        if let Outcome::Classes { names, .. } = &self.outcome { names } else { &[] }
+        if let Baseline::Classes { names, .. } = &self.baseline { names } else { &[] }
     }
 
     pub fn class_counts(&self, targets: &Targets) -> Vec<usize> {
@@ -133,29 +133,29 @@ impl Target {
 
     /// This target, with the baseline of these training rows.
     pub fn trained_on(&self, targets: &Targets) -> Self {
-        let outcome = match targets {
-            Targets::Indices(_) => {
-                let commonest = first_largest(&self.class_counts(targets));
-                Outcome::Classes { names: self.classes().to_vec(), commonest }
+        let baseline = match &self.baseline {
+            Baseline::Classes { names, .. } => {
+                let commonest = argmax(&self.class_counts(targets));
+                Baseline::Classes { names: names.clone(), commonest }
             }
-            Targets::Values(values) => Outcome::Values {
-                mean: values.iter().sum::<f64>() / values.len() as f64,
-                whole: values.iter().all(|value| value.fract() == 0.0),
+            Baseline::Values { .. } => Baseline::Values {
+                mean: targets.values().iter().sum::<f64>() / targets.values().len() as f64,
+                whole: targets.values().iter().all(|value| value.fract() == 0.0),
             },
         };
-        Self { name: self.name.clone(), kind: self.kind.clone(), outcome }
+        Self { name: self.name.clone(), kind: self.kind.clone(), baseline }
     }
 
     /// Whether it holds dates with no time of day, so that predictions are rounded to days.
     pub fn is_whole_days(&self) -> bool {
-        let is_whole = matches!(self.outcome, Outcome::Values { whole: true, .. });
+        let is_whole = matches!(self.baseline, Baseline::Values { whole: true, .. });
         is_whole && self.kind.column_type() == ColumnType::Date
     }
 
     pub fn baseline_predictions(&self, count: usize) -> Targets {
-        match self.outcome {
-            Outcome::Classes { commonest, .. } => Targets::Indices(vec![commonest; count]),
-            Outcome::Values { mean, .. } => Targets::Values(vec![mean; count]),
+        match self.baseline {
+            Baseline::Classes { commonest, .. } => Targets::Indices(vec![commonest; count]),
+            Baseline::Values { mean, .. } => Targets::Values(vec![mean; count]),
         }
     }
 
@@ -172,7 +172,7 @@ impl Target {
     /// The targets in a later table's target column, and the classes followed by any new ones.
     pub fn targets_in(&self, column: &Column) -> Result<(Targets, Vec<String>)> {
         let mut classes = self.classes().to_vec();
-        if let (Outcome::Values { .. }, Some(numbers)) = (&self.outcome, column.numbers()) {
+        if let (Baseline::Values { .. }, Some(numbers)) = (&self.baseline, column.numbers()) {
             return Ok((Targets::Values(numbers.to_vec()), classes));
         }
         let (firsts, places) = distinct(column);
@@ -204,12 +204,12 @@ impl Target {
     }
 
     pub fn check(&self) -> Consistency {
-        match &self.outcome {
-            Outcome::Classes { names, commonest } => {
+        match &self.baseline {
+            Baseline::Classes { names, commonest } => {
                 ensure(*commonest < names.len(), "its commonest class is not among its classes")?;
                 ensure(names.len() <= MAX_CLASSES, "it has too many classes")
             }
-            Outcome::Values { mean, .. } => {
+            Baseline::Values { mean, .. } => {
                 ensure(self.kind.column_type() != ColumnType::Text, "its numbers are text")?;
                 ensure_finite([mean])
             }

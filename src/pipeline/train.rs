@@ -1,17 +1,19 @@
 //! Fitting one model, and scoring it on rows that it has not seen.
 
+use mlshop_estimators::Result;
+use mlshop_estimators::diagnostic::Topic;
+use mlshop_estimators::model_selection::Partition;
+use mlshop_estimators::random::RandomState;
+
 use super::configured::Prepared;
 use super::examples::Examples;
 use super::fitted::Pipeline;
+use super::importance::PermutationImportance;
 use super::recipe::{Log, Recipe, timed};
-use super::reference::Reference;
-use super::reliance::Reliance;
 use super::scores::Evaluation;
 use super::scoring::ScoredRows;
 use super::splits::classes_with;
-use crate::Result;
-use crate::model_selection::Partition;
-use crate::random::RandomState;
+use super::training_stats::TrainingStats;
 use crate::registry::Configured;
 
 /// A model that predicts slowly is scored on a sample of its training rows, above this many.
@@ -31,7 +33,7 @@ pub struct Trained {
     /// After [`Recipe::refit`], the model fitted again to all the rows.
     pub refitted: Option<Pipeline>,
     /// The permutation importance of its columns on those rows; in a wide table, of the strongest.
-    pub reliance: Option<Reliance>,
+    pub reliance: Option<PermutationImportance>,
     /// Those of its columns that [give the target away](Examples::leaks), if any do.
     pub leaks: Vec<String>,
     /// Warnings, and the time taken.
@@ -58,7 +60,7 @@ impl Recipe {
         let (target, targets) = examples.supervised()?;
         let model = self.configure(target.task())?;
         let mut log = Log::default();
-        log.notes.extend(self.engine_note(&model));
+        log.extend(self.engine_note(&model));
         let Partition { train: train_rows, test: test_rows } = self.split(examples, &mut log)?;
         let target = target.trained_on(&targets.select(&train_rows));
         let positive = target.positive(self.positive.as_deref())?;
@@ -72,7 +74,7 @@ impl Recipe {
             let scored = ScoredRows::new(estimator, &encoder, rows, truth, classes.len(), clock)?;
             Evaluation::new(&target, classes.to_vec(), scored, positive)
         };
-        log.warnings.extend(encoder.unseen(&test_rows));
+        log.extend(encoder.unseen(&test_rows));
         let test = (!test_rows.is_empty()).then(|| evaluate(&test_rows, &mut log.predict));
         let test = test.transpose()?;
 
@@ -80,12 +82,14 @@ impl Recipe {
         if model.tags.predicts_slowly && rows.len() > MOST_RESCORED {
             RandomState::new(self.seed).shuffle(&mut rows);
             rows.truncate(SAMPLE);
-            log.notes.push(format!("the training scores are of a sample of {SAMPLE} rows"));
+            log.push(
+                Topic::Sample.note(format!("the training scores are of a sample of {SAMPLE} rows")),
+            );
         }
         // In the table's own order they are encoded fastest.
         rows.sort_unstable();
         let train = evaluate(&rows, &mut Default::default())?;
-        let reliance = pipeline.reliance(&columns, &test_rows, targets, self.seed);
+        let reliance = pipeline.permutation_importance(&columns, &test_rows, targets, self.seed);
         let leaks = examples.leaks_among(&pipeline.preparation.own(&columns).features);
 
         let refit = || self.fit_rows(&model, examples, &examples.rows, &mut Log::default());
@@ -109,10 +113,13 @@ impl Recipe {
         let prepared = self.prepare(model, examples, rows)?;
         let estimator = timed(&mut log.fit, || self.fit_prepared(model, &prepared))?;
         let Prepared { preparation, matrix, .. } = prepared;
-        log.warnings.extend(estimator.warnings().iter().map(ToString::to_string));
-        log.warnings.extend(model.precision_warning(&preparation, matrix.view()));
+        log.extend(estimator.warnings());
+        log.extend(model.precision_warning(&preparation, matrix.view()));
         if let Some(absent) = classes_with(target, &target.class_counts(&targets), |it| it == 0) {
-            log.warnings.push(format!("{absent} no training row, and so can never be predicted"));
+            log.push(
+                Topic::RareClass
+                    .warning(format!("{absent} no training row, and so can never be predicted")),
+            );
         }
         let validated = estimator.out_of_fold();
         let mut pipeline = Pipeline {
@@ -121,7 +128,7 @@ impl Recipe {
             params: model.params.clone(),
             n_rows: rows.len(),
             target: Some(target.trained_on(&targets)),
-            reference: Reference::of(&preparation, &examples.columns(), rows),
+            reference: TrainingStats::of(&preparation, &examples.columns(), rows),
             preparation,
             estimator,
         };

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import time
 from collections.abc import Callable, Iterator
@@ -13,11 +14,17 @@ from tempfile import NamedTemporaryFile
 
 import numpy as np
 import pandas as pd
+import pytest
 import requests
 
 BINARY = os.environ["MLSHOP_BIN"]
 DOCS = Path(__file__).parents[2] / "docs"
 TARGETS = ["price", "sold", "grade", "moved"]
+
+
+def needs(program: str) -> pytest.MarkDecorator:
+    """Skips a test if ./test could not get the program, which it then reports."""
+    return pytest.mark.skipif(not shutil.which(program), reason=f"it needs {program}")
 
 
 def mlshop(*arguments: object, check: bool = True) -> subprocess.CompletedProcess[str]:

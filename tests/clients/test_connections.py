@@ -7,7 +7,7 @@ from http.client import HTTPResponse
 from pathlib import Path
 
 import pytest
-from support import Server, eventually, serving
+from support import Server, eventually, needs, serving
 
 ROUTE = "/models/price/predict"
 
@@ -34,6 +34,7 @@ def curl(server: Server, body: bytes, *flags: str) -> str:
     return done.stdout.decode()
 
 
+@needs("curl")
 @pytest.mark.parametrize("flags", [(), ("-H", "Transfer-Encoding: chunked")])
 def test_a_large_body_is_refused(server: Server, flags: tuple[str, ...]) -> None:
     answer = curl(server, b" " * (8 * 2**20 + 1), *flags)
@@ -45,6 +46,7 @@ def test_a_large_head_is_refused(server: Server) -> None:
     assert server.get("/models", headers={"A": "a" * 66_000}).status_code == 431
 
 
+@needs("curl")
 def test_slow_clients_are_dropped_and_hold_up_no_other(
     server: Server, folder: Path
 ) -> None:

@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-from support import BINARY, DOCS, serving
+from support import BINARY, DOCS, needs, serving
 
 INTERPRETERS = {
     "sh": ["bash", "-euo", "pipefail", "-c"],
@@ -16,7 +16,9 @@ INTERPRETERS = {
 }
 
 
-@pytest.mark.parametrize("name", ["onnx.md", "serving.md"])
+@pytest.mark.parametrize(
+    "name", ["onnx.md", pytest.param("serving.md", marks=needs("curl"))]
+)
 def test_examples(name: str, tmp_path: Path) -> None:
     """A `text` block shows what the block before it prints."""
     (tmp_path / "bin").mkdir()

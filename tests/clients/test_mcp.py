@@ -10,7 +10,7 @@ from pathlib import Path
 import anyio
 import pytest
 from mcp import Client, MCPError, StdioServerParameters
-from support import BINARY, DOCS, Server, flats, printed, serving
+from support import BINARY, DOCS, Server, flats, needs, printed, serving
 
 pytestmark = pytest.mark.anyio
 
@@ -249,6 +249,7 @@ async def test_progress_and_cancelling(root: Path, transport: str, mode: str) ->
             assert (await answer(client, "describe", {"file": "new.csv"}))["rows"] == 30
 
 
+@needs("conformance")
 @pytest.mark.parametrize("scenario", SCENARIOS)
 def test_conformance(server: Server, tmp_path: Path, scenario: str) -> None:
     call = [

@@ -7,15 +7,15 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from playwright.sync_api import Page, expect, sync_playwright
-from support import Server, mlshop, printed, serving
+from support import Server, mlshop, needs, printed, serving
 
+pytestmark = needs("chromium")
 expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="module")
 def page() -> Iterator[Page]:
     chromium = shutil.which("chromium")
-    assert chromium, "install Chromium"
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium).new_page()
         faults, addresses = [], []

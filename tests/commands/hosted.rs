@@ -64,18 +64,20 @@ fn train_gives_the_commands_json_and_model() {
     let call = json!({
         "file": "t.csv", "target": "level", "model": "tree", "drop": ["rent"], "seed": 3,
         "set": { "max_depth": 2, "max_features": null }, "type": { "lift": "text" },
-        "test_size": 0.25, "save": "hosted.model",
+        "test_size": 0.25, "save": "t.model",
     });
+    let bytes = || std::fs::read(sandbox.path("t.model")).unwrap();
     let outcome = Train::from_json(call).unwrap().run(&Folder::of(&sandbox)).unwrap();
+    let hosted = bytes();
+    sandbox.write("t.model", "");
     let printed = sandbox.run(
         "train t.csv --target level --model tree --drop rent --seed 3 --type lift=text \
-         --set max_depth=2,max_features=none --test-size 0.25 --save printed.model --json",
+         --set max_depth=2,max_features=none --test-size 0.25 --save t.model --json",
     );
     assert_eq!(json!(outcome), printed.json());
     assert_eq!(json!(outcome)["rows"], json!({ "train": 90, "test": 30 }));
-    let bytes = |name| std::fs::read(sandbox.path(name)).unwrap();
-    assert_eq!(bytes("hosted.model"), bytes("printed.model"));
-    assert_eq!(outcome.notes.last().unwrap(), "saved the model as hosted.model");
+    assert_eq!(hosted, bytes());
+    assert_eq!(outcome.notes.last().unwrap(), "saved the model as t.model");
 }
 
 #[test]

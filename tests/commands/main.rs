@@ -4,6 +4,7 @@
 mod auto;
 mod awkward;
 mod clustering;
+mod diagnostics;
 mod explaining;
 mod guards;
 mod hosted;

@@ -15,7 +15,7 @@ id,town,price,sold on,paid
 ";
 
 fn query(flags: &[&str]) -> Value {
-    with_table(SALES).run_args(&[&["query", "t.csv", "--json"], flags].concat()).ok().json()
+    with_table(SALES).run_args(&[&["query", "t.csv", "--json"], flags].concat()).ok().result()
 }
 
 fn ids(flags: &[&str]) -> Vec<u64> {
@@ -47,7 +47,7 @@ fn conditions_compare_by_the_type_of_the_column_and_skip_gaps() {
 }
 
 #[test]
-fn sorting_is_stable_with_gaps_last() {
+fn sorting_is_stable_with_missing_values_last() {
     assert_eq!(ids(&["--sort", "price"]), [1, 4, 5, 2, 6, 3]);
     assert_eq!(ids(&["--sort", "price:desc"]), [2, 6, 5, 4, 1, 3]);
     assert_eq!(ids(&["--sort", "town", "--sort", "sold on:desc"]), [6, 2, 3, 1, 5, 4]);

@@ -3,14 +3,15 @@
 use std::io::Write;
 
 use flate2::{Compression, write::GzEncoder};
+use serde_json::Value;
 
 use crate::{flats, with_table};
 
 /// What `train` and then `predict` print for a file.
-fn results(content: &[u8]) -> [String; 2] {
+fn results(content: &[u8]) -> (Value, String) {
     let sandbox = with_table(content);
     let train = "train t.csv --target rent --set n_estimators=3 --save m --json";
-    [train, "predict m t.csv"].map(|call| sandbox.run(call).ok().stdout)
+    (sandbox.run(train).ok().result(), sandbox.run("predict m t.csv").ok().stdout)
 }
 
 fn each_line(text: &str, change: impl Fn(&str) -> String) -> String {

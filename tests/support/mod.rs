@@ -129,6 +129,14 @@ impl Outcome {
         serde_json::from_str(&self.stdout)
             .unwrap_or_else(|error| panic!("{error} in:\n{}{}", self.stdout, self.stderr))
     }
+
+    /// The JSON without its notes and warnings, which may differ where the result does not.
+    #[track_caller]
+    pub fn result(&self) -> Value {
+        let mut json = self.json();
+        json.as_object_mut().unwrap().retain(|key, _| key != "notes" && key != "warnings");
+        json
+    }
 }
 
 /// Whether a set (`sales`, `mnist` or `fashion-mnist`) is in a folder of `MLSHOP_DATA`.

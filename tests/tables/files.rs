@@ -31,10 +31,10 @@ fn with_row(row: &str) -> String {
 
 #[track_caller]
 fn assert_same_as_clean(variants: Vec<(impl AsRef<[u8]>, &str)>) {
-    let clean = describe(CLEAN, "").ok().json();
+    let clean = describe(CLEAN, "").ok().result();
     for (content, note) in variants {
         let text = String::from_utf8_lossy(content.as_ref()).into_owned();
-        assert_eq!(describe(content, "").fails(0, note).json(), clean, "{text}");
+        assert_eq!(describe(content, "").fails(0, note).result(), clean, "{text}");
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::support::{Sandbox, finish, has_data};
 
-const RECORDED: &str = include_str!("../../activities/figures.csv");
+const RECORDED: &str = include_str!("../../src/workshop/figures.csv");
 
 #[test]
 fn the_embedded_activities_give_the_books_figures() {

@@ -83,7 +83,7 @@ fn every_listed_activity_has_a_binary_and_recorded_figures() {
     for id in activities.iter().map(|entry| entry["activity"].as_str().unwrap()) {
         let mut binary = sandbox.command(&format!("activity-{}", id.replace('.', "-")));
         finish(binary.arg("--help")).ok().prints(&format!("Activity {id}"));
-        assert!(include_str!("../../activities/figures.csv").contains(&format!("\n{id},")));
+        assert!(include_str!("../../src/workshop/figures.csv").contains(&format!("\n{id},")));
     }
 }
 

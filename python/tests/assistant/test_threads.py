@@ -16,10 +16,10 @@ from services import PATIENCE, calls
 
 @pytest.fixture(scope="module")
 def postgres():
-    debian = max(Path("/usr/lib/postgresql").glob("*/bin"), default=None)
-    programs = debian or Path(shutil.which("initdb")).parent
+    initdb = shutil.which("initdb") or pytest.skip("it needs PostgreSQL's initdb")
+    programs = Path(initdb).parent
     # PostgreSQL refuses to run as root.
-    user = "postgres" if os.geteuid() == 0 else None
+    user = "nobody" if os.geteuid() == 0 else None
     with tempfile.TemporaryDirectory() as folder:
         if user:
             shutil.chown(folder, user)

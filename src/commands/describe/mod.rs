@@ -3,6 +3,13 @@
 mod summary;
 mod target;
 
+use mlshop_estimators::Result;
+use mlshop_estimators::wording::grouped;
+use mlshop_pipeline::Selection;
+use mlshop_reports as report;
+use mlshop_reports::plot::{Bars, Picture};
+use mlshop_reports::{Cell, Report};
+use mlshop_tables::{Column, ColumnType, Table};
 use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -11,13 +18,7 @@ use self::summary::Summary;
 use super::Request;
 use super::input::{self, Input};
 use super::views::short;
-use crate::Result;
 use crate::host::{Job, Out, Outcome};
-use crate::pipeline::Selection;
-use crate::plot::{Bars, Picture};
-use crate::report::{self, Cell, Report};
-use crate::table::{Column, ColumnType, Table};
-use crate::wording::grouped;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -3,10 +3,9 @@
 use std::borrow::Cow;
 use std::cmp::Reverse;
 
+use mlshop_tables::{Categories, Column, ColumnType};
 use serde::{Serialize, Serializer};
 use serde_json::json;
-
-use crate::table::{Categories, Column, ColumnType};
 
 /// The number of categories that are listed with their counts.
 pub const COMMONEST: usize = 4;

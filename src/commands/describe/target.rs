@@ -1,11 +1,11 @@
 //! What `--target` adds: how each column relates to the target.
 
+use mlshop_estimators::Result;
+use mlshop_pipeline::{Examples, Relation};
+use mlshop_reports::{Cell, Report, Table};
 use serde_json::{Value, json};
 
-use crate::Result;
-use crate::commands::views::{count_omitted, insight, short};
-use crate::pipeline::{Examples, Relation};
-use crate::report::{Cell, Report, Table};
+use crate::views::{count_omitted, insight, short};
 
 /// The columns on the page, and those of them that get a picture.
 const MOST_LISTED: usize = 40;

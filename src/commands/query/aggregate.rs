@@ -3,15 +3,14 @@
 use std::str::FromStr;
 
 use clap::ValueEnum;
+use mlshop_estimators::kernels::median;
+use mlshop_estimators::wording::quoted;
+use mlshop_estimators::{Error, Result};
+use mlshop_tables::{ColumnType, Table};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::series::Series;
-use crate::host::wrong_call;
-use crate::kernels::median;
-use crate::table::{ColumnType, Table};
-use crate::wording::quoted;
-use crate::{Error, Result};
 
 /// A function of a column's values that are not missing. Only `count` needs no column.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -40,7 +39,9 @@ impl FromStr for Aggregate {
     fn from_str(text: &str) -> Result<Self> {
         let (name, column) = text.split_once(':').map_or((text, None), |it| (it.0, Some(it.1)));
         let function = Function::from_str(name, true).map_err(|_| {
-            wrong_call("give count, distinct, sum, mean, median, std, min or max, as in mean:price")
+            Error::usage(
+                "give count, distinct, sum, mean, median, std, min or max, as in mean:price",
+            )
         })?;
         Ok(Self { function, column: column.map(String::from) })
     }
@@ -59,7 +60,7 @@ impl Aggregate {
         let name = format!("{:?}", self.function).to_lowercase();
         let Some(column) = &self.column else {
             if self.function != Function::Count {
-                return Err(wrong_call(format!("the aggregate `{name}` needs a column")));
+                return Err(Error::usage(format!("the aggregate `{name}` needs a column")));
             }
             let values = groups.iter().map(|group| group.len() as f64).collect();
             return Ok(Series { name, values, like: None });
@@ -73,7 +74,9 @@ impl Aggregate {
             | (_, ColumnType::Number | ColumnType::Boolean) => None,
             _ => {
                 let column = quoted(&source.name);
-                return Err(wrong_call(format!("`{name}` needs numbers, but {column} is {kind}")));
+                return Err(Error::usage(format!(
+                    "`{name}` needs numbers, but {column} is {kind}"
+                )));
             }
         };
         let reduce = |group: &&[usize]| {

@@ -3,14 +3,13 @@
 use std::cmp::Ordering;
 use std::str::FromStr;
 
+use mlshop_estimators::wording::quoted;
+use mlshop_estimators::{Error, Result};
+use mlshop_tables::{Cells, Column, ColumnType, Reader, Table, Values};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::commands::keywords;
-use crate::host::wrong_call;
-use crate::table::{Cells, Column, ColumnType, Reader, Table, Values};
-use crate::wording::quoted;
-use crate::{Error, Result};
+use crate::keywords;
 
 pub const HELP: &str = "Keep the rows that meet this condition (can be repeated): COL=VALUE, or \
     with != < <= > >=, 'COL in A,B', 'COL contains TEXT', 'COL is missing', 'COL is present'";
@@ -72,7 +71,7 @@ impl FromStr for Condition {
         let found = SIGNS.iter().filter_map(|&(sign, op)| Some((text.find(sign)?, sign, op)));
         let (at, sign, op) = found
             .min_by_key(|&(at, sign, op)| (op == Operator::In, sign.starts_with(' '), at))
-            .ok_or_else(|| wrong_call("write it like price>100 or 'city is missing'"))?;
+            .ok_or_else(|| Error::usage("write it like price>100 or 'city is missing'"))?;
         let values = text[at + sign.len()..].split(|it| op == Operator::In && it == ',');
         let value = values.map(str::trim).filter(|it| !it.is_empty()).map(String::from).collect();
         Ok(Self { column: text[..at].trim().into(), op, value })
@@ -123,7 +122,7 @@ impl Condition {
             (_, 1) => return Ok(()),
             _ => "one value; `in` takes several",
         };
-        Err(wrong_call(format!("the condition on {} needs {need}", quoted(column.name()))))
+        Err(Error::usage(format!("the condition on {} needs {need}", quoted(column.name()))))
     }
 
     fn holds(&self, order: Ordering) -> bool {
@@ -148,6 +147,6 @@ fn number(column: &Column, value: &str) -> Result<f64> {
     };
     let plain = value.parse::<f64>().ok().filter(|_| kind == ColumnType::Number);
     plain.or_else(as_cell).filter(|it| it.is_finite()).ok_or_else(|| {
-        wrong_call(format!("{} is no {kind}, as column {} needs", quoted(value), quoted(name)))
+        Error::usage(format!("{} is no {kind}, as column {} needs", quoted(value), quoted(name)))
     })
 }

@@ -7,6 +7,11 @@ mod series;
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use mlshop_estimators::wording::{grouped, quoted};
+use mlshop_estimators::{Error, Result, message};
+use mlshop_reports as report;
+use mlshop_reports::Report;
+use mlshop_tables::{Sheet, Table, names};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::{Map, Value};
@@ -16,11 +21,7 @@ use self::filter::Condition;
 use self::series::Series;
 use super::input::{self, Input};
 use super::{Request, flags, keywords, output};
-use crate::host::{Job, Outcome, wrong_call};
-use crate::report::{self, Report};
-use crate::table::{Sheet, Table, names};
-use crate::wording::{grouped, quoted};
-use crate::{Error, Result};
+use crate::host::{Job, Outcome};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -93,7 +94,9 @@ impl FromStr for SortKey {
 impl Request for Query {
     fn execute(self, job: &Job) -> Result<Outcome> {
         if self.summarises() && !self.select.is_empty() {
-            return Err(wrong_call("--select cannot go with --group-by or --aggregate"));
+            return Err(Error::usage(message!(
+                [select] " cannot go with " [group_by] " or " [aggregate]
+            )));
         }
         job.protect(&self.input.file);
         output::check(self.output.as_deref(), job)?;
@@ -161,7 +164,7 @@ impl Query {
             let series = aggregate.apply(table, &columns, &groups)?;
             if result.iter().any(|earlier| earlier.name == series.name) {
                 let name = quoted(&series.name);
-                return Err(wrong_call(format!("the result would have two columns {name}")));
+                return Err(Error::usage(format!("the result would have two columns {name}")));
             }
             result.push(series);
         }

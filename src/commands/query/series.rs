@@ -2,11 +2,11 @@
 
 use std::cmp::Ordering;
 
+use mlshop_reports::Cell;
+use mlshop_tables::{Column, ColumnType, Values};
 use serde_json::Value;
 
-use crate::commands::keywords;
-use crate::report::Cell;
-use crate::table::{Column, ColumnType, Values};
+use crate::keywords;
 
 /// Whole numbers below this are exact as floats.
 const MAX_EXACT: f64 = (1u64 << 53) as f64;

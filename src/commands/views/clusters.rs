@@ -1,12 +1,12 @@
 //! The result of `cluster`.
 
+use mlshop_estimators::wording::{counted, grouped};
+use mlshop_pipeline::{Clustering, Task, Typical};
+use mlshop_reports::plot::{Bars, Picture, Series};
+use mlshop_reports::{Cell, Report, Table};
 use serde_json::{Map, Value, json};
 
 use super::{by_name, count_omitted, model};
-use crate::pipeline::{Clustering, Task, Typical};
-use crate::plot::{Bars, Picture, Series};
-use crate::report::{Cell, Report, Table};
-use crate::wording::{counted, grouped};
 
 /// The page describes this many of the largest clusters, so many side by side.
 const MOST_SHOWN: usize = 20;

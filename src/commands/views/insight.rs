@@ -1,15 +1,17 @@
 //! What a model relies on, and the reasons for its predictions.
 
+use mlshop_estimators::inspection::Loss;
+use mlshop_estimators::wording::{counted, grouped, quoted};
+use mlshop_pipeline::{
+    Dependence, Explanation, PermutationImportance, Pipeline, RowShapValues, ShapValues,
+};
+use mlshop_reports::plot::{Bars, Picture, Series};
+use mlshop_reports::{Cell, Report, Table};
+use mlshop_tables::ColumnType;
 use ndarray::{ArrayView1, ArrayView2};
 use serde_json::{Map, Value, json};
 
 use super::by_name;
-use crate::inspection::Loss;
-use crate::pipeline::{Dependence, Explanation, Pipeline, Reason, Reasons, Reliance};
-use crate::plot::{Bars, Picture, Series};
-use crate::report::{Cell, Report, Table};
-use crate::table::ColumnType;
-use crate::wording::{counted, grouped, quoted};
 
 /// The most that the page shows: columns in a ranking, classes in a picture, explained rows, and
 /// columns for each of those.
@@ -34,8 +36,13 @@ pub fn leak_question(leaks: &[String], target: &str) -> Option<String> {
 }
 
 /// The `most` columns of highest permutation importance. `noun` is what the text calls a row.
-pub fn reliance(report: &mut Report, reliance: &Reliance, noun: &str, most: usize) {
-    let Reliance { loss, baseline, n_rows, increases, .. } = reliance;
+pub fn importance(
+    report: &mut Report,
+    importance: &PermutationImportance,
+    noun: &str,
+    most: usize,
+) {
+    let PermutationImportance { loss, baseline, n_rows, increases, .. } = importance;
     let shown = &increases[..increases.len().min(most)];
     let (title, cell) = (format!("Rise in {loss}"), common_format(shown.iter().map(|it| it.1)));
     let mut table = Table::new(["Column", &title]);
@@ -64,7 +71,7 @@ pub fn explanation(report: &mut Report, pipeline: &Pipeline, explanation: &Expla
     report.field("rows", ranking.n_rows).field("loss", ranking.loss);
     report.field("baseline_loss", ranking.baseline);
     report.field("importances", by_name(&ranking.increases));
-    reliance(report, ranking, "row", MOST_RANKED);
+    importance(report, ranking, "row", MOST_RANKED);
 
     let curve = |it: &Dependence| {
         let values =
@@ -121,9 +128,9 @@ fn partial_dependence(report: &mut Report, pipeline: &Pipeline, dependences: &[D
     }
 }
 
-pub fn reasons(report: &mut Report, names: &[String], reasons: &Reasons) {
-    let Reasons { scale, is_exact, rows, .. } = reasons;
-    let as_json = |row: &Reason| {
+pub fn reasons(report: &mut Report, names: &[String], reasons: &ShapValues) {
+    let ShapValues { scale, is_exact, rows, .. } = reasons;
+    let as_json = |row: &RowShapValues| {
         let contributions =
             by_name(&Vec::from_iter(names.iter().zip(row.contributions.iter().copied())));
         json!({
@@ -146,8 +153,8 @@ pub fn reasons(report: &mut Report, names: &[String], reasons: &Reasons) {
     }
 }
 
-fn reason(report: &mut Report, number: usize, names: &[String], row: &Reason) {
-    let Reason { prediction, class, base, contributions, values, .. } = row;
+fn reason(report: &mut Report, number: usize, names: &[String], row: &RowShapValues) {
+    let RowShapValues { prediction, class, base, contributions, values, .. } = row;
     let mut order = Vec::from_iter(0..names.len());
     order.sort_by(|&a, &b| contributions[b].abs().total_cmp(&contributions[a].abs()));
     let (shown, rest) = order.split_at(order.len().min(MOST_REASONS));
@@ -190,7 +197,7 @@ pub fn outputs_to_show(means: ArrayView2<'_, f64>, preferred: Option<usize>) -> 
 
 /// The places of the lowest and the highest value.
 pub fn extremes(values: ArrayView1<'_, f64>) -> [usize; 2] {
-    [-1.0, 1.0].map(|sign| crate::kernels::first_largest(&(&values * sign).to_vec()))
+    [-1.0, 1.0].map(|sign| mlshop_estimators::kernels::argmax(&(&values * sign).to_vec()))
 }
 
 /// For each label, a bar for each of the `outputs`.

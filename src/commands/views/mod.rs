@@ -7,10 +7,9 @@ pub mod ranking;
 pub mod scores;
 mod verdicts;
 
+use mlshop_estimators::wording::grouped;
+use mlshop_reports::Table;
 use serde_json::{Map, Value};
-
-use crate::report::Table;
-use crate::wording::grouped;
 
 /// Named numbers as a JSON object.
 fn by_name(values: &[(impl ToString, f64)]) -> Map<String, Value> {

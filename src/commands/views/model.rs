@@ -1,14 +1,13 @@
 //! What a model is, and what it has learned.
 
+use mlshop_estimators::wording::{counted, quoted, wrapped};
+use mlshop_pipeline::insight::{Formula, FormulaLink};
+use mlshop_pipeline::{Engine, Params, PermutationImportance, Pipeline, Scaling, Task, registry};
+use mlshop_reports::plot::{Bars, Picture, TreeNode};
+use mlshop_reports::{Cell, Report, Table};
 use serde_json::{Map, Value};
 
 use super::{by_name, count_omitted, insight, listed};
-use crate::pipeline::insight::{Formula, FormulaLink};
-use crate::pipeline::{Engine, Params, Pipeline, Reliance, Scaling, Task};
-use crate::plot::{Bars, Picture, TreeNode};
-use crate::registry;
-use crate::report::{Cell, Report, Table};
-use crate::wording::{counted, quoted, wrapped};
 
 /// The most columns in a list that is only a summary.
 pub const BRIEF: usize = 15;
@@ -55,7 +54,7 @@ pub fn settings(
     report.field("features", features.iter().map(AsRef::as_ref).collect::<Vec<_>>());
 
     let is_linfas =
-        registry::find(model, task, engine).is_ok_and(|it| it.engine() == Engine::Linfa);
+        registry::find(model, task.into(), engine).is_ok_and(|it| it.engine() == Engine::Linfa);
     report.fact("Model", format!("{model}{}", if is_linfas { ", on linfa" } else { "" }));
     let lines = wrapped(params.to_string().split(' '), |line, _| line.len() <= PARAMS_WIDTH);
     for (at, line) in lines.into_iter().enumerate() {
@@ -68,8 +67,13 @@ pub fn settings(
 }
 
 /// The importances and the coefficients, if the model has them. The page shows the `most` first,
-/// and prefers the `reliance` on test rows to the trees' own importances.
-pub fn learned(report: &mut Report, pipeline: &Pipeline, reliance: Option<&Reliance>, most: usize) {
+/// and prefers the `importance` on test rows to the trees' own importances.
+pub fn learned(
+    report: &mut Report,
+    pipeline: &Pipeline,
+    importance: Option<&PermutationImportance>,
+    most: usize,
+) {
     if let members @ [_, ..] = &pipeline.members()[..] {
         let fields = members
             .iter()
@@ -81,9 +85,9 @@ pub fn learned(report: &mut Report, pipeline: &Pipeline, reliance: Option<&Relia
     if let Some(importances) = &importances {
         report.field("importances", by_name(importances));
     }
-    if let Some(reliance) = reliance {
-        report.field("permutation_importances", by_name(&reliance.increases));
-        insight::reliance(report, reliance, "test row", most);
+    if let Some(importance) = importance {
+        report.field("permutation_importances", by_name(&importance.increases));
+        insight::importance(report, importance, "test row", most);
     } else if let Some(mut importances) = importances {
         importances.sort_by(|a, b| b.1.total_cmp(&a.1));
         let table =

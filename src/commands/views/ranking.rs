@@ -1,14 +1,15 @@
 //! The ranking of `compare` and `tune`.
 
+use mlshop_estimators::diagnostic::Topic;
+use mlshop_estimators::wording::{counted, grouped};
+use mlshop_pipeline::{Examples, Ranking, Scoring, Task, Trial};
+use mlshop_reports::plot::{Bars, Picture};
+use mlshop_reports::{Cell, Report, Table};
 use serde_json::json;
 
 use super::verdicts::USEFUL_AUC;
 use super::{by_name, count_omitted};
 use crate::host::Job;
-use crate::pipeline::{Examples, Ranking, Scoring, Task, Trial};
-use crate::plot::{Bars, Picture};
-use crate::report::{Cell, Report, Table};
-use crate::wording::{counted, grouped};
 
 const MOST_SHOWN: usize = 30;
 
@@ -52,10 +53,13 @@ pub fn report(
         report.paragraph(format!("No score for {}: {}.", skipped.label(vary), skipped.reason));
     }
     if !ranking.skipped.is_empty() {
-        job.warn(format_args!("no score for {} of the candidates", ranking.skipped.len()));
+        job.warn(
+            Topic::Skipped,
+            format!("no score for {} of the candidates", ranking.skipped.len()),
+        );
     }
 
-    let (title, labels) = (title(scoring), shown.iter().map(|it| it.label(vary)));
+    let (title, labels) = (scoring.title(), shown.iter().map(|it| it.label(vary)));
     let bars = Bars::new("", shown.iter().map(|it| as_shown(scoring, it.mean)));
     let bars = bars.errors(shown.iter().map(|it| it.std));
     let picture = Picture::horizontal_bars(format!("{title}, with its spread"), labels, [bars]);
@@ -111,7 +115,7 @@ fn verdict(ranking: &Ranking) -> Option<String> {
 }
 
 fn table(ranking: &Ranking, shown: &[Trial], what: &str, vary: &[&str]) -> Table {
-    let mut header: Vec<_> = ranking.baseline_means.iter().map(|it| title(it.0)).collect();
+    let mut header: Vec<_> = ranking.baseline_means.iter().map(|it| it.0.title()).collect();
     header.insert(1, "Spread");
     let mut table = Table::new([what].into_iter().chain(header));
     let row = |label: String, means: &[(Scoring, f64)], spread: Option<f64>| {
@@ -127,26 +131,6 @@ fn table(ranking: &Ranking, shown: &[Trial], what: &str, vary: &[&str]) -> Table
     count_omitted(&mut table, ranking.results.len(), shown.len());
     table.row(row("(baseline)".into(), &ranking.baseline_means, None));
     table
-}
-
-fn title(scoring: Scoring) -> &'static str {
-    match scoring {
-        Scoring::Accuracy => "Accuracy",
-        Scoring::BalancedAccuracy => "Balanced",
-        Scoring::RocAuc => "ROC AUC",
-        Scoring::AveragePrecision => "Avg precision",
-        Scoring::NegLogLoss => "Log loss",
-        Scoring::NegBrierScore => "Brier score",
-        Scoring::Precision => "Precision",
-        Scoring::Recall => "Recall",
-        Scoring::F1 => "F1",
-        Scoring::F1Macro => "Macro F1",
-        Scoring::F1Weighted => "Weighted F1",
-        Scoring::R2 => "R²",
-        Scoring::NegRootMeanSquaredError => "RMSE",
-        Scoring::NegMeanSquaredError => "MSE",
-        Scoring::NegMeanAbsoluteError => "MAE",
-    }
 }
 
 /// A `neg_` score is shown as the positive loss.

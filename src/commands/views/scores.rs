@@ -1,13 +1,13 @@
 //! A model's scores, set out so that a beginner reads them rightly.
 
+use mlshop_estimators::wording::{counted, quoted};
+use mlshop_pipeline::{Curves, Evaluation, Measure, Pipeline, Scores};
+use mlshop_reports::plot::{Picture, Series};
+use mlshop_reports::{Cell, Report, Table};
+use mlshop_tables::ColumnType;
 use serde_json::{Map, Value, json};
 
 use super::{count_omitted, verdicts};
-use crate::pipeline::{Curves, Evaluation, Measure, Pipeline, Scores};
-use crate::plot::{Picture, Series};
-use crate::report::{Cell, Report, Table};
-use crate::table::ColumnType;
-use crate::wording::{counted, quoted};
 
 /// With more classes, the page lists the commonest mistakes in place of the whole matrix.
 const MOST_IN_MATRIX: usize = 12;

@@ -1,8 +1,8 @@
 //! What a model's scores come to, and what to do about it.
 
-use crate::pipeline::{Evaluation, Measure, Pipeline};
-use crate::report::Cell;
-use crate::wording::{counted, quoted};
+use mlshop_estimators::wording::{counted, quoted};
+use mlshop_pipeline::{Evaluation, Measure, Pipeline};
+use mlshop_reports::Cell;
 
 /// A model overfits if it scores this much better on its training rows, beyond doubt,
 const GAP: f64 = 0.1;

@@ -17,7 +17,7 @@ pub(super) fn folds(count: usize) -> impl Iterator<Item = (Vec<usize>, Vec<usize
     (0..FOLDS).map(move |fold| (0..count).partition(|row| row % FOLDS != fold))
 }
 
-/// The values with mean 0 and a sum of squares of 1, and 0 for a gap; `None` if they are constant.
+/// The values with mean 0 and a sum of squares of 1, and 0 for a missing value; `None` if they are constant.
 pub(super) fn normalised(values: &[f64]) -> Option<Vec<f64>> {
     let present = || values.iter().filter(|value| !value.is_nan());
     let (first, largest) = (*present().next()?, present().fold(0.0, |most, it| it.abs().max(most)));

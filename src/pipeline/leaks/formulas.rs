@@ -1,13 +1,13 @@
 //! Targets that are a weighted sum of up to three columns, or by logarithms a product or a ratio.
 
+use mlshop_estimators::kernels::distance::dot;
+use mlshop_estimators::kernels::{argmax, parallel, vectorised};
+use mlshop_estimators::linear::LinearRegression;
+use mlshop_estimators::prelude::*;
+use mlshop_tables::Column;
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 
 use super::candidate::{Candidate, FEWEST_ROWS, folds, normalised};
-use crate::kernels::distance::dot;
-use crate::kernels::{first_largest, parallel, vectorised};
-use crate::linear::LinearRegression;
-use crate::prelude::*;
-use crate::table::Column;
 
 /// The rows on which all sets are compared.
 const SEARCH_ROWS: usize = 500;
@@ -26,7 +26,7 @@ pub(super) fn candidates(features: &[&Column], rows: &[usize], target: &[f64]) -
     let columns: Vec<(usize, Vec<f64>)> = features.iter().enumerate().filter_map(gather).collect();
     let mut found = best_sums(&columns, target, MOST_TERMS);
 
-    // A value that has no logarithm counts as a gap.
+    // A value that has no logarithm counts as a missing value.
     let logarithms = |values: &[f64]| -> Vec<f64> {
         values.iter().map(|&value| if value > 0.0 { value.ln() } else { f64::NAN }).collect()
     };
@@ -116,7 +116,7 @@ fn best_sets(with_target: &[f64], between: &[Vec<f64>]) -> Vec<Vec<usize>> {
             if vectorised!(all.filter(|(square, variance)| *square > needed * variance).count()) > 0
             {
                 let gains: Vec<f64> = gains.map(|(square, variance)| square / variance).collect();
-                let third = first_largest(&gains);
+                let third = argmax(&gains);
                 best[2] =
                     (explained + gains[third], vec![first, later + second, later + rest + third]);
             }
@@ -130,7 +130,7 @@ fn best_sets(with_target: &[f64], between: &[Vec<f64>]) -> Vec<Vec<usize>> {
     (0..3).filter_map(best_of_size).collect()
 }
 
-/// 1 − R² of a linear fit, on the rows without gaps if those are at least half.
+/// 1 − R² of a linear fit, on the rows without missing values if those are at least half.
 fn cross_validate(columns: &[&[f64]], target: &[f64]) -> Option<f64> {
     let is_whole = |&row: &usize| columns.iter().chain([&target]).all(|it| !it[row].is_nan());
     let rows: Vec<usize> = (0..target.len()).filter(is_whole).collect();

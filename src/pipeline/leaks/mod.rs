@@ -7,11 +7,12 @@ mod candidate;
 mod formulas;
 mod rules;
 
+use mlshop_estimators::Targets;
+use mlshop_tables::Column;
+
 use self::candidate::{FEWEST_ROWS, FOLDS, NEAR_PERFECT};
 use super::examples::Examples;
-use super::reliance::sample;
-use crate::Targets;
-use crate::table::Column;
+use super::importance::sample;
 
 const SAMPLE: usize = 2_000;
 
@@ -38,9 +39,8 @@ impl Examples {
             .collect();
         let numbers = match &targets {
             Targets::Values(values) => Some(values.clone()),
-            Targets::Indices(classes) => {
-                class_values.map(|values| classes.iter().map(|&class| values[class]).collect())
-            }
+            classes => class_values
+                .map(|values| classes.indices().iter().map(|&class| values[class]).collect()),
         };
         let mut found = rules::candidates(features, &rows, &targets);
         found.extend(numbers.iter().flat_map(|it| formulas::candidates(features, &rows, it)));

@@ -1,14 +1,14 @@
 //! Targets that a decision tree can read off up to three columns: a renamed category, a threshold,
-//! a curve, or a gap that is there only for one class.
+//! a curve, or a missing value that is there only for one class.
 
+use mlshop_estimators::kernels::parallel;
+use mlshop_estimators::prelude::*;
+use mlshop_estimators::tree::{DecisionTreeClassifier, DecisionTreeRegressor};
+use mlshop_estimators::{Fitted, Targets};
+use mlshop_tables::{Column, Values};
 use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
 
 use super::candidate::{Candidate, NEAR_PERFECT, folds, normalised};
-use crate::kernels::parallel;
-use crate::prelude::*;
-use crate::table::{Column, Values};
-use crate::tree::{DecisionTreeClassifier, DecisionTreeRegressor};
-use crate::{Fitted, Targets};
 
 /// The columns whose subsets are tried: those on which a tree of this depth relies most.
 const SHORTLIST: usize = 5;
@@ -66,7 +66,7 @@ pub(super) fn candidates(
     found
 }
 
-/// Each row's place among the distinct values, which fits an `f32`. Gaps come so far after
+/// Each row's place among the distinct values, which fits an `f32`. Missing values come so far after
 /// the others that a threshold before them is beyond every value.
 fn ranks(column: &Column, rows: &[usize]) -> Vec<f64> {
     let key = |&row: &usize| match column.values() {
@@ -116,8 +116,10 @@ impl Objective {
         ranks.iter().enumerate().for_each(|(row, &rank)| groups[rank as usize].push(row));
         let loss = |rows: &Vec<usize>| match self.targets.select(rows) {
             Targets::Values(values) => ArrayView1::from(&values).var(0.0) * rows.len() as f64,
-            Targets::Indices(classes) => {
-                (rows.len() - class_counts(classes).into_iter().max().unwrap_or(0)) as f64
+            classes => {
+                (rows.len()
+                    - class_counts(classes.indices().to_vec()).into_iter().max().unwrap_or(0))
+                    as f64
             }
         };
         groups.iter().filter(|rows| !rows.is_empty()).map(loss).sum::<f64>() / self.baseline
@@ -155,13 +157,13 @@ fn fit(
     depth: Option<usize>,
 ) -> Option<Box<dyn Fitted>> {
     Some(match targets {
-        Targets::Indices(classes) => {
-            let data = DatasetBase::new(features, ArrayView1::from(classes));
-            Box::new(DecisionTreeClassifier::params().max_depth(depth).fit(&data).ok()?)
-        }
         Targets::Values(values) => {
             let data = DatasetBase::new(features, ArrayView1::from(values));
             Box::new(DecisionTreeRegressor::params().max_depth(depth).fit(&data).ok()?)
+        }
+        classes => {
+            let data = DatasetBase::new(features, ArrayView1::from(classes.indices()));
+            Box::new(DecisionTreeClassifier::params().max_depth(depth).fit(&data).ok()?)
         }
     })
 }

@@ -5,13 +5,13 @@
 
 mod tfidf;
 
+use mlshop_estimators::estimator::{InnerFolds, Training};
+use mlshop_estimators::kernels::distance::dot;
+use mlshop_tables::Categories;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use self::tfidf::{Sparse, Vocabulary};
-use crate::estimator::{InnerFolds, Training};
-use crate::kernels::distance::dot;
-use crate::table::Categories;
 
 const MAX_TERMS: usize = 100_000;
 const MAX_COEFFICIENTS: usize = 1_000_000;
@@ -39,7 +39,7 @@ impl WordScores {
         self.scores.iter().map(|(label, _)| label.as_str()).chain(["length"])
     }
 
-    /// The features of each text, and then those of a gap.
+    /// The features of each text, and then those of a missing value.
     pub fn features(&self, texts: &[String]) -> Vec<f64> {
         let mut features = Vec::with_capacity((texts.len() + 1) * self.width());
         for (text, vector) in texts.iter().zip(self.vocabulary.vectors(texts)) {
@@ -71,8 +71,9 @@ pub(super) fn learn(
     let targets = targets(data);
     let most = MAX_TERMS.min(MAX_COEFFICIENTS / targets.len());
     let vocabulary = Vocabulary::learn(&sample, most);
-    let (distinct, gap) = (vocabulary.vectors(column.names()), Sparse::new());
-    let vectors: Vec<_> = rows.iter().map(|&row| distinct.get(code(row)).unwrap_or(&gap)).collect();
+    let (distinct, missing) = (vocabulary.vectors(column.names()), Sparse::new());
+    let vectors: Vec<_> =
+        rows.iter().map(|&row| distinct.get(code(row)).unwrap_or(&missing)).collect();
 
     let folds = InnerFolds::of(data, InnerFolds::USUAL, seed);
     let fit = |(label, target): (String, Vec<f64>)| {

@@ -1,0 +1,59 @@
+//! Small operations on lists: argmax, median, cumulative sums, and the order of a heap of splits.
+
+use std::cmp::Ordering;
+
+/// The index of the first of the largest, or 0 if there are none.
+pub fn argmax<T: PartialOrd>(values: &[T]) -> usize {
+    (1..values.len()).fold(0, |best, at| if values[at] > values[best] { at } else { best })
+}
+
+/// The median of one or more values, which it reorders.
+pub fn median(values: &mut [f64]) -> f64 {
+    let count = values.len();
+    let (below, &mut middle, _) = values.select_nth_unstable_by(count / 2, f64::total_cmp);
+    match count % 2 {
+        0 => below.iter().copied().fold(f64::MIN, f64::max).midpoint(middle),
+        _ => middle,
+    }
+}
+
+/// Linear interpolation from the nearer end, as in NumPy's quantiles.
+pub(crate) fn lerp(low: f64, high: f64, share: f64) -> f64 {
+    match high - low {
+        f64::INFINITY => low * (1.0 - share) + high * share,
+        range if share < 0.5 => low + range * share,
+        range => high - range * (1.0 - share),
+    }
+}
+
+pub(crate) fn cumulative_sum(values: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut total = 0.0;
+    let add = |value: f64| {
+        total += value;
+        total
+    };
+    values.map(add).collect()
+}
+
+/// An entry of the heap of a tree that grows best first. Only the gain is compared.
+pub(crate) struct ByGain<T>(pub(crate) f64, pub(crate) T);
+
+impl<T> Ord for ByGain<T> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.0.total_cmp(&other.0)
+    }
+}
+
+impl<T> PartialOrd for ByGain<T> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<T> PartialEq for ByGain<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl<T> Eq for ByGain<T> {}

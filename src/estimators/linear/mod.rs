@@ -1,0 +1,28 @@
+//! Linear models: least squares and its penalised forms, and generalised linear models.
+//!
+//! All take sample weights, work in `f64`, and converge whatever the columns' units.
+
+mod elastic_net;
+#[doc(hidden)]
+pub mod family;
+mod glm;
+#[doc(hidden)]
+pub mod least_squares;
+mod logistic;
+mod ordinary;
+mod polynomial;
+mod predictor;
+mod ridge;
+mod sample;
+mod tweedie;
+
+pub use elastic_net::{
+    ElasticNet, ElasticNetParams, ElasticNetValidParams, Lasso, LassoParams, LassoValidParams,
+};
+pub use logistic::{LogisticRegression, LogisticRegressionParams, LogisticRegressionValidParams};
+pub use ordinary::{LinearRegression, LinearRegressionParams, LinearRegressionValidParams};
+pub use polynomial::{
+    PolynomialRegression, PolynomialRegressionParams, PolynomialRegressionValidParams,
+};
+pub use ridge::{Ridge, RidgeParams, RidgeValidParams};
+pub use tweedie::{Link, TweedieRegressor, TweedieRegressorParams, TweedieRegressorValidParams};

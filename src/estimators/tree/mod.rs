@@ -1,0 +1,29 @@
+//! Decision trees, and the fitted [`Tree`] that [forests](crate::ensemble) are made of too.
+
+mod decision;
+mod export;
+mod flat;
+pub(crate) mod glue;
+mod grow;
+mod key;
+mod leaves;
+mod model;
+mod node;
+mod numbers;
+pub(crate) mod params;
+mod predict;
+mod sampling;
+mod saved;
+mod structure;
+
+pub use decision::{
+    DecisionTreeClassifier, DecisionTreeClassifierParams, DecisionTreeClassifierValidParams,
+    DecisionTreeRegressor, DecisionTreeRegressorParams, DecisionTreeRegressorValidParams,
+};
+pub use export::Export;
+pub(crate) use grow::{Seeds, next_seed};
+pub(crate) use model::Model;
+pub use node::{Node, Split, Tree};
+pub use params::{Criterion, MaxFeatures, SampleCount};
+pub(crate) use predict::{RowSet, VotingTrees};
+pub(crate) use sampling::Sampling;

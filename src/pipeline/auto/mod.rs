@@ -1,0 +1,53 @@
+//! `auto`: one model for people who do not want to choose.
+//!
+//! Each of the [`candidates`] is fitted on inner folds, on the [`transform`] of the features that suits
+//! it, and stops early on the fold that it does not see. Greedy [`selection`] on those folds'
+//! predictions gives the weights of the [`Blend`], in which a member is the mean of its fits.
+
+mod blend;
+mod candidates;
+mod fit;
+pub(crate) mod learner;
+mod pairs;
+mod schedule;
+mod selection;
+mod splits;
+pub(crate) mod transform;
+
+use mlshop_estimators::Result;
+use mlshop_estimators::estimator::{
+    Estimator, Features, Tags, Task, TextEncoding, Training, params,
+};
+
+pub(crate) use self::blend::Blend;
+
+macro_rules! auto {
+    ($params:ident, $task:expr) => {
+        params! {
+            $params {
+                /// The seed of the folds and of the members.
+                random_state: u32 = 0;
+            }
+        }
+
+        impl Estimator for $params {
+            type Model = Blend;
+            const TAGS: Tags = Tags {
+                task: $task,
+                features: Features::FiniteOrMissing,
+                takes_weights: true,
+                text: TextEncoding::Native,
+                needs_scaling: false,
+                is_blend: true,
+                ..Tags::CLASSIFIER
+            };
+
+            fn learn(&self, data: Training<'_>) -> Result<Blend> {
+                fit::fit(data, self.random_state)
+            }
+        }
+    };
+}
+
+auto!(ClassifierParams, Task::Classification);
+auto!(RegressorParams, Task::Regression);

@@ -1,0 +1,61 @@
+//! The registry, features, `auto`, the model file and ONNX. The `mlshop` crate exports and
+//! introduces the public part, as `pipeline`.
+
+mod auto;
+mod cells;
+mod clustering;
+mod configured;
+mod conformal;
+mod cross_validation;
+mod curves;
+mod encoder;
+pub(crate) mod encoding;
+mod engines;
+mod examples;
+mod fitted;
+mod grids;
+mod importance;
+pub mod insight;
+mod leaks;
+pub mod onnx;
+mod predict;
+pub(crate) mod prepare;
+mod profile;
+mod ranking;
+mod recipe;
+pub mod registry;
+mod relations;
+mod roles;
+pub(crate) mod scaler;
+mod scores;
+mod scoring;
+mod shap;
+mod splits;
+mod target;
+mod task;
+mod train;
+mod training_stats;
+mod words;
+
+pub use clustering::Clustering;
+pub use curves::Curves;
+pub use examples::{Examples, Selection};
+pub use fitted::Pipeline;
+pub use importance::{Dependence, Explanation, FEWEST_TO_SHUFFLE, PermutationImportance};
+pub use insight::Input;
+pub use mlshop_estimators::estimator::Parameter;
+pub use mlshop_estimators::estimator::settings::Params;
+pub use predict::Predictions;
+pub use profile::Typical;
+pub use ranking::{Ranking, Search, Skipped, Trial};
+pub use recipe::{Event, Log, Recipe, ScoredFits, models, parameters};
+pub use relations::Relation;
+pub use roles::FeatureSet;
+pub use scaler::Scaling;
+pub use scores::{Evaluation, Measure, Scores};
+pub use scoring::Scoring;
+pub use shap::{RowShapValues, ShapValues};
+pub use task::Task;
+pub use train::Trained;
+
+pub use crate::engines::Engine;

@@ -1,0 +1,104 @@
+//! The text view. A new block or line only appends to it, so a page can be printed as it grows.
+
+use mlshop_estimators::wording::{self, printable};
+use unicode_width::UnicodeWidthStr;
+
+use super::{Block, Report, Table};
+
+/// The columns at which paragraphs wrap.
+pub const PAGE_WIDTH: usize = 80;
+const INDENT: &str = "  ";
+
+/// How headings and strong cells stand out.
+#[derive(Clone, Copy)]
+pub enum Emphasis {
+    /// Not at all.
+    None,
+    /// By the terminal's bold type.
+    Bold,
+}
+
+impl Emphasis {
+    fn apply(self, text: &str) -> String {
+        match self {
+            Self::None => text.to_owned(),
+            Self::Bold => format!("{0}{text}{0:#}", anstyle::Style::new().bold()),
+        }
+    }
+}
+
+/// The report as text for a terminal.
+pub fn render(report: &Report, emphasis: Emphasis) -> String {
+    let mut lines = underlined(&report.title, "=", emphasis);
+    for block in &report.blocks {
+        let more = match block {
+            Block::Heading(text) => underlined(text, "-", emphasis),
+            Block::Paragraph(text) | Block::Verdict(text) | Block::Link { text, .. } => {
+                wrapped(text)
+            }
+            Block::Lines(lines) => lines.iter().map(|line| indented(&printable(line))).collect(),
+            Block::Facts(facts) => aligned_facts(facts),
+            Block::Table(table) => aligned_table(table, emphasis),
+            Block::Picture { .. } => continue,
+        };
+        lines.push(String::new());
+        lines.extend(more);
+    }
+    lines.join("\n") + "\n"
+}
+
+fn underlined(text: &str, rule: &str, emphasis: Emphasis) -> Vec<String> {
+    let text = printable(text);
+    vec![emphasis.apply(&text), rule.repeat(text.width().min(PAGE_WIDTH))]
+}
+
+fn indented(line: &str) -> String {
+    format!("{INDENT}{line}").trim_end().to_owned()
+}
+
+fn wrapped(text: &str) -> Vec<String> {
+    wording::wrapped(printable(text).split(' '), |line, _| line.width() <= PAGE_WIDTH)
+}
+
+fn padding(text: &str, width: usize) -> String {
+    " ".repeat(width.saturating_sub(text.width()))
+}
+
+fn aligned_facts(facts: &[(String, String)]) -> Vec<String> {
+    let width = facts.iter().map(|(label, _)| printable(label).width()).max().unwrap_or(0);
+    let line = |(label, value): &(String, String)| {
+        let label = printable(label);
+        indented(&format!("{label}{}  {}", padding(&label, width), printable(value)))
+    };
+    facts.iter().map(line).collect()
+}
+
+fn aligned_table(table: &Table, emphasis: Emphasis) -> Vec<String> {
+    let numeric = table.numeric_columns();
+    let width = |column: usize| {
+        let cells = table.rows.iter().map(|row| &row[column].text);
+        cells.chain([&table.header[column]]).map(|text| printable(text).width()).fold(0, usize::max)
+    };
+    // One enormous cell spills over its column, and does not pad every other row to its width.
+    let widths: Vec<usize> =
+        (0..numeric.len()).map(|column| width(column).min(PAGE_WIDTH)).collect();
+    let line = |cells: &mut dyn Iterator<Item = (&String, bool)>| {
+        let aligned = cells.enumerate().map(|(column, (text, strong))| {
+            let text = printable(text);
+            let padding = padding(&text, widths[column]);
+            let text = if strong { emphasis.apply(&text) } else { text.into_owned() };
+            if numeric[column] { padding + &text } else { text + &padding }
+        });
+        indented(&aligned.collect::<Vec<_>>().join("  "))
+    };
+
+    let rules: Vec<String> = widths.iter().map(|&width| "─".repeat(width)).collect();
+    let mut lines = table.caption.as_deref().map(wrapped).unwrap_or_default();
+    for texts in [&table.header, &rules] {
+        lines.push(line(&mut texts.iter().map(|text| (text, false))));
+    }
+    for row in &table.rows {
+        lines.push(line(&mut row.iter().map(|cell| (&cell.text, cell.strong))));
+    }
+    lines
+}

@@ -1,0 +1,270 @@
+//! Parquet files, a column at a time and with their declared types.
+
+use std::thread;
+
+use bytes::Bytes;
+use mlshop_estimators::wording::quoted;
+use mlshop_estimators::{Error, Result};
+use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type as Physical};
+use parquet::column::reader::get_typed_column_reader;
+use parquet::data_type::{
+    BoolType, ByteArrayType, DataType, DoubleType, FixedLenByteArrayType, FloatType, Int32Type,
+    Int64Type, Int96Type,
+};
+use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::schema::types::ColumnDescriptor;
+
+use crate::cells::{Cells, Storage, Strings};
+use crate::limits::{Budget, MAX_DEPTH};
+use crate::source::Source;
+use crate::{Note, names};
+
+const BATCH: usize = 1 << 13;
+/// The most bytes that the description of the columns may take.
+const MAX_FOOTER: usize = 64 << 20;
+
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    let cause = quoted(cause.to_string().trim_start_matches("Parquet error: "));
+    Error::data(format!(
+        "the Parquet file is cut off, damaged or in a form that cannot be read: {cause}"
+    ))
+}
+
+pub(super) fn read(bytes: Vec<u8>, budget: Budget, notes: &mut Vec<Note>) -> Result<Source> {
+    let footer = match bytes.last_chunk() {
+        Some(&[a, b, c, d, b'P', b'A', b'R', b'1']) => u32::from_le_bytes([a, b, c, d]) as usize,
+        _ => return Err(damaged("it has no footer")),
+    };
+    if footer > MAX_FOOTER.min(bytes.len()) {
+        return Err(damaged("its footer is too long"));
+    }
+    // The crate follows nested groups by recursion, and may panic on a damaged page. A thread
+    // contains the second, and has a stack for the deepest schema that the footer could hold.
+    let worker = thread::Builder::new().stack_size((4 << 20) + (footer << 8).min(1 << 30));
+    thread::scope(|scope| {
+        let work = worker.spawn_scoped(scope, || table(bytes.into(), budget, notes))?;
+        work.join().unwrap_or_else(|_| Err(damaged("a page makes no sense")))
+    })
+}
+
+fn table(bytes: Bytes, budget: Budget, notes: &mut Vec<Note>) -> Result<Source> {
+    let file = SerializedFileReader::new(bytes).map_err(damaged)?;
+    let (schema, groups) =
+        (file.metadata().file_metadata().schema_descr(), file.metadata().row_groups());
+    let total = |sizes: &mut dyn Iterator<Item = i64>| {
+        sizes.fold(0_usize, |sum, size| sum.saturating_add(size.try_into().unwrap_or(usize::MAX)))
+    };
+    budget.allow_cells(
+        total(&mut groups.iter().map(|group| group.num_rows())),
+        schema.num_columns(),
+    )?;
+    budget.allow(total(
+        &mut groups.iter().flat_map(|group| group.columns()).map(|it| it.uncompressed_size()),
+    ))?;
+
+    let mut chunks = groups.iter().flat_map(|group| group.columns());
+    if chunks.any(|it| {
+        it.dictionary_page_offset().unwrap_or(it.data_page_offset()).min(it.compressed_size()) < 0
+    }) {
+        return Err(damaged("a column has a negative offset or length"));
+    }
+
+    let (mut columns, mut left_out, mut bytes) = (Vec::new(), Vec::new(), 0);
+    for (index, descriptor) in schema.columns().iter().enumerate() {
+        let path = descriptor.path().parts();
+        if path.len() > MAX_DEPTH {
+            return Err(Error::limit(format!(
+                "columns are nested past the limit of {MAX_DEPTH} levels"
+            )));
+        }
+        let mut column = Column { file: &file, index, descriptor, budget, bytes: &mut bytes };
+        let is_flat = path.len() == 1 && descriptor.max_rep_level() == 0;
+        match if is_flat { column.cells()? } else { None } {
+            Some(cells) => columns.push((path[0].clone(), cells)),
+            None => left_out.push(&path[0]),
+        }
+    }
+    left_out.dedup();
+    notes.extend(names::unreadable_columns(&left_out));
+    // Where pandas keeps an index that has no name.
+    let row_names = columns.iter().position(|(name, _)| name == "__index_level_0__");
+    Ok(Source { row_names, ..Source::of_columns(columns, notes)? })
+}
+
+struct Column<'a> {
+    file: &'a SerializedFileReader<Bytes>,
+    index: usize,
+    descriptor: &'a ColumnDescriptor,
+    budget: Budget,
+    /// The text in all columns so far, which a dictionary may repeat without end.
+    bytes: &'a mut usize,
+}
+
+impl Column<'_> {
+    /// `None` if its values are neither numbers, dates nor text.
+    fn cells(&mut self) -> Result<Option<Cells>> {
+        let (converted, logical) =
+            (self.descriptor.converted_type(), self.descriptor.logical_type_ref());
+        let scale = self.descriptor.type_scale();
+        let decimal = |bytes: &[u8]| decimal(unscaled(bytes), scale);
+        let is_decimal = converted == ConvertedType::DECIMAL;
+        Ok(Some(match self.descriptor.physical_type() {
+            Physical::BOOLEAN => Cells::booleans(self.values::<BoolType, _>(|&value| value)?),
+            // By way of its digits, so that 0.1 is the 0.1 of the same table in CSV.
+            Physical::FLOAT => {
+                numbers(self.values::<FloatType, _>(|value| {
+                    value.to_string().parse().unwrap_or(f64::NAN)
+                })?)
+            }
+            Physical::DOUBLE => numbers(self.values::<DoubleType, _>(|&value| value)?),
+            Physical::INT32 if converted == ConvertedType::UINT_32 => {
+                numbers(self.values::<Int32Type, _>(|value| value.cast_unsigned().into())?)
+            }
+            Physical::INT32 => self.integers(self.values::<Int32Type, _>(|&value| value.into())?),
+            Physical::INT64 => self.integers(self.values::<Int64Type, _>(|&value| value)?),
+            Physical::INT96 => {
+                dates(self.values::<Int96Type, _>(|value| value.to_micros())?, 1_000_000)
+            }
+            Physical::BYTE_ARRAY if is_decimal => {
+                numbers(self.values::<ByteArrayType, _>(|value| decimal(value.data()))?)
+            }
+            Physical::FIXED_LEN_BYTE_ARRAY if is_decimal => {
+                numbers(self.values::<FixedLenByteArrayType, _>(|value| decimal(value.data()))?)
+            }
+            Physical::FIXED_LEN_BYTE_ARRAY if logical == Some(&LogicalType::Uuid) => {
+                let hex = self.values::<FixedLenByteArrayType, _>(|id| {
+                    format!("{:032x}", unscaled(id.data()).unwrap_or(0))
+                })?;
+                Cells::categories(hex)
+            }
+            Physical::FIXED_LEN_BYTE_ARRAY => return Ok(None),
+            Physical::BYTE_ARRAY => return self.text(),
+        }))
+    }
+
+    fn integers(&self, values: Vec<Option<i64>>) -> Cells {
+        let ticks = |unit: &TimeUnit| match unit {
+            TimeUnit::MILLIS => 1_000,
+            TimeUnit::MICROS => 1_000_000,
+            TimeUnit::NANOS => 1_000_000_000,
+        };
+        let times = |ticks: i64| {
+            let clock = |time: i64| {
+                let (minutes, seconds) =
+                    (time / ticks / 60, (time % (ticks * 60)) as f64 / ticks as f64);
+                format!(
+                    "{:02}:{:02}:{}{seconds}",
+                    minutes / 60,
+                    minutes % 60,
+                    if seconds < 10.0 { "0" } else { "" }
+                )
+            };
+            Cells::strings(values.iter().map(|time| time.map(clock)))
+        };
+        let each = |value: &dyn Fn(i64) -> f64| {
+            Vec::from_iter(values.iter().map(|it| it.map_or(f64::NAN, value)))
+        };
+        match (self.descriptor.logical_type_ref(), self.descriptor.converted_type()) {
+            (Some(LogicalType::Timestamp(stamp)), _) => dates(values, ticks(&stamp.unit)),
+            (Some(LogicalType::Time(time)), _) => times(ticks(&time.unit)),
+            (_, ConvertedType::TIMESTAMP_MILLIS) => dates(values, 1_000),
+            (_, ConvertedType::TIMESTAMP_MICROS) => dates(values, 1_000_000),
+            (_, ConvertedType::TIME_MILLIS) => times(1_000),
+            (_, ConvertedType::TIME_MICROS) => times(1_000_000),
+            (_, ConvertedType::DATE) => Cells::dates(each(&|days| days as f64)),
+            (_, ConvertedType::DECIMAL) => Cells::numbers(each(&|value| {
+                decimal(Some(value.into()), self.descriptor.type_scale())
+            })),
+            (_, converted)
+                if values.iter().flatten().any(|value| value.unsigned_abs() >> 53 > 0)
+                    || converted == ConvertedType::UINT_64 =>
+            {
+                // As digits, so that codes too long for a float can still be read as text.
+                let digits = |value: i64| match converted {
+                    ConvertedType::UINT_64 => value.cast_unsigned().to_string(),
+                    _ => value.to_string(),
+                };
+                Cells::strings(values.iter().map(|value| value.map(digits)))
+            }
+            _ => Cells::numbers(each(&|value| value as f64)),
+        }
+    }
+
+    fn text(&mut self) -> Result<Option<Cells>> {
+        let (mut strings, mut is_text, mut bytes) = (Strings::default(), true, *self.bytes);
+        self.for_each::<ByteArrayType>(&mut |value| {
+            let text = value.map_or(Ok(""), |value| str::from_utf8(value.data()));
+            is_text &= text.is_ok();
+            bytes += value.map_or(0, |value| value.len());
+            strings.push(text.unwrap_or_default());
+            self.budget.allow(bytes)
+        })?;
+        *self.bytes = bytes;
+        Ok(is_text.then_some(Cells(Storage::Text(strings))))
+    }
+
+    fn values<T: DataType, V>(&self, convert: impl Fn(&T::T) -> V) -> Result<Vec<Option<V>>> {
+        let mut values = Vec::new();
+        self.for_each::<T>(&mut |value| {
+            values.push(value.map(&convert));
+            Ok(())
+        })?;
+        Ok(values)
+    }
+
+    /// Visits exactly as many values as the file says that it has rows.
+    fn for_each<T: DataType>(
+        &self,
+        visit: &mut dyn FnMut(Option<&T::T>) -> Result<()>,
+    ) -> Result<()> {
+        let (mut levels, mut values) = (Vec::new(), Vec::new());
+        for group in 0..self.file.num_row_groups() {
+            let group = self.file.get_row_group(group).map_err(damaged)?;
+            let mut reader =
+                get_typed_column_reader::<T>(group.get_column_reader(self.index).map_err(damaged)?);
+            let mut left = group.metadata().num_rows() as usize;
+            while left > 0 {
+                levels.clear();
+                values.clear();
+                let read =
+                    reader.read_records(left.min(BATCH), Some(&mut levels), None, &mut values);
+                let (count @ 1.., ..) = read.map_err(damaged)? else {
+                    return Err(damaged("a column has too few values"));
+                };
+                let mut present = values.iter();
+                for row in 0..count {
+                    visit(if levels.get(row) == Some(&0) { None } else { present.next() })?;
+                }
+                left = left.saturating_sub(count);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn numbers(values: Vec<Option<f64>>) -> Cells {
+    Cells::numbers(Vec::from_iter(values.into_iter().map(|value| value.unwrap_or(f64::NAN))))
+}
+
+/// Time stamps in `ticks` a second since 1970.
+fn dates(stamps: Vec<Option<i64>>, ticks: i64) -> Cells {
+    let day = ticks * 86_400;
+    let days = |stamp: i64| {
+        stamp.div_euclid(day) as f64 + stamp.rem_euclid(day) as f64 / ticks as f64 / 86_400.0
+    };
+    Cells::dates(Vec::from_iter(stamps.into_iter().map(|stamp| stamp.map_or(f64::NAN, days))))
+}
+
+/// The nearest float to `unscaled` × 10^-`scale`. Digits past 128 bits count as infinite.
+fn decimal(unscaled: Option<i128>, scale: i32) -> f64 {
+    let value = unscaled.and_then(|digits| format!("{digits}e-{}", scale.max(0)).parse().ok());
+    value.unwrap_or(f64::INFINITY)
+}
+
+/// A big-endian integer in two's complement.
+fn unscaled(bytes: &[u8]) -> Option<i128> {
+    let (first, rest) = bytes.split_first()?;
+    rest.iter().try_fold(first.cast_signed().into(), |value: i128, &byte| {
+        value.checked_mul(256)?.checked_add(byte.into())
+    })
+}

@@ -1,0 +1,140 @@
+//! The named cells of a table, whatever format they came from.
+
+use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use mlshop_estimators::diagnostic::Topic;
+use mlshop_estimators::wording::{list, quoted};
+use mlshop_estimators::{Error, Result};
+
+use super::cells::Cells;
+use super::file::{Csv, Parsed};
+use super::spelling;
+use crate::Note;
+
+pub(super) struct Source {
+    pub names: Vec<String>,
+    pub body: Body,
+    pub origin: Origin,
+    /// The column that only names the rows.
+    pub row_names: Option<usize>,
+    /// Whether the format has numbers of its own, so that `1.234` is never a thousand.
+    pub has_typed_numbers: bool,
+}
+
+pub(super) enum Body {
+    Csv(Csv),
+    Columns(Vec<Cells>),
+}
+
+impl Source {
+    pub fn of_csv(parsed: Parsed, notes: &mut Vec<Note>) -> Self {
+        let Parsed { csv, names, lines, has_row_names } = parsed;
+        Self {
+            names: distinct(names, notes),
+            body: Body::Csv(csv),
+            origin: Origin { name: None, n_rows: lines.len(), lines },
+            row_names: has_row_names.then_some(0),
+            has_typed_numbers: false,
+        }
+    }
+
+    pub fn of_columns(columns: Vec<(String, Cells)>, notes: &mut Vec<Note>) -> Result<Self> {
+        let n_rows = columns.first().map_or(0, |(_, cells)| cells.len());
+        if let Some((name, cells)) = columns.iter().find(|(_, cells)| cells.len() != n_rows) {
+            let (name, count) = (quoted(name), cells.len());
+            return Err(Error::data(format!(
+                "column {name} has {count} rows, and the first {n_rows}"
+            )));
+        }
+        if n_rows == 0 {
+            return Err(Error::data("the table has no rows or no columns"));
+        }
+        let (names, columns) = columns.into_iter().unzip();
+        Ok(Self {
+            names: distinct(names, notes),
+            body: Body::Columns(columns),
+            origin: Origin { name: None, n_rows, lines: [].into() },
+            row_names: None,
+            has_typed_numbers: false,
+        })
+    }
+
+    pub fn row(&self, row: usize) -> Box<dyn Iterator<Item = Cow<'_, str>> + '_> {
+        match &self.body {
+            Body::Csv(csv) => Box::new(csv.row(row)),
+            Body::Columns(columns) => Box::new(columns.iter().map(move |cells| cells.get(row))),
+        }
+    }
+
+    pub fn cell(&self, row: usize, column: usize) -> Option<Cow<'_, str>> {
+        match &self.body {
+            Body::Csv(csv) => csv.row(row).nth(column),
+            Body::Columns(columns) => Some(columns.get(column)?.get(row)),
+        }
+    }
+
+    /// Whether a cell is quoted, in a file that does not simply quote everything.
+    pub fn is_quoted_as_text(&self, row: usize, column: usize) -> bool {
+        let Body::Csv(csv) = &self.body else { return false };
+        csv.quotes(row).nth(column) == Some(true) && csv.quotes(row).any(|is_quoted| !is_quoted)
+    }
+
+    /// The delimiter, as a hint at the decimal mark.
+    pub fn delimiter(&self) -> u8 {
+        if let Body::Csv(csv) = &self.body { csv.dialect.delimiter } else { b',' }
+    }
+}
+
+/// A distinct name for each column. A name that comes again is numbered, as pandas does it.
+fn distinct(names: Vec<String>, notes: &mut Vec<Note>) -> Vec<String> {
+    let tidy = |(name, position): (&String, usize)| match spelling::tidy(name) {
+        name if name.is_empty() => format!("column_{position}"),
+        name => name.into_owned(),
+    };
+    let mut names: Vec<String> = names.iter().zip(1..).map(tidy).collect();
+    let taken: HashSet<String> = names.iter().cloned().collect();
+    if taken.len() == names.len() {
+        return names;
+    }
+    let (mut copies, mut renamed) = (HashMap::new(), Vec::new());
+    for name in &mut names {
+        let copy = copies.entry(name.clone()).and_modify(|copy| *copy += 1).or_insert(0_usize);
+        if *copy > 0 {
+            while taken.contains(&format!("{name}.{copy}")) {
+                *copy += 1;
+            }
+            *name = format!("{name}.{copy}");
+            renamed.push(name.clone());
+        }
+    }
+    notes.push(
+        Topic::ColumnsRenamed
+            .note(format!("columns that repeat a name are renamed: {}", list(renamed, 4))),
+    );
+    names
+}
+
+/// Where the rows of a table came from.
+#[derive(Clone, Debug)]
+pub(super) struct Origin {
+    /// The file's name, if there is a file.
+    pub name: Option<String>,
+    pub n_rows: usize,
+    /// The line on which each row starts; empty if the format has no lines.
+    pub lines: Arc<[u32]>,
+}
+
+impl Origin {
+    pub fn place(&self, row: usize) -> String {
+        self.lines.get(row).map_or_else(|| format!("row {row}"), |line| format!("line {line}"))
+    }
+
+    pub fn in_file(&self, error: Error) -> Error {
+        match &self.name {
+            Some(name) => error.context(name),
+            None => error,
+        }
+    }
+}
