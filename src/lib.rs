@@ -164,8 +164,9 @@ pub mod commands {
     //! ```
 
     pub use mlshop_commands::{
-        Access, Cluster, Compare, Describe, Evaluate, Event, Explain, Export, Extra, Host, Inspect,
-        Outcome, Phase, Predict, Query, Request, Silent, Source, Train, Tune, in_keywords,
+        Access, Cluster, Compare, Describe, Drift, Evaluate, Event, Explain, Export, Extra, Host,
+        Inspect, Outcome, Outliers, Phase, Predict, Query, Request, Silent, Source, Train, Tune,
+        in_keywords,
     };
     pub use mlshop_workshop::commands::{Check, Run};
 }

@@ -36,8 +36,12 @@ def columns(frame: Any) -> Columns:
 def _of_series(series: Any) -> Column:
     name, dtype = str(series.name), series.dtype
     if dtype == nw.Datetime:
-        # The hour on the local clock is the one that patterns follow.
-        return of_array(name, series.dt.replace_time_zone(None).to_numpy())
+        local = of_array(name, series.dt.replace_time_zone(None).to_numpy())
+        if dtype.time_zone is None:
+            return local
+        utc = series.dt.convert_time_zone("UTC").dt.replace_time_zone(None).to_numpy()
+        both = np.column_stack([local[2], (utc - EPOCH) / DAY])
+        return name, f"dates in {dtype.time_zone}", both
     if dtype == nw.Duration:
         return of_array(name, series.to_numpy())
     if dtype.is_numeric():

@@ -30,7 +30,7 @@ class Model:
 
     @property
     def task(self) -> str:
-        """`classification`, `regression` or `clustering`."""
+        """`classification`, `regression`, `clustering` or `outlier_detection`."""
         return self._pipeline.task
 
     @property
@@ -65,6 +65,8 @@ class Model:
         return run("predict", table, options, self, page=False)[key]
 
     def _typed(self, answers: Any) -> Array:
+        if self.task == "outlier_detection":
+            return np.array(answers, dtype=float)
         match self._pipeline.target_type:
             case "date":
                 return np.array(answers, dtype="datetime64[s]")
@@ -195,9 +197,11 @@ def run(
     outcome = _jobs.run(
         lambda job: _native.command(job, *request, page, scores), n_jobs
     )
-    for warning in outcome.warnings:
+    result = Result(outcome)
+    left_out = (it for it in result.get("notes", []) if it["kind"] == "columns_left_out")
+    for warning in [*(note["message"] for note in left_out), *outcome.warnings]:
         warn(warning, MlshopWarning)
-    return Result(outcome)
+    return result
 
 
 def load(path: Path) -> Model:
@@ -237,6 +241,21 @@ def tune(table: Any, target: str, **options: Any) -> Result:
 def cluster(table: Any, **options: Any) -> Result:
     """Finds groups of similar rows."""
     return run("cluster", table, options)
+
+
+def outliers(table: Any, **options: Any) -> Result:
+    """Ranks the rows by how unusual they are."""
+    return run("outliers", table, options)
+
+
+def predict(model: Model | Path, table: Any, **options: Any) -> Result:
+    """All that `mlshop predict --json` gives, such as reasons and intervals."""
+    return run("predict", table, options, _opened(model), page=False)
+
+
+def drift(model: Model | Path, table: Any, **options: Any) -> Result:
+    """Compares a table, and the predictions for it, with the training rows."""
+    return run("drift", table, options, _opened(model))
 
 
 def evaluate(model: Model | Path, table: Any, **options: Any) -> Result:

@@ -1,5 +1,6 @@
 """Linear models. They predict by scikit-learn's code, which is one product with `coef_`."""
 
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,8 @@ class LinearRegression(DropIn, linear_model.LinearRegression, rust="LinearRegres
 
     def _attributes(self, data: Training) -> Attributes:
         fit = self._model.attributes()
-        recipe = data.rows, data.weights, self.fit_intercept
+        # Copies, since the caller may change its arrays before `singular_` is asked for.
+        recipe = data.rows.copy(), copy(data.weights), self.fit_intercept
         return _terms(fit, data) | {
             "rank_": fit["rank"],
             "_recipe": recipe,

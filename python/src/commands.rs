@@ -10,7 +10,7 @@ use mlshop::table::Cells;
 use mlshop::{Error, Persist, pipeline};
 use mlshop_estimators::message::Message;
 use mlshop_pipeline::ScoredFits;
-use numpy::PyReadonlyArray1;
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyTuple};
 
@@ -42,6 +42,12 @@ impl Table {
             let cells = match kind.as_str() {
                 "numbers" => Cells::numbers(floats()?),
                 "dates" => Cells::dates(floats()?),
+                kind if let Some(zone) = kind.strip_prefix("dates in ") => {
+                    let both = cells.extract::<PyReadonlyArray2<f64>>()?;
+                    let (local, utc): (_, Vec<_>) =
+                        both.as_slice()?.chunks_exact(2).map(|it| (it[0], it[1])).unzip();
+                    Cells::zoned_dates(local, &utc, zone)
+                }
                 "categories" => Cells::categories(strings()?),
                 _ => Cells::strings(strings()?),
             };
@@ -159,6 +165,8 @@ fn execute(name: &str, keywords: &str, host: &Caller) -> mlshop::Result<commands
         "cluster" => commands::Cluster::from_json(keywords)?.run(host),
         "compare" => commands::Compare::from_json(keywords)?.run(host),
         "describe" => commands::Describe::from_json(keywords)?.run(host),
+        "drift" => commands::Drift::from_json(keywords)?.run(host),
+        "outliers" => commands::Outliers::from_json(keywords)?.run(host),
         "evaluate" => commands::Evaluate::from_json(keywords)?.run(host),
         "explain" => commands::Explain::from_json(keywords)?.run(host),
         "export" => commands::Export::from_json(keywords)?.run(host),

@@ -1,6 +1,7 @@
 //! `mlshop cluster`.
 
-use std::path::{self, PathBuf};
+use std::fmt::Display;
+use std::path::PathBuf;
 
 use mlshop_estimators::diagnostic::Topic;
 use mlshop_estimators::{Error, Result, message};
@@ -10,8 +11,11 @@ use mlshop_tables::Sheet;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::call::Call;
 use super::flags::{Fitting, Save, Settings};
 use super::input::Input;
+use super::output::Field;
+use super::views::step;
 use super::{Request, output, views};
 use crate::host::{Job, Out, Outcome, Phase};
 
@@ -81,7 +85,13 @@ fn model_help() -> String {
 impl Request for Cluster {
     fn execute(self, job: &Job) -> Result<Outcome> {
         let recipe = self.settings.apply(self.fitting.recipe().model(&self.model));
-        check_outputs(&self, recipe.labels_new_rows()?, job)?;
+        if !recipe.labels_new_rows()? && self.save.path.is_some() {
+            return Err(Error::usage(message!(
+                (&self.model) " cannot label new rows, so there is nothing to " [save] "; " [output]
+                " writes these rows' clusters"
+            )));
+        }
+        self.save.check_beside(self.output.as_deref(), &self.input, &self.out, job)?;
         let selection = self.labels.as_ref().map_or_else(Selection::unlabelled, Selection::target);
         let sheet = self.input.sheet(job)?;
         let examples =
@@ -89,7 +99,7 @@ impl Request for Cluster {
         // The file's text is freed now, unless it is to be written out again.
         let sheet = self.output.is_some().then_some(sheet);
 
-        let clustering = job.stage("Clustering", || job.watch(recipe).cluster(&examples))?;
+        let mut clustering = job.stage("Clustering", || job.watch(recipe).cluster(&examples))?;
         job.log(&clustering.log);
         let score = || job.stage("Scoring", || Ok(job.time(Phase::Score, || clustering.scores())));
         let scores = (!self.no_scores).then(score).transpose()?;
@@ -98,42 +108,52 @@ impl Request for Cluster {
             job.note(Topic::Sample, format!("the silhouette is of a seeded sample of {size} rows"));
         }
 
-        clustering.pipeline.iter().try_for_each(|pipeline| self.save.write(pipeline, job))?;
+        clustering
+            .pipeline
+            .iter_mut()
+            .try_for_each(|it| self.save.write(it, self.call("FILE"), &examples, job))?;
         sheet.iter().try_for_each(|sheet| write_labelled(sheet, &clustering, &self, job))?;
         let (seed, with_pictures) = (self.fitting.seed, job.wants_pictures(&self.out));
-        let report = views::clusters::report(&clustering, scores.as_deref(), seed, with_pictures);
-        let outcome = match self.output.as_deref().is_some_and(output::is_stdout) {
-            true => job.present_unseen(report, &self.out),
-            false => job.present(report, &self.out),
+        let mut report =
+            views::clusters::report(&clustering, scores.as_deref(), seed, with_pictures);
+        let (again, count) = (self.call(self.input.file.display()), clustering.sizes.len());
+        let next = match &self.output {
+            Some(table) => step(
+                "Count or average any column by cluster:",
+                Call::new("query").argument(table.display()).with("group-by", "cluster"),
+            ),
+            None if count < 2 => step(
+                "These are no groups to act on. Let k-means look for some:",
+                again.without("set").with("model", "kmeans"),
+            ),
+            None => step(
+                "If these groups are of use, write each row's cluster:",
+                again.with("output", "clusters.csv"),
+            ),
         };
-        Ok(outcome?.with_model(clustering.pipeline))
+        views::next_steps(&mut report, [next]);
+        Ok(job
+            .present_beside(self.output.as_deref(), report, &self.out)?
+            .with_model(clustering.pipeline))
     }
 }
 
-fn check_outputs(args: &Cluster, can_be_saved: bool, job: &Job) -> Result<()> {
-    args.save.check(&args.input, &args.out, job)?;
-    job.make_folder_for(&args.out, args.output.as_deref())?;
-    output::check(args.output.as_deref(), job)?;
-    let Some(model) = &args.save.path else { return Ok(()) };
-    if !can_be_saved {
-        return Err(Error::usage(message!(
-            (&args.model) " cannot label new rows, so there is nothing to " [save] "; " [output]
-            " writes these rows' clusters"
-        )));
+impl Cluster {
+    /// This command, without its outputs.
+    fn call(&self, file: impl Display) -> Call {
+        let call = Call::new("cluster")
+            .argument(file)
+            .with("model", &self.model)
+            .option("labels", &self.labels);
+        self.settings.append_to(self.fitting.append_to(self.input.append_flags(call)))
     }
-    if args.output.as_ref().is_some_and(|it| path::absolute(it).ok() == path::absolute(model).ok())
-    {
-        return Err(Error::usage(message!([save] " and " [output] " name the same file")));
-    }
-    Ok(())
 }
 
 fn write_labelled(sheet: &Sheet, clustering: &Clustering, args: &Cluster, job: &Job) -> Result<()> {
-    let header = output::header(sheet.names().to_vec(), vec!["cluster".to_owned()], job);
-    output::write_csv(args.output.as_deref(), args.raw, job, |csv| {
-        csv.write_row(&header)?;
+    output::write_table(args.output.as_deref(), args.raw, job, |table| {
+        table.header(Field::of(sheet, 0..sheet.names().len()), vec![Field::value("cluster")])?;
         clustering.labels.iter().enumerate().try_for_each(|(row, &label)| {
-            csv.write_row(sheet.row(row).chain([views::clusters::number(label).to_string().into()]))
+            table.row(sheet.row(row).chain([views::clusters::number(label).to_string().into()]))
         })
     })
 }

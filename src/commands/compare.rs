@@ -1,13 +1,16 @@
 //! `mlshop compare`.
 
 use mlshop_estimators::Result;
+use mlshop_estimators::diagnostic::Topic;
 use mlshop_pipeline::{Examples, Recipe, ScoredFits};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::call::Call;
 use super::flags::{self, Fitting};
 use super::input::Input;
 use super::supervised::{Folds, Target};
+use super::views::{step, verdicts};
 use super::{Request, keywords, views};
 use crate::host::{Job, Out, Outcome};
 
@@ -73,10 +76,42 @@ impl Request for Compare {
         let mut report = views::ranking::report("Models", &ranking, &examples, &[], split, job);
         let recommended = views::ranking::recommended(&ranking).map(|trial| trial.model);
         report.field("recommended", recommended);
-        let advice =
-            recommended.map(|model| format!(" To go on, use train or tune with --model {model}."));
-        report
-            .paragraph(format!("All had their default parameters.{}", advice.unwrap_or_default()));
+        report.paragraph("All had their default parameters.");
+        let call =
+            |name| self.target.call(name, self.input.file.display(), &self.input, &self.fitting);
+        let mut steps = Vec::new();
+        let features = recipe.feature_set(&examples);
+        if let Some(verdict) = verdicts::unread_text(&examples.unread_text(features)) {
+            report.verdict(format!("{} Only boosting and auto do so by default.", verdict.text));
+            steps.push(step(
+                "Let every model read the words:",
+                call("compare").with("features", "rich"),
+            ));
+        }
+        for series in ranking.log.diagnostics.iter().filter(|it| it.kind == Topic::TimeOrder) {
+            steps.push(step(
+                "The rows are a time series, so test on later ones:",
+                call("compare").option("time", &series.columns),
+            ));
+        }
+        steps.extend(match recommended {
+            Some(model) => vec![
+                step(
+                    format!("Go on with {model}, and save it:"),
+                    call("train").with("model", model).with("save", "my.model"),
+                ),
+                step(
+                    "Or first search for its best parameters:",
+                    self.folds.append_to(call("tune")).with("model", model),
+                ),
+            ],
+            None => {
+                let describe =
+                    self.input.append_to(Call::new("describe")).option("target", examples.target());
+                vec![step("See whether any column relates to the target:", describe)]
+            }
+        });
+        views::next_steps(&mut report, steps);
         job.present(report, &self.out)
     }
 }

@@ -31,7 +31,7 @@ pub struct Export {
 
 impl Request for Export {
     fn execute(self, job: &Job) -> Result<Outcome> {
-        if super::output::is_stdout(&self.onnx) {
+        if super::output::is_dash(&self.onnx) {
             return Err(Error::usage(message!([onnx] " must name a file")));
         }
         let pipeline = input::model(&self.model, job)?;

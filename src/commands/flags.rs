@@ -2,22 +2,23 @@
 //!
 //! serde refuses unknown keys only through one level of `flatten`, so these groups do not nest.
 
-use std::path::PathBuf;
+use std::path::{self, Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use mlshop_estimators::diagnostic::Topic;
 use mlshop_estimators::wording::list;
-use mlshop_estimators::{Error, Persist, Result};
+use mlshop_estimators::{Error, Persist, Result, message};
 use mlshop_pipeline as pipeline;
 use mlshop_pipeline::{Engine, Examples, Pipeline, Recipe, Scaling, Selection, Task};
 use mlshop_tables::Sheet;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::call::Call;
 use super::input::{self, Input};
 use super::{keywords, output};
-use crate::host::{Job, Out};
+use crate::host::{Extra, Job, Out};
 
 const SCALINGS: [&str; 4] = ["auto", "none", "standard", "minmax"];
 const ENGINES: [&str; 2] = ["mlshop", "linfa"];
@@ -74,20 +75,38 @@ impl Fitting {
         recipe: &Recipe,
         job: &Job,
     ) -> Result<Examples> {
-        let dropped = columns(sheet, &self.drop)?.into_iter().map(|at| &sheet.names()[at]);
-        if dropped.len() > 0 {
-            job.cite("Columns left out", list(dropped.clone(), usize::MAX));
-        }
-        let selection = dropped.fold(selection, Selection::drop);
+        let selection = without(selection, &self.drop, sheet, job)?;
         let selection = self.weight.iter().fold(selection, Selection::weight);
         let examples = input::reading(job, || selection.read(sheet))?;
         examples.diagnostics(recipe.feature_set(&examples)).into_iter().for_each(|it| job.tell(it));
         Ok(examples)
     }
 
+    pub fn append_to(&self, call: Call) -> Call {
+        call.option("drop", &self.drop)
+            .option("weight", &self.weight)
+            .option("scale", Some(self.scale).filter(|&it| it != default_scale()))
+            .option("seed", Some(self.seed).filter(|&it| it != 0))
+            .option("engine", Some(self.engine).filter(|&it| it != default_engine()))
+    }
+
     pub fn recipe(&self) -> Recipe {
         Recipe::new().scaling(self.scale).seed(self.seed).engine(self.engine)
     }
+}
+
+/// The selection without the columns that `--drop` names.
+pub fn without(
+    selection: Selection,
+    drop: &[String],
+    sheet: &Sheet,
+    job: &Job,
+) -> Result<Selection> {
+    let dropped = columns(sheet, drop)?.into_iter().map(|at| &sheet.names()[at]);
+    if dropped.len() > 0 {
+        job.cite("Columns left out", list(dropped.clone(), usize::MAX));
+    }
+    Ok(dropped.fold(selection, Selection::drop))
 }
 
 /// The columns that a repeated flag names, each once. A value that is no column's name is a list.
@@ -114,6 +133,10 @@ pub struct Settings {
 }
 
 impl Settings {
+    pub fn append_to(&self, call: Call) -> Call {
+        call.option("set", self.settings.iter().map(|(name, value)| format!("{name}={value}")))
+    }
+
     pub fn apply(&self, recipe: Recipe) -> Recipe {
         let settings = self.settings.iter().flat_map(|(name, value)| assignments(name, value));
         settings.fold(recipe, |recipe, (name, values)| recipe.set(name, values.join(",")))
@@ -157,7 +180,7 @@ pub struct Save {
 impl Save {
     /// Fails now if the file could not be written after the work.
     pub fn check(&self, input: &Input, out: &Out, job: &Job) -> Result<()> {
-        if self.path.as_deref().is_some_and(output::is_stdout) {
+        if self.path.as_deref().is_some_and(output::is_dash) {
             return Err(Error::usage("a model cannot go to standard output; name a file"));
         }
         job.protect(&input.file);
@@ -166,7 +189,36 @@ impl Save {
         self.path.iter().try_for_each(|path| job.output(path).map(drop))
     }
 
-    pub fn write(&self, pipeline: &Pipeline, job: &Job) -> Result<()> {
+    /// As [`check`](Self::check), for a command that also writes a table.
+    pub fn check_beside(
+        &self,
+        table: Option<&Path>,
+        input: &Input,
+        out: &Out,
+        job: &Job,
+    ) -> Result<()> {
+        self.check(input, out, job)?;
+        job.make_folder_for(out, table)?;
+        output::check(table, job)?;
+        match self.path.as_ref().zip(table) {
+            Some((model, table)) if path::absolute(model).ok() == path::absolute(table).ok() => {
+                Err(Error::usage(message!([save] " and " [output] " name the same file")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Records how a model was made, if anyone keeps it, and saves it if a file is named.
+    pub fn write(
+        &self,
+        pipeline: &mut Pipeline,
+        call: Call,
+        examples: &Examples,
+        job: &Job,
+    ) -> Result<()> {
+        if self.path.is_some() || job.host.wants(Extra::Model) {
+            pipeline.record_origin(call.to_string(), examples);
+        }
         let Some(path) = &self.path else { return Ok(()) };
         let _stage = job.start("Saving")?;
         job.write_file(path, |file| Ok(file.write_all(&pipeline.to_bytes()?)?))?;

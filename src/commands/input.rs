@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use mlshop_estimators::diagnostic::{Diagnostic, Topic};
+use mlshop_estimators::estimator::require;
 use mlshop_estimators::wording::{counted, grouped};
 use mlshop_estimators::{Error, Persist, Result, message};
 use mlshop_pipeline::{Log, Pipeline};
@@ -14,6 +15,7 @@ use mlshop_tables::{ColumnType, DateOrder, Note, Reader, Sheet, Table};
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer};
 
+use super::call::Call;
 use super::keywords;
 use crate::host::{Job, Phase, Source};
 
@@ -92,9 +94,38 @@ pub struct Input {
     #[arg(long, help_heading = HEADING)]
     #[serde(default)]
     strict: bool,
+
+    /// Read a Parquet file that needs up to this much memory [default: the machine's]
+    #[arg(long, value_name = "GB", help_heading = HEADING)]
+    max_memory: Option<f64>,
 }
 
 impl Input {
+    /// The call with this table as its next argument.
+    pub fn append_to(&self, call: Call) -> Call {
+        self.append_flags(call.argument(self.file.display()))
+    }
+
+    pub fn append_flags(&self, call: Call) -> Call {
+        let delimiter =
+            self.delimiter.map(|it| if it == '\t' { "tab".into() } else { it.to_string() });
+        let dates = DATE_ORDERS.into_iter().find(|word| date_order(word).ok() == self.dates);
+        call.option("sheet", &self.sheet)
+            .option("delimiter", delimiter)
+            .option("decimal", self.decimal)
+            .option("encoding", &self.encoding)
+            .flag("header", self.header)
+            .flag("no-header", self.no_header)
+            .option("dates", dates)
+            .option("first-year", self.first_year)
+            .option("type", self.types.iter().map(|(name, kind)| format!("{name}={kind}")))
+            .flag("keep-case", self.keep_case)
+            .option("missing", &self.missing)
+            .flag("keep-markers", self.keep_markers)
+            .flag("strict", self.strict)
+            .option("max-memory", self.max_memory)
+    }
+
     /// Reads the file, protects it from being written over, and passes on its notes.
     pub fn sheet(&self, job: &Job) -> Result<Sheet> {
         self.sheet_by(self.reader()?, job)
@@ -208,6 +239,10 @@ impl Input {
         }
         if let Some(name) = &self.sheet {
             reader = reader.sheet(name);
+        }
+        if let Some(gigabytes) = self.max_memory {
+            require::that(gigabytes > 0.0, "max_memory", gigabytes, "above 0")?;
+            reader = reader.max_memory((gigabytes * 1e9) as usize);
         }
         if let Some(year) = self.first_year {
             reader = reader.first_year(year);

@@ -2,15 +2,17 @@
 
 use std::path::PathBuf;
 
-use mlshop_estimators::wording::{counted, grouped};
-use mlshop_estimators::{Error, Result, message};
-use mlshop_pipeline::{Input, Scaling, Task};
-use mlshop_reports::{Report, Table};
+use mlshop_estimators::wording::{counted, grouped, quoted};
+use mlshop_estimators::{Error, Persist, Result, message};
+use mlshop_pipeline::provenance::{Data, Provenance};
+use mlshop_pipeline::{Input, Pipeline, Task};
+use mlshop_reports::{Cell, Report, Table};
 use mlshop_tables::ColumnType;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
 
+use super::call::Call;
 use super::{Request, input, views};
 use crate::host::{Job, Out, Outcome};
 
@@ -49,11 +51,11 @@ fn default_depth() -> usize {
 impl Request for Inspect {
     fn execute(self, job: &Job) -> Result<Outcome> {
         let pipeline = input::model(&self.model, job)?;
-        let tree = pipeline.tree().map(|(tree, features, classes)| {
-            let export = tree.export().feature_names(features).max_depth(self.depth);
-            if classes.is_empty() { export } else { export.class_names(classes) }
-        });
         if self.dot {
+            let tree = pipeline.tree().map(|(tree, features, classes)| {
+                let export = tree.export().feature_names(features).max_depth(self.depth);
+                if classes.is_empty() { export } else { export.class_names(classes) }
+            });
             let tree = tree.ok_or_else(|| {
                 Error::usage(message!(
                     [dot] " needs a model saved from " [model] " tree"
@@ -75,23 +77,50 @@ impl Request for Inspect {
         };
         columns(&mut report, &pipeline.inputs());
         views::model::learned(&mut report, &pipeline, None, usize::MAX);
-        if let Some(tree) = tree {
-            report.heading("The tree").preformatted(tree.to_text()?);
-            if pipeline.inputs().iter().any(|input| !input.categories.is_empty()) {
-                report.paragraph(
-                    "A text column's categories are numbered from 0, in the order above.",
-                );
-            }
-            let types = pipeline.inputs().into_iter().map(|input| input.column_type);
-            if types.chain(pipeline.target_type()).any(|it| it == ColumnType::Date) {
-                report.paragraph("A date counts as its number of days since 1970-01-01.");
-            }
-            if pipeline.scaling() != Scaling::None {
-                report.paragraph("The thresholds are in scaled units.");
-            }
+        if let Some(lines) = views::tree::lines(&pipeline, self.depth) {
+            report.heading("The tree");
+            lines.into_iter().for_each(|line| _ = report.line(line));
         }
+        provenance(&mut report, &pipeline);
+        let (model, width) = (pipeline.model(), counted(pipeline.inputs().len(), "column"));
+        let purpose = pipeline
+            .target()
+            .map_or("judges rows".into(), |target| format!("predicts {}", quoted(target)));
+        report.finding(format!(
+            "This {model} model {purpose} by {width}. It was fitted on {}.",
+            counted(pipeline.n_rows(), "row")
+        ));
+        let call = Call::new("predict").argument(self.model.display()).argument("NEW-ROWS");
+        views::next_steps(
+            &mut report,
+            [views::step("Use it on a table that has those columns:", call)],
+        );
         job.present(report, &self.out)
     }
+}
+
+fn provenance(report: &mut Report, pipeline: &Pipeline) {
+    report.heading("How it was made").field("format_version", pipeline.format_version());
+    let Some(Provenance { version, command, data, test }) = pipeline.provenance() else {
+        report
+            .paragraph("A release up to 0.1.1 saved it, and kept no record of that.")
+            .field("provenance", ());
+        return;
+    };
+    report.fact("Version", format!("mlshop {version}"));
+    command.iter().for_each(|command| _ = report.fact("Command", command));
+    if let Some(Data { rows, columns, digest }) = data {
+        report
+            .fact("Data", format!("{} of {}", counted(*rows, "row"), counted(*columns, "column")))
+            .fact("Digest", digest);
+    }
+    test.iter()
+        .for_each(|(name, score)| _ = report.fact(format!("Test {name}"), Cell::from(score)));
+    let test = views::by_name(test);
+    report.field(
+        "provenance",
+        json!({ "version": version, "command": command, "data": data, "test": test }),
+    );
 }
 
 fn columns(report: &mut Report, inputs: &[Input]) {
@@ -100,7 +129,9 @@ fn columns(report: &mut Report, inputs: &[Input]) {
     for Input { name, column_type, categories, fill, .. } in inputs {
         let number = fill.parse::<f64>().ok().filter(|_| *column_type == ColumnType::Number);
         let column_type = column_type.to_string();
-        table.row([name, &column_type, fill, &views::listed(categories)].map(Into::into));
+        table.row(
+            [name, &column_type, &views::short(fill), &views::listed(categories)].map(Into::into),
+        );
         let fill = number.map_or_else(|| json!(fill), |number| json!(number));
         fields.push(
             json!({ "name": name, "type": column_type, "fill": fill, "categories": categories }),

@@ -1,9 +1,11 @@
 //! The commands on tables, and the hosts that run them. The `mlshop` crate exports and introduces
 //! the public part, as `commands`.
 
+mod call;
 mod cluster;
 mod compare;
 mod describe;
+mod drift;
 mod evaluate;
 mod explain;
 mod export;
@@ -13,6 +15,7 @@ pub mod host;
 mod input;
 mod inspect;
 pub mod keywords;
+mod outliers;
 mod output;
 mod predict;
 mod query;
@@ -26,6 +29,7 @@ use std::sync::Arc;
 pub use cluster::Cluster;
 pub use compare::Compare;
 pub use describe::Describe;
+pub use drift::Drift;
 pub use evaluate::Evaluate;
 pub use explain::Explain;
 pub use export::Export;
@@ -33,6 +37,7 @@ pub use flag_text::in_keywords;
 pub use flags::seconds;
 pub use inspect::Inspect;
 use mlshop_estimators::Result;
+pub use outliers::Outliers;
 pub use predict::Predict;
 pub use query::Query;
 use schemars::JsonSchema;

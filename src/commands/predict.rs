@@ -1,26 +1,31 @@
 //! `mlshop predict`.
 
 use std::borrow::Cow;
-use std::io::Write;
 use std::path::PathBuf;
 
+use mlshop_estimators::diagnostic::Topic;
+use mlshop_estimators::estimator::require;
+use mlshop_estimators::inspection::Scale;
+use mlshop_estimators::wording::quoted;
 use mlshop_estimators::{Error, Result, message};
-use mlshop_pipeline::{Pipeline, Predictions, Task};
+use mlshop_pipeline::{Log, Pipeline, Predictions, Task};
 use mlshop_reports::Report;
-use mlshop_tables::{ColumnType, CsvWriter, Sheet};
+use mlshop_tables::{ColumnType, Sheet};
 use ndarray::ArrayView2;
 use schemars::JsonSchema;
 use serde::Deserialize;
-use serde_json::Map;
 
 use super::input::{self, Input};
+use super::output::{Field, TableWriter};
 use super::{Request, flags, keywords, output, views};
-use crate::host::{Job, Outcome};
+use crate::host::{Job, Out, Outcome, Phase};
+
+const MOST_REASONS: usize = 20;
 
 const EXAMPLES: &str = "\
 Examples:
   mlshop predict houses.model new-houses.csv --interval 0.9 --name price
-  mlshop predict cars.model cars.csv --proba --keep id --output predictions.csv";
+  mlshop predict cars.model cars.csv --proba --keep id --reasons 3 --output predictions.xlsx";
 
 /// Write a saved model's prediction for each row of a table, as CSV
 #[derive(Clone, Debug, clap::Args, Deserialize, JsonSchema)]
@@ -39,7 +44,7 @@ pub struct Predict {
     #[serde(default)]
     proba: bool,
 
-    /// Of two classes, answer the positive one from this probability on
+    /// Of two classes, answer the positive one from this probability on [default: the model's]
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
     threshold: Option<f64>,
 
@@ -51,6 +56,15 @@ pub struct Predict {
     /// Add columns low and high, which hold this share of the true values, such as 0.9
     #[arg(long, value_name = "LEVEL", allow_negative_numbers = true)]
     interval: Option<f64>,
+
+    /// Add the N columns that do most for each prediction, as reason_1, reason_2, ...
+    #[arg(long, value_name = "N")]
+    reasons: Option<usize>,
+
+    /// Fail, and write nothing, if a column has gone empty or constant, or has changed grossly
+    #[arg(long)]
+    #[serde(default)]
+    fail_on_drift: bool,
 
     /// The header of the prediction's column
     #[arg(long, value_name = "COL", default_value_t = default_name())]
@@ -89,67 +103,77 @@ impl Request for Predict {
             return self.report(&pipeline, ours, job);
         }
         let mut ours = Some(ours);
-        output::write_csv(self.output.as_deref(), self.raw, job, |csv| {
+        output::write_table(self.output.as_deref(), self.raw, job, |table| {
             self.input.for_each_batch(job, |sheet| {
                 let kept = flags::columns(sheet, &self.keep)?;
-                let outputs = job.stage("Predicting", || self.predict(&pipeline, sheet))?;
-                write_rows(csv, ours.take(), sheet, &kept, &outputs, job)?;
-                Ok(outputs.predictions.log().clone())
+                let outputs = self.predict(&pipeline, sheet, job)?;
+                if let Some(ours) = ours.take() {
+                    table.header(carried(sheet, &kept, &pipeline), ours)?;
+                }
+                outputs.write(table, sheet, &kept)?;
+                Ok(outputs.log)
             })
         })?;
         Ok(job.finish(Report::new("Predictions")))
     }
 }
 
-/// Writes the kept cells and the outputs of each row, below a header if `ours` names the outputs.
-fn write_rows(
-    csv: &mut CsvWriter<&mut dyn Write>,
-    ours: Option<Vec<String>>,
-    sheet: &Sheet,
-    kept: &[usize],
-    outputs: &Outputs,
-    job: &Job,
-) -> Result<()> {
-    if let Some(ours) = ours {
-        let carried = kept.iter().map(|&at| sheet.names()[at].clone()).collect();
-        csv.write_row(output::header(carried, ours, job))?;
+/// The kept columns. One that the model takes as text stays text.
+fn carried(sheet: &Sheet, kept: &[usize], pipeline: &Pipeline) -> Vec<Field> {
+    let (mut fields, inputs) = (Field::of(sheet, kept.iter().copied()), pipeline.inputs());
+    for field in &mut fields {
+        field.is_text |=
+            inputs.iter().any(|it| it.name == field.name && it.column_type == ColumnType::Text);
     }
-    (0..sheet.n_rows()).try_for_each(|row| {
-        let carried = kept.iter().map(|&column| sheet.cell(row, column));
-        csv.write_row(carried.chain(outputs.cells(row)))
-    })
+    fields
 }
 
 impl Predict {
     /// JSON holds all the rows at once, so they are not read in batches.
-    fn report(&self, pipeline: &Pipeline, ours: Vec<String>, job: &Job) -> Result<Outcome> {
+    fn report(&self, pipeline: &Pipeline, ours: Vec<Field>, job: &Job) -> Result<Outcome> {
         let sheet = self.input.sheet_with_empty_rows(job)?;
         let kept = flags::columns(&sheet, &self.keep)?;
-        let outputs = job.stage("Predicting", || self.predict(pipeline, &sheet))?;
-        job.log(outputs.predictions.log());
+        let outputs = self.predict(pipeline, &sheet, job)?;
+        job.log(&outputs.log);
         if self.output.is_some() {
-            output::write_csv(self.output.as_deref(), self.raw, job, |csv| {
-                write_rows(csv, Some(ours), &sheet, &kept, &outputs, job)
+            output::write_table(self.output.as_deref(), self.raw, job, |table| {
+                table.header(carried(&sheet, &kept, pipeline), ours)?;
+                outputs.write(table, &sheet, &kept)
             })?;
         }
-        job.show(report(pipeline, &sheet, &kept, &outputs))
+        let mut report = report(pipeline, &sheet, &kept, &outputs);
+        if let Some(threshold) = self.threshold.or(pipeline.threshold().map(|it| it.probability)) {
+            report.field("threshold", threshold);
+        }
+        job.present_beside(self.output.as_deref(), report, &Out::default())
     }
 
-    /// The names of the columns that [`Outputs::cells`] fills.
-    fn header(&self, pipeline: &Pipeline) -> Result<Vec<String>> {
+    /// The columns that [`Outputs::cells`] fills.
+    fn header(&self, pipeline: &Pipeline) -> Result<Vec<Field>> {
+        let count = self.reasons.unwrap_or(0);
+        require::that(
+            self.reasons.is_none_or(|it| (1..=MOST_REASONS).contains(&it)),
+            "reasons",
+            count,
+            format!("from 1 to {MOST_REASONS}"),
+        )?;
         let classes = pipeline.classes().into_iter().filter(|_| self.proba);
-        let bounds = ["low", "high"].into_iter().filter(|_| self.interval.is_some());
-        let others: Vec<String> =
-            classes.map(|it| format!("p_{it}")).chain(bounds.map(String::from)).collect();
-        if self.name.trim().is_empty() || others.contains(&self.name) {
+        let mut fields = Vec::from_iter(classes.map(|class| Field::value(format!("p_{class}"))));
+        fields.extend(
+            ["low", "high"].map(Field::value).into_iter().filter(|_| self.interval.is_some()),
+        );
+        fields.extend((1..=count).map(|number| Field::text(format!("reason_{number}"))));
+        if self.name.trim().is_empty() || fields.iter().any(|field| field.name == self.name) {
             return Err(Error::usage(
                 message!([name] " must not be empty, or the name of another output column"),
             ));
         }
-        Ok([vec![self.name.clone()], others].concat())
+        fields.insert(0, Field::prediction(&self.name, pipeline));
+        Ok(fields)
     }
 
-    fn predict(&self, pipeline: &Pipeline, sheet: &Sheet) -> Result<Outputs> {
+    fn predict(&self, pipeline: &Pipeline, sheet: &Sheet, job: &Job) -> Result<Outputs> {
+        let stage = job.start("Predicting")?;
         let predictions = match self.threshold {
             Some(least) => pipeline.predict_at_threshold(sheet, least, self.positive.as_deref())?,
             None if self.proba => pipeline.predict_proba(sheet)?,
@@ -157,7 +181,33 @@ impl Predict {
         };
         let intervals =
             self.interval.map(|level| pipeline.intervals(&predictions, level)).transpose()?;
-        Ok(Outputs { predictions, intervals, shows_probabilities: self.proba })
+        let mut log = predictions.log().clone();
+        let drift = log.diagnostics.iter().find(|it| it.kind == Topic::Drift);
+        if let Some(drift) = drift.filter(|_| self.fail_on_drift) {
+            return Err(Error::data(&drift.message));
+        }
+        let mut reasons = None;
+        if let Some(count) = self.reasons {
+            let advance = |done: usize, total: usize| stage.advance(done as u64, total as u64);
+            let found = job
+                .time(Phase::Explain, || pipeline.reasons_while(sheet, usize::MAX, 0, &advance))?;
+            let whose = match pipeline.positive_class() {
+                Some(class) => format!(" of {}", quoted(&pipeline.classes()[class])),
+                None if found.rows[0].class.is_some() => ", for the predicted class".into(),
+                None => String::new(),
+            };
+            let note =
+                format!("the number in a reason is its contribution to {}{whose}", found.scale);
+            log.diagnostics.push(Topic::Reasons.note(note));
+            log.diagnostics.extend(
+                found.log.diagnostics.iter().filter(|it| it.kind == Topic::OldModel).cloned(),
+            );
+            let names = Vec::from_iter(pipeline.inputs().into_iter().map(|input| input.name));
+            let sentences =
+                found.rows.iter().map(|row| views::reasons::sentences(&names, row, count));
+            reasons = Some((found.scale, sentences.collect()));
+        }
+        Ok(Outputs { predictions, intervals, reasons, shows_probabilities: self.proba, log })
     }
 }
 
@@ -165,10 +215,18 @@ impl Predict {
 struct Outputs {
     predictions: Predictions,
     intervals: Option<Vec<(f64, f64)>>,
+    reasons: Option<(Scale, Vec<Vec<String>>)>,
     shows_probabilities: bool,
+    log: Log,
 }
 
 impl Outputs {
+    fn write(&self, table: &mut TableWriter<'_>, sheet: &Sheet, kept: &[usize]) -> Result<()> {
+        (0..sheet.n_rows()).try_for_each(|row| {
+            table.row(kept.iter().map(|&column| sheet.cell(row, column)).chain(self.cells(row)))
+        })
+    }
+
     fn probabilities(&self) -> Option<ArrayView2<'_, f64>> {
         self.predictions.probabilities().filter(|_| self.shows_probabilities)
     }
@@ -181,6 +239,7 @@ impl Outputs {
         if let Some((low, high)) = self.intervals.as_ref().map(|all| all[row]) {
             cells.extend([low, high].map(|bound| self.predictions.format(bound).into()));
         }
+        cells.extend(self.reasons.iter().flat_map(|(_, all)| &all[row]).map(Cow::from));
         cells
     }
 }
@@ -191,7 +250,7 @@ fn report(pipeline: &Pipeline, sheet: &Sheet, kept: &[usize], outputs: &Outputs)
     report.field("task", pipeline.task()).field("rows", sheet.n_rows());
     match (pipeline.task(), pipeline.target_type()) {
         (Task::Clustering, _) => report.field("predictions", predictions.indices()),
-        (Task::Regression, Some(kind)) if kind != ColumnType::Date => {
+        (Task::Regression | Task::OutlierDetection, kind) if kind != Some(ColumnType::Date) => {
             report.field("predictions", predictions.values())
         }
         _ => report
@@ -210,10 +269,9 @@ fn report(pipeline: &Pipeline, sheet: &Sheet, kept: &[usize], outputs: &Outputs)
         let by_row: Vec<_> = probabilities.rows().into_iter().map(|row| row.to_vec()).collect();
         report.field("classes", views::model::classes(pipeline)).field("probabilities", by_row);
     }
-    if !kept.is_empty() {
-        let cells = |column| rows.clone().map(|row| sheet.cell(row, column)).collect();
-        let columns = kept.iter().map(|&column| (sheet.names()[column].clone(), cells(column)));
-        report.field("kept", columns.collect::<Map<_, _>>());
+    if let Some((scale, reasons)) = &outputs.reasons {
+        report.field("contribution_scale", scale).field("reasons", reasons);
     }
+    views::kept(&mut report, sheet, kept, sheet.n_rows());
     report
 }

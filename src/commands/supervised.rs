@@ -1,5 +1,6 @@
 //! The flags of the commands that learn to predict a column.
 
+use std::fmt::Display;
 use std::time::Duration;
 
 use mlshop_estimators::Result;
@@ -7,6 +8,7 @@ use mlshop_pipeline::{Examples, FeatureSet, Recipe, Scoring, Selection, Task};
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer};
 
+use super::call::Call;
 use super::flags::{Fitting, seconds, word};
 use super::input::Input;
 use super::keywords;
@@ -66,6 +68,25 @@ impl Target {
         self.time_limit.into_iter().fold(recipe, Recipe::time_limit).log_target(self.log_target)
     }
 
+    /// The command with these flags, for a table that is called `file`.
+    pub fn call(
+        &self,
+        command: &str,
+        file: impl Display,
+        input: &Input,
+        fitting: &Fitting,
+    ) -> Call {
+        let call = (Call::new(command).argument(file).with("target", &self.target))
+            .option("task", self.task)
+            .option("positive", &self.positive)
+            .option("time", &self.time)
+            .option("group", &self.group)
+            .option("features", self.features)
+            .flag("log-target", self.log_target)
+            .option("time-limit", self.time_limit.map(|limit| limit.as_secs_f64()));
+        fitting.append_to(input.append_flags(call))
+    }
+
     /// Reads the examples, and frees the file's text.
     pub fn read(
         &self,
@@ -113,6 +134,11 @@ fn default_folds() -> usize {
 }
 
 impl Folds {
+    pub fn append_to(&self, call: Call) -> Call {
+        call.option("folds", Some(self.folds).filter(|&it| it != default_folds()))
+            .option("score", self.score)
+    }
+
     pub fn apply(&self, recipe: Recipe) -> Recipe {
         self.score.into_iter().fold(recipe.folds(self.folds), Recipe::scoring)
     }

@@ -1,13 +1,17 @@
 //! `mlshop tune`.
 
+use std::fmt::Display;
+
 use mlshop_estimators::Result;
 use mlshop_pipeline::{Examples, Recipe, ScoredFits};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::call::Call;
 use super::flags::{self, Fitting, Save, Settings};
 use super::input::Input;
 use super::supervised::{Folds, Target};
+use super::views::step;
 use super::{Request, keywords, views};
 use crate::host::{Extra, Job, Out, Outcome, Phase};
 
@@ -91,6 +95,11 @@ impl Tune {
         recipe.grid_search(&examples, &grid)?.score_share(worker, workers)
     }
 
+    fn call(&self, command: &str, file: impl Display) -> Call {
+        let call = self.target.call(command, file, &self.input, &self.fitting);
+        self.settings.append_to(call.with("model", &self.model))
+    }
+
     fn given_grid(&self) -> Grid {
         let mut grid = Vec::new();
         for (name, values) in &self.grid {
@@ -127,10 +136,27 @@ impl Request for Tune {
         if self.save.path.is_some() || job.host.wants(Extra::Model) {
             let fit = || job.watch(best.recipe.clone()).fit(&examples);
             let pipeline = job.stage("Fitting the best", || job.time(Phase::Fit, fit))?;
-            self.save.write(model.insert(pipeline), job)?;
+            let grid =
+                self.grid.iter().map(|(name, values)| format!("{name}={}", values.join(",")));
+            let call = self.folds.append_to(self.call("tune", "FILE")).option("grid", grid);
+            self.save.write(model.insert(pipeline), call, &examples, job)?;
             report
                 .paragraph("The saved model has these parameters, and was fitted on all the rows.");
         }
+        let file = self.input.file.display();
+        let chosen =
+            names.iter().filter_map(|name| Some(format!("{name}={}", best.params.get(name)?)));
+        let next = match views::ranking::beats_baseline(&ranking) {
+            true => step(
+                "See how the best does in detail:",
+                self.call("train", file).option("set", chosen),
+            ),
+            false => step(
+                "See whether another model does better:",
+                self.target.call("compare", file, &self.input, &self.fitting),
+            ),
+        };
+        views::next_steps(&mut report, [next]);
         Ok(job.present(report, &self.out)?.with_model(model))
     }
 }

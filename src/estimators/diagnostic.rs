@@ -65,9 +65,14 @@ pub enum Topic {
     UnseenCategory,
     UnseenClass,
     OutOfRange,
+    Drift,
+    Reasons,
     Threshold,
     FewRows,
     OldModel,
+    // Forecasts.
+    Step,
+    FilledPeriods,
     // The command itself.
     Written,
     MoreWarnings,

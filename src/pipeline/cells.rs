@@ -2,6 +2,7 @@
 //! whatever features they become.
 
 use std::collections::HashMap;
+use std::sync::{Arc, OnceLock};
 
 use mlshop_estimators::kernels::cancel::Cancellation;
 use mlshop_estimators::random::RandomState;
@@ -10,26 +11,33 @@ use mlshop_tables::Values;
 use ndarray::{Array2, ArrayView2};
 
 use super::encoder::Encoder;
+use super::encoding::Lookup;
 use super::examples::Columns;
 use super::fitted::Pipeline;
 use super::training_stats::{Marginal, QUANTILES};
+use crate::registry::Model;
 
 /// Takes rows of cells: a number for each input column, which for text is a code, with NaN for a missing value.
 pub(super) struct CellModel<'a> {
     pub pipeline: &'a Pipeline,
+    /// The pipeline's own, or a part of it.
+    pub estimator: &'a Model,
     pub columns: &'a Columns<'a>,
     /// Checked before each batch of predictions.
     pub cancellation: Cancellation,
     /// By column, the text of each code so far, and the reverse.
     names: Vec<Vec<String>>,
     codes: Vec<HashMap<&'a str, usize>>,
+    /// What those texts come to, so that each is split into words only once.
+    lookups: OnceLock<Vec<Arc<Lookup>>>,
 }
 
 impl<'a> CellModel<'a> {
     pub fn new(pipeline: &'a Pipeline, columns: &'a Columns<'a>) -> Self {
         let count = columns.features.len();
         let (names, codes) = (vec![Vec::new(); count], vec![HashMap::new(); count]);
-        Self { pipeline, columns, cancellation: Cancellation::default(), names, codes }
+        let (estimator, (cancellation, lookups)) = (&pipeline.estimator, Default::default());
+        Self { pipeline, estimator, columns, cancellation, names, codes, lookups }
     }
 
     /// The cells of some rows of the table.
@@ -65,6 +73,7 @@ impl<'a> CellModel<'a> {
         let Some(name) = name else { return f64::NAN };
         let names = &mut self.names[column];
         *self.codes[column].entry(name).or_insert_with(|| {
+            self.lookups.take();
             names.push(name.clone());
             names.len() - 1
         }) as f64
@@ -86,12 +95,19 @@ impl<'a> CellModel<'a> {
         cells: ArrayView2<'_, f64>,
         work: impl FnOnce(&Encoder<'_>, &[usize]) -> T,
     ) -> T {
-        let sources = self.columns.features.iter().zip(&self.names).zip(cells.columns());
-        let made: Vec<_> = sources
-            .map(|((column, names), cells)| column.with_values(cells.to_vec(), names))
-            .collect();
+        let (preparation, originals) = (&self.pipeline.preparation, &self.columns.features);
+        let lookups = self.lookups.get_or_init(|| {
+            let named = originals
+                .iter()
+                .zip(&self.names)
+                .map(|(it, names)| it.with_values(Vec::new(), names));
+            preparation.columns.iter().zip(named).map(|(it, column)| it.lookup(&column)).collect()
+        });
+        let sources = originals.iter().zip(cells.columns());
+        let made: Vec<_> = sources.map(|(it, cells)| it.with_values(cells.to_vec(), &[])).collect();
         let columns = Columns { table: self.columns.table, features: made.iter().collect() };
-        work(&self.pipeline.preparation.bind(&columns), &Vec::from_iter(0..cells.nrows()))
+        let encoder = preparation.bind_with(&columns, lookups.iter().cloned());
+        work(&encoder, &Vec::from_iter(0..cells.nrows()))
     }
 }
 
@@ -107,7 +123,7 @@ impl Fitted for CellModel<'_> {
     fn predictions(&self, cells: ArrayView2<'_, f64>) -> Result<Targets> {
         self.cancellation.check()?;
         self.with_encoder(cells, |encoder, rows| {
-            encoder.predictions(&self.pipeline.estimator, rows, &mut Default::default())
+            encoder.predictions(self.estimator, rows, &mut Default::default())
         })
     }
 
@@ -117,7 +133,7 @@ impl Fitted for CellModel<'_> {
         }
         let probabilities = self.with_encoder(cells, |encoder, rows| {
             self.cancellation.check()?;
-            encoder.probabilities(&self.pipeline.estimator, rows, &mut Default::default())
+            encoder.probabilities(self.estimator, rows, &mut Default::default())
         });
         probabilities.transpose()
     }

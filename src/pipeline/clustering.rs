@@ -7,7 +7,7 @@ use mlshop_estimators::estimator::{Grouping, Task, Training};
 use mlshop_estimators::metrics::{self, AverageMethod};
 use mlshop_estimators::preprocessing::Pca;
 use mlshop_estimators::random::RandomState;
-use mlshop_estimators::{Error, Result, message};
+use mlshop_estimators::{Error, Result, Targets, message};
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, CowArray, Ix2};
 
 use super::configured::Prepared;
@@ -15,7 +15,7 @@ use super::examples::Examples;
 use super::fitted::Pipeline;
 use super::recipe::{Log, Recipe, timed};
 use super::scaler::Scaling;
-use super::training_stats::TrainingStats;
+use super::training_stats::output_moments;
 use crate::engines::Engine;
 use crate::registry::{Configured, Learned};
 
@@ -75,7 +75,7 @@ impl Recipe {
         }
         let model = self.configure(Task::Clustering)?;
         let (columns, mut log) = (examples.columns(), Log::default());
-        let prepared = self.prepare(&model, examples, &examples.rows)?;
+        let prepared = timed(&mut log.prepare, || self.prepare(&model, examples, &examples.rows))?;
         log.extend(self.engine_note(&model));
         let mut tried = Vec::new();
         let is_open = |name: &&str| model.params.get(name).is_some_and(|count| count == "none");
@@ -102,19 +102,14 @@ impl Recipe {
         let scaling = preparation.scaling();
         let pipeline = estimator.map(|estimator| {
             log.extend(estimator.warnings());
-            let (params, engine, n_rows) = (model.params.clone(), self.engine, labels.len());
-            let model = model.name.into();
-            let reference = TrainingStats::of(&preparation, &examples.columns(), &examples.rows);
-            Pipeline {
-                model,
-                engine,
-                params,
-                n_rows,
-                target: None,
-                preparation,
-                estimator,
-                reference,
+            let mut pipeline =
+                self.assemble(&model, (preparation, estimator), examples, &examples.rows);
+            let (labels, count) =
+                (labels.iter().flatten().copied().collect(), pipeline.classes().len());
+            if !pipeline.has_probabilities() {
+                pipeline.reference.outputs = output_moments(None, &Targets::Indices(labels), count);
             }
+            pipeline
         });
         let found = labels.iter().flatten().max().map_or(0, |last| last + 1);
         let mut sizes = vec![0; pipeline.as_ref().map_or(found, |it| it.classes().len())];

@@ -167,7 +167,8 @@ impl Recipe {
             owners.map(|at| preparation.columns[at].is_categorical()).collect();
         let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
         let progress = &|done, total| self.report(done, total);
-        let fit = model.estimator.fit(Training {
+        let constrained = self.constrained(model, preparation)?;
+        let fit = constrained.as_ref().unwrap_or(model).estimator.fit(Training {
             categorical: &categorical,
             offsets: &preparation.scaler.offsets(preparation.width()),
             progress,

@@ -58,7 +58,7 @@ impl<'a> CrossValidation<'a> {
         let scorings = [first].into_iter().chain(others).collect();
         let on_all_rows = target.trained_on(&targets.select(&examples.rows));
         let positive = on_all_rows.positive(recipe.positive.as_deref())?;
-        let folds = recipe.make_folds(examples, log)?;
+        let folds = recipe.make_folds(examples, &examples.rows, log)?;
         let total = candidates * folds.n_splits();
         recipe.emit(Event::Progress { done: 0, total });
         Ok(Self { recipe, examples, folds, scorings, positive, done: 0.into(), total })
@@ -84,6 +84,7 @@ impl<'a> CrossValidation<'a> {
         };
         for (_, spent) in &folds {
             (log.fit, log.predict) = (log.fit + spent.fit, log.predict + spent.predict);
+            log.prepare += spent.prepare;
         }
         let of_candidate = |at: usize| {
             let outcomes = folds.iter().map(|(outcomes, _)| outcomes[at].clone());
@@ -117,7 +118,7 @@ impl<'a> CrossValidation<'a> {
     pub fn baseline(&self) -> Result<Vec<Vec<f64>>> {
         let (target, targets) = self.examples.supervised()?;
         let on_fold = |fold: Partition| {
-            let Partition { train, test } = in_table(self.examples, &fold);
+            let Partition { train, test } = in_table(&self.examples.rows, &fold);
             let target = target.trained_on(&targets.select(&train));
             let truth = targets.select(&test);
             self.scores(ScoredRows::baseline(truth, target.classes().len(), &target))
@@ -137,7 +138,7 @@ impl<'a> CrossValidation<'a> {
         deadline: Option<Instant>,
     ) -> (Vec<Result<FoldScores>>, Log) {
         let (examples, columns, mut log) = (self.examples, self.examples.columns(), Log::default());
-        let Partition { train, test } = in_table(examples, fold);
+        let Partition { train, test } = in_table(&examples.rows, fold);
         let is_late = move || deadline.is_some_and(|deadline| Instant::now() >= deadline);
         // Neighbouring candidates mostly need the same matrix.
         let mut last = None;
@@ -149,7 +150,7 @@ impl<'a> CrossValidation<'a> {
             let spec = recipe.preprocessing(model);
             let prepared = match last.take().filter(|(made_for, _)| *made_for == spec) {
                 Some((_, prepared)) => prepared,
-                None => recipe.prepare(model, examples, &train)?,
+                None => timed(&mut log.prepare, || recipe.prepare(model, examples, &train))?,
             };
             let (_, prepared) = last.insert((spec, prepared));
             let estimator = timed(&mut log.fit, || recipe.fit_prepared(model, prepared))?;

@@ -1,15 +1,16 @@
 //! Encoding the rows of one table, and running an estimator over them in batches.
 
 use std::slice::Chunks;
+use std::sync::Arc;
 use std::time::Duration;
 
 use mlshop_estimators::diagnostic::{Diagnostic, Topic};
-use mlshop_estimators::kernels::parallel;
+use mlshop_estimators::kernels::{parallel, require_memory};
 use mlshop_estimators::wording::{counted, list, quoted};
 use mlshop_estimators::{Error, OutputKind, Result, Targets};
 use ndarray::Array2;
 
-use super::encoding::{BoundFeature, Encoding};
+use super::encoding::{BoundFeature, Encoding, Lookup};
 use super::examples::Columns;
 use super::prepare::Preparation;
 use super::recipe::timed;
@@ -30,7 +31,17 @@ pub(super) struct Encoder<'a> {
 impl Preparation {
     /// Gets ready to encode columns that have the types of ours: just those, or others among them.
     pub(super) fn bind<'a>(&'a self, columns: &'a Columns<'a>) -> Encoder<'a> {
-        let features = self.pair(columns).map(|(feature, column)| feature.bind(column)).collect();
+        self.bind_with(columns, self.pair(columns).map(|(feature, column)| feature.lookup(column)))
+    }
+
+    /// As [`bind`](Self::bind), with the lookup of each of our columns.
+    pub(super) fn bind_with<'a>(
+        &'a self,
+        columns: &'a Columns<'a>,
+        lookups: impl Iterator<Item = Arc<Lookup>>,
+    ) -> Encoder<'a> {
+        let bound = |((feature, column), lookup)| BoundFeature { feature, column, lookup };
+        let features = self.pair(columns).zip(lookups).map(bound).collect();
         Encoder { preparation: self, columns, features }
     }
 }
@@ -39,6 +50,7 @@ impl Encoder<'_> {
     /// These rows in this order, row-major and scaled.
     pub fn matrix(&self, rows: &[usize]) -> Result<Array2<f64>> {
         let width = self.preparation.width();
+        require_memory("encoding the rows", rows.len(), 8 * width)?;
         let mut values = vec![0.0; rows.len() * width];
         let (block, cost) = ((BLOCK / width).max(64) * width, 8 * values.len());
         parallel::fill_blocks(&mut values, block, cost, &|start, block| {
@@ -105,10 +117,10 @@ impl Encoder<'_> {
 
     /// A warning for each column in which these rows have categories that training had not.
     pub fn unseen(&self, rows: &[usize]) -> Vec<Diagnostic> {
-        let warning = |BoundFeature { feature, column, places, .. }: &BoundFeature<'_>| {
+        let warning = |BoundFeature { feature, column, lookup }: &BoundFeature<'_>| {
             let text = column.categories().filter(|_| feature.is_categorical())?;
             let counts = text.counts(rows);
-            let is_new = |&code: &usize| counts[code] > 0 && places[code].is_none();
+            let is_new = |&code: &usize| counts[code] > 0 && lookup.places[code].is_none();
             let new: Vec<usize> = (0..counts.len()).filter(is_new).collect();
             let affected: usize = new.iter().map(|&code| counts[code]).sum();
             let treatment = match &feature.encoding {
@@ -120,15 +132,13 @@ impl Encoder<'_> {
                 Encoding::Pooled { one_hot: false, .. } => "missing".to_owned(),
                 _ => "none of the known ones".to_owned(),
             };
-            (affected > 0).then(|| {
-let message = format!(
-                    "column {} has a category not seen in training on {} ({}); it counts as {treatment}",
-                    quoted(&feature.name),
-                    counted(affected, "row"),
-                    list(new.iter().map(|&code| &text.names()[code]), 3),
-);
-Topic::UnseenCategory.warning(message).about(&[&feature.name])
-            })
+            let (name, rows) = (quoted(&feature.name), counted(affected, "row"));
+            let examples = list(new.iter().map(|&code| &text.names()[code]), 3);
+            let message = format!(
+                "column {name} has a category not seen in training on {rows} ({examples}); it \
+                 counts as {treatment}"
+            );
+            (affected > 0).then(|| Topic::UnseenCategory.warning(message).about(&[&feature.name]))
         };
         self.features.iter().filter_map(warning).collect()
     }

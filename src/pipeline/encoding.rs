@@ -1,11 +1,14 @@
 //! How one input column becomes features.
 
+use std::sync::Arc;
+
 use mlshop_estimators::estimator::{TextEncoding, Training};
 use mlshop_estimators::kernels::{argmax, median};
 use mlshop_estimators::persist::{Consistency, ensure, ensure_finite};
 use mlshop_tables::{Categories, Column, ColumnKind, ColumnType, Values};
 use serde::{Deserialize, Serialize};
 
+use super::calendar::Part;
 use super::words::{self, WordScores};
 
 /// One input column, and what was learned of it from the training rows.
@@ -46,56 +49,6 @@ pub(crate) enum Encoding {
     Words(WordScores),
 }
 
-/// Something to be read off a number, which for a date is in days since 1970.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Part {
-    Value,
-    /// From 1.
-    Month,
-    /// From 1.
-    Day,
-    /// From 0 on Monday.
-    Weekday,
-    /// In hours, to the second.
-    TimeOfDay,
-    /// 1 for a missing value, and otherwise 0.
-    Missing,
-}
-
-impl Part {
-    const CALENDAR: [Self; 4] = [Self::Month, Self::Day, Self::Weekday, Self::TimeOfDay];
-
-    /// NaN for a missing value, except in `Missing`.
-    fn of(self, value: f64) -> f64 {
-        let days = value.floor();
-        let date = |part: fn(jiff::civil::Date) -> i8| {
-            let since = jiff::SignedDuration::from_secs((days * 86_400.0) as i64);
-            jiff::civil::date(1970, 1, 1).checked_add(since).map_or(1.0, |date| part(date).into())
-        };
-        match self {
-            Self::Missing => value.is_nan().into(),
-            Self::Value => value,
-            _ if value.is_nan() => value,
-            Self::Month => date(jiff::civil::Date::month),
-            Self::Day => date(jiff::civil::Date::day),
-            Self::Weekday => (days + 3.0).rem_euclid(7.0),
-            Self::TimeOfDay => ((value - days) * 86_400.0).round() / 3600.0,
-        }
-    }
-
-    fn suffix(self) -> &'static str {
-        match self {
-            Self::Value => "",
-            Self::Month => " (month)",
-            Self::Day => " (day)",
-            Self::Weekday => " (weekday)",
-            Self::TimeOfDay => " (time of day)",
-            Self::Missing => " (missing)",
-        }
-    }
-}
-
 impl Encoding {
     pub fn plain(column: &Column, rows: &[usize], text: TextEncoding) -> Self {
         match column.values() {
@@ -118,7 +71,7 @@ impl Encoding {
         }
     }
 
-    pub fn rich(column: &Column, rows: &[usize], text: TextEncoding) -> Self {
+    pub fn rich(column: &Column, rows: &[usize], text: TextEncoding, has_target: bool) -> Self {
         let fills_missing = text != TextEncoding::Native;
         let marks_missing = fills_missing && rows.iter().any(|&row| column.is_missing(row));
         let numbers = match column.values() {
@@ -126,13 +79,12 @@ impl Encoding {
             Values::Categories(values) => return Self::pooled(values, rows, text, marks_missing),
         };
         let values = |part: Part| rows.iter().map(move |&row| part.of(numbers[row]));
-        let varies = |&part: &Part| {
-            let mut present = values(part).filter(|value| !value.is_nan());
-            present.next().is_some_and(|first| present.any(|value| value != first))
-        };
         let mut parts = vec![Part::Value];
-        if column.column_type() == ColumnType::Date {
-            parts.extend(Part::CALENDAR.into_iter().filter(varies));
+        if column.column_type() == ColumnType::Date && has_target {
+            parts.extend(Part::of_dates(
+                values(Part::Value).collect(),
+                text == TextEncoding::OneHot,
+            ));
         }
         parts.extend(marks_missing.then_some(Part::Missing));
         let filled = |part| (part, fills_missing.then(|| median_of(values(part))));
@@ -169,7 +121,7 @@ impl Encoding {
         Self::Pooled { categories, rare, missing, one_hot: text == TextEncoding::OneHot }
     }
 
-    /// The encoding of free text, and the training rows' features, each made without its own fold.
+    /// The encoding of free text, and the training rows' features, each made out of fold.
     pub fn words(
         column: &Column,
         rows: &[usize],
@@ -263,26 +215,44 @@ impl Feature {
         ensure(is_sound && self.width() > 0, "a column's coding does not fit its type")
     }
 
-    /// Gets ready to encode a column that has the type of ours.
-    pub(super) fn bind<'a>(&'a self, column: &'a Column) -> BoundFeature<'a> {
-        let (mut places, mut scores) = (Vec::new(), Vec::new());
-        match (&self.encoding, column.categories()) {
-            (Encoding::Words(words), Some(texts)) => scores = words.features(texts.names()),
-            (_, Some(text)) => places = text.positions_in(self.categories()),
-            (_, None) => {}
-        }
-        BoundFeature { feature: self, column, places, scores }
+    /// What the texts of a column come to. It must have the type of ours.
+    pub(super) fn lookup(&self, column: &Column) -> Arc<Lookup> {
+        Arc::new(match (&self.encoding, column.categories()) {
+            (Encoding::Words(words), Some(texts)) => {
+                Lookup { places: Vec::new(), scores: words.features(texts.names()) }
+            }
+            (_, Some(text)) => {
+                Lookup { places: text.positions_in(self.categories()), scores: Vec::new() }
+            }
+            (_, None) => Lookup::default(),
+        })
     }
+
+    /// The earliest version of the model file whose readers encode it rightly.
+    pub(super) fn format_version(&self) -> u32 {
+        let is_later = match &self.encoding {
+            Encoding::Parts(parts) => parts.iter().any(|(part, _)| part.season().is_some()),
+            Encoding::Words(scores) => scores.has_emoji(),
+            _ => false,
+        };
+        if is_later || self.kind.has_zone() { 2 } else { 1 }
+    }
+}
+
+/// By the code that a text has in one table.
+#[derive(Default)]
+pub(super) struct Lookup {
+    /// The place among the training categories.
+    pub places: Vec<Option<usize>>,
+    /// For free text, the features of each text. One that is missing here keeps zeros.
+    scores: Vec<f64>,
 }
 
 /// A feature, tied to a column of one table.
 pub(super) struct BoundFeature<'a> {
     pub feature: &'a Feature,
     pub column: &'a Column,
-    /// By the table's code: the place among the training categories.
-    pub places: Vec<Option<usize>>,
-    /// For free text, the features of each of the table's texts, and then those of a missing value.
-    scores: Vec<f64>,
+    pub lookup: Arc<Lookup>,
 }
 
 impl BoundFeature<'_> {
@@ -301,10 +271,11 @@ impl BoundFeature<'_> {
                 });
             }
             (Encoding::Words(words), Values::Categories(texts)) => {
-                let (width, missing) = (words.width(), texts.names().len());
+                let (width, scores) = (words.width(), &self.lookup.scores);
                 return lines.for_each(|(line, row)| {
-                    let text = missing.min(texts.codes()[row] as usize);
-                    line[..width].copy_from_slice(&self.scores[text * width..][..width]);
+                    if let Some(scores) = scores.chunks(width).nth(texts.codes()[row] as usize) {
+                        line[..width].copy_from_slice(scores);
+                    }
                 });
             }
             (&Encoding::Codes { fill, .. }, Values::Categories(text)) => {
@@ -319,8 +290,11 @@ impl BoundFeature<'_> {
             _ => unreachable!("columns are read as the types that they had in training"),
         };
         for (line, row) in lines {
-            let place =
-                self.places.get(code[row] as usize).map_or(missing, |place| place.or(unknown));
+            let place = self
+                .lookup
+                .places
+                .get(code[row] as usize)
+                .map_or(missing, |place| place.or(unknown));
             match (one_hot, place) {
                 (true, Some(place)) => line[place] = 1.0,
                 (true, None) => {}

@@ -10,7 +10,7 @@ use mlshop_estimators::wording::{counted, quoted};
 use mlshop_estimators::{Error, Result, message};
 use mlshop_tables::{Column, Sheet, Table, Unusable};
 
-use super::roles::{FeatureSet, Roles};
+use super::roles::{self, FeatureSet, Roles};
 use super::target::{self, Target};
 
 /// Says which column is the target, and which to leave out. All others are features.
@@ -93,16 +93,10 @@ impl Selection {
         let column =
             |at: Option<usize>| Some(&table.columns()[read.iter().position(|&it| Some(it) == at)?]);
 
-        let has_target = self.task.is_none_or(Task::has_target);
-        let [plain, rich] = [FeatureSet::Plain, FeatureSet::Rich]
-            .map(|features| Roles::assign(&table.columns()[..n_features], features, has_target));
-        if rich.inputs.is_empty() {
-            return Err(Error::data(no_features(&plain)));
-        }
-        let (mut rows, mut target_notes) = ((0..table.n_rows()).collect(), Vec::new());
+        let (mut rows, mut target_notes) = (Vec::from_iter(0..table.n_rows()), Vec::new());
         let (task, target, known_labels) = match (column(special), self.task) {
-            (labels, Some(Task::Clustering)) => {
-                (Task::Clustering, None, labels.map(|labels| target::distinct(labels).1))
+            (labels, Some(task)) if !task.has_target() => {
+                (task, None, labels.map(|labels| target::distinct(labels).1))
             }
             (None, _) => return Err(no_target()),
             (Some(column), task) => {
@@ -122,6 +116,16 @@ impl Selection {
                 (task, Some(Target::read(sheet, column, task)?), None)
             }
         };
+        let is_needed = |it: &Column| {
+            column(time).is_some_and(|time| time.name() == it.name())
+                || target.as_ref().is_some_and(|(_, targets)| roles::predicts(it, &rows, targets))
+        };
+        let [plain, rich] = [FeatureSet::Plain, FeatureSet::Rich].map(|features| {
+            Roles::assign(&table.columns()[..n_features], features, task.has_target(), &is_needed)
+        });
+        if rich.inputs.is_empty() {
+            return Err(Error::data(no_features(&plain)));
+        }
         let numbers = |option, at, least| {
             column(at)
                 .map_or(Ok(Vec::new()), |column| numbers_for(option, &table, column, &rows, least))
@@ -210,7 +214,7 @@ pub struct Examples {
     pub(super) task: Task,
     /// In a supervised task, the target and its value in each row of the table.
     target: Option<(Target, Targets)>,
-    /// In clustering, the labels to score against, by row of the table.
+    /// With no target, the labels to score against, by row of the table.
     pub(super) known_labels: Option<Vec<usize>>,
     /// These three are by row of the table, and empty if no column was named for them.
     pub(super) weights: Vec<f64>,
@@ -290,10 +294,18 @@ impl Examples {
     pub(super) fn chosen(&self, features: FeatureSet) -> Result<Vec<(&Column, bool)>> {
         let roles = self.roles(features);
         if roles.inputs.is_empty() {
-            let advice = message!("; " [model] " auto reads free text");
+            let advice = message!("; pass " [model] " auto");
             return Err(Error::data(no_features(roles).then(advice)));
         }
         Ok(roles.inputs.iter().map(|&(at, is_text)| (&self.table.columns()[at], is_text)).collect())
+    }
+
+    /// The columns of free text whose words these features do not read.
+    #[doc(hidden)]
+    pub fn unread_text(&self, features: FeatureSet) -> Vec<&str> {
+        let own = &self.roles(features).inputs;
+        let unread = self.rich.inputs.iter().filter(|input| input.1 && !own.contains(input));
+        unread.map(|&(at, _)| self.table.columns()[at].name()).collect()
     }
 
     pub(super) fn columns(&self) -> Columns<'_> {

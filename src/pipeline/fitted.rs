@@ -1,22 +1,26 @@
 //! The fitted pipeline, which is also the content of a model file.
 
-use mlshop_estimators::estimator::OutputKind;
 use mlshop_estimators::estimator::settings::Params;
 use mlshop_estimators::persist::{Consistency, checked_serde, ensure};
+use mlshop_estimators::{OutputKind, Persist};
 use mlshop_tables::ColumnType;
 use serde::Serialize;
 
+use super::encoding::Feature;
 use super::prepare::Preparation;
+use super::provenance::Provenance;
 use super::scaler::Scaling;
 use super::target::{Baseline, Target};
+use super::threshold::Threshold;
 use super::training_stats::TrainingStats;
 use crate::Task;
 use crate::engines::Engine;
-use crate::registry::Model;
+use crate::registry::{Configured, Model};
+use crate::{Examples, Recipe};
 
 /// A fitted model, with the columns that it takes and the preparation that it needs.
 ///
-/// A [`Recipe`](super::Recipe) makes one, and [`Persist`](mlshop_estimators::Persist) saves and loads it.
+/// A [`Recipe`](super::Recipe) makes one, and [`Persist`] saves and loads it.
 #[derive(Clone, Debug, Serialize)]
 pub struct Pipeline {
     pub(super) model: String,
@@ -27,12 +31,43 @@ pub struct Pipeline {
     pub(crate) preparation: Preparation,
     pub(crate) estimator: Model,
     pub(super) reference: TrainingStats,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) threshold: Option<Threshold>,
+    /// Releases up to 0.1.1 kept none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) provenance: Option<Provenance>,
 }
 
-checked_serde!(
-    Pipeline { model, engine, params, n_rows, target, preparation, estimator, #[serde(default)] reference }
-    as "pipeline"
-);
+checked_serde!(Pipeline {
+    model,
+    engine,
+    params,
+    n_rows,
+    target,
+    preparation,
+    estimator,
+    #[serde(default)]
+    reference,
+    #[serde(default)]
+    threshold,
+    #[serde(default)]
+    provenance
+});
+
+impl Persist for Pipeline {
+    const KIND: &'static str = "pipeline";
+
+    fn format_version(&self) -> u32 {
+        let is_later = self.threshold.is_some()
+            || self.task() == Task::OutlierDetection
+            || self.target.as_ref().is_some_and(|target| target.kind.has_zone());
+        self.preparation
+            .columns
+            .iter()
+            .map(Feature::format_version)
+            .fold(1 + u32::from(is_later), u32::max)
+    }
+}
 
 impl Pipeline {
     /// What it is for.
@@ -66,7 +101,7 @@ impl Pipeline {
         self.n_rows
     }
 
-    /// The name of the column that it predicts, unless it is a clustering.
+    /// The name of the column that it predicts, if it has a target.
     pub fn target(&self) -> Option<&str> {
         self.target.as_ref().map(|target| target.name.as_str())
     }
@@ -85,9 +120,15 @@ impl Pipeline {
         }
     }
 
+    /// A predicted number as text, or as a date if the target holds those.
+    #[doc(hidden)]
+    pub fn format_prediction(&self, value: f64) -> String {
+        self.target.as_ref().map_or_else(|| value.to_string(), |target| target.format(value))
+    }
+
     fn check(&self) -> Consistency {
         self.preparation.check()?;
-        self.reference.check(self.preparation.columns.len())?;
+        self.reference.check(&self.preparation)?;
         self.target.as_ref().map_or(Ok(()), Target::check)?;
         let is_as_wide = self.estimator.n_features() == self.preparation.width();
         ensure(is_as_wide, "its estimator does not match its columns")?;
@@ -98,8 +139,35 @@ impl Pipeline {
             }
             (Some(Baseline::Values { .. }), OutputKind::Values)
             | (None, OutputKind::Clusters(_)) => true,
+            (None, _) => self.task() == Task::OutlierDetection,
             _ => false,
         };
-        ensure(fits, "its estimator does not match its target")
+        ensure(fits, "its estimator does not match its target")?;
+        self.threshold.iter().try_for_each(|it| it.check(&self.estimator, self.classes().len()))
+    }
+}
+
+impl Recipe {
+    /// The pipeline of an estimator that was fitted to these rows.
+    pub(super) fn assemble(
+        &self,
+        model: &Configured,
+        (preparation, estimator): (Preparation, Model),
+        examples: &Examples,
+        rows: &[usize],
+    ) -> Pipeline {
+        let target = examples.supervised().ok();
+        Pipeline {
+            model: model.name.into(),
+            engine: self.engine,
+            params: model.params.clone(),
+            n_rows: rows.len(),
+            target: target.map(|(target, targets)| target.trained_on(&targets.select(rows))),
+            reference: TrainingStats::of(&preparation, examples, rows),
+            preparation,
+            estimator,
+            threshold: None,
+            provenance: Some(Provenance::new()),
+        }
     }
 }

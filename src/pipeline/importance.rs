@@ -12,9 +12,11 @@ use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
 
 use super::cells::CellModel;
 use super::encoder::for_all_classes;
-use super::examples::Columns;
+use super::examples::{Columns, Examples};
 use super::fitted::Pipeline;
 use super::recipe::Log;
+use super::relations::strengths;
+use crate::registry;
 
 /// About how many predictions the importances may take: in `train`, and in `explain`.
 const BRIEF_BUDGET: usize = 25_000;
@@ -23,8 +25,12 @@ const FEWEST_ROWS: usize = 200;
 /// The fewest rows on which permutation importance is measured.
 pub const FEWEST_TO_SHUFFLE: usize = 10;
 const MOST_REPEATS: usize = 5;
-/// In `train`, a wider table is screened on a few rows, and only this many columns are measured.
+/// The values that those predictions may read, if that is more than one pass over the table.
+const BRIEF_WORK: usize = 20_000_000;
+const FULL_WORK: usize = 400_000_000;
+/// A wider table is screened on a few rows, and only this many columns are measured.
 const SHORTLIST: usize = 60;
+const FEWEST_COLUMNS: usize = 10;
 const SCREENING_ROWS: usize = 40;
 
 /// The limits of partial dependence.
@@ -68,7 +74,7 @@ pub struct Dependence {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Explanation {
-    /// The importance of every column.
+    /// The importance of every column; in a very wide table, of those likeliest to matter.
     pub reliance: PermutationImportance,
     /// The partial dependence on the most important ones.
     pub dependences: Vec<Dependence>,
@@ -101,7 +107,8 @@ impl Pipeline {
         let known = target.zip(rest.first()).filter(|(_, it)| it.n_missing() < table.n_rows());
         let is_usable = |&row: &usize| known.is_none_or(|(_, column)| !column.is_missing(row));
         let rows: Vec<usize> = (0..table.n_rows()).filter(is_usable).collect();
-        let rows = sample(&rows, affordable_rows(FULL_BUDGET, features.len()), seed);
+        let budget = self.affordable(FULL_WORK, rows.len()).min(FULL_BUDGET);
+        let rows = sample(&rows, affordable_rows(budget, features.len()), seed);
 
         // Predicting the real rows first lets an error name its line.
         let predicted = self.predict_new(&self.preparation.bind(&columns), &rows, &mut log)?;
@@ -121,44 +128,91 @@ impl Pipeline {
         let mut model = CellModel::new(self, &columns);
         model.cancellation = cancellation;
         let cells = model.cells(&rows);
-        let all = Vec::from_iter(0..features.len());
-        let (reliance, order) = measure(&model, cells.view(), &truth, &all, FULL_BUDGET, seed)?;
+        let mut chosen = Vec::from_iter(0..features.len());
+        let most = (budget / rows.len()).max(FEWEST_COLUMNS);
+        if chosen.len() > most.max(2 * SHORTLIST) {
+            let mut places = vec![0; table.n_rows()];
+            rows.iter().enumerate().for_each(|(at, &row)| places[row] = at);
+            chosen = self.likeliest_columns(&columns, &rows, &truth.select(&places), most);
+            let message = format!(
+                "of {} columns, the {most} likeliest to matter are measured",
+                features.len()
+            );
+            log.push(Topic::Sample.note(message));
+        }
+        let (reliance, order) = measure(&model, cells.view(), &truth, &chosen, budget, seed)?;
         let strongest = order.iter().zip(&reliance.increases).filter(|(_, it)| it.1 > 0.0);
         let dependences =
             strongest.take(MOST_CURVES).map(|(&at, _)| dependence(&model, &cells, at));
         Ok(Explanation { dependences: dependences.collect::<Result<_>>()?, reliance, log })
     }
 
-    /// A quick measure on held-out rows. `targets` is by row of the table. There is none if the
-    /// rows are too few, or if mixing them gives one that the model cannot predict.
+    /// A quick measure on held-out rows. There is none if the rows are too few, if it is
+    /// cancelled, or if mixing the rows gives one that the model cannot predict.
     pub(super) fn permutation_importance(
         &self,
-        columns: &Columns<'_>,
+        examples: &Examples,
         rows: &[usize],
-        targets: &Targets,
         seed: u32,
+        cancellation: Cancellation,
     ) -> Option<PermutationImportance> {
         if rows.len() < FEWEST_TO_SHUFFLE {
             return None;
         }
-        let columns = self.preparation.own(columns);
+        let (columns, targets) = (examples.columns(), examples.supervised().ok()?.1);
+        let columns = self.preparation.own(&columns);
         let mut model = CellModel::new(self, &columns);
+        model.cancellation = cancellation;
         let mut measure_on = |count: usize, chosen: &[usize], budget: usize| {
             let rows = sample(rows, count, seed);
             let cells = model.cells(&rows);
             measure(&model, cells.view(), &targets.select(&rows), chosen, budget, seed).ok()
         };
+        let affordable = self.affordable(BRIEF_WORK, examples.n_rows());
+        let most = (affordable / rows.len().min(FEWEST_ROWS)).max(FEWEST_COLUMNS);
         let mut chosen = Vec::from_iter(0..columns.features.len());
-        if chosen.len() > 2 * SHORTLIST {
+        if chosen.len() > 2 * SHORTLIST && chosen.len() * SCREENING_ROWS <= affordable {
             // On so few rows a column that matters may lower the loss by luck.
             let (screened, order) = measure_on(SCREENING_ROWS, &chosen, 0)?;
-            let mut sizes: Vec<_> =
-                screened.increases.iter().map(|it| it.1.abs()).zip(order).collect();
-            sizes.sort_by(|a, b| b.0.total_cmp(&a.0));
-            chosen = sizes[..SHORTLIST].iter().map(|it| it.1).collect();
+            let sizes = screened.increases.iter().map(|it| it.1.abs());
+            chosen = largest(sizes, most.min(SHORTLIST)).into_iter().map(|at| order[at]).collect();
+        } else if chosen.len() > most.min(2 * SHORTLIST) {
+            let rows = sample(&examples.rows, 5 * FEWEST_ROWS, seed);
+            chosen = self.likeliest_columns(&columns, &rows, targets, most.min(SHORTLIST));
         }
-        Some(measure_on(affordable_rows(BRIEF_BUDGET, chosen.len()), &chosen, BRIEF_BUDGET)?.0)
+        let budget = affordable.min(BRIEF_BUDGET);
+        Some(measure_on(affordable_rows(budget, chosen.len()), &chosen, budget)?.0)
     }
+
+    /// The predictions that read this many values, or else as many as the table has rows.
+    fn affordable(&self, work: usize, n_rows: usize) -> usize {
+        let entry = registry::find(&self.model, self.estimator.task(), self.engine);
+        // Such a model reads all its training rows for each prediction, eight values at a time.
+        let passes =
+            if entry.is_ok_and(|it| it.tags.predicts_slowly) { self.n_rows / 8 } else { 1 };
+        (work / self.preparation.width().saturating_mul(passes.max(1))).max(n_rows)
+    }
+
+    /// The `most` columns that gain most in the model's trees, or else relate most to the target.
+    fn likeliest_columns(
+        &self,
+        columns: &Columns<'_>,
+        rows: &[usize],
+        targets: &Targets,
+        most: usize,
+    ) -> Vec<usize> {
+        match self.importances() {
+            Some(gains) => largest(gains.into_iter().map(|it| it.1), most),
+            None => largest(strengths(&columns.features, rows, targets).into_iter(), most),
+        }
+    }
+}
+
+/// The places of the `most` largest values.
+fn largest(values: impl Iterator<Item = f64>, most: usize) -> Vec<usize> {
+    let mut ranked: Vec<_> = values.enumerate().collect();
+    ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+    ranked.into_iter().take(most).map(|it| it.0).collect()
 }
 
 fn affordable_rows(budget: usize, n_columns: usize) -> usize {

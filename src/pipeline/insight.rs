@@ -3,9 +3,8 @@
 use mlshop_estimators::OutputKind;
 use mlshop_estimators::tree::Tree;
 use mlshop_tables::ColumnType;
-use ndarray::ArrayView1;
 
-use super::encoding::Feature;
+use super::encoding::{Encoding, Feature};
 use super::fitted::Pipeline;
 
 /// A column that a [`Pipeline`] takes.
@@ -23,32 +22,6 @@ pub struct Input {
     pub fill: String,
     /// The names of the features that it becomes.
     pub features: Vec<String>,
-}
-
-/// A weighted sum of the features, in the columns' own units.
-pub struct Formula {
-    /// The class that it scores, in a classifier.
-    pub class: Option<String>,
-    /// Each feature with its weight.
-    pub coefficients: Vec<(String, f64)>,
-    /// The constant term.
-    pub intercept: f64,
-}
-
-/// The function of the prediction that a [`Formula`] gives.
-#[derive(Clone, Copy, serde::Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum FormulaLink {
-    /// The prediction itself.
-    Identity,
-    /// Its logarithm.
-    Log,
-    /// The logarithm of one more than it.
-    Log1p,
-    /// The log-odds of the class.
-    Logit,
-    /// The class's score before the softmax.
-    Softmax,
 }
 
 impl Pipeline {
@@ -80,58 +53,6 @@ impl Pipeline {
         Some(sums)
     }
 
-    /// If the prediction is a plain weighted sum: the coefficients in the columns' own units, and
-    /// the intercept. A category's is named `column=category`.
-    pub fn coefficients(&self) -> Option<(Vec<(String, f64)>, f64)> {
-        let (scaled, intercept) = self.estimator.linear_terms()?;
-        let Formula { coefficients, intercept, .. } = self.formula(None, scaled, intercept);
-        Some((coefficients, intercept))
-    }
-
-    /// For any linear model: its weighted sums, and how the prediction follows from them.
-    #[doc(hidden)]
-    pub fn formulas(&self) -> Option<(FormulaLink, Vec<Formula>)> {
-        use crate::registry::Model;
-
-        let (link, (scaled, intercept)) = match &self.estimator {
-            Model::LogisticRegression(model) => {
-                let (names, met) = (self.classes(), model.classes());
-                let (coefficients, intercepts) = (model.coefficients(), model.intercepts());
-                let scored = met[met.len() - intercepts.len()..].iter();
-                let formulas = scored.zip(coefficients.rows()).zip(intercepts).map(
-                    |((&class, row), intercept)| {
-                        self.formula(Some(names[class].clone()), row, intercept)
-                    },
-                );
-                let link = if met.len() == 2 { FormulaLink::Logit } else { FormulaLink::Softmax };
-                return Some((link, formulas.collect()));
-            }
-            Model::TweedieRegressor(model)
-                if model.link() == mlshop_estimators::linear::Link::Log =>
-            {
-                (FormulaLink::Log, (model.coefficients(), model.intercept()))
-            }
-            Model::LogTarget(model) => (FormulaLink::Log1p, model.0.linear_terms()?),
-            model => (FormulaLink::Identity, model.linear_terms()?),
-        };
-        Some((link, vec![self.formula(None, scaled, intercept)]))
-    }
-
-    fn formula(
-        &self,
-        class: Option<String>,
-        scaled: ArrayView1<'_, f64>,
-        mut intercept: f64,
-    ) -> Formula {
-        let unscaled = scaled.iter().enumerate().map(|(feature, coefficient)| {
-            let (origin, unit) = self.preparation.scaler.origin_and_unit(feature);
-            intercept -= coefficient / unit * origin;
-            coefficient / unit
-        });
-        let coefficients = self.feature_names().into_iter().zip(unscaled).collect();
-        Formula { class, coefficients, intercept }
-    }
-
     /// If the model is a single decision tree: the tree, and the names of its features and classes.
     ///
     /// Its thresholds are on the prepared features: a text column's is a place among its
@@ -144,7 +65,40 @@ impl Pipeline {
         Some((tree, self.feature_names(), met.iter().map(|&at| classes[at].clone()).collect()))
     }
 
-    fn feature_names(&self) -> Vec<String> {
+    /// The test of a tree's split in the user's own terms, and its opposite.
+    #[doc(hidden)]
+    pub fn conditions(&self, feature: usize, threshold: f64) -> [String; 2] {
+        let (origin, unit) = self.preparation.scaler.origin_and_unit(feature);
+        let owner = self.preparation.owners().nth(feature).expect("the tree fits the columns");
+        let (column, threshold) = (&self.preparation.columns[owner], origin + unit * threshold);
+        let name = &self.feature_names()[feature];
+        let is = |values: &[String]| match values {
+            [first, second, _, _, ..] => {
+                format!("{name} is {first}, {second} or {} more", values.len() - 2)
+            }
+            _ => format!("{name} is {}", values.join(" or ")),
+        };
+        let limit = match column.kind.column_type() {
+            _ if column.is_categorical() => {
+                let mut values = column.categories().to_vec();
+                if let Encoding::Pooled { rare, missing, .. } = column.encoding {
+                    values.extend(rare.map(|_| "(rare)".into()));
+                    values.extend(missing.filter(|_| missing != rare).map(|_| "(missing)".into()));
+                }
+                let (low, high) = values.split_at(((threshold + 1.0) as usize).min(values.len()));
+                return [is(low), is(high)];
+            }
+            ColumnType::Boolean if *name == column.name => {
+                return [0.0, 1.0].map(|value| is(&[column.kind.format(value)]));
+            }
+            ColumnType::Date if *name == column.name => column.kind.format(threshold),
+            // Trees keep seven digits.
+            _ => format!("{threshold:.6e}").parse().unwrap_or(threshold).to_string(),
+        };
+        [format!("{name} ≤ {limit}"), format!("{name} > {limit}")]
+    }
+
+    pub(super) fn feature_names(&self) -> Vec<String> {
         self.preparation.columns.iter().flat_map(Feature::names).collect()
     }
 }

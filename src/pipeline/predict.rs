@@ -1,9 +1,11 @@
 //! Using a pipeline on new rows.
 
 use std::borrow::Cow;
+use std::time::Duration;
 
 use mlshop_estimators::diagnostic::Topic;
 use mlshop_estimators::estimator::{Targets, Task, require};
+use mlshop_estimators::kernels::require_memory;
 use mlshop_estimators::wording::{counted, list, quoted};
 use mlshop_estimators::{Error, Result, message};
 use mlshop_tables::{Sheet, Table};
@@ -13,12 +15,16 @@ use super::conformal::ConformalScores;
 use super::encoder::{Encoder, for_all_classes};
 use super::examples::{Columns, rows_with_target};
 use super::fitted::Pipeline;
+use super::importance::sample;
 use super::recipe::{Log, timed};
 use super::scores::Evaluation;
 use super::scoring::{ScoredRows, find_positive};
 use super::target::Target;
+use super::threshold::classes_at;
+use super::training_stats::output_moments;
 
 const MAX_PROBABILITIES: usize = 500_000_000;
+const MOMENT_SAMPLE: usize = 5_000;
 
 /// A prediction for each row of a sheet, in order.
 #[derive(Clone, Debug)]
@@ -41,9 +47,9 @@ impl Predictions {
     /// # Panics
     /// If there is no such row.
     pub fn text(&self, row: usize) -> Cow<'_, str> {
-        match (&self.targets, &self.target) {
-            (Targets::Values(values), Some(target)) => target.format(values[row]).into(),
-            (targets, _) => self.classes[targets.indices()[row]].as_str().into(),
+        match &self.targets {
+            Targets::Values(values) => self.format(values[row]).into(),
+            targets => self.classes[targets.indices()[row]].as_str().into(),
         }
     }
 
@@ -52,7 +58,7 @@ impl Predictions {
         self.target.as_ref().map_or_else(|| value.to_string(), |target| target.format(value))
     }
 
-    /// In regression, the predicted numbers. A date is in days since 1970.
+    /// The predicted numbers or outlier scores. A date is in days since 1970.
     pub fn values(&self) -> Option<&[f64]> {
         Some(self.targets.values()).filter(|values| !values.is_empty())
     }
@@ -80,7 +86,7 @@ impl Pipeline {
     /// # Errors
     /// If a column is missing, or a cell is not of its column's type or is too large for the model.
     pub fn predict(&self, sheet: &Sheet) -> Result<Predictions> {
-        self.predict_sheet(sheet, false)
+        self.predict_sheet(sheet, false, self.own_threshold())
     }
 
     /// As [`predict`](Self::predict), with the probability of each class too.
@@ -88,12 +94,12 @@ impl Pipeline {
     /// # Errors
     /// As [`predict`](Self::predict), and if the model has no probabilities.
     pub fn predict_proba(&self, sheet: &Sheet) -> Result<Predictions> {
-        self.predict_sheet(sheet, true)
+        self.predict_sheet(sheet, true, self.own_threshold())
     }
 
     /// As [`predict_proba`](Self::predict_proba), but a row gets the class `positive` if its
     /// probability is at least `threshold`, and the other class if not. By default `positive` is
-    /// the class that was rarer in training.
+    /// the class of the pipeline's own threshold, or else the one that was rarer in training.
     ///
     /// # Errors
     /// As [`predict_proba`](Self::predict_proba), and unless there are two classes, `positive` is
@@ -106,7 +112,7 @@ impl Pipeline {
     ) -> Result<Predictions> {
         require::that((0.0..=1.0).contains(&threshold), "threshold", threshold, "from 0 to 1")?;
         let classes = self.classes();
-        let Some(rarer) = self.rarer_class() else {
+        let Some(usual) = self.positive_class() else {
             let found = match self.estimator.task() {
                 Task::Classification => format!("the model has {}", classes.len()),
                 task => format!("the model is for {task}"),
@@ -114,17 +120,8 @@ impl Pipeline {
             let message = format!("a threshold needs two classes, but {found}");
             return Err(Error::usage(message));
         };
-        let positive = positive.map_or(Ok(rarer), |name| find_positive(&classes, name))?;
-        let mut predictions = self.predict_proba(sheet)?;
-        let probabilities = predictions.probabilities.as_ref().expect("they were asked for");
-        let class = |&it: &f64| if it >= threshold { positive } else { 1 - positive };
-        predictions.targets =
-            Targets::Indices(probabilities.column(positive).iter().map(class).collect());
-        predictions.log.push(Topic::Threshold.note(format!(
-            "a row is {} if the probability of that is at least {threshold}",
-            quoted(&classes[positive])
-        )));
-        Ok(predictions)
+        let positive = positive.map_or(Ok(usual), |name| find_positive(&classes, name))?;
+        self.predict_sheet(sheet, true, Some((positive, threshold)))
     }
 
     /// For each of its predictions, conformal bounds that hold the true value with the probability
@@ -154,10 +151,15 @@ impl Pipeline {
             self.reference.errors.take().or_else(|| ConformalScores::new(pairs));
     }
 
-    /// Of exactly two classes, the one that was not the commonest in training.
+    /// Of exactly two classes, that of the threshold, or else the one that was rarer in training.
     #[doc(hidden)]
-    pub fn rarer_class(&self) -> Option<usize> {
-        self.target.as_ref()?.positive(None).ok()?
+    pub fn positive_class(&self) -> Option<usize> {
+        let rarer = self.target.as_ref()?.positive(None).ok()?;
+        self.threshold.map(|it| it.positive).or(rarer)
+    }
+
+    fn own_threshold(&self) -> Option<(usize, f64)> {
+        self.threshold.map(|it| (it.positive, it.probability))
     }
 
     /// Predicts the rows that have a target, and scores the predictions.
@@ -166,9 +168,13 @@ impl Pipeline {
     /// As [`predict`](Self::predict), and if the target is missing or this is a clustering.
     pub fn evaluate(&self, sheet: &Sheet) -> Result<(Evaluation, Log)> {
         let Some(target) = &self.target else {
+            let (task, command) = match self.estimator.task() {
+                Task::Clustering => ("a clustering", "cluster "),
+                _ => ("an outlier model", "outliers "),
+            };
             let message = message!(
-                "a clustering has no target to be scored against; predict labels new rows, and "
-                "cluster " [labels] " scores clusters"
+                "{task} has no target to be scored against; use predict for new rows, or {command}"
+                [labels] " for scores"
             );
             return Err(Error::usage(message));
         };
@@ -190,17 +196,42 @@ impl Pipeline {
         let columns = Columns { table: &table, features: features.iter().collect() };
         let encoder = self.preparation.bind(&columns);
         self.warn_of_drift(&encoder, &rows, &mut log);
-        let clock = &mut log.predict;
-        let scored =
-            ScoredRows::new(&self.estimator, &encoder, &rows, truth, classes.len(), clock)?;
-        Ok((Evaluation::new(target, classes, scored, target.positive(None)?)?, log))
+        let known = (&rows[..], truth, classes);
+        Ok((self.score(&encoder, known, self.positive_class(), &mut log.predict)?, log))
+    }
+
+    /// Scores some rows, given their targets and all the classes.
+    pub(super) fn score(
+        &self,
+        encoder: &Encoder<'_>,
+        (rows, truth, classes): (&[usize], Targets, Vec<String>),
+        positive: Option<usize>,
+        clock: &mut Duration,
+    ) -> Result<Evaluation> {
+        let target = self.target.as_ref().expect("only a supervised pipeline is scored");
+        let scored = ScoredRows::new(&self.estimator, encoder, rows, truth, classes.len(), clock)?;
+        let evaluation = Evaluation::new(target, classes, (scored, rows), positive)?;
+        self.threshold.iter().try_fold(evaluation, |all, it| all.with_threshold(it.probability))
+    }
+
+    /// The moments of the outputs on a sample of these rows, and the size of that sample.
+    pub(super) fn output_moments(
+        &self,
+        encoder: &Encoder<'_>,
+        rows: &[usize],
+    ) -> Result<(Vec<(f64, f64)>, usize)> {
+        let (rows, classes) = (sample(rows, MOMENT_SAMPLE, 0), self.classes().len());
+        let (truth, clock) = (Targets::Indices(Vec::new()), &mut Duration::default());
+        let scored = ScoredRows::new(&self.estimator, encoder, &rows, truth, classes, clock)?;
+        Ok((output_moments(scored.probabilities.as_ref(), &scored.predicted, classes), rows.len()))
     }
 
     pub(super) fn read(&self, sheet: &Sheet, target: Option<&Target>) -> Result<(Table, Log)> {
         let features = self.preparation.columns.iter().map(|it| (it.name.as_str(), &it.kind));
         let columns = features.chain(target.map(|it| (it.name.as_str(), &it.kind)));
         let mut log = Log::default();
-        let table = timed(&mut log.read, || sheet.table_as(columns))?;
+        let table =
+            timed(&mut log.read, || sheet.table_for_model(columns, self.provenance.is_none()))?;
         log.extend(table.notes().to_vec());
         Ok((table, log))
     }
@@ -211,23 +242,40 @@ impl Pipeline {
         self.estimator.has_probabilities()
     }
 
-    fn predict_sheet(&self, sheet: &Sheet, with_probabilities: bool) -> Result<Predictions> {
+    fn predict_sheet(
+        &self,
+        sheet: &Sheet,
+        with_probabilities: bool,
+        threshold: Option<(usize, f64)>,
+    ) -> Result<Predictions> {
         let (table, mut log) = self.read(sheet, None)?;
         let columns = Columns { table: &table, features: table.columns().iter().collect() };
         let encoder = self.preparation.bind(&columns);
         let rows: Vec<usize> = (0..table.n_rows()).collect();
+        let needs_probabilities = with_probabilities || threshold.is_some();
         let probabilities =
-            with_probabilities.then(|| self.probabilities(&encoder, &rows, &mut log));
-        let probabilities = probabilities.transpose()?;
-        let targets = self.predict_new(&encoder, &rows, &mut log)?;
-        let (classes, target) = (self.classes(), self.target.clone());
-        Ok(Predictions { targets, classes, target, probabilities, log })
+            needs_probabilities.then(|| self.probabilities(&encoder, &rows, &mut log));
+        let (probabilities, classes) = (probabilities.transpose()?, self.classes());
+        self.warn_of_drift(&encoder, &rows, &mut log);
+        let targets = match threshold.zip(probabilities.as_ref()) {
+            Some(((positive, least), probabilities)) => {
+                let class = quoted(&classes[positive]);
+                log.push(Topic::Threshold.note(format!(
+                    "a row is {class} if the probability of that is at least {least}"
+                )));
+                classes_at(probabilities, positive, least)
+            }
+            None => encoder.predictions(&self.estimator, &rows, &mut log.predict)?,
+        };
+        let probabilities = probabilities.filter(|_| with_probabilities);
+        Ok(Predictions { targets, classes, target: self.target.clone(), probabilities, log })
     }
 
-    /// Warns of categories and values that are unlike those of the training rows.
+    /// Warns of categories, values and whole columns that are unlike those of the training rows.
     fn warn_of_drift(&self, encoder: &Encoder<'_>, rows: &[usize], log: &mut Log) {
         log.extend(self.reference.out_of_range(self.n_rows, encoder.columns, rows));
         log.extend(encoder.unseen(rows));
+        log.extend(self.gross_drift(encoder.columns, rows));
     }
 
     /// The predictions for rows that it was not fitted on.
@@ -238,7 +286,12 @@ impl Pipeline {
         log: &mut Log,
     ) -> Result<Targets> {
         self.warn_of_drift(encoder, rows, log);
-        encoder.predictions(&self.estimator, rows, &mut log.predict)
+        match self.own_threshold() {
+            Some((positive, least)) => {
+                Ok(classes_at(&self.probabilities(encoder, rows, log)?, positive, least))
+            }
+            None => encoder.predictions(&self.estimator, rows, &mut log.predict),
+        }
     }
 
     fn probabilities(
@@ -252,6 +305,7 @@ impl Pipeline {
             let message = format!("over {MAX_PROBABILITIES} probabilities; predict in parts");
             return Err(Error::limit(message));
         }
+        require_memory("the probabilities", rows.len(), 16 * count)?;
         let own = encoder.probabilities(&self.estimator, rows, &mut log.predict)?;
         own.map(|own| for_all_classes(&self.estimator, own, count)).ok_or_else(|| {
             let message =

@@ -52,7 +52,10 @@ impl Preparation {
                 let (encoding, out_of_fold) = match needs.features {
                     _ if is_free_text => Encoding::words(column, rows, data, seed),
                     FeatureSet::Plain => (Encoding::plain(column, &sorted, needs.text), Vec::new()),
-                    FeatureSet::Rich => (Encoding::rich(column, &sorted, needs.text), Vec::new()),
+                    FeatureSet::Rich => (
+                        Encoding::rich(column, &sorted, needs.text, examples.task.has_target()),
+                        Vec::new(),
+                    ),
                 };
                 (
                     Feature { name: column.name().into(), kind: column.kind().clone(), encoding },
@@ -64,7 +67,12 @@ impl Preparation {
         let mut preparation = Self { columns: features, scaler: Scaler::None };
         check_limits(&preparation)?;
 
-        let (mut matrix, mut at) = (preparation.bind(&columns).matrix(rows)?, 0);
+        // Free text has its features already.
+        let lookups =
+            preparation.pair(&columns).zip(&out_of_fold).map(|((feature, column), known)| {
+                if known.is_empty() { feature.lookup(column) } else { Default::default() }
+            });
+        let (mut matrix, mut at) = (preparation.bind_with(&columns, lookups).matrix(rows)?, 0);
         for (width, values) in preparation.columns.iter().map(Feature::width).zip(&out_of_fold) {
             if !values.is_empty() {
                 let values = ArrayView2::from_shape((rows.len(), width), values);

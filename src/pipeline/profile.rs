@@ -1,7 +1,7 @@
 //! What is typical of each cluster, in the columns' own units.
 
 use mlshop_estimators::kernels::argmax;
-use mlshop_tables::{Categories, Column, ColumnType, Values};
+use mlshop_tables::{Column, ColumnType, Values};
 
 use super::clustering::Clustering;
 
@@ -13,15 +13,15 @@ pub enum Typical {
     Mean(f64),
     /// The mean of a column of dates.
     Date(String),
-    /// The commonest value of a column of text or booleans, and its share of the values.
+    /// The commonest value of a column of text or booleans, and its share of the rows.
     Commonest(String, f64),
-    /// None of the rows has a value.
+    /// Most of the rows have no value.
     Missing,
 }
 
 impl Clustering<'_> {
     /// For each feature column: its name, what is typical of each cluster, and last what is typical
-    /// of all rows. Missing values play no part.
+    /// of all rows.
     pub fn profiles(&self) -> Vec<(&str, Vec<Typical>)> {
         let mut groups = vec![Vec::new(); self.sizes.len()];
         for (row, label) in self.labels.iter().enumerate() {
@@ -62,29 +62,31 @@ impl Clustering<'_> {
 }
 
 fn typical(column: &Column, rows: &[usize]) -> Typical {
+    if 2 * rows.iter().filter(|&&row| !column.is_missing(row)).count() < rows.len().max(1) {
+        return Typical::Missing;
+    }
     let numbers = match column.values() {
         Values::Numbers(numbers) => numbers,
-        Values::Categories(text) => return commonest(text, rows),
+        Values::Categories(text) => {
+            let counts = text.counts(rows);
+            let top = argmax(&counts);
+            return Typical::Commonest(
+                text.names()[top].clone(),
+                counts[top] as f64 / rows.len() as f64,
+            );
+        }
     };
     let present = rows.iter().map(|&row| numbers[row]).filter(|value| !value.is_nan());
     let (count, sum) = present.fold((0.0, 0.0), |(count, sum), value| (count + 1.0, sum + value));
     let mean: f64 = sum / count;
     match column.column_type() {
-        _ if count == 0.0 => Typical::Missing,
-        ColumnType::Boolean => Typical::Commonest(column.kind().format(mean), mean.max(1.0 - mean)),
+        ColumnType::Boolean => {
+            Typical::Commonest(column.kind().format(mean), sum.max(count - sum) / rows.len() as f64)
+        }
         ColumnType::Date if rows.iter().any(|&row| numbers[row].fract().abs() > 0.0) => {
             Typical::Date(column.kind().format(mean))
         }
         ColumnType::Date => Typical::Date(column.kind().format(mean.round())),
         _ => Typical::Mean(mean),
-    }
-}
-
-fn commonest(text: &Categories, rows: &[usize]) -> Typical {
-    let counts = text.counts(rows);
-    let (top, total) = (argmax(&counts), counts.iter().sum::<usize>());
-    match total {
-        0 => Typical::Missing,
-        _ => Typical::Commonest(text.names()[top].clone(), counts[top] as f64 / total as f64),
     }
 }

@@ -7,12 +7,14 @@ use std::time::{Duration, Instant};
 
 use mlshop_estimators::Result;
 use mlshop_estimators::diagnostic::{Diagnostic, Topic};
-use mlshop_estimators::estimator::{Parameter, Task};
+use mlshop_estimators::estimator::{Parameter, Task, Value};
 use mlshop_estimators::kernels::cancel::Cancellation;
 
+use super::constraints::MONOTONIC;
 use super::roles::FeatureSet;
 use super::scaler::Scaling;
 use super::scoring::Scoring;
+use super::threshold::Costs;
 use crate::engines::Engine;
 use crate::registry::{self, Configured};
 
@@ -50,6 +52,7 @@ pub struct Recipe {
     pub(super) folds: usize,
     pub(super) scoring: Option<Scoring>,
     pub(super) positive: Option<String>,
+    pub(super) costs: Option<Costs>,
     #[doc(hidden)]
     pub listener: Option<Arc<dyn Fn(Event) + Send + Sync>>,
     #[doc(hidden)]
@@ -99,8 +102,12 @@ pub struct Log {
     pub fit: Duration,
     /// The time that the estimators took over held-out or new rows.
     pub predict: Duration,
-    /// The time spent scoring clusters.
+    /// The time spent scoring clusters, and a model's own training rows.
     pub score: Duration,
+    /// The time spent making features, and summarising the training rows.
+    pub prepare: Duration,
+    /// The time spent ranking columns and looking for leaks.
+    pub explain: Duration,
     /// The notes and the warnings, as data.
     #[doc(hidden)]
     pub diagnostics: Vec<Diagnostic>,
@@ -147,6 +154,7 @@ impl Default for Recipe {
             folds: 5,
             scoring: None,
             positive: None,
+            costs: None,
             listener: None,
             cancellation: Cancellation::default(),
             scored_elsewhere: Arc::default(),
@@ -232,6 +240,12 @@ impl Recipe {
         Self { positive: Some(class.into()), ..self }
     }
 
+    /// What it costs to miss a row of the [`positive`](Self::positive) class, and to raise a false
+    /// alarm. [`train`](Self::train) then gives the model the threshold that costs least.
+    pub fn costs(self, miss: f64, false_alarm: f64) -> Self {
+        Self { costs: Some(Costs { miss, false_alarm }), ..self }
+    }
+
     /// Calls `listener`, on any thread, with what there is to say during long work.
     pub fn on_event(self, listener: impl Fn(Event) + Send + Sync + 'static) -> Self {
         let listener = move |event| match event {
@@ -258,9 +272,20 @@ impl Recipe {
     }
 
     pub(super) fn configure(&self, task: Task) -> Result<Configured> {
-        let default = if task == Task::Clustering { "kmeans" } else { "forest" };
+        let default = match task {
+            Task::Classification | Task::Regression => "forest",
+            Task::Clustering => "kmeans",
+            Task::OutlierDetection => "outliers",
+        };
         let entry = registry::find(self.model.as_deref().unwrap_or(default), task, self.engine)?;
-        entry.for_table(&self.settings, self.seed)
+        // Constraints by name must wait until the columns are known.
+        let named = self.named_constraints().map(|_| (MONOTONIC.to_owned(), "none".to_owned()));
+        let settings = Vec::from_iter(self.settings.iter().cloned().chain(named));
+        let mut model = entry.for_table(&settings, self.seed)?;
+        for (_, value) in model.params.0.iter_mut().filter(|(name, _)| name == MONOTONIC) {
+            self.named_constraints().into_iter().for_each(|signs| *value = Value::Map(signs));
+        }
+        Ok(model)
     }
 
     /// A note if `model` is not of the engine that was asked for.

@@ -43,6 +43,15 @@ impl Examples {
     }
 }
 
+/// The [strength](Relation::strength) of each column on these rows. `targets` is by row of the table.
+pub(super) fn strengths(columns: &[&Column], rows: &[usize], targets: &Targets) -> Vec<f64> {
+    let targets = targets.select(rows);
+    let spread = Spread::of(&targets, targets.indices().iter().max().map_or(0, |last| last + 1));
+    parallel::map_blocks(columns.len(), 1, 32 * columns.len() * rows.len(), &|at| {
+        relation(columns[at.start], rows, &targets, &spread).strength
+    })
+}
+
 /// The means of the target's outputs, and the sum of squares around them.
 struct Spread {
     means: Vec<f64>,
@@ -64,7 +73,7 @@ impl Spread {
 }
 
 fn relation(column: &Column, rows: &[usize], targets: &Targets, spread: &Spread) -> Relation {
-    let (labels, places) = groups(column, rows);
+    let (labels, places) = groups(column, rows, MOST_VALUES);
     let mut counts = vec![0; labels.len()];
     let mut sums = Array2::zeros((labels.len(), spread.means.len()));
     for (row, &group) in places.iter().enumerate() {
@@ -94,14 +103,18 @@ fn relation(column: &Column, rows: &[usize], targets: &Targets, spread: &Spread)
 }
 
 /// The groups' labels, and each row's group.
-fn groups(column: &Column, rows: &[usize]) -> (Vec<String>, Vec<usize>) {
+pub(super) fn groups(
+    column: &Column,
+    rows: &[usize],
+    most_categories: usize,
+) -> (Vec<String>, Vec<usize>) {
     let (mut labels, mut places): (Vec<String>, Vec<usize>) = match column.values() {
         Values::Numbers(numbers) => ranges(column, numbers, rows),
         Values::Categories(text) => {
             let counts = text.counts(rows);
             let mut codes = Vec::from_iter(0..counts.len());
             codes.sort_by_key(|&code| std::cmp::Reverse(counts[code]));
-            codes.truncate(MOST_VALUES);
+            codes.truncate(most_categories);
             codes.sort_unstable();
             let names = codes.iter().map(|&code| text.names()[code].clone());
             let place = |&row: &usize| {

@@ -9,7 +9,7 @@ use super::scoring::{ScoredRows, Scoring, find_positive};
 use super::target::{Baseline, Target};
 
 /// 95% of a normal distribution lies within this many standard deviations of its mean.
-const Z: f64 = 1.959_963_984_540_054;
+pub(super) const Z: f64 = 1.959_963_984_540_054;
 /// With fewer rows, the spread of the errors says too little for an interval.
 const FEWEST_FOR_INTERVAL: usize = 5;
 
@@ -50,7 +50,7 @@ impl Scores {
         self.measures.iter().find(|measure| measure.name == name).copied()
     }
 
-    fn new(scored: &ScoredRows) -> Result<Self> {
+    pub(super) fn new(scored: &ScoredRows) -> Result<Self> {
         let ScoredRows { truth, predicted, classes, .. } = scored;
         let mut confusion = Array2::zeros((*classes, *classes));
         for (&truth, &predicted) in truth.indices().iter().zip(predicted.indices()) {
@@ -68,7 +68,7 @@ fn class_measures(scored: &ScoredRows, right: usize) -> Vec<Measure> {
     let measure =
         |name, scoring| Measure { name, value: scored.score(scoring).abs(), interval: None };
     let mut measures = vec![
-        accuracy(right, scored.truth.indices().len()),
+        rate("accuracy", right, scored.truth.indices().len()),
         measure("balanced_accuracy", Scoring::BalancedAccuracy),
     ];
     if scored.probabilities.is_some() {
@@ -80,12 +80,13 @@ fn class_measures(scored: &ScoredRows, right: usize) -> Vec<Measure> {
     measures
 }
 
-fn accuracy(right: usize, rows: usize) -> Measure {
-    let (value, rows) = (right as f64 / rows as f64, rows as f64);
+/// The share of some rows, with Wilson's interval.
+pub(super) fn rate(name: &'static str, count: usize, rows: usize) -> Measure {
+    let (value, rows) = (count as f64 / rows as f64, rows as f64);
     let centre = (value * rows + Z * Z / 2.0) / (rows + Z * Z);
     let margin = Z * (value * (1.0 - value) * rows + Z * Z / 4.0).sqrt() / (rows + Z * Z);
-    let interval = ((centre - margin).clamp(0.0, value), (centre + margin).clamp(value, 1.0));
-    Measure { name: "accuracy", value, interval: Some(interval) }
+    let interval = || ((centre - margin).clamp(0.0, value), (centre + margin).clamp(value, 1.0));
+    Measure { name, value, interval: (rows > 0.0).then(interval) }
 }
 
 fn errors(truth: &[f64], predicted: &[f64]) -> Result<Vec<Measure>> {
@@ -145,17 +146,18 @@ pub struct Evaluation {
     pub pairs: Vec<(f64, f64)>,
     /// The model's predictions and the baseline's.
     pub(super) scored: [ScoredRows; 2],
+    /// The rows of the table that they are for.
+    pub(super) rows: Vec<usize>,
 }
 
 impl Evaluation {
     pub(super) fn new(
         target: &Target,
         classes: Vec<String>,
-        scored: ScoredRows,
+        (scored, rows): (ScoredRows, &[usize]),
         positive: Option<usize>,
     ) -> Result<Self> {
         let ScoredRows { truth, predicted, .. } = &scored;
-        let n_rows = truth.indices().len().max(truth.values().len());
         let pairs =
             truth.values().iter().copied().zip(predicted.values().iter().copied()).collect();
         let mut baseline = ScoredRows::baseline(truth.clone(), classes.len(), target);
@@ -163,7 +165,8 @@ impl Evaluation {
         let mut scored = [scored, baseline];
         scored.iter_mut().for_each(|scored| scored.positive = positive);
         Ok(Self {
-            n_rows,
+            n_rows: rows.len(),
+            rows: rows.into(),
             scores: Scores::new(&scored[0])?,
             baseline: Scores::new(&scored[1])?,
             baseline_class: match &target.baseline {
@@ -189,6 +192,10 @@ impl Evaluation {
         let known = self.scored[0].positive.map_or(&[][..], |_| &self.classes[..2]);
         let positive = Some(find_positive(known, class)?);
         self.scored.iter_mut().for_each(|scored| scored.positive = positive);
+        self.rescored()
+    }
+
+    pub(super) fn rescored(self) -> Result<Self> {
         let [scores, baseline] = self.scored.each_ref().map(Scores::new);
         Ok(Self { scores: scores?, baseline: baseline?, ..self })
     }
@@ -210,8 +217,8 @@ mod tests {
     #[test]
     fn intervals_match_scipy() {
         // binomtest(k, n).proportion_ci(method="wilson")
-        assert_near(accuracy(8, 10).interval, (0.490162, 0.943318), 1e-6);
-        assert_near(accuracy(10, 10).interval, (0.722467, 1.0), 1e-6);
+        assert_near(rate("accuracy", 8, 10).interval, (0.490162, 0.943318), 1e-6);
+        assert_near(rate("accuracy", 10, 10).interval, (0.722467, 1.0), 1e-6);
         // The errors are 1 to 5: their mean is 3, its standard error √0.5, and t is 2.776445.
         let measures = errors(&[1.0, 2.0, 3.0, 4.0, 5.0], &[0.0; 5]).unwrap();
         assert_near(measures[2].interval, (1.036757, 4.963243), 0.01);

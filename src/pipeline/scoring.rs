@@ -7,7 +7,7 @@ use mlshop_estimators::kernels::argmax;
 use mlshop_estimators::metrics::{self, ClassScores, Weighted};
 use mlshop_estimators::wording::{list, quoted};
 use mlshop_estimators::{Error, Result, message};
-use ndarray::{Array1, Array2, ArrayView1};
+use ndarray::{Array1, Array2, ArrayView1, Axis};
 
 use super::encoder::{Encoder, for_all_classes};
 use super::recipe::timed;
@@ -166,8 +166,9 @@ impl ScoredRows {
         Ok(Self { truth, predicted, probabilities, margins: None, classes, positive: None })
     }
 
-    /// As [`new`](Self::new), but a two-class model with decision scores and no probabilities can be scored on how it
-    /// ranks the rows. The side of the margin is its prediction, which saves a second pass.
+    /// As [`new`](Self::new), but a two-class model with decision scores and no probabilities can
+    /// be scored on how it ranks the rows. The side of the margin is its prediction, which saves a
+    /// second pass.
     pub fn with_margins(
         estimator: &Model,
         encoder: &Encoder<'_>,
@@ -205,6 +206,17 @@ impl ScoredRows {
             .then(|| Array2::from_shape_fn((rows, classes), |(_, at)| shares[at] / rows as f64));
         let predicted = target.baseline_predictions(rows);
         Self { truth, predicted, probabilities, margins: None, classes, positive: None }
+    }
+
+    /// Only the rows at these places.
+    pub fn select(&self, places: &[usize]) -> Self {
+        Self {
+            truth: self.truth.select(places),
+            predicted: self.predicted.select(places),
+            probabilities: self.probabilities.as_ref().map(|all| all.select(Axis(0), places)),
+            margins: self.margins.as_ref().map(|all| all.select(Axis(0), places)),
+            ..*self
+        }
     }
 
     pub fn per_class(&self) -> Vec<ClassScores> {

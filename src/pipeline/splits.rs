@@ -16,6 +16,7 @@ use ndarray::ArrayView1;
 
 use super::examples::Examples;
 use super::recipe::{Log, Recipe};
+use super::roles::FeatureSet;
 use super::target::Target;
 
 /// This share of test rows that repeat a training row is worth a note.
@@ -45,7 +46,7 @@ impl Recipe {
         }
         let split = Split::test_share(share).random_state(self.seed);
         let places = if !examples.times.is_empty() {
-            latest(&periods(examples), count - tested)?
+            latest(&periods(examples, &examples.rows), count - tested)?
         } else if !examples.groups.is_empty() {
             let splitter = GroupShuffleSplit::new(1).test_share(share).random_state(self.seed);
             let groups = select(&examples.groups, &examples.rows);
@@ -69,13 +70,18 @@ impl Recipe {
         } else {
             split.indices(count)?
         };
-        let rows = in_table(examples, &places);
+        let rows = in_table(&examples.rows, &places);
         log.extend(dependence_notes(examples, &rows));
         Ok(rows)
     }
 
-    /// The folds, as places among the examples.
-    pub(super) fn make_folds(&self, examples: &Examples, log: &mut Log) -> Result<Folds> {
+    /// The folds, as places among these rows of the table.
+    pub(super) fn make_folds(
+        &self,
+        examples: &Examples,
+        rows: &[usize],
+        log: &mut Log,
+    ) -> Result<Folds> {
         let ((target, targets), folds) = (examples.supervised()?, self.folds);
         require::at_least("folds", folds, 2)?;
         require_one_way(examples, false)?;
@@ -83,18 +89,18 @@ impl Recipe {
             Error::data(message!("{folds} folds need {need}, but there are {have}; lower "[folds]))
         };
         if !examples.times.is_empty() {
-            let periods = periods(examples);
+            let periods = periods(examples, rows);
             let by_period = TimeSeriesSplit::new(folds).split(periods.len());
             let by_period =
                 by_period.map_err(|_| too_few("more different times", periods.len()))?;
-            let rows = |at: &[usize]| at.iter().flat_map(|&at| &periods[at]).copied().collect();
+            let places = |at: &[usize]| at.iter().flat_map(|&at| &periods[at]).copied().collect();
             let parts: Vec<Partition> = by_period.iter().collect();
-            return Folds::listed(examples.n_rows(), folds, |fold| Partition {
-                train: rows(&parts[fold].train),
-                test: rows(&parts[fold].test),
+            return Folds::listed(rows.len(), folds, |fold| Partition {
+                train: places(&parts[fold].train),
+                test: places(&parts[fold].test),
             });
         } else if !examples.groups.is_empty() {
-            let groups = select(&examples.groups, &examples.rows);
+            let groups = select(&examples.groups, rows);
             let by_group = GroupKFold::new(folds).split(&ArrayView1::from(&groups));
             let count = || groups.iter().collect::<HashSet<_>>().len();
             return by_group.map_err(|_| too_few("as many groups", count()));
@@ -102,12 +108,12 @@ impl Recipe {
 
         let splits = if target.task() == Task::Regression {
             // R² is undefined on a single row.
-            if examples.n_rows() / 2 < folds {
-                return Err(too_few("two rows each", examples.n_rows()));
+            if rows.len() / 2 < folds {
+                return Err(too_few("two rows each", rows.len()));
             }
-            KFold::new(folds).shuffle(true).random_state(self.seed).split(examples.n_rows())?
+            KFold::new(folds).shuffle(true).random_state(self.seed).split(rows.len())?
         } else {
-            let labels = targets.select(&examples.rows);
+            let labels = targets.select(rows);
             let counts = target.class_counts(&labels);
             if counts.iter().all(|&count| count == 1) {
                 let message = message!(
@@ -127,15 +133,14 @@ impl Recipe {
             splitter.split(&ArrayView1::from(labels.indices()))?
         };
         let first = splits.iter().next().expect("there are two folds or more");
-        log.extend(dependence_notes(examples, &in_table(examples, &first)));
+        log.extend(dependence_notes(examples, &in_table(rows, &first)));
         Ok(splits)
     }
 }
 
-/// Turns places among the examples into rows of the table.
-pub(super) fn in_table(examples: &Examples, places: &Partition) -> Partition {
-    let rows = |places: &[usize]| select(&examples.rows, places);
-    Partition { train: rows(&places.train), test: rows(&places.test) }
+/// Turns places among some rows of the table into those rows.
+pub(super) fn in_table(rows: &[usize], places: &Partition) -> Partition {
+    Partition { train: select(rows, &places.train), test: select(rows, &places.test) }
 }
 
 fn require_one_way(examples: &Examples, stratify: bool) -> Result<()> {
@@ -148,10 +153,10 @@ fn require_one_way(examples: &Examples, stratify: bool) -> Result<()> {
     Err(Error::usage(message))
 }
 
-/// The places of the examples at each time, earliest first. No split parts rows of one time.
-fn periods(examples: &Examples) -> Vec<Vec<usize>> {
-    let time = |&place: &usize| examples.times[examples.rows[place]];
-    let mut places: Vec<usize> = (0..examples.n_rows()).collect();
+/// The places of the rows at each time, earliest first. No split parts rows of one time.
+fn periods(examples: &Examples, rows: &[usize]) -> Vec<Vec<usize>> {
+    let time = |&place: &usize| examples.times[rows[place]];
+    let mut places: Vec<usize> = (0..rows.len()).collect();
     places.sort_by(|a, b| time(a).total_cmp(&time(b)));
     places.chunk_by(|a, b| time(a) == time(b)).map(<[usize]>::to_vec).collect()
 }
@@ -182,7 +187,7 @@ fn dependence_notes(examples: &Examples, rows: &Partition) -> Vec<Diagnostic> {
         Topic::TimeOrder.note(message!(
             "the rows are in the order of {name}, like a time series, and a random split lets the "
             "model learn from the future; " [time] " {name} tests on the latest rows"
-        ))
+        )).about(&[column.name()])
     });
     let share = repeated_share(examples, rows);
     let repeats = (share >= MANY_REPEATS).then(|| {
@@ -217,7 +222,7 @@ fn repeated_share(examples: &Examples, Partition { train, test }: &Partition) ->
         }
     }
     let mut hashes = vec![1; examples.table.n_rows()];
-    for column in examples.features() {
+    for (column, _) in examples.chosen(FeatureSet::Rich).unwrap_or_default() {
         match column.values() {
             Values::Numbers(numbers) => mix(&mut hashes, numbers.iter().map(|it| it.to_bits())),
             Values::Categories(text) => mix(&mut hashes, text.codes().iter().map(|&it| it.into())),

@@ -11,6 +11,8 @@ keyword_enum! {
         Regression = "regression",
         /// Grouping rows, with no target.
         Clustering = "clustering",
+        /// Scoring how unusual rows are, with no target.
+        OutlierDetection = "outlier_detection",
     }
 }
 
@@ -20,6 +22,7 @@ impl From<Task> for estimator::Task {
             Task::Classification => Self::Classification,
             Task::Regression => Self::Regression,
             Task::Clustering => Self::Clustering,
+            Task::OutlierDetection => Self::OutlierDetection,
         }
     }
 }
@@ -30,6 +33,7 @@ impl From<estimator::Task> for Task {
             estimator::Task::Classification => Self::Classification,
             estimator::Task::Regression => Self::Regression,
             estimator::Task::Clustering => Self::Clustering,
+            estimator::Task::OutlierDetection => Self::OutlierDetection,
         }
     }
 }

@@ -1,15 +1,19 @@
 //! What a pipeline keeps of its training rows, to compare new rows with.
 
+use mlshop_estimators::Targets;
 use mlshop_estimators::diagnostic::{Diagnostic, Topic};
 use mlshop_estimators::kernels::parallel;
 use mlshop_estimators::persist::{Consistency, ensure, ensure_finite};
 use mlshop_estimators::wording::{grouped, quoted};
-use mlshop_tables::{Column, Values};
+use mlshop_tables::{Column, ColumnType, Values};
+use ndarray::{Array2, ArrayView1};
 use serde::{Deserialize, Serialize};
 
 use super::conformal::ConformalScores;
-use super::examples::Columns;
+use super::examples::{Columns, Examples};
+use super::histogram::Histogram;
 use super::prepare::Preparation;
+use super::standard_errors::StandardErrors;
 
 /// The values that are kept of each column, and the most rows that they are picked from.
 pub(super) const QUANTILES: usize = 32;
@@ -23,6 +27,17 @@ pub(super) struct TrainingStats {
     /// One for each input column.
     pub marginals: Vec<Marginal>,
     pub errors: Option<ConformalScores>,
+    /// One for each input column. This and the rest are empty in files up to 0.1.1.
+    #[serde(default)]
+    pub histograms: Vec<Histogram>,
+    /// The mean and the standard deviation of the prediction, or of each class's probability.
+    #[serde(default)]
+    pub outputs: Vec<(f64, f64)>,
+    /// For a linear model, the mean of each feature.
+    #[serde(default)]
+    pub feature_means: Vec<f64>,
+    #[serde(default)]
+    pub standard_errors: Option<StandardErrors>,
 }
 
 /// One column's evenly spaced quantiles, with `None` for its share of missing values. Columns are sorted
@@ -66,15 +81,22 @@ impl Marginal {
 }
 
 impl TrainingStats {
-    pub fn of(preparation: &Preparation, columns: &Columns<'_>, rows: &[usize]) -> Self {
-        let columns = preparation.own(columns);
+    pub fn of(preparation: &Preparation, examples: &Examples, rows: &[usize]) -> Self {
+        let columns = examples.columns();
+        let columns = preparation.own(&columns);
         let rows = columns.in_order(rows);
         let count = columns.features.len();
-        let marginals = parallel::map_blocks(count, 1, 4 * count * rows.len(), &|at| {
-            let known = preparation.columns[at.start].categories();
-            Marginal::of(columns.features[at.start], &rows, known)
+        let both = parallel::map_blocks(count, 1, 4 * count * rows.len(), &|at| {
+            let (column, known) =
+                (columns.features[at.start], preparation.columns[at.start].categories());
+            let marginal = Marginal::of(column, &rows, known);
+            let is_time = column.column_type() == ColumnType::Date
+                || column.numbers() == Some(&examples.times);
+            let histogram = Histogram::of(column, &rows, (&marginal, known), is_time);
+            (marginal, histogram)
         });
-        Self { marginals, errors: None }
+        let (marginals, histograms) = both.into_iter().unzip();
+        Self { marginals, histograms, ..Self::default() }
     }
 
     /// A warning if many of these rows lie outside the range of the `n_trained` training rows.
@@ -117,8 +139,15 @@ impl TrainingStats {
         })
     }
 
-    pub fn check(&self, n_columns: usize) -> Consistency {
-        let fault = "its quantiles do not match its columns";
+    pub fn check(&self, preparation: &Preparation) -> Consistency {
+        let (fault, n_columns) =
+            ("its statistics do not match its columns", preparation.columns.len());
+        ensure([0, n_columns].contains(&self.histograms.len()), fault)?;
+        ensure(self.histograms.iter().all(Histogram::is_sound), fault)?;
+        ensure([0, preparation.width()].contains(&self.feature_means.len()), fault)?;
+        ensure_finite(
+            self.outputs.iter().flat_map(|it| [&it.0, &it.1]).chain(&self.feature_means),
+        )?;
         ensure([0, n_columns].contains(&self.marginals.len()), fault)?;
         for marginal in &self.marginals {
             match marginal {
@@ -132,4 +161,29 @@ impl TrainingStats {
         }
         self.errors.as_ref().map_or(Ok(()), ConformalScores::check)
     }
+}
+
+/// The mean and the standard deviation of the predicted numbers, or else of the probability or the
+/// indicator of each of `n_classes`. There are none if they overflow.
+pub(super) fn output_moments(
+    probabilities: Option<&Array2<f64>>,
+    predicted: &Targets,
+    n_classes: usize,
+) -> Vec<(f64, f64)> {
+    let moments = |all: ArrayView1<'_, f64>| (all.sum() / all.len() as f64, all.std(0.0));
+    let mut found: Vec<_> = match (probabilities, predicted) {
+        (Some(all), _) => all.columns().into_iter().map(moments).collect(),
+        (_, Targets::Values(values)) => vec![moments(values.into())],
+        _ => {
+            let mut shares = vec![0.0; n_classes];
+            let rows = predicted.indices();
+            rows.iter().for_each(|&class| shares[class] += 1.0);
+            let shares = shares.into_iter().map(|count| count / rows.len() as f64);
+            shares.map(|share| (share, (share * (1.0 - share)).sqrt())).collect()
+        }
+    };
+    if found.iter().any(|(mean, deviation)| !(mean + deviation).is_finite()) {
+        found.clear();
+    }
+    found
 }

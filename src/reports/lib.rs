@@ -8,10 +8,11 @@ mod scores;
 mod table;
 pub mod text;
 
+use std::borrow::Cow;
 use std::fmt::Display;
 
 use mlshop_estimators::Result;
-use mlshop_estimators::wording::is_active;
+use mlshop_estimators::wording::{is_active, printable};
 use ndarray::{ArrayBase, Data, Ix2};
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};
@@ -47,6 +48,7 @@ pub struct Context {
 enum Block {
     Heading(String),
     Paragraph(String),
+    Finding(String),
     Verdict(String),
     Lines(Vec<String>),
     Facts(Vec<(String, String)>),
@@ -70,6 +72,13 @@ impl Report {
     /// Adds prose, which each view wraps.
     pub fn paragraph(&mut self, text: impl Into<String>) -> &mut Self {
         self.push(Block::Paragraph(text.into()))
+    }
+
+    /// Opens the page with its result, in a sentence or two.
+    #[doc(hidden)]
+    pub fn finding(&mut self, text: impl Into<String>) -> &mut Self {
+        self.blocks.insert(0, Block::Finding(text.into()));
+        self
     }
 
     /// A paragraph that the page sets off, as the reader should act on it.
@@ -203,6 +212,15 @@ impl Serialize for Report {
         let fields = self.fields.iter().map(|(name, value)| (name.as_str(), value));
         let fields = fields.filter(|(name, _)| figures.is_none() || *name != "figures");
         to.collect_map(fields.chain(figures.iter().map(|figures| ("figures", figures))))
+    }
+}
+
+/// Text as a page shows it: with nothing that a terminal would act on, and not without end.
+fn shown(text: &str) -> Cow<'_, str> {
+    const LONGEST: usize = 2_000;
+    match text.char_indices().nth(LONGEST) {
+        Some((end, _)) => format!("{}…", printable(&text[..end])).into(),
+        None => printable(text),
     }
 }
 

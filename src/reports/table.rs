@@ -12,13 +12,15 @@ pub struct Table {
     pub(super) caption: Option<String>,
     pub(super) header: Vec<String>,
     pub(super) rows: Vec<Vec<Cell>>,
+    /// The most rows in the text view.
+    pub(super) brief: usize,
 }
 
 impl Table {
     /// A table with these column titles and no rows.
     pub fn new(header: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let header = header.into_iter().map(Into::into).collect();
-        Self { caption: None, header, rows: Vec::new() }
+        Self { caption: None, header, rows: Vec::new(), brief: usize::MAX }
     }
 
     /// Puts a line above the table that says what it holds.
@@ -26,6 +28,13 @@ impl Table {
     pub fn caption(mut self, text: impl Into<String>) -> Self {
         self.caption = Some(text.into());
         self
+    }
+
+    /// Lets the text view show only so many rows.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn brief(self, brief: usize) -> Self {
+        Self { brief, ..self }
     }
 
     /// Adds a row. A short row is filled with blanks, and a long one widens the table.

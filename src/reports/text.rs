@@ -1,9 +1,9 @@
 //! The text view. A new block or line only appends to it, so a page can be printed as it grows.
 
-use mlshop_estimators::wording::{self, printable};
+use mlshop_estimators::wording;
 use unicode_width::UnicodeWidthStr;
 
-use super::{Block, Report, Table};
+use super::{Block, Report, Table, shown};
 
 /// The columns at which paragraphs wrap.
 pub const PAGE_WIDTH: usize = 80;
@@ -33,10 +33,11 @@ pub fn render(report: &Report, emphasis: Emphasis) -> String {
     for block in &report.blocks {
         let more = match block {
             Block::Heading(text) => underlined(text, "-", emphasis),
-            Block::Paragraph(text) | Block::Verdict(text) | Block::Link { text, .. } => {
-                wrapped(text)
-            }
-            Block::Lines(lines) => lines.iter().map(|line| indented(&printable(line))).collect(),
+            Block::Paragraph(text)
+            | Block::Finding(text)
+            | Block::Verdict(text)
+            | Block::Link { text, .. } => wrapped(text),
+            Block::Lines(lines) => lines.iter().map(|line| indented(&shown(line))).collect(),
             Block::Facts(facts) => aligned_facts(facts),
             Block::Table(table) => aligned_table(table, emphasis),
             Block::Picture { .. } => continue,
@@ -48,7 +49,7 @@ pub fn render(report: &Report, emphasis: Emphasis) -> String {
 }
 
 fn underlined(text: &str, rule: &str, emphasis: Emphasis) -> Vec<String> {
-    let text = printable(text);
+    let text = shown(text);
     vec![emphasis.apply(&text), rule.repeat(text.width().min(PAGE_WIDTH))]
 }
 
@@ -57,7 +58,7 @@ fn indented(line: &str) -> String {
 }
 
 fn wrapped(text: &str) -> Vec<String> {
-    wording::wrapped(printable(text).split(' '), |line, _| line.width() <= PAGE_WIDTH)
+    wording::wrapped(shown(text).split(' '), |line, _| line.width() <= PAGE_WIDTH)
 }
 
 fn padding(text: &str, width: usize) -> String {
@@ -65,26 +66,27 @@ fn padding(text: &str, width: usize) -> String {
 }
 
 fn aligned_facts(facts: &[(String, String)]) -> Vec<String> {
-    let width = facts.iter().map(|(label, _)| printable(label).width()).max().unwrap_or(0);
+    let width = facts.iter().map(|(label, _)| shown(label).width()).max().unwrap_or(0);
     let line = |(label, value): &(String, String)| {
-        let label = printable(label);
-        indented(&format!("{label}{}  {}", padding(&label, width), printable(value)))
+        let label = shown(label);
+        indented(&format!("{label}{}  {}", padding(&label, width), shown(value)))
     };
     facts.iter().map(line).collect()
 }
 
 fn aligned_table(table: &Table, emphasis: Emphasis) -> Vec<String> {
-    let numeric = table.numeric_columns();
+    let (numeric, (rows, omitted)) =
+        (table.numeric_columns(), table.rows.split_at(table.brief.min(table.rows.len())));
     let width = |column: usize| {
-        let cells = table.rows.iter().map(|row| &row[column].text);
-        cells.chain([&table.header[column]]).map(|text| printable(text).width()).fold(0, usize::max)
+        let cells = rows.iter().map(|row| &row[column].text);
+        cells.chain([&table.header[column]]).map(|text| shown(text).width()).fold(0, usize::max)
     };
     // One enormous cell spills over its column, and does not pad every other row to its width.
     let widths: Vec<usize> =
         (0..numeric.len()).map(|column| width(column).min(PAGE_WIDTH)).collect();
     let line = |cells: &mut dyn Iterator<Item = (&String, bool)>| {
         let aligned = cells.enumerate().map(|(column, (text, strong))| {
-            let text = printable(text);
+            let text = shown(text);
             let padding = padding(&text, widths[column]);
             let text = if strong { emphasis.apply(&text) } else { text.into_owned() };
             if numeric[column] { padding + &text } else { text + &padding }
@@ -97,8 +99,11 @@ fn aligned_table(table: &Table, emphasis: Emphasis) -> Vec<String> {
     for texts in [&table.header, &rules] {
         lines.push(line(&mut texts.iter().map(|text| (text, false))));
     }
-    for row in &table.rows {
+    for row in rows {
         lines.push(line(&mut row.iter().map(|cell| (&cell.text, cell.strong))));
+    }
+    if !omitted.is_empty() {
+        lines.push(indented(&format!("({} more, which the HTML page lists)", omitted.len())));
     }
     lines
 }

@@ -86,7 +86,7 @@ impl<'a> Batches<'a> {
                 return Ok(None);
             }
             let budget = Budget::new(text.len(), None);
-            let source = json::read_lines(&text, line, &self.names, budget, &self.options, notes)?;
+            let source = json::read_lines(&text, line, &self.names, budget, notes)?;
             self.names.clone_from(&source.names);
             return Ok(Some(source));
         }

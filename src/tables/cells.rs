@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::date;
+use super::zone::Times;
 
 /// The cells of one column, for [`Reader::columns`](super::Reader::columns).
 ///
@@ -17,27 +17,46 @@ use super::date;
 /// # Ok::<(), mlshop::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Cells(pub(super) Storage);
+pub struct Cells {
+    pub(super) storage: Storage,
+    /// What releases up to 0.1.1 read in its place, for the models that they saved.
+    pub(super) legacy: Option<Box<Storage>>,
+}
 
 #[derive(Clone, Debug)]
 pub(super) enum Storage {
     Numbers(Vec<f64>),
-    Dates(Vec<f64>),
+    Dates(Times),
     /// Of a type to be detected.
     Strings(Strings),
     /// Declared to be text.
     Text(Strings),
 }
 
+impl From<Storage> for Cells {
+    fn from(storage: Storage) -> Self {
+        Self { storage, legacy: None }
+    }
+}
+
 impl Cells {
     /// Numbers, with NaN where one is missing.
     pub fn numbers(values: impl Into<Vec<f64>>) -> Self {
-        Self(Storage::Numbers(values.into()))
+        Storage::Numbers(values.into()).into()
     }
 
     /// Days since 1970-01-01, with the time of day as a fraction and NaN where one is missing.
     pub fn dates(days: impl Into<Vec<f64>>) -> Self {
-        Self(Storage::Dates(days.into()))
+        Storage::Dates(Times { days: days.into(), ..Times::default() }).into()
+    }
+
+    /// As [`dates`](Self::dates), for times that are given on the clock of a zone and in UTC.
+    #[doc(hidden)]
+    pub fn zoned_dates(local: Vec<f64>, utc: &[f64], zone: &str) -> Self {
+        let offset = |(local, utc): (&f64, &f64)| Some(((local - utc) * 86_400.0).round() as i32);
+        let offsets = local.iter().zip(utc).map(offset).collect();
+        let times = Times { days: local.clone(), offsets, zone: Some(zone.into()) };
+        Self::from(Storage::Dates(times)).with_legacy(Self::dates(local))
     }
 
     /// True or false.
@@ -47,29 +66,40 @@ impl Cells {
 
     /// Strings whose type is detected, as that of a CSV file's cells is.
     pub fn strings<S: AsRef<str>>(cells: impl IntoIterator<Item = Option<S>>) -> Self {
-        Self(Storage::Strings(Strings::of(cells)))
+        Storage::Strings(Strings::of(cells)).into()
     }
 
     /// Strings that stay text, even if they spell numbers. Only a column of dates is read as such.
     pub fn categories<S: AsRef<str>>(cells: impl IntoIterator<Item = Option<S>>) -> Self {
-        Self(Storage::Text(Strings::of(cells)))
+        Storage::Text(Strings::of(cells)).into()
     }
 
-    pub(super) fn len(&self) -> usize {
-        match &self.0 {
-            Storage::Numbers(values) | Storage::Dates(values) => values.len(),
-            Storage::Strings(strings) | Storage::Text(strings) => strings.len(),
+    pub(super) fn with_legacy(self, legacy: Self) -> Self {
+        Self { legacy: Some(Box::new(legacy.storage)), ..self }
+    }
+}
+
+impl Storage {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Numbers(values) | Self::Dates(Times { days: values, .. }) => values.len(),
+            Self::Strings(strings) | Self::Text(strings) => strings.len(),
         }
     }
 
     /// A cell as a CSV file would have it.
-    pub(super) fn get(&self, row: usize) -> Cow<'_, str> {
-        match &self.0 {
-            Storage::Numbers(values) | Storage::Dates(values) if values[row].is_nan() => "".into(),
-            Storage::Numbers(values) => values[row].to_string().into(),
-            Storage::Dates(days) => date::format(days[row], false).into(),
-            Storage::Strings(strings) | Storage::Text(strings) => strings.get(row).into(),
+    pub fn get(&self, row: usize) -> Cow<'_, str> {
+        match self {
+            Self::Numbers(values) if values[row].is_nan() => "".into(),
+            Self::Numbers(values) => values[row].to_string().into(),
+            Self::Dates(times) => times.text(row).into(),
+            Self::Strings(strings) | Self::Text(strings) => strings.get(row).into(),
         }
+    }
+
+    /// Whether the cell's format declares it to be a number, so that `1.234` is never a thousand.
+    pub fn is_number(&self, row: usize) -> bool {
+        matches!(self, Self::Strings(strings) if strings.is_number.get(row) == Some(&true))
     }
 }
 
@@ -78,6 +108,8 @@ impl Cells {
 pub(super) struct Strings {
     text: String,
     ends: Vec<usize>,
+    /// It ends at the last number.
+    is_number: Vec<bool>,
 }
 
 impl Strings {
@@ -94,6 +126,13 @@ impl Strings {
     pub fn push(&mut self, cell: &str) {
         self.text.push_str(cell);
         self.ends.push(self.text.len());
+    }
+
+    /// Adds a cell that its format declares to be a number or a percentage.
+    pub fn push_number(&mut self, cell: &str) {
+        self.is_number.resize(self.len(), false);
+        self.is_number.push(true);
+        self.push(cell);
     }
 
     /// Adds missing cells up to this length.

@@ -1,12 +1,12 @@
 //! Reading one cell as a date or a time, without knowing yet which country wrote it.
 
 use jiff::SignedDuration;
-use jiff::civil::Date;
+use jiff::civil::{Date, DateTime};
 use serde::{Deserialize, Serialize};
 
 use super::spelling;
 
-const SECONDS_A_DAY: f64 = 86_400.0;
+pub(super) const SECONDS_A_DAY: f64 = 86_400.0;
 const EPOCH: Date = Date::constant(1970, 1, 1);
 
 /// Two digits stand for 1969 to 2068, as in POSIX, unless a column shows otherwise.
@@ -79,21 +79,30 @@ impl Reading {
     }
 }
 
-/// The date or time in a trimmed cell.
+/// The date or time in a trimmed cell, on its own clock.
 pub(super) fn read(cell: &str) -> Option<Reading> {
+    Some(read_with_offset(cell)?.0)
+}
+
+/// As [`read`], with the seconds by which that clock is ahead of UTC, if the cell says.
+pub(super) fn read_with_offset(cell: &str) -> Option<(Reading, Option<i32>)> {
     if cell.len() > 64 || !cell.contains(|c: char| c.is_ascii_digit()) {
         return None;
     }
     let cell = spelling::tidy(cell).to_lowercase();
     let cell = with_separators(&cell).unwrap_or(cell);
-    let Some(colon) = cell.find(':') else { return period(&cell).or_else(|| calendar(&cell, 0.0)) };
+    let Some(colon) = cell.find(':') else {
+        return Some((period(&cell).or_else(|| calendar(&cell, 0.0))?, None));
+    };
     let day = cell[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
-    let time = seconds(&cell[day.len()..])? / SECONDS_A_DAY;
+    let (seconds, offset) = seconds(&cell[day.len()..])?;
     if day.is_empty() {
-        return Some(Reading::Clock(time));
+        let utc = seconds - f64::from(offset.unwrap_or(0));
+        return Some((Reading::Clock(utc / SECONDS_A_DAY), None));
     }
     let day = day.strip_suffix(['t', ' '])?;
-    calendar(day.strip_suffix(" at").unwrap_or(day).trim_end_matches([' ', ',']), time)
+    let day = day.strip_suffix(" at").unwrap_or(day).trim_end_matches([' ', ',']);
+    Some((calendar(day, seconds / SECONDS_A_DAY)?, offset))
 }
 
 /// ISO 8601's basic form, `20170128t093000`, in its extended one.
@@ -148,24 +157,27 @@ pub(super) fn read_number(cell: &str) -> Option<Reading> {
     days(digits(year, 4)?, month_and_day / 100, month_and_day % 100).map(Reading::Fixed)
 }
 
+/// To the second.
+pub(super) fn civil(days: f64) -> Option<DateTime> {
+    let seconds = SignedDuration::from_secs((days * SECONDS_A_DAY).round() as i64);
+    EPOCH.at(0, 0, 0, 0).checked_add(seconds).ok()
+}
+
 /// ISO 8601, to the second.
 pub(super) fn format(days: f64, clock: bool) -> String {
-    let seconds = (days * SECONDS_A_DAY).round() as i64;
-    let moment = EPOCH.at(0, 0, 0, 0).checked_add(SignedDuration::from_secs(seconds));
-    let Ok(moment) = moment else { return days.to_string() };
-    let pattern = match seconds % 86_400 {
-        _ if clock => "%H:%M:%S",
-        0 => "%Y-%m-%d",
-        _ => "%Y-%m-%dT%H:%M:%S",
-    };
-    moment.strftime(pattern).to_string()
+    match civil(days) {
+        None => days.to_string(),
+        Some(moment) if clock => moment.time().to_string(),
+        Some(moment) if moment == moment.start_of_day() => moment.date().to_string(),
+        Some(moment) => moment.to_string(),
+    }
 }
 
 pub(super) fn year_of(days: f64) -> Option<i16> {
     Some(EPOCH.checked_add(SignedDuration::from_hours(days.floor() as i64 * 24)).ok()?.year())
 }
 
-fn days(year: i16, month: i16, day: i16) -> Option<f64> {
+pub(super) fn days(year: i16, month: i16, day: i16) -> Option<f64> {
     let date = Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()?;
     let elapsed = date.duration_since(EPOCH);
     (year >= 1000).then_some(elapsed.as_secs_f64() / SECONDS_A_DAY)
@@ -282,8 +294,8 @@ fn is_weekday(word: &str) -> bool {
     word.len() >= 3 && names.iter().any(|name| name.starts_with(word))
 }
 
-/// The seconds after midnight of `14:05`, `2:05:09.5 pm` or `14:05:09+01:00`; in UTC if it has a zone.
-fn seconds(text: &str) -> Option<f64> {
+/// The seconds after midnight of `14:05`, `2:05:09.5 pm` or `14:05:09+01:00`, and its offset.
+fn seconds(text: &str) -> Option<(f64, Option<i32>)> {
     let end = text.find(|c: char| !c.is_ascii_digit() && !matches!(c, ':' | '.' | ','));
     let (clock, rest) = text.split_at(end.unwrap_or(text.len()));
     let mut fields = clock.splitn(3, ':');
@@ -297,19 +309,20 @@ fn seconds(text: &str) -> Option<f64> {
             (hour, zone) = (hour % 12 + shift, rest.trim_start());
         }
     }
-    let minutes = f64::from(hour * 60 + minute - offset(zone)?);
-    (hour < 24 && minute < 60 && second < 61.0).then_some(minutes * 60.0 + second)
+    let offset = if zone.is_empty() { None } else { Some(offset(zone)?) };
+    let seconds = f64::from(hour * 60 + minute) * 60.0 + second;
+    (hour < 24 && minute < 60 && second < 61.0).then_some((seconds, offset))
 }
 
-/// The minutes by which a zone is ahead of UTC.
-fn offset(zone: &str) -> Option<i16> {
+/// The seconds by which a zone, in lower case, is ahead of UTC.
+pub(super) fn offset(zone: &str) -> Option<i32> {
     #[rustfmt::skip]
-    const HOURS: [(&str, i16); 12] = [
+    const HOURS: [(&str, i32); 12] = [
         ("pst", -8), ("pdt", -7), ("mst", -7), ("mdt", -6), ("cst", -6), ("cdt", -5),
         ("est", -5), ("edt", -4), ("cet", 1), ("cest", 2), ("eet", 2), ("eest", 3),
     ];
     if let Some((_, hours)) = HOURS.iter().find(|(name, _)| *name == zone) {
-        return Some(hours * 60);
+        return Some(hours * 3600);
     }
     let zone = ["z", "utc", "gmt"].iter().find_map(|name| zone.strip_prefix(name)).unwrap_or(zone);
     let Some(size) = zone.strip_prefix(['+', '-']) else { return zone.is_empty().then_some(0) };
@@ -319,7 +332,7 @@ fn offset(zone: &str) -> Option<i16> {
         None => (size, "0"),
     };
     let minutes = digits(hours, 2).filter(|&hours| hours < 24)? * 60 + digits(minutes, 2)?;
-    Some(if zone.starts_with('-') { -minutes } else { minutes })
+    Some(i32::from(minutes) * if zone.starts_with('-') { -60 } else { 60 })
 }
 
 #[cfg(test)]
@@ -333,8 +346,8 @@ mod tests {
     fn spellings_of_one_day() {
         let cells = "2024-01-31|2024/1/31|31.01.2024|31.01.24|31. 1. 2024|31 Jan 2024|31-Jan-24|\
                      January 31st, 2024|Wed, 31 Jan 2024 00:00:00 GMT|31 de enero de 2024|\
-                     31 janv. 2024|2024年1月31日|2024-01-31T01:30:00+01:30|2024-01-31 12:00 AM|\
-                     31JAN2024|20240131T000000|20240131T0100+01|2024/01/30 7:00:00 PM EST";
+                     31 janv. 2024|2024年1月31日|2024-01-31T00:00:00+01:30|2024-01-31 12:00 AM|\
+                     31JAN2024|20240131T000000|20240131T0000+01|2024/01/31 12:00:00 AM EST";
         for cell in cells.split('|') {
             assert_eq!(
                 read(cell).unwrap().days(DateOrder::DayFirst, FIRST_YEAR),
@@ -343,6 +356,9 @@ mod tests {
             );
         }
         assert_eq!(["20240131", "45322"].map(read_number), [Some(Reading::Fixed(DAY)); 2]);
+        let offsets = ["+01:30", " EST", "Z", ""].map(|zone| format!("2024-01-31T10:00{zone}"));
+        let offsets = offsets.map(|cell| read_with_offset(&cell).unwrap().1);
+        assert_eq!(offsets, [Some(5400), Some(-18_000), Some(0), None]);
         assert_eq!(format(DAY, false), "2024-01-31");
         assert_eq!(format(days(9999, 12, 31).unwrap(), false), "9999-12-31");
     }

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::date::{self, DateOrder};
 use super::number::Mark;
+use super::zone::Zone;
 
 /// What a column holds. It prints and parses as `number`, `text`, `boolean`, `date` or `words`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -106,6 +107,9 @@ pub(super) enum Kind {
         /// The first of the hundred years that two digits stand for, unless it is the usual one.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         first_year: Option<i16>,
+        /// The clock that its times are on, if they said.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        zone: Option<Zone>,
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         markers: Vec<String>,
     },
@@ -164,6 +168,22 @@ impl ColumnKind {
             Kind::Date { clock, .. } => date::format(value, *clock),
             Kind::Number { .. } | Kind::Text { .. } => value.to_string(),
         }
+    }
+
+    /// As [`format`](Self::format), with the offset of a time that has a zone.
+    #[doc(hidden)]
+    pub fn format_with_offset(&self, value: f64) -> String {
+        self.zone().map_or_else(|| self.format(value), |zone| zone.format(value))
+    }
+
+    /// Whether it holds times on the clock of a zone.
+    #[doc(hidden)]
+    pub fn has_zone(&self) -> bool {
+        self.zone().is_some()
+    }
+
+    pub(super) fn zone(&self) -> Option<&Zone> {
+        if let Kind::Date { zone, .. } = &self.0 { zone.as_ref() } else { None }
     }
 
     /// This kind, with the decimal mark or the order of dates that `earlier` rows have settled.

@@ -23,6 +23,7 @@ mod spelling;
 mod typed;
 mod typing;
 mod writer;
+mod zone;
 
 pub use batches::Batches;
 pub use cells::Cells;

@@ -1,7 +1,8 @@
 //! How much may be read, so that a damaged or hostile file cannot take all the memory.
 
-use mlshop_estimators::Error;
 use mlshop_estimators::wording::grouped;
+use mlshop_estimators::{Error, message};
+use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
 /// Offsets into the text fit in a `u32`.
 pub(super) const MAX_BYTES: usize = u32::MAX as usize;
@@ -22,17 +23,40 @@ pub(super) fn too_large() -> Error {
 pub(super) struct Budget {
     pub bytes: usize,
     max_cells: Option<usize>,
+    /// Whether `bytes` is the memory, and not a multiple of the file's size.
+    is_memory: bool,
 }
 
 impl Budget {
     pub fn new(file_length: usize, max_cells: Option<usize>) -> Self {
         let bytes = file_length.saturating_mul(MAX_EXPANSION).clamp(FREE_EXPANSION, MAX_BYTES);
-        Self { bytes, max_cells }
+        Self { bytes, max_cells, is_memory: false }
+    }
+
+    /// For a format that packs ordinary tables a thousandfold. A host's own limit stays.
+    pub fn of_memory(self, given: Option<usize>) -> Self {
+        let machine = || {
+            let memory = MemoryRefreshKind::nothing().with_ram();
+            let system = System::new_with_specifics(RefreshKind::nothing().with_memory(memory));
+            let bytes = system.cgroup_limits().map_or(system.total_memory(), |it| it.total_memory);
+            usize::try_from(bytes).unwrap_or(usize::MAX).max(self.bytes)
+        };
+        match self.max_cells {
+            Some(_) => self,
+            None => Self { bytes: given.unwrap_or_else(machine), is_memory: true, ..self },
+        }
     }
 
     pub fn allow(self, bytes: usize) -> Result<(), Error> {
         match self.bytes {
             allowed if bytes <= allowed => Ok(()),
+            allowed if self.is_memory => {
+                let [needed, allowed] = [bytes, allowed].map(|it| grouped(it / 1_000_000));
+                Err(Error::limit(message!(
+                    "the table needs {needed} MB of memory or more, past the limit of {allowed} MB; "
+                    [max_memory] " raises it"
+                )))
+            }
             MAX_BYTES => Err(too_large()),
             _ => Err(Error::limit(format!(
                 "the file expands past the limit of {MAX_EXPANSION} times its size; if it really \
@@ -53,6 +77,7 @@ impl Budget {
                 "with its missing values, the table has over {most} cells"
             )));
         }
-        self.allow(cells.saturating_mul(4))
+        // In memory, a cell is held as it was read and once more with its type.
+        self.allow(cells.saturating_mul(if self.is_memory { 16 } else { 4 }))
     }
 }

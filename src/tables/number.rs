@@ -40,6 +40,8 @@ pub(super) enum Form {
     Grouped(Mark),
     /// Nothing, though the value depends on it, as in `1,234`. The value given is 1234.
     Open(Mark),
+    /// Nothing, since its format declares it to be a number.
+    Typed,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,7 +57,7 @@ impl Form {
     pub fn decimal_mark(self) -> Option<Mark> {
         match self {
             Self::Decimal(mark) | Self::Grouped(mark) => Some(mark),
-            Self::Whole | Self::Open(_) => None,
+            Self::Whole | Self::Open(_) | Self::Typed => None,
         }
     }
 }
@@ -67,6 +69,22 @@ pub(super) fn read(cell: &str) -> Option<Number<'_>> {
         Some((value, form)) => Some(Number { value, form, unit: "" }),
         None => decorated(cell),
     }
+}
+
+/// A number or a percentage that a file's format declares, as we have written it out.
+pub(super) fn typed(cell: &str) -> Option<Number<'_>> {
+    let (digits, unit) = cell.split_at(cell.trim_end_matches('%').len());
+    let value = digits.parse().ok().filter(|value: &f64| value.is_finite())?;
+    Some(Number { value, form: Form::Typed, unit })
+}
+
+/// The seconds of `26:00:00`, `1 days 02:00:00` or `P1DT2H`.
+pub(super) fn duration(cell: &str) -> Option<Number<'_>> {
+    let has_the_form =
+        cell.matches(':').count() == 2 || cell.starts_with('P') && cell.contains('T');
+    let span: jiff::Span = has_the_form.then(|| cell.parse().ok())??;
+    let value = span.total(jiff::SpanTotal::from(jiff::Unit::Second).days_are_24_hours()).ok()?;
+    Some(Number { value, form: Form::Typed, unit: "" })
 }
 
 /// Whether a cell spells a number that no model can use, such as `inf` or `1e999`.

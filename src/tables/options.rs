@@ -1,7 +1,5 @@
 //! What the user has settled about a file.
 
-use std::borrow::Cow;
-
 use mlshop_estimators::{Error, Result};
 
 use super::date::DateOrder;
@@ -25,16 +23,12 @@ pub(super) struct Options {
     pub keep_empty_rows: bool,
     pub strict: bool,
     pub max_cells: Option<usize>,
+    pub max_memory: Option<usize>,
 }
 
 impl Options {
     pub fn decimal_mark(&self) -> Option<Mark> {
         self.decimal.and_then(Mark::of)
-    }
-
-    /// A number that its format declares as one, with the decimal mark that cells will be read by.
-    pub fn spell_number<'a>(&self, number: &'a str) -> Cow<'a, str> {
-        if self.decimal == Some(',') { number.replace('.', ",").into() } else { number.into() }
     }
 
     pub fn check(&self) -> Result<()> {

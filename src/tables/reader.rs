@@ -105,6 +105,12 @@ impl Reader {
         self
     }
 
+    /// The bytes of memory that a Parquet file may need. Default: all of the machine's.
+    pub fn max_memory(mut self, bytes: usize) -> Self {
+        self.0.max_memory = Some(bytes);
+        self
+    }
+
     /// Keeps `Yes` and `YES` as two categories.
     pub fn keep_case(mut self, keep: bool) -> Self {
         self.0.keep_case = keep;
@@ -196,7 +202,7 @@ impl Reader {
     /// If an option is not valid, there are no records, or one is no object or is nested too deeply.
     pub fn records(&self, records: &[serde_json::Value]) -> Result<Sheet> {
         let budget = Budget::new(records.len().saturating_mul(64), self.0.max_cells);
-        self.build(None, |notes| formats::json::of_records(records, budget, &self.0, notes))
+        self.build(None, |notes| formats::json::of_records(records, budget, notes))
     }
 
     fn load(&self, file: &mut dyn Read, length: u64, name: Option<&str>) -> Result<Sheet> {

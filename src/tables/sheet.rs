@@ -9,10 +9,11 @@ use mlshop_estimators::message::Message;
 use mlshop_estimators::wording::{list, quoted};
 use mlshop_estimators::{Error, Result, message};
 
+use super::cells::Storage;
 use super::kind::{ColumnKind, ColumnType};
 use super::names;
 use super::options::Options;
-use super::source::Source;
+use super::source::{Body, Source};
 use super::typed::Table;
 use super::typing::{self, Request};
 use crate::Note;
@@ -96,6 +97,16 @@ impl Sheet {
         self.source.cell(row, column).expect("there is no such column")
     }
 
+    /// Whether the user or the file's format declares a column to be text.
+    #[doc(hidden)]
+    pub fn is_text(&self, column: usize) -> bool {
+        match (self.types[column], &self.source.body) {
+            (Some(given), _) => given.stored() == ColumnType::Text,
+            (None, Body::Columns(all)) => matches!(all[column].storage, Storage::Text(_)),
+            (None, Body::Csv(_)) => false,
+        }
+    }
+
     /// Every column, with its type detected.
     ///
     /// # Errors
@@ -112,7 +123,7 @@ impl Sheet {
     /// As [`table`](Sheet::table), and if there is no such column.
     pub fn table_of(&self, columns: impl IntoIterator<Item = usize>) -> Result<Table> {
         let requests = columns.into_iter().map(|index| match self.source.names.get(index) {
-            Some(name) => Ok(Request { index, name, given: self.types[index], trained: None }),
+            Some(name) => Ok(Request { given: self.types[index], ..Request::new(index, name) }),
             None => {
                 Err(Error::parameter("column", index, format!("below {}", self.source.names.len())))
             }
@@ -128,15 +139,26 @@ impl Sheet {
         &self,
         columns: impl IntoIterator<Item = (&'a str, &'a ColumnKind)>,
     ) -> Result<Table> {
+        self.table_for_model(columns, false)
+    }
+
+    /// As [`table_as`](Self::table_as). A legacy model is one of a release up to 0.1.1, which took
+    /// zones, durations, periods and percentages as each format stores them.
+    #[doc(hidden)]
+    pub fn table_for_model<'a>(
+        &self,
+        columns: impl IntoIterator<Item = (&'a str, &'a ColumnKind)>,
+        is_legacy: bool,
+    ) -> Result<Table> {
         let Some(conventions) = &self.conventions else {
-            return self.typed_as(&Vec::from_iter(columns));
+            return self.typed_as(&Vec::from_iter(columns), is_legacy);
         };
         let mut earlier = conventions.lock().unwrap_or_else(PoisonError::into_inner);
         let follow =
             |(name, kind): (&'a str, &ColumnKind)| (name, kind.following(earlier.get(name)));
         let kinds: Vec<_> = columns.into_iter().map(follow).collect();
-        let table =
-            self.typed_as(&Vec::from_iter(kinds.iter().map(|(name, kind)| (*name, kind))))?;
+        let columns = Vec::from_iter(kinds.iter().map(|(name, kind)| (*name, kind)));
+        let table = self.typed_as(&columns, is_legacy)?;
         for (column, (name, kind)) in table.columns().iter().zip(kinds) {
             let now = kind.following(Some(column.kind()));
             if let Some(flag) = earlier.get(name).and_then(|before| before.conflict(&now)) {
@@ -151,7 +173,7 @@ impl Sheet {
         Ok(table)
     }
 
-    fn typed_as(&self, columns: &[(&str, &ColumnKind)]) -> Result<Table> {
+    fn typed_as(&self, columns: &[(&str, &ColumnKind)], is_legacy: bool) -> Result<Table> {
         let wanted: HashSet<&str> = columns.iter().map(|column| column.0).collect();
         let index = names::Index::new(&self.source.names);
         let (mut requests, mut missing) = (Vec::new(), Vec::new());
@@ -162,12 +184,8 @@ impl Sheet {
             };
             match index.get(name).filter(free) {
                 Some(index) => {
-                    requests.push(Request {
-                        index,
-                        name,
-                        given: self.types[index],
-                        trained: Some(kind),
-                    });
+                    let (given, trained) = (self.types[index], Some(kind));
+                    requests.push(Request { index, name, given, trained, is_legacy });
                 }
                 None => missing.push(name),
             }

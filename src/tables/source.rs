@@ -17,10 +17,8 @@ pub(super) struct Source {
     pub names: Vec<String>,
     pub body: Body,
     pub origin: Origin,
-    /// The column that only names the rows.
-    pub row_names: Option<usize>,
-    /// Whether the format has numbers of its own, so that `1.234` is never a thousand.
-    pub has_typed_numbers: bool,
+    /// The columns that only name the rows.
+    pub row_names: Vec<usize>,
 }
 
 pub(super) enum Body {
@@ -35,15 +33,15 @@ impl Source {
             names: distinct(names, notes),
             body: Body::Csv(csv),
             origin: Origin { name: None, n_rows: lines.len(), lines },
-            row_names: has_row_names.then_some(0),
-            has_typed_numbers: false,
+            row_names: Vec::from_iter(has_row_names.then_some(0)),
         }
     }
 
     pub fn of_columns(columns: Vec<(String, Cells)>, notes: &mut Vec<Note>) -> Result<Self> {
-        let n_rows = columns.first().map_or(0, |(_, cells)| cells.len());
-        if let Some((name, cells)) = columns.iter().find(|(_, cells)| cells.len() != n_rows) {
-            let (name, count) = (quoted(name), cells.len());
+        let n_rows = columns.first().map_or(0, |(_, cells)| cells.storage.len());
+        if let Some((name, cells)) = columns.iter().find(|(_, cells)| cells.storage.len() != n_rows)
+        {
+            let (name, count) = (quoted(name), cells.storage.len());
             return Err(Error::data(format!(
                 "column {name} has {count} rows, and the first {n_rows}"
             )));
@@ -56,22 +54,23 @@ impl Source {
             names: distinct(names, notes),
             body: Body::Columns(columns),
             origin: Origin { name: None, n_rows, lines: [].into() },
-            row_names: None,
-            has_typed_numbers: false,
+            row_names: Vec::new(),
         })
     }
 
     pub fn row(&self, row: usize) -> Box<dyn Iterator<Item = Cow<'_, str>> + '_> {
         match &self.body {
             Body::Csv(csv) => Box::new(csv.row(row)),
-            Body::Columns(columns) => Box::new(columns.iter().map(move |cells| cells.get(row))),
+            Body::Columns(columns) => {
+                Box::new(columns.iter().map(move |cells| cells.storage.get(row)))
+            }
         }
     }
 
     pub fn cell(&self, row: usize, column: usize) -> Option<Cow<'_, str>> {
         match &self.body {
             Body::Csv(csv) => csv.row(row).nth(column),
-            Body::Columns(columns) => Some(columns.get(column)?.get(row)),
+            Body::Columns(columns) => Some(columns.get(column)?.storage.get(row)),
         }
     }
 

@@ -4,8 +4,8 @@ mod summary;
 mod target;
 
 use mlshop_estimators::Result;
-use mlshop_estimators::wording::grouped;
-use mlshop_pipeline::Selection;
+use mlshop_estimators::wording::{counted, grouped, quoted};
+use mlshop_pipeline::{Selection, is_free_text};
 use mlshop_reports as report;
 use mlshop_reports::plot::{Bars, Picture};
 use mlshop_reports::{Cell, Report};
@@ -16,8 +16,9 @@ use serde::Deserialize;
 
 use self::summary::Summary;
 use super::Request;
+use super::call::Call;
 use super::input::{self, Input};
-use super::views::short;
+use super::views::{self, percent, short, step};
 use crate::host::{Job, Out, Outcome};
 
 const EXAMPLES: &str = "\
@@ -63,18 +64,57 @@ impl Request for Describe {
         report.field("rows", table.n_rows()).field("columns", &summaries);
         add_tables(&mut report, &summaries);
         for column in table.columns() {
-            if let Some(reason) = column.unusable() {
-                report.paragraph(format!("Models leave out {:?}: {reason}.", column.name()));
+            let name = quoted(column.name());
+            if !column.is_declared() && is_free_text(column) {
+                report.paragraph(format!(
+                    "{name} is free text, whose words the models auto and boosting read."
+                ));
+            } else if let Some(reason) = column.unusable() {
+                report.paragraph(format!("Models leave out {name}: {reason}."));
             }
         }
+        let mut finding = overview(&summaries, table.n_rows());
         if let Some(examples) = &examples {
-            job.stage("Relating columns", || target::show(&mut report, examples))?;
+            finding += &job.stage("Relating columns", || target::show(&mut report, examples))?;
         }
+        report.finding(finding);
         if job.wants_pictures(&self.out) {
             add_pictures(&mut report, &summaries);
         }
+        let call = |name| self.input.append_to(Call::new(name));
+        views::next_steps(
+            &mut report,
+            [match &self.target {
+                Some(target) => step(
+                    "Train a model of it:",
+                    call("train").with("target", target).with("model", "auto"),
+                ),
+                None => step(
+                    "See how the others relate to the column that you want to predict:",
+                    call("describe").with("target", "COLUMN"),
+                ),
+            }],
+        );
         job.present(report, &self.out)
     }
+}
+
+fn overview(summaries: &[Summary<'_>], n_rows: usize) -> String {
+    let size = format!(
+        "The table has {} of {}",
+        counted(n_rows, "row"),
+        counted(summaries.len(), "column")
+    );
+    let incomplete = summaries.iter().filter(|summary| summary.missing > 0);
+    let Some(worst) = incomplete.clone().max_by_key(|summary| summary.missing) else {
+        return format!("{size}, and no missing values.");
+    };
+    let (name, share) =
+        (quoted(worst.column.name()), percent(worst.missing as f64 / n_rows as f64));
+    format!(
+        "{size}; values are missing in {} of them, most often in {name} ({share}).",
+        incomplete.count()
+    )
 }
 
 fn summarise(table: &Table) -> Vec<Summary<'_>> {
@@ -90,7 +130,7 @@ fn add_tables(report: &mut Report, summaries: &[Summary<'_>]) {
     let table = |more: &[&str]| {
         report::Table::new(["Column", "Type", "Missing", "Distinct"].iter().chain(more).copied())
     };
-    let (mut measured, mut counted) = (None, None);
+    let (mut measured, mut tallied) = (None, None);
     for summary in summaries {
         let Summary { column, missing, distinct, mean, std, min, median, max, .. } = *summary;
         let mut row: Vec<Cell> = vec![
@@ -104,7 +144,7 @@ fn add_tables(report: &mut Report, summaries: &[Summary<'_>]) {
             let counts =
                 counts.map(|(value, rows)| format!("{} ({})", short(value), grouped(*rows)));
             row.push(counts.collect::<Vec<_>>().join(", ").into());
-            counted.get_or_insert_with(|| table(&["Commonest"])).row(row);
+            tallied.get_or_insert_with(|| table(&["Commonest"])).row(row);
             continue;
         }
         if column.column_type() == ColumnType::Date {
@@ -116,7 +156,7 @@ fn add_tables(report: &mut Report, summaries: &[Summary<'_>]) {
         }
         measured.get_or_insert_with(|| table(&["Mean", "Std", "Min", "Median", "Max"])).row(row);
     }
-    for table in [measured, counted].into_iter().flatten() {
+    for table in [measured, tallied].into_iter().flatten() {
         report.table(table);
     }
 }
@@ -146,15 +186,9 @@ fn picture(summary: &Summary<'_>) -> Picture {
     }
     let values =
         column.numbers().unwrap_or_default().iter().copied().filter(|value| !value.is_nan());
-    match summary.min.filter(|_| column.column_type() == ColumnType::Date) {
-        Some(first) => {
-            let is_brief = summary.max.is_some_and(|last| last - first < 1.0);
-            let (unit, per_day) = if is_brief { ("Hours", 24.0) } else { ("Days", 1.0) };
-            Picture::histogram(name, values.map(|days| (days - first) * per_day))
-                .axes(format!("{unit} since {}", column.kind().format(first)), "Rows")
-        }
-        None => Picture::histogram(name, values).axes(name, "Rows"),
-    }
+    Picture::histogram(name, values)
+        .axes(name, "Rows")
+        .dates(column.column_type() == ColumnType::Date, false)
 }
 
 fn is_counted(column: &Column) -> bool {

@@ -1,6 +1,7 @@
 //! What `--target` adds: how each column relates to the target.
 
 use mlshop_estimators::Result;
+use mlshop_estimators::wording::quoted;
 use mlshop_pipeline::{Examples, Relation};
 use mlshop_reports::{Cell, Report, Table};
 use serde_json::{Value, json};
@@ -10,10 +11,11 @@ use crate::views::{count_omitted, insight, short};
 /// The columns on the page, and those of them that get a picture.
 const MOST_LISTED: usize = 40;
 const MOST_PICTURES: usize = 8;
-/// A group with less than this share of the rows is too noisy to be named as an extreme.
+/// A group with less than this share of the rows is too noisy to be shown.
 const LEAST_SHARE: f64 = 0.005;
 
-pub fn show(report: &mut Report, examples: &Examples) -> Result<()> {
+/// Also gives a sentence on the strongest relation.
+pub fn show(report: &mut Report, examples: &Examples) -> Result<String> {
     let (relations, leaks, classes) = (examples.relations()?, examples.leaks(), examples.classes());
     let target = examples.target().unwrap_or_default();
     report.field("target", target).field("task", examples.task()).field("classes", classes);
@@ -23,8 +25,11 @@ pub fn show(report: &mut Report, examples: &Examples) -> Result<()> {
     let class = (!classes.is_empty()).then_some("Class");
     let header = ["Column", "Strength"].into_iter().chain(class);
     let mut table = Table::new(header.chain(["Lowest", "at", "Highest", "at"]));
-    let what =
-        if classes.is_empty() { format!("Mean of {target}") } else { "Share of rows".into() };
+    let what = if classes.is_empty() {
+        format!("Mean of {target}")
+    } else {
+        format!("Rate of the class of {target}")
+    };
     let cell = insight::common_format(relations.iter().flat_map(|it| it.means.iter().copied()));
     let mut pictures = Vec::new();
     for Relation { column, strength, groups, means } in relations.iter().take(MOST_LISTED) {
@@ -45,14 +50,16 @@ pub fn show(report: &mut Report, examples: &Examples) -> Result<()> {
         let start = [column.into(), Cell::fixed(*strength, 3)].into_iter();
         table.row(start.chain(classes.get(outputs[0]).map(Cell::from)).chain(ends));
 
-        let labels: Vec<String> = groups.iter().map(|group| group.0.clone()).collect();
+        let labels: Vec<String> = large.iter().map(|&at| groups[at].0.clone()).collect();
+        let means = means.select(ndarray::Axis(0), &large);
         pictures.push((column, insight::bars(column, &labels, means.view(), &outputs, classes)));
     }
     count_omitted(&mut table, relations.len(), MOST_LISTED);
-    let figure = if classes.is_empty() { "the target's mean" } else { "the class's share" };
+    let figure = if classes.is_empty() { "the target's mean" } else { "the class's rate" };
     report.heading(format!("How each column relates to {target}")).table(table).paragraph(format!(
         "Rows are grouped by one column's values. Strength is the share of the target's variation \
-         that lies between the groups, from 0 to 1; lowest and highest are {figure} in a group. A \
+         that lies between the groups, from 0 to 1; lowest and highest are {figure} in a group, \
+         leaving out groups of under 0.5% of the rows. A \
          weak column may still matter together with others."
     ));
     if let Some(question) = insight::leak_question(&leaks, target) {
@@ -61,7 +68,9 @@ pub fn show(report: &mut Report, examples: &Examples) -> Result<()> {
     for (column, picture) in pictures.into_iter().take(MOST_PICTURES) {
         report.picture(format!("target-by-{column}"), picture.axes(&what, ""));
     }
-    Ok(())
+    Ok(relations.first().filter(|it| it.strength > 0.0).map_or_else(String::new, |it| {
+        format!(" Taken alone, {} relates most strongly to {}.", quoted(&it.column), quoted(target))
+    }))
 }
 
 fn as_json(relation: &Relation, classes: &[String]) -> Value {

@@ -1,7 +1,7 @@
 //! One run of a command, and what it leaves.
 
 use std::fmt::Display;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
@@ -127,8 +127,14 @@ impl Job {
         let mut diagnostics = log.diagnostics.clone();
         diagnostics.sort_by_key(Diagnostic::is_warning);
         diagnostics.into_iter().for_each(|diagnostic| self.tell(diagnostic));
-        let phases = [Phase::Read, Phase::Fit, Phase::Predict, Phase::Score];
-        for (phase, time) in phases.into_iter().zip([log.read, log.fit, log.predict, log.score]) {
+        for (phase, time) in [
+            (Phase::Read, log.read),
+            (Phase::Prepare, log.prepare),
+            (Phase::Fit, log.fit),
+            (Phase::Predict, log.predict),
+            (Phase::Score, log.score),
+            (Phase::Explain, log.explain),
+        ] {
             self.host.on_event(Event::Spent(phase, time));
         }
     }
@@ -200,8 +206,16 @@ impl Job {
         Ok(self.finish(report))
     }
 
-    /// Only saves the report, for when standard output carries a table.
-    pub(crate) fn present_unseen(&self, mut report: Report, out: &Out) -> Result<Outcome> {
+    /// As [`present`](Self::present), but only saves the report if `table` goes to standard output.
+    pub(crate) fn present_beside(
+        &self,
+        table: Option<&Path>,
+        mut report: Report,
+        out: &Out,
+    ) -> Result<Outcome> {
+        if !crate::output::is_stdout(table) {
+            return self.present(report, out);
+        }
         self.annotate(&mut report);
         self.save(&report, out)?;
         Ok(self.finish(report))

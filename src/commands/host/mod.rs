@@ -190,4 +190,8 @@ pub enum Phase {
     Predict,
     /// Computing scores.
     Score,
+    /// Making features, and summarising the training rows.
+    Prepare,
+    /// Ranking columns, looking for leaks, and Shapley values.
+    Explain,
 }

@@ -25,6 +25,9 @@ pub struct Condition {
     #[schemars(with = "Option<serde_json::Value>")]
     #[schemars(extend("type" = ["string", "number", "boolean", "array", "null"]))]
     value: Vec<String>,
+    /// The other ways to read a flag with several signs, such as `url contains id=3`.
+    #[serde(skip)]
+    others: Vec<Condition>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, JsonSchema)]
@@ -69,19 +72,29 @@ impl FromStr for Condition {
     fn from_str(text: &str) -> Result<Self> {
         // Words yield to symbols, so that `price in euros>5` compares.
         let found = SIGNS.iter().filter_map(|&(sign, op)| Some((text.find(sign)?, sign, op)));
-        let (at, sign, op) = found
-            .min_by_key(|&(at, sign, op)| (op == Operator::In, sign.starts_with(' '), at))
+        let mut found: Vec<_> = found.collect();
+        found.sort_by_key(|&(at, sign, op)| (op == Operator::In, sign.starts_with(' '), at));
+        let mut readings = found.into_iter().map(|(at, sign, op)| {
+            let values = text[at + sign.len()..].split(|it| op == Operator::In && it == ',');
+            let value =
+                values.map(str::trim).filter(|it| !it.is_empty()).map(String::from).collect();
+            Self { column: text[..at].trim().into(), op, value, others: Vec::new() }
+        });
+        let first = readings
+            .next()
             .ok_or_else(|| Error::usage("write it like price>100 or 'city is missing'"))?;
-        let values = text[at + sign.len()..].split(|it| op == Operator::In && it == ',');
-        let value = values.map(str::trim).filter(|it| !it.is_empty()).map(String::from).collect();
-        Ok(Self { column: text[..at].trim().into(), op, value })
+        Ok(Self { others: readings.collect(), ..first })
     }
 }
 
 impl Condition {
     /// Keeps those of the rows that meet it.
     pub fn retain(&self, table: &Table, rows: &mut Vec<usize>) -> Result<()> {
-        let column = table.column(&self.column)?;
+        let other = self.others.iter().find(|other| table.find(&other.column).is_ok());
+        let column = match (table.column(&self.column), other) {
+            (Err(_), Some(other)) => return other.retain(table, rows),
+            (column, _) => column?,
+        };
         self.check(column)?;
         if matches!(self.op, Operator::Missing | Operator::Present) {
             rows.retain(|&row| column.is_missing(row) == (self.op == Operator::Missing));

@@ -20,8 +20,9 @@ use self::aggregate::Aggregate;
 use self::filter::Condition;
 use self::series::Series;
 use super::input::{self, Input};
+use super::output::Field;
 use super::{Request, flags, keywords, output};
-use crate::host::{Job, Outcome};
+use crate::host::{Job, Out, Outcome};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -114,13 +115,11 @@ impl Request for Query {
         };
 
         if let Some(path) = &self.output {
-            output::write_csv(Some(path), false, job, |csv| {
-                csv.write_row(shown.iter().map(|column| &column.name))?;
-                order.iter().try_for_each(|&row| csv.write_row(shown.iter().map(|it| it.text(row))))
+            output::write_table(Some(path), false, job, |table| {
+                let field = |it: &&Series| Field { name: it.name.clone(), is_text: it.is_text() };
+                table.header(Vec::new(), shown.iter().map(field).collect())?;
+                order.iter().try_for_each(|&row| table.row(shown.iter().map(|it| it.text(row))))
             })?;
-            if output::is_stdout(path) {
-                return Ok(job.finish(Report::new("Query")));
-            }
             order.truncate(DEFAULT_LIMIT);
         }
         let mut report = Report::new(self.input.file.display().to_string());
@@ -130,7 +129,7 @@ impl Request for Query {
         if order.len() < n_rows {
             report.paragraph(format!("The first {} of {}.", grouped(order.len()), grouped(n_rows)));
         }
-        job.show(report)
+        job.present_beside(self.output.as_deref(), report, &Out::default())
     }
 }
 

@@ -36,12 +36,16 @@ impl<'a> Series<'a> {
         Self { name: self.name.clone(), values, like: self.like }
     }
 
+    pub fn is_text(&self) -> bool {
+        self.like.is_some_and(|column| column.column_type() == ColumnType::Text)
+    }
+
     pub fn json(&self, row: usize) -> Value {
         let value = self.values[row];
         match self.like.map(|column| (column, column.values(), column.column_type())) {
             _ if value.is_nan() => Value::Null,
             Some((_, Values::Categories(text), _)) => text.names()[value as usize].as_str().into(),
-            Some((column, _, ColumnType::Date)) => column.kind().format(value).into(),
+            Some((column, _, ColumnType::Date)) => column.kind().format_with_offset(value).into(),
             Some((_, _, ColumnType::Boolean)) => (value == 1.0).into(),
             _ if value.fract() == 0.0 && value.abs() < MAX_EXACT => (value as i64).into(),
             _ => value.into(),

@@ -6,7 +6,7 @@ use mlshop_reports::plot::{Bars, Picture, Series};
 use mlshop_reports::{Cell, Report, Table};
 use serde_json::{Map, Value, json};
 
-use super::{by_name, count_omitted, model};
+use super::{by_name, count_omitted, model, percent, short};
 
 /// The page describes this many of the largest clusters, so many side by side.
 const MOST_SHOWN: usize = 20;
@@ -57,7 +57,22 @@ pub fn report(
     report.field("scores", Map::new());
     scores.iter().for_each(|scores| show_scores(&mut report, scores, noise));
     report.field("labels", labels.iter().copied().map(number).collect::<Vec<_>>());
-
+    let found = match (sizes.iter().min(), sizes.iter().max()) {
+        (Some(least), Some(most)) if least < most => {
+            format!(", of {} to {} rows", grouped(least), grouped(most))
+        }
+        _ => String::new(),
+    };
+    let separation = match scores.map(|scores| scores[0].1) {
+        Some(silhouette) if silhouette <= WEAK => " They overlap, and may not be natural groups.",
+        Some(silhouette) if silhouette > 0.5 => " They lie well apart.",
+        Some(silhouette) if silhouette > WEAK => " They are only loosely apart.",
+        _ => "",
+    };
+    report.finding(format!(
+        "The rows fall into {}{found}.{separation}",
+        counted(sizes.len(), "cluster")
+    ));
     report
 }
 
@@ -111,7 +126,7 @@ fn show_profiles(
     let which =
         if shown.len() < sizes.len() { format!("{} largest ", shown.len()) } else { "".into() };
     report.heading(format!("The {which}clusters")).paragraph(
-        "Each column's mean or commonest value, in its own units, beside that of all rows.",
+        "Each column's mean or commonest value, in its own units, beside that of all rows. It is missing where most rows have none.",
     );
     for part in shown.chunks(SIDE_BY_SIDE) {
         let mut table = by_cluster(part);
@@ -140,12 +155,11 @@ fn label_shares(report: &mut Report, clustering: &Clustering, shown: &[usize]) {
     for part in shown.chunks(SIDE_BY_SIDE) {
         let mut table = by_cluster(part);
         for (label, shares) in &shares {
-            let percent = |&at: &usize| {
+            let cell = |&at: &usize| {
                 let share = Some(shares[at]).filter(|share| share.is_finite());
                 share.map(|share| Cell::number(format!("{:.0}%", 100.0 * share))).into()
             };
-            table
-                .row([Cell::from(label)].into_iter().chain(part.iter().chain([&all]).map(percent)));
+            table.row([Cell::from(label)].into_iter().chain(part.iter().chain([&all]).map(cell)));
         }
         report.table(table);
     }
@@ -169,8 +183,10 @@ fn cell(typical: &Typical) -> Cell {
     match typical {
         Typical::Mean(mean) => mean.into(),
         Typical::Date(date) => date.into(),
-        Typical::Commonest(value, share) => format!("{value} ({:.0}%)", 100.0 * share).into(),
-        _ => Cell::blank(),
+        Typical::Commonest(value, share) => {
+            format!("{} ({})", short(value), percent(*share)).into()
+        }
+        _ => "(missing)".into(),
     }
 }
 

@@ -1,24 +1,19 @@
-//! What a model relies on, and the reasons for its predictions.
+//! What a model relies on, and how its predictions change with that.
 
 use mlshop_estimators::inspection::Loss;
-use mlshop_estimators::wording::{counted, grouped, quoted};
-use mlshop_pipeline::{
-    Dependence, Explanation, PermutationImportance, Pipeline, RowShapValues, ShapValues,
-};
+use mlshop_estimators::wording::{counted, list, quoted};
+use mlshop_pipeline::{Dependence, Explanation, PermutationImportance, Pipeline};
 use mlshop_reports::plot::{Bars, Picture, Series};
 use mlshop_reports::{Cell, Report, Table};
 use mlshop_tables::ColumnType;
 use ndarray::{ArrayView1, ArrayView2};
 use serde_json::{Map, Value, json};
 
-use super::by_name;
+use super::{by_name, short};
 
-/// The most that the page shows: columns in a ranking, classes in a picture, explained rows, and
-/// columns for each of those.
+/// The most that the page shows: columns in a ranking, and classes in a picture.
 const MOST_RANKED: usize = 30;
 const MOST_CLASSES: usize = 6;
-const MOST_ROWS: usize = 5;
-const MOST_REASONS: usize = 6;
 
 /// The question to ask about columns that give the target away, if there are any.
 pub fn leak_question(leaks: &[String], target: &str) -> Option<String> {
@@ -33,6 +28,13 @@ pub fn leak_question(leaks: &[String], target: &str) -> Option<String> {
          not, scores that use {them} promise too much: leave {them} out with --drop.",
         quoted(target)
     ))
+}
+
+/// A sentence that names the columns of highest importance, if any has some.
+pub fn main_columns(importance: &PermutationImportance) -> Option<String> {
+    let least = importance.increases.first().map(|it| it.1 / 4.0).filter(|&least| least > 0.0)?;
+    let main = importance.increases.iter().take(3).filter(|it| it.1 >= least);
+    Some(format!("It relies most on {}.", list(main.map(|it| &it.0), 3)))
 }
 
 /// The `most` columns of highest permutation importance. `noun` is what the text calls a row.
@@ -91,29 +93,29 @@ fn partial_dependence(report: &mut Report, pipeline: &Pipeline, dependences: &[D
     let class = (!classes.is_empty()).then_some("Class");
     let mut table =
         Table::new(["Column"].into_iter().chain(class).chain(["Lowest", "at", "Highest", "at"]));
-    let cell = common_format(dependences.iter().flat_map(|it| it.means.iter().copied()));
+    let number = common_format(dependences.iter().flat_map(|it| it.means.iter().copied()));
+    let of_dates = classes.is_empty() && pipeline.target_type() == Some(ColumnType::Date);
+    let cell = |mean| if of_dates { pipeline.format_prediction(mean).into() } else { number(mean) };
     let mut pictures = Vec::new();
     for Dependence { column, column_type, labels, grid, means, .. } in dependences {
-        let outputs = outputs_to_show(means.view(), pipeline.rarer_class());
+        let outputs = outputs_to_show(means.view(), pipeline.positive_class());
         let name = |output: usize| classes.get(output).cloned().unwrap_or_default();
         let (first, ends) = (means.column(outputs[0]), extremes(means.column(outputs[0])));
-        let ends = ends.into_iter().flat_map(|at| [cell(first[at]), (&labels[at]).into()]);
+        let ends = ends.into_iter().flat_map(|at| [cell(first[at]), short(&labels[at]).into()]);
         table.row(
             [column.into()].into_iter().chain(class.map(|_| name(outputs[0]).into())).chain(ends),
         );
 
-        let line = |origin: f64| {
-            let series = outputs.iter().map(|&output| {
-                Series::new(
-                    name(output),
-                    grid.iter().map(|x| x - origin).zip(means.column(output).to_vec()),
-                )
-            });
-            Picture::lines(column, series)
+        let line = |&output: &usize| {
+            Series::new(name(output), grid.iter().copied().zip(means.column(output).to_vec()))
+                .group(output)
         };
         let picture = match column_type {
-            ColumnType::Number => line(0.0).axes(column, what),
-            ColumnType::Date => line(grid[0]).axes(format!("Days since {}", labels[0]), what),
+            ColumnType::Number | ColumnType::Date => {
+                Picture::lines(column, outputs.iter().map(line))
+                    .axes(column, what)
+                    .dates(*column_type == ColumnType::Date, of_dates)
+            }
             _ => bars(column, labels, means.view(), &outputs, &classes).axes(what, ""),
         };
         pictures.push((format!("dependence-{column}"), picture));
@@ -126,65 +128,6 @@ fn partial_dependence(report: &mut Report, pipeline: &Pipeline, dependences: &[D
     for (name, picture) in pictures {
         report.picture(name, picture);
     }
-}
-
-pub fn reasons(report: &mut Report, names: &[String], reasons: &ShapValues) {
-    let ShapValues { scale, is_exact, rows, .. } = reasons;
-    let as_json = |row: &RowShapValues| {
-        let contributions =
-            by_name(&Vec::from_iter(names.iter().zip(row.contributions.iter().copied())));
-        json!({
-            "prediction": row.prediction, "class": row.class, "base": row.base,
-            "contributions": contributions,
-        })
-    };
-    report.field("contribution_scale", scale).field("exact", is_exact);
-    report.field("reasons", rows.iter().map(as_json).collect::<Vec<_>>());
-    report.heading("Why each row gets its prediction").paragraph(format!(
-        "These are {} Shapley values. The base is what the model expects before it knows any \
-         column, and the contributions take it from there to {scale}.",
-        if *is_exact { "exact" } else { "sampled" }
-    ));
-    for (number, row) in (1..=MOST_ROWS).zip(rows) {
-        reason(report, number, names, row);
-    }
-    if rows.len() > MOST_ROWS {
-        report.paragraph(format!("--json and --output have all {} rows.", grouped(rows.len())));
-    }
-}
-
-fn reason(report: &mut Report, number: usize, names: &[String], row: &RowShapValues) {
-    let RowShapValues { prediction, class, base, contributions, values, .. } = row;
-    let mut order = Vec::from_iter(0..names.len());
-    order.sort_by(|&a, &b| contributions[b].abs().total_cmp(&contributions[a].abs()));
-    let (shown, rest) = order.split_at(order.len().min(MOST_REASONS));
-    let value = |at: usize| values[at].as_deref().map_or("(missing)".into(), super::short);
-    let sum = |columns: &[usize]| columns.iter().map(|&at| contributions[at]).sum::<f64>();
-    let cell = common_format(contributions.iter().copied());
-
-    let towards = class
-        .as_ref()
-        .map_or(String::new(), |it| format!("; contributions towards {}", quoted(it)));
-    let prediction = prediction
-        .parse()
-        .ok()
-        .filter(|_| class.is_none())
-        .map_or_else(|| quoted(prediction), |value: f64| cell(value).to_string());
-    let mut table = Table::new(["Column", "Value", "Contribution"])
-        .caption(format!("Row {number} is predicted as {prediction}{towards}"));
-    table.row(["(base)".into(), Cell::blank(), cell(*base)]);
-    for &at in shown {
-        table.row([(&names[at]).into(), value(at).into(), cell(contributions[at])]);
-    }
-    if !rest.is_empty() {
-        table.row([format!("({} more)", rest.len()).into(), Cell::blank(), cell(sum(rest))]);
-    }
-    table.row(["(total)".into(), Cell::blank(), cell(base + sum(&order)).strong(true)]);
-
-    let labels = shown.iter().map(|&at| format!("{} = {}", names[at], value(at)));
-    let bars = Bars::new("", shown.iter().map(|&at| contributions[at]));
-    let picture = Picture::horizontal_bars(format!("Row {number}"), labels, [bars]);
-    report.table(table).picture(format!("row-{number}"), picture.axes("Contribution", ""));
 }
 
 /// The columns of `means` to show: the preferred one, or else those that vary most.
@@ -208,8 +151,9 @@ pub fn bars(
     outputs: &[usize],
     classes: &[String],
 ) -> Picture {
-    let bars =
-        |&at: &usize| Bars::new(classes.get(at).map_or("", |it| it), means.column(at).to_vec());
+    let bars = |&at: &usize| {
+        Bars::new(classes.get(at).map_or("", |it| it), means.column(at).to_vec()).group(at)
+    };
     Picture::horizontal_bars(title, labels, outputs.iter().map(bars))
 }
 

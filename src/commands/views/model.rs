@@ -1,13 +1,13 @@
 //! What a model is, and what it has learned.
 
 use mlshop_estimators::wording::{counted, quoted, wrapped};
-use mlshop_pipeline::insight::{Formula, FormulaLink};
+use mlshop_pipeline::threshold::Threshold;
 use mlshop_pipeline::{Engine, Params, PermutationImportance, Pipeline, Scaling, Task, registry};
-use mlshop_reports::plot::{Bars, Picture, TreeNode};
+use mlshop_reports::plot::{Bars, Picture};
 use mlshop_reports::{Cell, Report, Table};
-use serde_json::{Map, Value};
+use serde_json::Value;
 
-use super::{by_name, count_omitted, insight, listed};
+use super::{by_name, count_omitted, formula, insight, listed, tree};
 
 /// The most columns in a list that is only a summary.
 pub const BRIEF: usize = 15;
@@ -18,10 +18,14 @@ pub fn introduce(pipeline: &Pipeline) -> Report {
     let (model, task) = (pipeline.model(), pipeline.task());
     let mut report = Report::new(match pipeline.target() {
         Some(target) => format!("Predicting {target} with {model}"),
-        None => format!("Clusters by {model}"),
+        None if task == Task::Clustering => format!("Clusters by {model}"),
+        None => "Outlier scores".into(),
     });
     let features: Vec<String> = pipeline.inputs().into_iter().map(|input| input.name).collect();
-    report.fact("Task", task).field("task", task).field("target", pipeline.target());
+    report
+        .fact("Task", task.to_string().replace('_', " "))
+        .field("task", task)
+        .field("target", pipeline.target());
     settings(
         &mut report,
         (model, task),
@@ -31,6 +35,11 @@ pub fn introduce(pipeline: &Pipeline) -> Report {
         &features,
     );
     report.field("classes", classes(pipeline));
+    if let Some(Threshold { positive, probability, .. }) = pipeline.threshold() {
+        let class = quoted(&pipeline.classes()[positive]);
+        report.fact("Threshold", format!("{class} from a probability of {probability:.3} on"));
+        report.field("threshold", probability);
+    }
     report
 }
 
@@ -101,45 +110,10 @@ pub fn learned(
         );
         report.picture("importances", bars.axes("Importance", "Column"));
     }
-    if let Some((tree, features, classes)) = pipeline.tree() {
-        let top = TreeNode::of(tree, &features, &classes);
-        report.picture("tree", Picture::tree("The top of the tree", top));
+    if let Some(top) = tree::picture(pipeline) {
+        report.picture("tree", top);
     }
-    if let Some((link, formulas)) = pipeline.formulas() {
-        show_formulas(report, link, &formulas, most);
-    }
-}
-
-fn show_formulas(report: &mut Report, link: FormulaLink, formulas: &[Formula], most: usize) {
-    let by_class = |value: fn(&Formula) -> Value| -> Map<String, Value> {
-        formulas.iter().filter_map(|it| Some((it.class.clone()?, value(it)))).collect()
-    };
-    match formulas {
-        [only] => report
-            .field("coefficients", by_name(&only.coefficients))
-            .field("intercept", only.intercept),
-        _ => report
-            .field("coefficients", by_class(|it| by_name(&it.coefficients).into()))
-            .field("intercepts", by_class(|it| it.intercept.into())),
-    };
-    report.field("link", serde_json::json!(link));
-    for Formula { class, coefficients, intercept } in formulas.iter().take(most) {
-        let mut table = named_values(["Column", "Coefficient"], coefficients, most, Cell::from);
-        table.row(["(intercept)".into(), (*intercept).into()]);
-        let class = class.as_ref().map(|class| format!(" for {}", quoted(class)));
-        report.heading(format!("The formula{}", class.unwrap_or_default())).table(table);
-    }
-    let sum = match link {
-        FormulaLink::Identity => "A prediction is",
-        FormulaLink::Log => "The logarithm of a prediction is",
-        FormulaLink::Log1p => "ln(1 + a prediction) is",
-        FormulaLink::Logit => "The log odds of this class are",
-        FormulaLink::Softmax => "The class with the highest score wins. A score is",
-    };
-    report.paragraph(format!(
-        "{sum} the intercept plus each column times its coefficient. Coefficients are per unit of \
-         their column, so their sizes do not show which column matters most."
-    ));
+    formula::show(report, pipeline, most);
 }
 
 fn named_values(

@@ -45,6 +45,14 @@ pub fn report(
          always answers {trivial}."
     ));
     let verdict = verdict(ranking);
+    let (best, title) = (&ranking.results[0], scoring.title());
+    let [score, baseline] =
+        [best.mean, ranking.baseline].map(|it| cell(scoring, as_shown(scoring, it)));
+    let doubt = if beats_baseline(ranking) { "" } else { " That is no clear gain." };
+    report.finding(format!(
+        "{} comes first by {title}, with {score} against {baseline} for the baseline.{doubt}",
+        best.label(vary)
+    ));
     report.field("verdicts", verdict.as_slice());
     if let Some(verdict) = verdict {
         report.paragraph(verdict);

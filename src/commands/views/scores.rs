@@ -7,12 +7,15 @@ use mlshop_reports::{Cell, Report, Table};
 use mlshop_tables::ColumnType;
 use serde_json::{Map, Value, json};
 
-use super::{count_omitted, verdicts};
+use super::verdicts::{self, Verdict};
+use super::{count_omitted, decisions, short};
 
 /// With more classes, the page lists the commonest mistakes in place of the whole matrix.
 const MOST_IN_MATRIX: usize = 12;
 const MOST_IN_LIST: usize = 40;
 const MOST_CURVES: usize = 6;
+/// The group whose colour suits a line of reference.
+const GREY: usize = 6;
 
 /// The model's or the baseline's `scores` in an evaluation.
 pub fn json(evaluation: &Evaluation, scores: &Scores) -> Map<String, Value> {
@@ -38,13 +41,28 @@ pub fn json(evaluation: &Evaluation, scores: &Scores) -> Map<String, Value> {
     fields
 }
 
-/// The scores with a verdict and the details, beside those on the training rows if there are any.
+/// The main score beside the baseline's, as a sentence.
+pub fn summary(evaluation: &Evaluation, noun: &str) -> String {
+    let (score, baseline) = (evaluation.scores.main(), evaluation.baseline.main().value);
+    let (name, trivial) = match &evaluation.baseline_class {
+        Some(class) => ("accuracy", quoted(class)),
+        None => ("R²", "the mean".into()),
+    };
+    format!(
+        "On {}, the model's {name} is {}, against {} for always answering {trivial}.",
+        counted(evaluation.n_rows, noun),
+        cell(&score, score.value),
+        cell(&score, baseline),
+    )
+}
+
+/// The scores with their verdicts and details, beside those on the training rows if there are any.
 pub fn show(
     report: &mut Report,
     pipeline: &Pipeline,
     test: &Evaluation,
     train: Option<&Evaluation>,
-    leak: Option<String>,
+    verdicts: &[Verdict],
     with_pictures: bool,
 ) {
     let noun = if train.is_some() { "test row" } else { "row" };
@@ -70,14 +88,13 @@ pub fn show(
              rows.",
         );
     }
-    let verdicts = Vec::from_iter(leak.into_iter().chain(verdicts::of(pipeline, test, train)));
-    report.field("verdicts", &verdicts);
-    for verdict in verdicts {
-        report.verdict(verdict);
-    }
+    report.field("verdicts", Vec::from_iter(verdicts.iter().map(|it| &it.text)));
+    verdicts.iter().for_each(|verdict| _ = report.verdict(&verdict.text));
     if !test.classes.is_empty() {
         classes(report, test);
     }
+    decisions::costs(report, pipeline, test);
+    decisions::lift(report, test);
     if with_pictures {
         pictures(report, test, pipeline.target_type() == Some(ColumnType::Date));
     }
@@ -100,19 +117,21 @@ pub fn show_untested(report: &mut Report, train: &Evaluation) {
     );
 }
 
-fn title(measure: &Measure) -> String {
+pub fn title(measure: &Measure) -> String {
     match measure.name {
         "accuracy" => "Accuracy".into(),
         "balanced_accuracy" => "Balanced accuracy".into(),
         "roc_auc" => "ROC AUC".into(),
         "average_precision" => "Average precision".into(),
         "log_loss" => "Log loss".into(),
+        "miss_rate" => "Misses".into(),
+        "false_alarm_rate" => "False alarms".into(),
         "r2" => "R²".into(),
         other => other.to_uppercase(),
     }
 }
 
-fn cell(measure: &Measure, value: f64) -> Cell {
+pub fn cell(measure: &Measure, value: f64) -> Cell {
     match measure.name {
         // About four digits, with the same decimals across the row.
         "rmse" | "mae" if measure.value > 1e-3 => {
@@ -134,20 +153,27 @@ fn legend(evaluation: &Evaluation) -> String {
             });
             format!(
                 "Accuracy is the share of rows predicted rightly, and balanced accuracy counts each \
-                 class alike.{}{} The baseline always answers \"{class}\", the commonest class in \
-                 training.",
+                 class alike.{}{} The baseline always answers {}, the commonest class in \
+                 training{}.",
                 if has("roc_auc") { ranks } else { "" },
                 precision.unwrap_or_default(),
+                quoted(class),
+                if has("log_loss") {
+                    ", with the classes' shares of these rows as its probabilities"
+                } else {
+                    ""
+                },
             )
         }
-        None => "R² is 1 for perfect predictions, and about 0 for the baseline, which always \
-                 answers the training mean. MAE is the average miss in the target's units; RMSE \
-                 is like it, but weighs large misses more."
+        None => "R² is 1 for perfect predictions, and 0 for the mean of these rows. The baseline \
+                 always answers the training mean. MAE is the average miss in the target's units; \
+                 RMSE is like it, but weighs large misses more."
             .into(),
     }
 }
 
 fn classes(report: &mut Report, Evaluation { classes, scores, .. }: &Evaluation) {
+    let classes = &Vec::from_iter(classes.iter().map(|class| short(class)));
     report.heading("By class");
     if classes.len() <= MOST_IN_MATRIX {
         let table =
@@ -189,9 +215,9 @@ fn pictures(report: &mut Report, evaluation: &Evaluation, of_dates: bool) {
         return curves(report, evaluation);
     }
     let points = [Series::new("", pairs.iter().copied())];
-    let (scale, unit) = if of_dates { (", in days since 1970", ", in days") } else { ("", "") };
-    let predictions = Picture::predicted_against_actual("Predictions", points)
-        .axes(format!("Actual{scale}"), format!("Predicted{scale}"));
+    let unit = if of_dates { ", in days" } else { "" };
+    let predictions =
+        Picture::predicted_against_actual("Predictions", points).dates(of_dates, of_dates);
     report.picture("predictions", predictions);
     let misses = Picture::histogram("Misses", pairs.iter().map(|(truth, guess)| guess - truth));
     report.picture("misses", misses.axes(format!("Predicted minus actual{unit}"), "Rows"));
@@ -203,7 +229,7 @@ fn curves(report: &mut Report, evaluation: &Evaluation) {
     let is_shown = |&at: &usize| evaluation.positive().is_none_or(|class| class == classes[at]);
     let mut shown: Vec<usize> = (0..classes.len()).filter(is_shown).collect();
     shown.sort_by_key(|&at| std::cmp::Reverse(scores.per_class[at].support));
-    let curves = |at: usize| Some((&classes[at], evaluation.curves(at)?));
+    let curves = |at: usize| Some((at, evaluation.curves(at)?));
     let curves: Vec<_> = shown.into_iter().take(MOST_CURVES).filter_map(curves).collect();
     if curves.is_empty() {
         return;
@@ -211,18 +237,15 @@ fn curves(report: &mut Report, evaluation: &Evaluation) {
     let picture = |title: &str, diagonal: Option<&str>, points: fn(&Curves) -> [&Vec<f64>; 2]| {
         let lines = curves.iter().map(|(class, curves)| {
             let [x, y] = points(curves);
-            Series::new(*class, x.iter().copied().zip(y.iter().copied()))
+            Series::new(&classes[*class], x.iter().copied().zip(y.iter().copied())).group(*class)
         });
-        let diagonal = diagonal.map(|name| Series::new(name, [(0.0, 0.0), (1.0, 1.0)]));
+        let diagonal = diagonal.map(|name| Series::new(name, [(0.0, 0.0), (1.0, 1.0)]).group(GREY));
         Picture::lines(title, lines.chain(diagonal))
     };
     let roc = picture("ROC curve: the nearer the top left, the better", Some("(chance)"), |it| {
         [&it.roc.false_positive_rate, &it.roc.true_positive_rate]
     });
-    report.picture(
-        "roc",
-        roc.axes("Share of the other rows taken for the class", "Share of the class found"),
-    );
+    report.picture("roc", roc.axes("False positive rate", "True positive rate"));
     let precision = picture("Precision against recall, as the threshold falls", None, |it| {
         [&it.precision_recall.recall, &it.precision_recall.precision]
     });
@@ -231,5 +254,8 @@ fn curves(report: &mut Report, evaluation: &Evaluation) {
         picture("Calibration: do the probabilities come true?", Some("(perfect)"), |it| {
             [&it.calibration.predicted, &it.calibration.observed]
         });
-    report.picture("calibration", calibration.axes("Predicted probability", "Observed share"));
+    report.picture(
+        "calibration",
+        calibration.axes("Mean predicted probability", "Fraction of positives"),
+    );
 }

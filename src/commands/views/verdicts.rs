@@ -1,6 +1,7 @@
-//! What a model's scores come to, and what to do about it.
+//! What a model's scores come to.
 
-use mlshop_estimators::wording::{counted, quoted};
+use mlshop_estimators::wording::{counted, list, quoted};
+use mlshop_pipeline::threshold::Threshold;
 use mlshop_pipeline::{Evaluation, Measure, Pipeline};
 use mlshop_reports::Cell;
 
@@ -13,13 +14,59 @@ const FEW_ROWS: usize = 30;
 /// An area under the ROC curve from which a model has clearly learned something.
 pub const USEFUL_AUC: f64 = 0.6;
 
-pub fn of(pipeline: &Pipeline, test: &Evaluation, train: Option<&Evaluation>) -> Vec<String> {
+/// Something that is wrong with a model.
+pub struct Verdict {
+    pub fault: Fault,
+    pub text: String,
+}
+
+/// From the most serious.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Fault {
+    Leak,
+    UnreadText,
+    NoSkill,
+    /// It only ranks the rows better than the baseline.
+    OnlyRanks,
+    MissedClass,
+    Overfit,
+    FewRows,
+}
+
+impl Fault {
+    pub fn told(self, text: impl Into<String>) -> Verdict {
+        Verdict { fault: self, text: text.into() }
+    }
+}
+
+impl Verdict {
+    pub fn first_sentence(&self) -> &str {
+        self.text.split_inclusive(". ").next().unwrap_or_default().trim_end()
+    }
+}
+
+pub fn of(pipeline: &Pipeline, test: &Evaluation, train: Option<&Evaluation>) -> Vec<Verdict> {
     let few_rows = (test.n_rows < FEW_ROWS).then(|| {
         let advice = if train.is_some() { "; compare tests on every row in turn" } else { "" };
-        format!("A score on only {} is rough{advice}.", counted(test.n_rows, "row"))
+        Fault::FewRows
+            .told(format!("A score on only {} is rough{advice}.", counted(test.n_rows, "row")))
     });
     let overfit = train.and_then(|train| overfitting(pipeline.model(), test, train));
-    [against_baseline(test), overfit, missed_class(test), few_rows].into_iter().flatten().collect()
+    let missed = missed_class(test).filter(|_| pipeline.threshold().is_none());
+    let (missed, overfit) =
+        (missed.map(|it| Fault::MissedClass.told(it)), overfit.map(|it| Fault::Overfit.told(it)));
+    [against_baseline(pipeline, test), missed, overfit, few_rows].into_iter().flatten().collect()
+}
+
+/// On the columns of free text whose words a model does not read, if there are any.
+pub fn unread_text(columns: &[&str]) -> Option<Verdict> {
+    (!columns.is_empty()).then(|| {
+        Fault::UnreadText.told(format!(
+        "The words of {} are not read. With the plain features, free text is left out or each text \
+         is a category of its own; --features rich, or --model auto, reads the words.",
+        list(columns, 3)
+    ))
+    })
 }
 
 /// Whether the model's trees are grown until they know their training rows by heart.
@@ -31,7 +78,17 @@ fn interval(score: Measure) -> (f64, f64) {
     score.interval.unwrap_or((f64::NEG_INFINITY, f64::INFINITY))
 }
 
-fn against_baseline(test: &Evaluation) -> Option<String> {
+fn against_baseline(pipeline: &Pipeline, test: &Evaluation) -> Option<Verdict> {
+    // A threshold gives up accuracy on purpose, so it is the cost that must beat a fixed answer.
+    if let Some(Threshold { positive, probability, costs }) = pipeline.threshold() {
+        let cost = |at| {
+            test.mistakes_at(positive, at)
+                .map(|[a, b]| costs.miss * a as f64 + costs.false_alarm * b as f64)
+        };
+        let is_dearer = cost(probability)? >= cost(0.0)?.min(cost(1.0)?);
+        let text = "The model's mistakes cost as much as giving every row the same answer.";
+        return is_dearer.then(|| Fault::NoSkill.told(text));
+    }
     let (score, baseline) = (test.scores.main(), test.baseline.main().value);
     let finding = if score.value <= baseline {
         "The model does not beat the baseline on these rows."
@@ -42,14 +99,14 @@ fn against_baseline(test: &Evaluation) -> Option<String> {
     };
     let auc = test.scores.get("roc_auc").map(|auc| auc.value);
     Some(match auc.filter(|&auc| auc >= USEFUL_AUC && test.n_rows >= FEW_ROWS) {
-        Some(auc) => format!(
+        Some(auc) => Fault::OnlyRanks.told(format!(
             "{finding} But it ranks the rows better than chance (ROC AUC {auc:.3}), so judge it by \
              that, and choose a model with compare --score roc_auc."
-        ),
-        None => format!(
+        )),
+        None => Fault::NoSkill.told(format!(
             "{finding} See with compare whether any model does better; if none does, more rows or \
              other columns are needed."
-        ),
+        )),
     })
 }
 
@@ -85,7 +142,17 @@ fn overfitting(model: &str, test: &Evaluation, train: &Evaluation) -> Option<Str
 
 /// Accuracy hides it when a model finds few rows of the class that matters.
 fn missed_class(test: &Evaluation) -> Option<String> {
-    let positive = test.positive()?;
+    let Some(positive) = test.positive() else {
+        let classes = test.classes.iter().zip(&test.scores.per_class);
+        let never = Vec::from_iter(
+            classes.filter(|(_, it)| it.recall == 0.0 && it.support >= 5).map(|it| it.0),
+        );
+        return (!never.is_empty()).then(|| format!(
+            "It never finds {}. To find rare classes, at the price of false alarms, train a model \
+             that takes --set class_weight=balanced.",
+            list(never, 5)
+        ));
+    };
     let (_, scores) =
         test.classes.iter().zip(&test.scores.per_class).find(|it| it.0 == positive)?;
     let threshold =

@@ -104,7 +104,7 @@ impl<T: ParamType> ParamType for Option<T> {
 
 impl<T: ParamType> ParamType for Vec<T> {
     fn describe() -> String {
-        format!("a list such as (1,2), each {}", T::describe())
+        format!("a list such as (1,1), each {}", T::describe())
     }
 
     /// A lone value is a list of one.

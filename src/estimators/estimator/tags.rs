@@ -54,6 +54,6 @@ pub enum TextEncoding {
     Ordinal,
     /// A 0/1 feature per category.
     OneHot,
-    /// As `Ordinal`, and marked in `Training::categorical`. Such an estimator takes gaps as NaN.
+    /// As `Ordinal`, and marked in `Training::categorical`. Such an estimator takes missing values as NaN.
     Native,
 }

@@ -8,19 +8,25 @@ pub enum Task {
     Classification,
     Regression,
     Clustering,
+    OutlierDetection,
 }
 
 impl Task {
     pub fn has_target(self) -> bool {
         match self {
             Self::Classification | Self::Regression => true,
-            Self::Clustering => false,
+            Self::Clustering | Self::OutlierDetection => false,
         }
     }
 }
 
 impl Display for Task {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&format!("{self:?}").to_lowercase())
+        f.write_str(match self {
+            Self::Classification => "classification",
+            Self::Regression => "regression",
+            Self::Clustering => "clustering",
+            Self::OutlierDetection => "outlier detection",
+        })
     }
 }

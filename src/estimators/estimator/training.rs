@@ -9,6 +9,7 @@ use ndarray::{Array1, ArrayBase, ArrayView1, ArrayView2, Data, Ix2};
 use super::input::{self, Classes};
 use super::{Declared, Float, Label, Tags};
 use crate::Result;
+use crate::kernels::require_memory;
 use crate::random::RandomState;
 
 /// Checked parameters that can fit a model. linfa's `Fit` and the registry both end up here.
@@ -166,6 +167,8 @@ pub fn location_and_scale(values: ArrayView1<'_, f64>) -> (f64, f64) {
 /// Checks the features and the weights against the estimator's tags, and fits it.
 pub fn fit<E: Estimator>(estimator: &E, data: Training<'_>) -> Result<E::Model> {
     check(E::TAGS, data)?;
+    // Most estimators copy the rows once, and keep a few values for each.
+    require_memory("the fit", data.rows.nrows(), 8 * data.rows.ncols() + 64)?;
     estimator.learn(data)
 }
 

@@ -83,7 +83,8 @@ exact!(
         let (score, sign) = score_of(output, model.classes().len() == 2);
         let coefficients = sign * &model.coefficients().row(score);
         let intercept = sign * model.intercepts()[score];
-        of_linear(coefficients.view(), intercept, Scale::LogOdds, rows, background)
+        let scale = if model.classes().len() == 2 { Scale::LogOdds } else { Scale::SoftmaxScore };
+        of_linear(coefficients.view(), intercept, scale, rows, background)
     }
 );
 exact!(
@@ -115,7 +116,8 @@ fn of_booster(booster: &Booster, rows: ArrayView2<'_, f64>, output: usize) -> Sh
     let scale = match booster.link() {
         ensemble::Link::Identity => Scale::Value,
         ensemble::Link::Log => Scale::Log,
-        ensemble::Link::Logit | ensemble::Link::Softmax => Scale::LogOdds,
+        ensemble::Link::Logit => Scale::LogOdds,
+        ensemble::Link::Softmax => Scale::SoftmaxScore,
     };
     ShapleyValues { scale, base: sign * base, values: sign * values }
 }

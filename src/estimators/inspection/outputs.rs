@@ -6,7 +6,8 @@ use crate::estimator::require;
 use crate::{Fitted, OutputKind, Result, Targets};
 
 /// A row of outputs for each of `rows`.
-pub(super) fn outputs(model: &dyn Fitted, rows: ArrayView2<'_, f64>) -> Result<Array2<f64>> {
+#[doc(hidden)]
+pub fn outputs(model: &dyn Fitted, rows: ArrayView2<'_, f64>) -> Result<Array2<f64>> {
     if let Some(probabilities) = model.probabilities(rows) {
         return probabilities;
     }

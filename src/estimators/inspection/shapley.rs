@@ -23,8 +23,10 @@ pub enum Scale {
     Log,
     /// The probability of a class.
     Probability,
-    /// A class's score before the logistic function or the softmax.
+    /// Of two classes, the logarithm of one's odds.
     LogOdds,
+    /// Of more classes, one's score before the softmax.
+    SoftmaxScore,
 }
 
 impl Display for Scale {
@@ -34,6 +36,7 @@ impl Display for Scale {
             Self::Log => "the logarithm of the prediction",
             Self::Probability => "the probability",
             Self::LogOdds => "the log-odds",
+            Self::SoftmaxScore => "the class's score before the softmax",
         })
     }
 }
@@ -55,7 +58,7 @@ pub struct ShapleyValues {
 /// Each `background` row is changed into the explained row a feature at a time, in a random order
 /// and then in its reverse, and a feature is credited with the mean change of the output at its
 /// step. The values always add up, and are exact if features interact at most in pairs. A row
-/// costs two predictions for each feature and background row, and its values do not depend on
+/// costs up to two predictions for each feature and background row, and its values do not depend on
 /// the other rows.
 ///
 /// # Errors
@@ -84,20 +87,28 @@ pub fn sampled_shapley(
     for first in (0..n_walks).step_by(per_batch) {
         let batch = (first..n_walks.min(first + per_batch))
             .map(|walk| (walk / walks.len(), &walks[walk % walks.len()]));
+        // A step to the value that is there already changes nothing.
+        let changes = |row: usize, start: usize, feature: &usize| {
+            rows[(row, *feature)].to_bits() != background[(start, *feature)].to_bits()
+        };
         let mut steps = Vec::with_capacity(batch.len() * width * width);
         for (row, (start, order)) in batch.clone() {
             let mut step = background.row(*start).to_vec();
-            for &feature in order {
+            for &feature in order.iter().filter(|it| changes(row, *start, it)) {
                 step[feature] = rows[(row, feature)];
                 steps.extend_from_slice(&step);
             }
         }
-        let steps = Array2::from_shape_vec((batch.len() * width, width), steps);
+        if steps.is_empty() {
+            continue;
+        }
+        let steps = Array2::from_shape_vec((steps.len() / width, width), steps);
         let reached = outputs(model, steps.expect("steps are whole rows").view())?;
-        let reached = reached.column(output).to_vec();
-        for ((row, (start, order)), reached) in batch.zip(reached.chunks_exact(width)) {
+        let mut reached = reached.column(output).into_iter();
+        for (row, (start, order)) in batch {
             let mut before = starts[*start];
-            for (&feature, &after) in order.iter().zip(reached) {
+            let changed = order.iter().filter(|it| changes(row, *start, it));
+            for (&feature, &after) in changed.zip(&mut reached) {
                 values[(row, feature)] += after - std::mem::replace(&mut before, after);
             }
         }

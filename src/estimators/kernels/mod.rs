@@ -9,6 +9,7 @@ pub mod dense;
 pub mod dispatch;
 pub mod distance;
 pub mod elementary;
+mod memory;
 pub mod pages;
 pub mod panels;
 pub mod parallel;
@@ -18,6 +19,7 @@ mod select;
 pub mod term;
 
 pub use dispatch::{prefetch, vectorised};
+pub use memory::require_memory;
 pub(crate) use select::{ByGain, cumulative_sum, lerp};
 pub use select::{argmax, median};
 

@@ -20,4 +20,4 @@ pub fn prefer_huge_pages<T>(buffer: &mut Vec<T>) {
 }
 
 #[cfg(not(target_os = "linux"))]
-pub(crate) fn prefer_huge_pages<T>(_: &mut Vec<T>) {}
+pub fn prefer_huge_pages<T>(_: &mut Vec<T>) {}

@@ -37,7 +37,7 @@ impl LaneSet {
     }
 
     #[inline(always)]
-    pub(crate) fn is_empty(self) -> bool {
+    pub fn is_empty(self) -> bool {
         self.0 == 0
     }
 

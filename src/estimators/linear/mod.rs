@@ -2,6 +2,8 @@
 //!
 //! All take sample weights, work in `f64`, and converge whatever the columns' units.
 
+#[doc(hidden)]
+pub mod covariance;
 mod elastic_net;
 #[doc(hidden)]
 pub mod family;

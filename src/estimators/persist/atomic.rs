@@ -1,8 +1,10 @@
 //! Writes a file whole or not at all.
 
-use std::fs::{self, File, OpenOptions};
+use std::fs::{self, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+
+use atomic_write_file::AtomicWriteFile;
 
 use crate::{Error, ErrorKind, Result};
 
@@ -19,8 +21,8 @@ enum Destination {
     File(PathBuf),
 }
 
-/// Lets `fill` write a temporary file beside `path`, then renames it into place. A stream is
-/// written to as it is.
+/// Lets `fill` write a temporary file beside `path`, then renames it into place. On Linux it has
+/// no name until it is whole, so that a signal leaves nothing behind. A stream is written to as it is.
 pub fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
     let written =
         destination(path).map_err(Error::from).and_then(|destination| match destination {
@@ -40,9 +42,14 @@ pub fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Re
 /// Fails now if [`write`] would be refused later. It leaves nothing behind.
 pub fn check(path: &Path) -> io::Result<()> {
     match destination(path)? {
-        Destination::File(file) => temporary_beside(&file).map(drop),
+        Destination::File(file) => AtomicWriteFile::open(file)?.discard(),
         _ => Ok(()),
     }
+}
+
+/// Whether the path is another name for standard output, such as `/dev/stdout`.
+pub fn is_stdout(path: &Path) -> bool {
+    matches!(destination(path), Ok(Destination::Stdout))
 }
 
 /// Follows links one at a time, so that one whose target is missing stays a link too.
@@ -82,22 +89,10 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-fn temporary_beside(path: &Path) -> io::Result<tempfile::NamedTempFile> {
-    // Opened here, since tempfile's own files are private to their owner.
-    tempfile::Builder::new()
-        .prefix(".mlshop-")
-        .make_in(folder_of(path), |name| File::create_new(name))
-}
-
 fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    let temporary = temporary_beside(path)?;
-    if let Ok(metadata) = fs::metadata(path) {
-        temporary.as_file().set_permissions(metadata.permissions())?;
-    }
-    fill_buffered(&mut temporary.as_file(), fill)?;
-    temporary.as_file().sync_all()?;
-    temporary.persist(path).map_err(|failure| Error::from(failure.error))?;
-    Ok(())
+    let mut file = AtomicWriteFile::open(path)?;
+    fill_buffered(&mut file, fill)?;
+    Ok(file.commit()?)
 }
 
 fn fill_buffered(

@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use crate::{Error, ErrorKind, Result};
 
 const SIGNATURE: &[u8; 8] = b"\x89mlshop\n";
-const VERSION: u32 = 1;
+/// The latest format version. A model is saved under the earliest that applies it rightly.
+const VERSION: u32 = 2;
 /// Signature, version (`u32`), body length (`u64`) and the body's CRC-32, all little-endian.
 const HEADER: usize = 24;
 /// No model nests this deep; the cap keeps a crafted file from exhausting the stack.
@@ -19,14 +20,14 @@ fn fault(message: impl Into<String>) -> Error {
     Error::new(ErrorKind::Model, message)
 }
 
-pub fn seal(kind: &str, model: &impl Serialize) -> Result<Vec<u8>> {
+pub fn seal(kind: &str, version: u32, model: &impl Serialize) -> Result<Vec<u8>> {
     let mut bytes = vec![0; HEADER];
     rmp_serde::encode::write(&mut bytes, kind)
         .and_then(|()| rmp_serde::encode::write_named(&mut bytes, model))
         .map_err(|cause| fault(format!("the model cannot be saved: {cause}")))?;
     let (header, body) = bytes.split_at_mut(HEADER);
     header[..8].copy_from_slice(SIGNATURE);
-    header[8..12].copy_from_slice(&VERSION.to_le_bytes());
+    header[8..12].copy_from_slice(&version.to_le_bytes());
     header[12..20].copy_from_slice(&(body.len() as u64).to_le_bytes());
     header[20..].copy_from_slice(&crc32fast::hash(body).to_le_bytes());
     Ok(bytes)
@@ -116,7 +117,7 @@ mod tests {
 
     #[test]
     fn each_fault_is_named() {
-        let bytes = seal("list", &vec![1.5, 2.5]).unwrap();
+        let bytes = seal("list", 1, &vec![1.5, 2.5]).unwrap();
         assert_eq!(open::<Vec<f64>>("list", &mut &bytes[..]).unwrap().unwrap(), [1.5, 2.5]);
         assert!(message("tree", &bytes).contains("\"list\", not \"tree\""));
         assert!(message("list", b"a,b\n1,2\n").contains("not an mlshop model"));
@@ -129,7 +130,7 @@ mod tests {
             assert!(message("list", &altered).contains("altered"), "byte {at}");
         }
         let mut later = bytes;
-        later[8] += 1;
-        assert!(message("list", &later).contains("later format version 2"));
+        later[8] = 3;
+        assert!(message("list", &later).contains("later format version 3"));
     }
 }

@@ -46,7 +46,13 @@ pub trait Persist: Serialize + DeserializeOwned {
     /// # Errors
     /// If the model's label type refuses to be serialised.
     fn to_bytes(&self) -> Result<Vec<u8>> {
-        envelope::seal(Self::KIND, self)
+        envelope::seal(Self::KIND, self.format_version(), self)
+    }
+
+    /// The earliest format version whose readers apply this model rightly.
+    #[doc(hidden)]
+    fn format_version(&self) -> u32 {
+        1
     }
 
     /// Reads the bytes of a model file.

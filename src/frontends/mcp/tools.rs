@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use mlshop_commands::host::{Host, Job, Outcome};
 use mlshop_commands::{
-    Cluster, Compare, Describe, Evaluate, Explain, Inspect, Predict, Query, Request, Train, Tune,
-    in_keywords,
+    Cluster, Compare, Describe, Drift, Evaluate, Explain, Inspect, Outliers, Predict, Query,
+    Request, Train, Tune, in_keywords,
 };
 use mlshop_estimators::{Error, Result};
 use mlshop_reports::Report;
@@ -35,7 +35,9 @@ pub const ALL: &[Tool] = &[
     Tool::of::<Predict>("predict"),
     Tool::of::<Evaluate>("evaluate"),
     Tool::of::<Explain>("explain"),
+    Tool::of::<Drift>("drift"),
     Tool::of::<Cluster>("cluster"),
+    Tool::of::<Outliers>("outliers"),
     Tool::of::<Run>("run_activity"),
     Tool { name: "list_models", schema: list_models_schema, run: list_models },
 ];

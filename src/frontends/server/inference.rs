@@ -2,7 +2,7 @@
 
 use mlshop_estimators::wording::{list, quoted};
 use mlshop_estimators::{Error, Result};
-use mlshop_pipeline::{Input, Predictions, Task};
+use mlshop_pipeline::{Input, Predictions};
 use mlshop_tables::{Cells, ColumnType, Reader, standard_json};
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
@@ -61,7 +61,7 @@ pub fn ready(model: &Model, _: &Request) -> Reply {
 pub fn metadata(model: &Model, _: &Request) -> Reply {
     let Model { name, pipeline, inputs, has_probabilities, .. } = model;
     let inputs = inputs.iter().map(|it| tensor(&it.name, is_text(it), json!([-1, 1])));
-    let mut outputs = vec![tensor(PREDICTION, pipeline.task() != Task::Regression, json!([-1]))];
+    let mut outputs = vec![tensor(PREDICTION, !pipeline.classes().is_empty(), json!([-1]))];
     if *has_probabilities {
         outputs.push(tensor(PROBABILITIES, false, json!([-1, pipeline.classes().len()])));
     }

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
 
 use clap::builder::RangedU64ValueParser;
 use mlshop_commands::host::{Event, Extra, Host, Job, Source};
@@ -30,7 +31,7 @@ pub struct Globals {
     #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_THREADS))]
     threads: Option<usize>,
 
-    /// Also report the seconds spent reading, fitting, predicting and scoring
+    /// Also report where the seconds went
     #[arg(long, global = true)]
     timings: bool,
 }
@@ -42,8 +43,9 @@ struct Terminal {
 
 #[derive(Default)]
 struct State {
-    /// The time that is not yet reported.
+    /// The time that is not yet reported, and when that began.
     timings: Timings,
+    since: Option<Instant>,
     /// A bar for each stage under way, the innermost last.
     bars: Vec<Progress>,
     /// How many bytes of a growing report's text are printed already.
@@ -53,7 +55,8 @@ struct State {
 /// Runs a command at the terminal, and returns the exit status: 0 for success or a closed pipe,
 /// 2 for a wrong call, and otherwise 1.
 pub fn run(globals: Globals, command: impl FnOnce(&Job) -> Result<()>) -> u8 {
-    let terminal = Arc::new(Terminal { globals, state: Mutex::default() });
+    let state = State { since: Some(Instant::now()), ..State::default() }.into();
+    let terminal = Arc::new(Terminal { globals, state });
     match terminal.start_threads().and_then(|()| command(&Job::new(terminal.clone()))) {
         Ok(()) => {
             terminal.note_timings();
@@ -79,7 +82,9 @@ impl Terminal {
     }
 
     fn take_timings(&self) -> Option<Timings> {
-        self.globals.timings.then(|| std::mem::take(&mut self.state().timings))
+        let State { timings, since, .. } = &mut *self.state();
+        let whole = since.replace(Instant::now())?.elapsed();
+        self.globals.timings.then(|| std::mem::take(timings).within(whole))
     }
 
     fn note_timings(&self) {

@@ -24,7 +24,7 @@ pub struct Blend {
     pub members: Vec<Member>,
     /// Whether the time limit stopped a fit, or left out a candidate.
     pub was_cut_short: bool,
-    /// After a regression's fit, each validated row's target and its prediction out of fold.
+    /// After a fit to numbers or to two classes, each validated row's target and its prediction out of fold.
     #[serde(skip)]
     pub out_of_fold: Vec<(f64, f64)>,
 }
@@ -78,6 +78,26 @@ impl Member {
 }
 
 impl Blend {
+    /// For each inner fold, the blend of just that fold's fits. Their mean is about this blend.
+    pub fn by_fold(&self) -> Vec<Self> {
+        let count = self.members.iter().map(|member| member.fits.len()).min().unwrap_or(1);
+        let of_fold = |fold: usize| {
+            let member = |it: &Member| Member {
+                name: String::new(),
+                fits: vec![it.fits[fold].clone()],
+                ..*it
+            };
+            Self {
+                classes: self.classes.clone(),
+                transforms: self.transforms.clone(),
+                members: self.members.iter().map(member).collect(),
+                out_of_fold: Vec::new(),
+                ..*self
+            }
+        };
+        (0..count).map(of_fold).collect()
+    }
+
     /// A column for each class, or a single one of values.
     fn outputs(&self, rows: ArrayView2<'_, f64>) -> Result<Array2<f64>> {
         let rows = input::new_rows(Features::FiniteOrMissing, rows, self.n_features)?;

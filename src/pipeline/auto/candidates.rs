@@ -10,6 +10,8 @@ use super::transform::Kind;
 const LARGE: usize = 200_000;
 /// Above this many features, there are only the first three.
 const WIDE: usize = 2_000;
+/// In time order only so many folds are validated on, as the earliest have too little before them.
+pub(super) const LATEST_FOLDS: usize = 3;
 
 pub(super) struct Candidate {
     pub name: String,
@@ -93,11 +95,19 @@ pub(super) fn plan(data: Training<'_>) -> (Vec<Candidate>, usize) {
     if rows > LARGE || width > WIDE {
         candidates.truncate(if rows > LARGE { 2 } else { 3 });
     }
+    if width <= WIDE && data.rows.columns().into_iter().any(|it| it.iter().eq(data.times)) {
+        candidates.push(candidate(
+            "linear with a trend",
+            Linear,
+            Kind::Trend,
+            false,
+            "alpha=2".into(),
+        ));
+    }
     let folds = match rows * trees_per_round * (width + 20) {
         _ if rows > LARGE => 1,
         20_000_000.. => 2,
-        // The earliest folds have too little before them.
-        _ if !data.times.is_empty() => 3,
+        _ if !data.times.is_empty() => LATEST_FOLDS,
         // A small table can least spare a fifth of its rows, and is cheap.
         ..1_000_000 if rows < 10_000 => 10,
         _ => 5,

@@ -110,6 +110,13 @@ pub(super) fn fit(data: Training<'_>, seed: u32) -> Result<Blend> {
             fits,
         });
     }
+    let labels = splits.iter().flat_map(|split| select(data.labels, &split.test));
+    let of_second =
+        |(label, &own): (u32, _)| if label == 1 { (1.0, own) } else { (0.0, 1.0 - own) };
+    let out_of_fold = match data.classes.len() {
+        2 => labels.zip(&blended).map(of_second).collect(),
+        _ => validated.truth.into_iter().zip(blended).collect(),
+    };
     Ok(Blend {
         n_features: data.rows.ncols(),
         classes: data.classes.to_vec(),
@@ -119,7 +126,7 @@ pub(super) fn fit(data: Training<'_>, seed: u32) -> Result<Blend> {
             .collect(),
         members,
         was_cut_short: schedule.was_cut_short(),
-        out_of_fold: validated.truth.into_iter().zip(blended).collect(),
+        out_of_fold,
     })
 }
 

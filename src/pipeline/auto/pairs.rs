@@ -2,11 +2,12 @@
 
 use std::io;
 
-use mlshop_estimators::estimator::Training;
 use mlshop_estimators::estimator::training::location_and_scale;
+use mlshop_estimators::estimator::{InnerFolds, Training};
 use mlshop_estimators::{ErrorKind, Result};
 use ndarray::Axis;
 
+use super::candidates::LATEST_FOLDS;
 use super::learner::{Fit, Learner, StoppingRule};
 use super::splits::Subset;
 use super::transform::{SAMPLE, Term};
@@ -24,8 +25,8 @@ struct Number {
 }
 
 /// For each pair, its sum and its ratio or difference, with the first of the two features.
-pub(super) fn terms(data: Training<'_>) -> Result<Vec<(usize, Term)>> {
-    let (numbers, mut terms) = (strongest(data)?, Vec::new());
+pub(super) fn terms(data: Training<'_>, folds: &InnerFolds) -> Result<Vec<(usize, Term)>> {
+    let (numbers, mut terms) = (strongest(data, folds)?, Vec::new());
     for (at, first) in numbers.iter().enumerate() {
         for second in &numbers[at + 1..] {
             let (other, ratio) = (second.feature, first.deviation / second.deviation);
@@ -41,9 +42,12 @@ pub(super) fn terms(data: Training<'_>) -> Result<Vec<(usize, Term)>> {
 }
 
 /// The numbers from which a short run of boosting gains the most.
-fn strongest(data: Training<'_>) -> Result<Vec<Number>> {
-    let rows = data.rows.nrows();
-    let sample = Subset::of(data, &Vec::from_iter((0..rows).step_by(rows.div_ceil(SAMPLE))));
+fn strongest(data: Training<'_>, folds: &InnerFolds) -> Result<Vec<Number>> {
+    let first_validated =
+        if data.times.is_empty() { folds.count } else { folds.count - LATEST_FOLDS };
+    let rows = (0..data.rows.nrows()).step_by(data.rows.nrows().div_ceil(SAMPLE));
+    let sample =
+        Subset::of(data, &Vec::from_iter(rows.filter(|&it| folds.may_inform(it, first_validated))));
     let sample = sample.within(data.reborrow());
     let settings = "learning_rate=0.2 max_leaf_nodes=8 max_bins=63 many_categories=true";
     let booster = match Learner::Boosting.fit(settings, sample, StoppingRule::Steps(40), 0) {

@@ -27,9 +27,8 @@ pub(super) fn splits(data: Training<'_>, folds: &InnerFolds, last: usize) -> Vec
     let split = |fold: usize| {
         let (mut test, mut train): (Vec<_>, Vec<_>) =
             others.clone().partition(|&row| folds.of_row(row) == fold);
-        if !data.times.is_empty() {
-            train.retain(|&row| folds.of_row(row) < fold);
-        } else if data.groups.is_empty() && test.len() > 2 * ENOUGH_TO_VALIDATE {
+        train.retain(|&row| folds.may_inform(row, fold));
+        if data.times.is_empty() && data.groups.is_empty() && test.len() > 2 * ENOUGH_TO_VALIDATE {
             let step = test.len() / ENOUGH_TO_VALIDATE;
             train.extend(test.chunks(step).flat_map(|run| &run[1..]));
             test = test.into_iter().step_by(step).collect();

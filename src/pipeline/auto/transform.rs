@@ -28,6 +28,8 @@ pub(super) enum Kind {
     Scores,
     /// Those, and each number as ramps between its quantiles (Gorishniy et al., 2022).
     Splines,
+    /// As `Splines`, but with the time as a straight line, which goes on beyond the training rows.
+    Trend,
 }
 
 /// Each term, with the feature that it is a function of.
@@ -117,9 +119,10 @@ impl FeatureTransform {
             present.sort_unstable_by(f64::total_cmp);
             let mut own = match (kind, is_categorical(feature)) {
                 (Kind::Raw, _) | (Kind::Means, false) => vec![Term::Same],
+                (Kind::Trend, false) if column.iter().eq(data.times) => vec![Term::Same],
                 (Kind::Means, true) => Vec::new(),
                 (_, true) => commonest(&present, indicators),
-                (_, false) => curves(&present, if kind == Kind::Splines { ramps } else { 0 }),
+                (_, false) => curves(&present, if kind == Kind::Scores { 0 } else { ramps }),
             };
             let leaves_some_out = own.is_empty() || own.len() == indicators;
             if kind != Kind::Raw && is_categorical(feature) && leaves_some_out {
@@ -134,9 +137,9 @@ impl FeatureTransform {
             terms.extend(own.into_iter().map(|term| (feature, term)));
         }
         if kind == Kind::Means {
-            terms.extend(pairs::terms(data)?);
+            terms.extend(pairs::terms(data, folds)?);
         }
-        let is_raw = terms.iter().all(|(_, term)| matches!(term, Term::Same));
+        let is_raw = terms.len() == width && terms.iter().all(|it| matches!(it.1, Term::Same));
         let transform = Self(terms);
         let rows = (!is_raw).then(|| transform.out_of_fold(data, &encoded_targets, folds));
         Ok((transform, rows))
@@ -157,7 +160,7 @@ impl FeatureTransform {
         Array2::from_shape_vec((rows.nrows(), width), values).expect("rows are whole")
     }
 
-    /// The training rows, in which a category's mean leaves out the row's own fold.
+    /// The training rows, in which a category's mean is of the rows that may inform the row's fold.
     fn out_of_fold(
         &self,
         data: Training<'_>,
@@ -169,7 +172,7 @@ impl FeatureTransform {
         let encodings = terms.filter(|((_, term), _)| matches!(term, Term::TargetEncoding(_)));
         for (((feature, _), mut values), target) in encodings.zip(targets) {
             let column = data.rows.column(*feature);
-            let without = |fold| means(column, target, |row| folds.of_row(row) != fold);
+            let without = |fold| means(column, target, |row| folds.may_inform(row, fold));
             let by_fold: Vec<Vec<f64>> = (0..folds.count).map(without).collect();
             for (row, value) in values.iter_mut().enumerate() {
                 *value = look_up(&by_fold[folds.of_row(row)], column[row]);
@@ -228,4 +231,27 @@ fn means(codes: ArrayView1<'_, f64>, target: &[f64], counts: impl Fn(usize) -> b
         (*sum, *count) = (*sum + target[row], *count + 1.0);
     }
     sums.into_iter().map(|(sum, count)| sum / count).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn in_time_order_target_encoding_sees_no_later_row() {
+        let rows = Array2::from_shape_fn((100, 1), |(row, _)| (row % 4) as f64);
+        let times = Vec::from_iter((0..100).map(f64::from));
+        let encode = |values: &[f64]| {
+            let data = Training::new(rows.view());
+            let data = Training { values, times: &times, categorical: &[true], ..data };
+            let folds = InnerFolds::of(data, 5, 0);
+            FeatureTransform::learn(Kind::Means, data, &folds).unwrap().1.unwrap()
+        };
+        let mut values = Vec::from_iter((0..100).map(|row| f64::from(row % 4)));
+        let before = encode(&values);
+        // The targets from the fourth fold on change places, which only the fifth may see.
+        values[60..].reverse();
+        let changed = (encode(&values) - before).mapv(|it| it.abs() > 1e-9);
+        assert_eq!(changed.iter().position(|&it| it), Some(80));
+    }
 }

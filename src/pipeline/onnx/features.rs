@@ -7,7 +7,8 @@ use ndarray::Array1;
 
 use super::graph::{Graph, ML, Value};
 use super::proto::{Attribute, DataType};
-use crate::encoding::{Encoding, Feature, Part};
+use crate::calendar::Part;
+use crate::encoding::{Encoding, Feature};
 use crate::prepare::Preparation;
 use crate::scaler::Scaler;
 
@@ -70,6 +71,10 @@ fn part_of(value: Value<'_>, part: Part, fill: f64) -> Value<'_> {
         Part::Day => month_and_day(value).1,
         Part::Weekday => divide(value.unary("Floor") + 3.0, 7.0).1,
         Part::TimeOfDay => round((value - value.unary("Floor")) * 86_400.0) / 3600.0,
+        Part::InMonth(_) | Part::OnWeekday(_) | Part::InHour(_) => {
+            let (whole, own) = part.season().expect("these are the seasons");
+            part_of(value, whole, fill).unary("Floor").is("Equal", own)
+        }
     };
     is_missing.select(fill, present)
 }

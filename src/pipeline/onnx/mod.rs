@@ -19,6 +19,7 @@ use self::estimators::Output;
 use self::graph::{Graph, ML};
 use self::proto::{Attribute, DataType, Entry, OperatorSet, ValueInfo};
 use crate::Pipeline;
+use crate::threshold::Threshold;
 
 const OUTPUTS: [&str; 2] = ["prediction", "probabilities"];
 /// The versions of ONNX 1.13.
@@ -69,8 +70,9 @@ pub fn export(pipeline: &Pipeline) -> Result<Exported> {
 fn build(graph: &Graph, pipeline: &Pipeline) -> Result<()> {
     let Some(target) = &pipeline.target else {
         let message = format!(
-            "{} is a clustering, and only supervised models are exported",
-            pipeline.model()
+            "{} is for {}, and only supervised models are exported",
+            pipeline.model(),
+            pipeline.estimator.task()
         );
         return Err(Error::usage(message));
     };
@@ -91,8 +93,17 @@ fn build(graph: &Graph, pipeline: &Pipeline) -> Result<()> {
     };
     let classes = target.classes();
     let names = graph.strings(met.iter().map(|&class| classes[class].clone()).collect());
-    let best =
-        scores.apply("ArgMax", &[], vec![Attribute::int("axis", 1), Attribute::int("keepdims", 0)]);
+    let best = match pipeline.threshold() {
+        Some(Threshold { positive, probability, .. }) => {
+            let is_positive = scores.columns([positive]).is("GreaterOrEqual", probability);
+            let class = if positive == 1 { is_positive } else { is_positive.is("Equal", 0.0) };
+            class.binary("Squeeze", graph.integers([1])).cast(DataType::Int64)
+        }
+        None => {
+            let attributes = vec![Attribute::int("axis", 1), Attribute::int("keepdims", 0)];
+            scores.apply("ArgMax", &[], attributes)
+        }
+    };
     graph.output(best.look_up(names), ValueInfo::rows(prediction, DataType::String, None));
     if are_probabilities {
         // A class that training did not meet has the probability 0.

@@ -18,13 +18,16 @@ use serde::{Deserialize, Serialize};
 
 pub use self::entry::{Configured, Entry, find, find_type, names};
 pub(crate) use self::log_target::LogTarget;
-use crate::auto;
 use crate::engines::{Engine, linfa};
 use crate::onnx::{estimators as onnx, graph};
+use crate::{auto, outliers};
 
 impl Model {
     pub(crate) fn task(&self) -> Task {
-        self.output_kind().task()
+        match self {
+            Self::Detector(_) => Task::OutlierDetection,
+            _ => self.output_kind().task(),
+        }
     }
 
     /// It costs one prediction.
@@ -41,7 +44,24 @@ impl Model {
         }
     }
 
-    /// Pairs of a target and its prediction out of fold, if a regression's fit validated itself.
+    /// For `auto`'s blend, the model of each inner fold.
+    pub(crate) fn by_fold(&self) -> Vec<Self> {
+        match self {
+            Self::Blend(blend) => {
+                blend.by_fold().into_iter().map(|it| Self::Blend(it.into())).collect()
+            }
+            Self::LogTarget(inner) => inner
+                .0
+                .by_fold()
+                .into_iter()
+                .map(|it| Self::LogTarget(LogTarget(it).into()))
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Pairs of a target and its prediction out of fold, if the fit validated itself. Of two
+    /// classes, the second is 1, and the prediction is its probability.
     pub(crate) fn out_of_fold(&self) -> Vec<(f64, f64)> {
         let restore = if matches!(self, Self::LogTarget(_)) { libm::expm1 } else { |it| it };
         let pairs = self.blend().into_iter().flat_map(|blend| &blend.out_of_fold);
@@ -137,8 +157,8 @@ macro_rules! registry {
             /// The name of its Rust type and its own model file, which Python's pickles hold.
             pub fn to_file(&self) -> Result<(&'static str, Vec<u8>)> {
                 Ok(match self {
-                    $($(Self::Model(Model::$model(model)) => (stringify!($model), envelope::seal($saved, model)?),)?)+
-                    $($(Self::$other(model) => (stringify!($other), envelope::seal($other_saved, model)?),)?)+
+                    $($(Self::Model(Model::$model(model)) => (stringify!($model), envelope::seal($saved, 1, model)?),)?)+
+                    $($(Self::$other(model) => (stringify!($other), envelope::seal($other_saved, 1, model)?),)?)+
                     Self::Model(Model::LogTarget(_)) => return Err(entry::unknown_type("LogTarget")),
                 })
             }
@@ -210,4 +230,6 @@ registry! {
     "agglomerative" [Mlshop] cluster::AgglomerativeValidParams, cluster::Agglomerative as "agglomerative";
     "dbscan" [Mlshop, Linfa] cluster::DbscanValidParams, cluster::Dbscan as "dbscan";
     "gmm" [Mlshop, Linfa] cluster::GaussianMixtureValidParams => cluster::GaussianMixture as "gaussian-mixture" (none, none, none);
+
+    "outliers" [Mlshop] outliers::DetectorParams => outliers::Detector as "outlier-detector" (none, none, none);
 }

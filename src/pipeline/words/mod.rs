@@ -1,7 +1,7 @@
 //! Free text as a few features: the scores of a ridge regression on its TF-IDF, and its length.
 //!
 //! The vectors stay sparse, and any model can take the scores. A training row's score comes from a
-//! fit without its fold, so that it is no better than a new row's will be.
+//! fit on other folds, so that it is no better than a new row's will be.
 
 mod tfidf;
 
@@ -11,6 +11,7 @@ use mlshop_tables::Categories;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::tfidf::emoji;
 use self::tfidf::{Sparse, Vocabulary};
 
 const MAX_TERMS: usize = 100_000;
@@ -39,15 +40,36 @@ impl WordScores {
         self.scores.iter().map(|(label, _)| label.as_str()).chain(["length"])
     }
 
-    /// The features of each text, and then those of a missing value.
+    /// The features of each text.
     pub fn features(&self, texts: &[String]) -> Vec<f64> {
-        let mut features = Vec::with_capacity((texts.len() + 1) * self.width());
+        let mut features = Vec::with_capacity(texts.len() * self.width());
         for (text, vector) in texts.iter().zip(self.vocabulary.vectors(texts)) {
             features.extend(self.scores.iter().map(|(_, terms)| score(&vector, terms)));
             features.push(log_length(text));
         }
-        features.resize(features.len() + self.width(), 0.0);
         features
+    }
+
+    /// The terms of a text that do most to raise, or else to lower, the score of a number or a class.
+    pub fn strongest_terms(&self, text: &str, class: Option<&str>, raises: bool) -> Vec<String> {
+        const MOST: usize = 3;
+        // Of two classes only one has a score, and what speaks for it speaks against the other.
+        let (terms, is_own) =
+            match (self.scores.iter().find(|it| it.0 == label(class)), &self.scores[..]) {
+                (Some((_, terms)), _) => (terms, true),
+                (None, [(_, terms)]) => (terms, false),
+                _ => return Vec::new(),
+            };
+        let sign = if raises == is_own { 1.0 } else { -1.0 };
+        let mut effects = self.vocabulary.vectors(&[text]).remove(0);
+        effects.iter_mut().for_each(|(term, weight)| *weight *= sign * terms[*term as usize]);
+        effects.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let clear = effects.iter().take(MOST).filter(|it| it.1 > 0.0 && it.1 > 0.25 * effects[0].1);
+        clear.map(|&(term, _)| self.vocabulary.terms[term as usize].0.clone()).collect()
+    }
+
+    pub fn has_emoji(&self) -> bool {
+        self.vocabulary.terms.iter().any(|(term, _)| emoji(term).next().is_some())
     }
 
     pub fn is_sound(&self) -> bool {
@@ -78,10 +100,10 @@ pub(super) fn learn(
     let folds = InnerFolds::of(data, InnerFolds::USUAL, seed);
     let fit = |(label, target): (String, Vec<f64>)| {
         let fit_without = |fold| {
-            let kept = (0..rows.len()).filter(|&at| folds.of_row(at) != fold);
+            let kept = (0..rows.len()).filter(|&at| folds.may_inform(at, fold));
             ridge(kept.map(|at| (vectors[at], target[at])).collect(), vocabulary.len())
         };
-        // No row is in the last of these folds, so that fit has them all.
+        // The last of these fits is for new rows.
         let mut fits: Vec<_> = (0..=folds.count).into_par_iter().map(fit_without).collect();
         let out_of_fold = (0..rows.len()).map(|at| score(vectors[at], &fits[folds.of_row(at)]));
         let out_of_fold: Vec<f64> = out_of_fold.collect();
@@ -96,12 +118,13 @@ pub(super) fn learn(
 
 /// What the scores are to predict, with their labels.
 fn targets(data: Training<'_>) -> Vec<(String, Vec<f64>)> {
-    let label = |class: Option<usize>| match class {
-        Some(class) => format!("words for {}", data.class_names[data.classes[class]]),
-        None => "words".to_owned(),
-    };
+    let name = |class: usize| data.class_names[data.classes[class]].as_str();
     let targets = data.standard_targets(MAX_SCORES).into_iter();
-    targets.map(|(class, target)| (label(class), target)).collect()
+    targets.map(|(class, target)| (label(class.map(name)), target)).collect()
+}
+
+fn label(class: Option<&str>) -> String {
+    class.map_or_else(|| "words".to_owned(), |class| format!("words for {class}"))
 }
 
 fn log_length(text: &str) -> f64 {

@@ -1,5 +1,6 @@
 //! The plotting area, with its grid, tick labels and axis titles.
 
+use super::calendar;
 use super::font::{LABEL, SMALL};
 use super::scale::Scale;
 use super::scene::{Anchor, Area, MARGIN, Point, Scene, WIDTH};
@@ -20,6 +21,8 @@ const UPRIGHT_NAME_ROOM: f64 = 130.0;
 pub struct Titles {
     pub x: String,
     pub y: String,
+    /// Whether each counts days since 1970.
+    pub dates: [bool; 2],
 }
 
 #[derive(Clone, Copy)]
@@ -48,7 +51,7 @@ impl<'a> Frame<'a> {
         (x, width): (Axis<'a>, f64),
         (y, height): (Axis<'a>, f64),
     ) -> Self {
-        let side_labels = y.labels(7);
+        let side_labels = y.labels(7, titles.dates[1]);
         let texts: Vec<&String> = side_labels.iter().map(|(_, text)| text).collect();
         let label_room = SMALL.room_for(&texts, SIDE_NAME_ROOM);
         let title_room = if titles.y.is_empty() { 0.0 } else { LABEL.leading() + GAP };
@@ -66,7 +69,7 @@ impl<'a> Frame<'a> {
         }
         scene.bottom = area.bottom + GAP;
         match x {
-            Axis::Numbers(_) => frame.draw_x_ticks(scene),
+            Axis::Numbers(_) => frame.draw_x_ticks(scene, titles.dates[0]),
             Axis::Names(names) => frame.draw_x_names(scene, names),
         }
         frame.title(scene, titles);
@@ -94,10 +97,10 @@ impl<'a> Frame<'a> {
         scene.line([(left, top), (left, bottom), (right, bottom)], 1.0, RULE);
     }
 
-    fn draw_x_ticks(&self, scene: &mut Scene) {
+    fn draw_x_ticks(&self, scene: &mut Scene, are_dates: bool) {
         let level = scene.strip(SMALL.leading());
         let mut free_from = 0.0;
-        for (value, text) in self.x.labels(10) {
+        for (value, text) in self.x.labels(10, are_dates) {
             let (x, half) = (self.x(value), SMALL.width(&text) / 2.0);
             scene.line([(x, self.area.top), (x, self.area.bottom)], 1.0, GRID);
             if x - half >= free_from && x + half <= WIDTH {
@@ -154,8 +157,11 @@ impl Axis<'_> {
         }
     }
 
-    fn labels(self, ticks: usize) -> Vec<(f64, String)> {
+    fn labels(self, ticks: usize, are_dates: bool) -> Vec<(f64, String)> {
         match self {
+            Self::Numbers(scale) if are_dates => {
+                calendar::ticks(scale.ends()).unwrap_or_else(|| scale.ticks(ticks))
+            }
             Self::Numbers(scale) => scale.ticks(ticks),
             Self::Names(names) => {
                 (0..).map(|slot| f64::from(slot) + 0.5).zip(names.to_vec()).collect()

@@ -12,6 +12,7 @@
 //! # Ok::<(), mlshop::Error>(())
 //! ```
 
+mod calendar;
 mod charts;
 pub(crate) mod digits;
 mod font;
@@ -157,7 +158,14 @@ impl Picture {
 
     /// Titles the horizontal and the vertical axis.
     pub fn axes(self, x: impl Into<String>, y: impl Into<String>) -> Self {
-        Self { axes: Titles { x: x.into(), y: y.into() }, ..self }
+        Self { axes: Titles { x: x.into(), y: y.into(), ..self.axes }, ..self }
+    }
+
+    /// Labels the horizontal or the vertical axis with dates. Its values are days since 1970.
+    #[doc(hidden)]
+    pub fn dates(mut self, x: bool, y: bool) -> Self {
+        self.axes.dates = [x, y];
+        self
     }
 
     /// The picture as an SVG document.

@@ -130,11 +130,11 @@ impl Scene {
     }
 
     /// Lists the named groups in as many rows as they need.
-    pub fn legend(&mut self, names: impl IntoIterator<Item = impl AsRef<str>>, key: Key) {
+    pub fn legend(&mut self, names: impl IntoIterator<Item = (usize, impl AsRef<str>)>, key: Key) {
         const KEY_WIDTH: f64 = 17.0;
         const GAP: f64 = 18.0;
         let (mut x, mut y) = (f64::INFINITY, 0.0);
-        for (group, name) in names.into_iter().enumerate() {
+        for (group, name) in names {
             let name = font::SMALL.shortened(name.as_ref(), INNER_WIDTH / 3.0 - KEY_WIDTH - GAP);
             if name.is_empty() {
                 continue;

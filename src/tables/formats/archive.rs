@@ -6,7 +6,7 @@ use flate2::bufread::GzDecoder;
 use mlshop_estimators::diagnostic::Topic;
 use mlshop_estimators::wording::{list, quoted};
 use mlshop_estimators::{Error, Result, message};
-use zip::ZipArchive;
+use zip::{ZipArchive, ZipWriter};
 
 use super::workbook::Kind;
 use crate::Note;
@@ -72,6 +72,16 @@ impl<'a> Zip<'a> {
             budget.allow(usize::try_from(total).unwrap_or(usize::MAX))?;
         }
         Ok(())
+    }
+
+    /// The archive with fresh headers. calamine refuses one in which the two copies of a header
+    /// differ, as their time stamps do if a second ended while it was saved.
+    pub fn repacked(&mut self) -> Result<Vec<u8>> {
+        let mut copy = ZipWriter::new(Cursor::new(Vec::new()));
+        for index in 0..self.0.len() {
+            self.0.by_index_raw(index).and_then(|it| copy.raw_copy_file(it)).map_err(damaged)?;
+        }
+        Ok(copy.finish().map_err(damaged)?.into_inner())
     }
 
     /// The text of a part, if there is one of that name.

@@ -6,9 +6,8 @@ use mlshop_estimators::wording::quoted;
 use mlshop_estimators::{Error, Result};
 
 use crate::Note;
-use crate::cells::{Cells, Storage, Strings};
+use crate::cells::{Storage, Strings};
 use crate::limits::Budget;
-use crate::options::Options;
 use crate::source::Source;
 
 /// The numbered lines that are neither blank nor comments.
@@ -41,12 +40,7 @@ enum Kind {
     Text(String),
 }
 
-pub(super) fn read(
-    text: &str,
-    budget: Budget,
-    options: &Options,
-    notes: &mut Vec<Note>,
-) -> Result<Source> {
+pub(super) fn read(text: &str, budget: Budget, notes: &mut Vec<Note>) -> Result<Source> {
     let at = |number: usize| move |error: Error| error.context(format_args!("line {number}"));
     let (mut lines, mut attributes) = (lines(text).skip(1), Vec::new());
     for (number, line) in
@@ -62,7 +56,7 @@ pub(super) fn read(
         has_weights |= has_weight;
         for (attribute, value) in attributes.iter_mut().zip(values) {
             bytes += value.len();
-            attribute.push(&value, options).map_err(at(number))?;
+            attribute.push(&value).map_err(at(number))?;
         }
         budget.allow(bytes)?;
     }
@@ -70,11 +64,11 @@ pub(super) fn read(
         notes.push(Topic::ColumnsLeftOut.note("left out the weights of the rows"));
     }
     let column = |Attribute { name, kind, cells }| match kind {
-        Kind::Text(_) => (name, Cells(Storage::Text(cells))),
-        Kind::Numeric | Kind::Date(_) => (name, Cells(Storage::Strings(cells))),
+        Kind::Text(_) => (name, Storage::Text(cells).into()),
+        Kind::Numeric | Kind::Date(_) => (name, Storage::Strings(cells).into()),
     };
     let mut source = Source::of_columns(attributes.into_iter().map(column).collect(), notes)?;
-    (source.origin.lines, source.has_typed_numbers) = (numbers.into(), true);
+    source.origin.lines = numbers.into();
     Ok(source)
 }
 
@@ -105,7 +99,7 @@ fn date_pattern(java: &str) -> String {
 }
 
 impl Attribute {
-    fn push(&mut self, value: &str, options: &Options) -> Result<()> {
+    fn push(&mut self, value: &str) -> Result<()> {
         match &self.kind {
             Kind::Numeric if !value.is_empty() && value.parse::<f64>().is_err() => {
                 let (name, value) = (quoted(&self.name), quoted(value));
@@ -113,7 +107,7 @@ impl Attribute {
                     "{value} is not a number, as {name} is declared to be"
                 )));
             }
-            Kind::Numeric => self.cells.push(&options.spell_number(value)),
+            Kind::Numeric => self.cells.push_number(value),
             // What the pattern does not explain is left to the rules for any date.
             Kind::Date(Some(pattern)) => {
                 match strtime::parse(pattern, value).and_then(|at| at.to_datetime()) {

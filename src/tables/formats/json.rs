@@ -1,4 +1,4 @@
-//! JSON Lines, and JSON arrays of records. Nested objects become columns such as `a.b`.
+//! JSON Lines, arrays of records, and pandas' other layouts. Nested objects become columns such as `a.b`.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -10,12 +10,11 @@ use polars::prelude::{PlIndexMap, PlIndexSet};
 use serde::de::{self, Deserializer as _, SeqAccess, Visitor};
 use serde_json::{Deserializer, Map, Value};
 
-use crate::cells::{Cells, Storage, Strings};
+use crate::cells::{Storage, Strings};
 use crate::file::records::line_breaks;
 use crate::limits::{Budget, MAX_DEPTH};
-use crate::options::Options;
 use crate::source::Source;
-use crate::{Note, names};
+use crate::{Note, date, names};
 
 /// Whether the text starts as an object or an array of objects or arrays, and not as `[id],[name]`.
 pub(super) fn is_json(text: &str) -> bool {
@@ -29,11 +28,19 @@ fn is_remark(line: &str) -> bool {
     ["//", "#", "```"].iter().any(|start| line.starts_with(start))
 }
 
-/// The text without remarks, and with Python's `NaN` and `Infinity` as JSON can have them.
+/// Whole numbers with this many digits may not fit into 64 bits.
+const LONG: usize = 19;
+
+/// The text without remarks, with Python's `NaN` and `Infinity` as JSON can have them, and with
+/// long whole numbers in quotes, so that they keep their digits.
 pub fn standard(text: &str) -> Cow<'_, str> {
     const WORDS: [(&str, &str); 3] =
         [("NaN", "null"), ("-Infinity", "\"-inf\""), ("Infinity", "\"inf\"")];
-    if !text.contains("NaN") && !text.contains("Infinity") && !text.lines().any(is_remark) {
+    let has_long = |text: &str| text.split(|c: char| !c.is_ascii_digit() && c != '.').any(is_long);
+    if !WORDS.iter().any(|word| text.contains(word.0))
+        && !text.lines().any(is_remark)
+        && !has_long(text)
+    {
         return text.into();
     }
     let mut out = String::with_capacity(text.len());
@@ -43,8 +50,15 @@ pub fn standard(text: &str) -> Cow<'_, str> {
         while let Some(end) = rest.find(['"', '\\']).or((!rest.is_empty()).then_some(rest.len())) {
             let (piece, after) = rest.split_at(end);
             let words = WORDS.iter().filter(|word| !in_string && piece.contains(word.0));
-            out +=
-                &words.fold(Cow::from(piece), |piece, word| piece.replace(word.0, word.1).into());
+            let piece =
+                words.fold(Cow::from(piece), |piece, word| piece.replace(word.0, word.1).into());
+            for token in piece.split_inclusive([',', ':', '[', ']', '}']) {
+                let number = token.trim_end_matches([',', ']', '}']).trim();
+                match !in_string && is_long(number.trim_start_matches('-')) {
+                    true => out += &token.replace(number, &format!("\"{number}\"")),
+                    false => out += token,
+                }
+            }
             let length = if after.starts_with("\\\"") || after.starts_with("\\\\") {
                 2
             } else {
@@ -58,21 +72,20 @@ pub fn standard(text: &str) -> Cow<'_, str> {
     out.into()
 }
 
+fn is_long(digits: &str) -> bool {
+    digits.len() >= LONG && digits.bytes().all(|byte| byte.is_ascii_digit())
+}
+
 pub(super) fn is_record(line: &str) -> bool {
     serde_json::from_str::<Map<String, Value>>(&standard(line)).is_ok()
 }
 
-pub(super) fn read(
-    text: &str,
-    budget: Budget,
-    options: &Options,
-    notes: &mut Vec<Note>,
-) -> Result<Source> {
+pub(super) fn read(text: &str, budget: Budget, notes: &mut Vec<Note>) -> Result<Source> {
     let text = &*standard(text);
     if !text.trim_start().starts_with('[') {
-        return read_lines(text, 1, &[], budget, options, notes);
+        return read_lines(text, 1, &[], budget, notes);
     }
-    let (mut table, mut json) = (Records::new(budget, options), Deserializer::from_str(text));
+    let (mut table, mut json) = (Records::new(budget), Deserializer::from_str(text));
     let read = json.deserialize_seq(&mut table).and_then(|()| json.end());
     read.map_err(|cause| table.fault.take().unwrap_or_else(|| invalid(&cause)))?;
     table.finish(notes)
@@ -84,10 +97,9 @@ pub(crate) fn read_lines(
     first: usize,
     names: &[String],
     budget: Budget,
-    options: &Options,
     notes: &mut Vec<Note>,
 ) -> Result<Source> {
-    let (text, mut table) = (&*standard(text), Records::new(budget, options));
+    let (text, mut table) = (&*standard(text), Records::new(budget));
     table.columns.extend(names.iter().map(|name| (name.clone(), Strings::default())));
     let mut values = Deserializer::from_str(text).into_iter::<Value>();
     let (mut lines, mut line, mut at) = (Vec::new(), first, 0);
@@ -101,10 +113,9 @@ pub(crate) fn read_lines(
         if lines.is_empty()
             && first == 1
             && text[values.byte_offset()..].trim().is_empty()
-            && let Some((key, records)) = wrapped(&value)?
+            && let Some(records) = wrapped(&value, budget, notes)?
         {
-            notes.push(Topic::Sheet.note(format!("read the records under {}", quoted(key))));
-            return of_records(records, budget, options, notes);
+            return of_records(&records, budget, notes);
         }
         (line, at) = (line + line_breaks(&text[at..start]), start);
         table.push(&value).map_err(|error| error.context(format_args!("line {line}")))?;
@@ -118,10 +129,9 @@ pub(crate) fn read_lines(
 pub(crate) fn of_records(
     records: &[Value],
     budget: Budget,
-    options: &Options,
     notes: &mut Vec<Note>,
 ) -> Result<Source> {
-    let mut table = Records::new(budget, options);
+    let mut table = Records::new(budget);
     records.iter().try_for_each(|record| table.push_row(record))?;
     table.finish(notes)
 }
@@ -130,26 +140,70 @@ fn invalid(cause: &serde_json::Error) -> Error {
     Error::data(format!("the JSON is cut off, damaged or nested too deeply: {cause}"))
 }
 
-/// The records of a file that is one object such as `{"count": 2, "data": [{..}, {..}]}`.
-fn wrapped(value: &Value) -> Result<Option<(&str, &[Value])>> {
-    let Some(fields) = value.as_object() else { return Ok(None) };
-    let mut lists = fields.iter().filter_map(|(key, value)| {
-        let items = value.as_array().filter(|items| items.first().is_some_and(Value::is_object))?;
-        Some((key.as_str(), &items[..]))
+/// The records of a file that is one object: `{"count": 2, "data": [{..}, {..}]}`, a list for each
+/// column, or what pandas writes by column, by index or split.
+fn wrapped<'v>(
+    value: &'v Value,
+    budget: Budget,
+    notes: &mut Vec<Note>,
+) -> Result<Option<Cow<'v, [Value]>>> {
+    let Some(fields) = value.as_object().filter(|it| !it.is_empty()) else { return Ok(None) };
+    let lists = fields.iter().filter_map(|(key, value)| {
+        Some((key, value.as_array().filter(|items| items.first().is_some_and(Value::is_object))?))
     });
-    // pandas writes `{"a": {"0": 1, "1": 2}}` unless it is told otherwise.
-    let is_column = |value: &Value| value.is_array() || value.get("0").is_some();
-    match (lists.next(), lists.next()) {
-        (Some(records), None) => Ok(Some(records)),
-        _ if fields.values().all(is_column) => Err(Error::data(
-            "this JSON holds columns or several lists; write it as one record for each row",
-        )),
-        _ => Ok(None),
+    let lists: Vec<_> = lists.collect();
+    if let [(key, records)] = lists[..] {
+        notes.push(Topic::Sheet.note(format!("read the records under {}", quoted(key))));
+        return Ok(Some(records.into()));
+    }
+    let unclear = || {
+        Error::data(
+            "this JSON does not show what its rows are; write it as one record for each row",
+        )
+    };
+    if let (Some(Value::Array(names)), Some(Value::Array(rows))) =
+        (fields.get("columns"), fields.get("data"))
+    {
+        let name = |name: &Value| name.as_str().map_or_else(|| name.to_string(), String::from);
+        budget.allow(rows.len().saturating_mul(names.iter().map(|it| name(it).len()).sum()))?;
+        let record = |row: &Value| {
+            let cells = row.as_array().filter(|it| it.len() == names.len()).ok_or_else(unclear)?;
+            Ok(names.iter().map(name).zip(cells.iter().cloned()).collect())
+        };
+        return rows.iter().map(record).collect::<Result<_>>().map(Some);
+    }
+
+    let keys = |value: &Value| match value {
+        Value::Array(items) => Some(Vec::from_iter((0..items.len()).map(|at| at.to_string()))),
+        _ => Some(value.as_object()?.keys().cloned().collect()),
+    };
+    let Some(inner) = fields.values().map(keys).collect::<Option<Vec<_>>>() else {
+        return Ok(None);
+    };
+    let is_index = |key: &String| key.parse::<i64>().is_ok() || date::read(key).is_some();
+    let is_grid = lists.is_empty() && inner.iter().all(|keys| *keys == inner[0]);
+    if is_grid && inner[0].iter().all(is_index) {
+        budget.allow(inner[0].len().saturating_mul(fields.keys().map(String::len).sum()))?;
+        let cell =
+            |column: &Value, at: usize, key: &str| column.get(at).or(column.get(key)).cloned();
+        let record = |(at, key): (usize, &String)| {
+            fields.iter().map(|(name, column)| (name.clone(), cell(column, at, key))).collect()
+        };
+        Ok(Some(inner[0].iter().enumerate().map(record).collect()))
+    } else if lists.is_empty() && fields.keys().all(is_index) {
+        Ok(Some(fields.values().cloned().collect()))
+    } else if fields.values().all(Value::is_array)
+        || is_grid && fields.len().min(inner[0].len()) > 1 && fields.len() * inner[0].len() > 4
+    {
+        Err(unclear())
+    } else {
+        // One record, with a few nested objects.
+        Ok(None)
     }
 }
 
 /// The records so far, by column.
-struct Records<'a> {
+struct Records {
     columns: PlIndexMap<String, Strings>,
     /// The keys that held a list, and those that held an object.
     lists: PlIndexSet<String>,
@@ -157,15 +211,14 @@ struct Records<'a> {
     n_rows: usize,
     key_bytes: usize,
     budget: Budget,
-    options: &'a Options,
     /// What ended the reading of an array, since serde carries only its own errors.
     fault: Option<Error>,
 }
 
-impl<'a> Records<'a> {
-    fn new(budget: Budget, options: &'a Options) -> Self {
+impl Records {
+    fn new(budget: Budget) -> Self {
         let (columns, lists, objects) = Default::default();
-        Self { columns, lists, objects, n_rows: 0, key_bytes: 0, budget, options, fault: None }
+        Self { columns, lists, objects, n_rows: 0, key_bytes: 0, budget, fault: None }
     }
 
     fn push_row(&mut self, record: &Value) -> Result<()> {
@@ -206,15 +259,20 @@ impl<'a> Records<'a> {
                     self.push_fields(inner, path, depth + 1)?;
                 }
                 Value::Array(_) => _ = self.lists.insert(path.clone()),
-                Value::Null => self.push_cell(path, "")?,
-                Value::String(text) => self.push_cell(path, text)?,
-                other => self.push_cell(path, &self.options.spell_number(&other.to_string()))?,
+                Value::Null => self.column(path)?.push(""),
+                Value::String(text) => self.column(path)?.push(text),
+                Value::Number(number) if number.is_f64() => {
+                    self.column(path)?.push_number(&number.to_string());
+                }
+                // Whole numbers and booleans read the same as text, and keep all their digits so.
+                other => self.column(path)?.push(&other.to_string()),
             }
         }
         self.budget.allow_cells(self.n_rows + 1, self.columns.len())
     }
 
-    fn push_cell(&mut self, name: &str, cell: &str) -> Result<()> {
+    /// The column of that name, ready for the present row's cell.
+    fn column(&mut self, name: &str) -> Result<&mut Strings> {
         let known = self.columns.get_index_of(name);
         let at =
             known.unwrap_or_else(|| self.columns.insert_full(name.into(), Strings::default()).0);
@@ -224,8 +282,7 @@ impl<'a> Records<'a> {
             return Err(Error::data(format!("two fields are named {}", quoted(name))));
         }
         column.pad(self.n_rows);
-        column.push(cell);
-        Ok(())
+        Ok(column)
     }
 
     fn finish(self, notes: &mut Vec<Note>) -> Result<Source> {
@@ -239,15 +296,15 @@ impl<'a> Records<'a> {
             let is_empty = || (0..cells.len()).all(|row| cells.get(row).is_empty());
             if !((self.objects.contains(&name) || self.lists.contains(&name)) && is_empty()) {
                 cells.pad(self.n_rows);
-                columns.push((name, Cells(Storage::Strings(cells))));
+                columns.push((name, Storage::Strings(cells).into()));
             }
         }
-        Ok(Source { has_typed_numbers: true, ..Source::of_columns(columns, notes)? })
+        Source::of_columns(columns, notes)
     }
 }
 
 /// An array is read a record at a time, since its values take many times the memory of its text.
-impl<'de> Visitor<'de> for &mut Records<'_> {
+impl<'de> Visitor<'de> for &mut Records {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

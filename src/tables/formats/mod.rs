@@ -2,14 +2,17 @@
 
 mod archive;
 mod arff;
+mod arrow;
+mod grid;
 pub(super) mod json;
 mod parquet;
 mod refusals;
 mod workbook;
 
-use std::io::{BufRead, BufReader, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use mlshop_estimators::kernels::pages::prefer_huge_pages;
+use mlshop_estimators::kernels::require_memory;
 use mlshop_estimators::{Error, ErrorKind, Result, message};
 
 use self::archive::Zip;
@@ -72,7 +75,7 @@ pub(super) fn read(
                     if let Some(content) = zip.text("content.xml") {
                         workbook::check_repeats(&content, budget)?;
                     }
-                    return workbook::read(&bytes, kind, budget, options, notes);
+                    return workbook::read(&zip.repacked()?, kind, budget, options, notes);
                 } else if opened.contains(&format) {
                     break;
                 }
@@ -88,7 +91,9 @@ pub(super) fn read(
                 );
                 return Err(Error::usage(message));
             }
-            Format::Parquet => return parquet::read(bytes, budget, notes),
+            Format::Parquet => {
+                return parquet::read(bytes, budget.of_memory(options.max_memory), notes);
+            }
             Format::Text => return text(bytes, budget, options, notes),
         };
         opened.push(format);
@@ -147,9 +152,9 @@ fn text(
 ) -> Result<Source> {
     let text = decode::text(bytes, &mut options.encoding.clone(), notes)?;
     if json::is_json(&text) {
-        json::read(&text, budget, options, notes)
+        json::read(&text, budget, notes)
     } else if arff::is_arff(&text) {
-        arff::read(&text, budget, options, notes)
+        arff::read(&text, budget, notes)
     } else {
         refusals::check_text(&text)?;
         Ok(Source::of_csv(file::parse(text, options, notes)?, notes))
@@ -158,7 +163,9 @@ fn text(
 
 fn unpack(packed: &mut dyn Read, budget: Budget, what: &str) -> Result<Vec<u8>> {
     let bytes = load(packed, 0, budget.bytes).map_err(|cause| match cause.kind() {
-        ErrorKind::Io(_) => Error::data(format!("the {what} is cut off or damaged: {cause}")),
+        ErrorKind::Io(kind) if kind != io::ErrorKind::OutOfMemory => {
+            Error::data(format!("the {what} is cut off or damaged: {cause}"))
+        }
         _ => cause,
     })?;
     budget.allow(bytes.len()).map(|()| bytes)
@@ -178,6 +185,7 @@ fn load(source: &mut dyn Read, length: u64, most: usize) -> Result<Vec<u8>> {
     let has_lines = is_text && !json::is_json(&String::from_utf8_lossy(&bytes));
     let is_endless = |part: &[u8]| has_lines && memchr::memchr2(b'\n', b'\r', part).is_none();
     if length as usize > bytes.len() && !is_endless(&bytes) {
+        require_memory("the file", length as usize, 1)?;
         // Zeroed memory is not touched until it is read into, which threads can share.
         let head = std::mem::replace(&mut bytes, vec![0; length as usize]);
         prefer_huge_pages(&mut bytes);

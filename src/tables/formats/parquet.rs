@@ -3,8 +3,11 @@
 use std::thread;
 
 use bytes::Bytes;
+use half::f16;
+use mlshop_estimators::kernels::require_memory;
 use mlshop_estimators::wording::quoted;
 use mlshop_estimators::{Error, Result};
+use num_bigint::BigInt;
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type as Physical};
 use parquet::column::reader::get_typed_column_reader;
 use parquet::data_type::{
@@ -14,14 +17,18 @@ use parquet::data_type::{
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
 
+use super::arrow::{self, ArrowType};
 use crate::cells::{Cells, Storage, Strings};
 use crate::limits::{Budget, MAX_DEPTH};
 use crate::source::Source;
+use crate::zone::Times;
 use crate::{Note, names};
 
 const BATCH: usize = 1 << 13;
 /// The most bytes that the description of the columns may take.
 const MAX_FOOTER: usize = 64 << 20;
+/// No float holds a longer one.
+const MAX_DECIMAL_BYTES: usize = 128;
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
     let cause = quoted(cause.to_string().trim_start_matches("Parquet error: "));
@@ -54,10 +61,9 @@ fn table(bytes: Bytes, budget: Budget, notes: &mut Vec<Note>) -> Result<Source> 
     let total = |sizes: &mut dyn Iterator<Item = i64>| {
         sizes.fold(0_usize, |sum, size| sum.saturating_add(size.try_into().unwrap_or(usize::MAX)))
     };
-    budget.allow_cells(
-        total(&mut groups.iter().map(|group| group.num_rows())),
-        schema.num_columns(),
-    )?;
+    let n_rows = total(&mut groups.iter().map(|group| group.num_rows()));
+    budget.allow_cells(n_rows, schema.num_columns())?;
+    require_memory("the table", n_rows, 8 * schema.num_columns() + 16)?;
     budget.allow(total(
         &mut groups.iter().flat_map(|group| group.columns()).map(|it| it.uncompressed_size()),
     ))?;
@@ -69,6 +75,11 @@ fn table(bytes: Bytes, budget: Budget, notes: &mut Vec<Note>) -> Result<Source> 
         return Err(damaged("a column has a negative offset or length"));
     }
 
+    let metadata = file.metadata().file_metadata().key_value_metadata().into_iter().flatten();
+    let arrow_types = (metadata.filter(|entry| entry.key == "ARROW:schema"))
+        .find_map(|entry| arrow::types(entry.value.as_ref()?))
+        .unwrap_or_default();
+
     let (mut columns, mut left_out, mut bytes) = (Vec::new(), Vec::new(), 0);
     for (index, descriptor) in schema.columns().iter().enumerate() {
         let path = descriptor.path().parts();
@@ -77,7 +88,9 @@ fn table(bytes: Bytes, budget: Budget, notes: &mut Vec<Note>) -> Result<Source> 
                 "columns are nested past the limit of {MAX_DEPTH} levels"
             )));
         }
-        let mut column = Column { file: &file, index, descriptor, budget, bytes: &mut bytes };
+        let arrow_type = arrow_types.get(&path[0]);
+        let mut column =
+            Column { file: &file, index, descriptor, arrow_type, budget, bytes: &mut bytes };
         let is_flat = path.len() == 1 && descriptor.max_rep_level() == 0;
         match if is_flat { column.cells()? } else { None } {
             Some(cells) => columns.push((path[0].clone(), cells)),
@@ -87,7 +100,8 @@ fn table(bytes: Bytes, budget: Budget, notes: &mut Vec<Note>) -> Result<Source> 
     left_out.dedup();
     notes.extend(names::unreadable_columns(&left_out));
     // Where pandas keeps an index that has no name.
-    let row_names = columns.iter().position(|(name, _)| name == "__index_level_0__");
+    let row_names =
+        (0..columns.len()).filter(|&at| columns[at].0.starts_with("__index_level_")).collect();
     Ok(Source { row_names, ..Source::of_columns(columns, notes)? })
 }
 
@@ -95,6 +109,7 @@ struct Column<'a> {
     file: &'a SerializedFileReader<Bytes>,
     index: usize,
     descriptor: &'a ColumnDescriptor,
+    arrow_type: Option<&'a ArrowType>,
     budget: Budget,
     /// The text in all columns so far, which a dictionary may repeat without end.
     bytes: &'a mut usize,
@@ -106,7 +121,10 @@ impl Column<'_> {
         let (converted, logical) =
             (self.descriptor.converted_type(), self.descriptor.logical_type_ref());
         let scale = self.descriptor.type_scale();
-        let decimal = |bytes: &[u8]| decimal(unscaled(bytes), scale);
+        let digits = |bytes: &[u8]| match bytes.len() {
+            ..=MAX_DECIMAL_BYTES => BigInt::from_signed_bytes_be(bytes).to_string(),
+            _ => "inf".into(),
+        };
         let is_decimal = converted == ConvertedType::DECIMAL;
         Ok(Some(match self.descriptor.physical_type() {
             Physical::BOOLEAN => Cells::booleans(self.values::<BoolType, _>(|&value| value)?),
@@ -122,18 +140,25 @@ impl Column<'_> {
             }
             Physical::INT32 => self.integers(self.values::<Int32Type, _>(|&value| value.into())?),
             Physical::INT64 => self.integers(self.values::<Int64Type, _>(|&value| value)?),
-            Physical::INT96 => {
-                dates(self.values::<Int96Type, _>(|value| value.to_micros())?, 1_000_000)
-            }
+            Physical::INT96 => self.dates(
+                self.values::<Int96Type, _>(|value| value.to_micros())?,
+                1_000_000,
+                false,
+            ),
             Physical::BYTE_ARRAY if is_decimal => {
-                numbers(self.values::<ByteArrayType, _>(|value| decimal(value.data()))?)
+                decimals(self.values::<ByteArrayType, _>(|value| digits(value.data()))?, scale)
             }
             Physical::FIXED_LEN_BYTE_ARRAY if is_decimal => {
-                numbers(self.values::<FixedLenByteArrayType, _>(|value| decimal(value.data()))?)
+                decimals(self.values::<FixedLenByteArrayType, _>(|it| digits(it.data()))?, scale)
+            }
+            Physical::FIXED_LEN_BYTE_ARRAY if logical == Some(&LogicalType::Float16) => {
+                numbers(self.values::<FixedLenByteArrayType, _>(|value| {
+                    value.data().try_into().map_or(f64::NAN, |it| f16::from_le_bytes(it).into())
+                })?)
             }
             Physical::FIXED_LEN_BYTE_ARRAY if logical == Some(&LogicalType::Uuid) => {
                 let hex = self.values::<FixedLenByteArrayType, _>(|id| {
-                    format!("{:032x}", unscaled(id.data()).unwrap_or(0))
+                    format!("{:032x}", id.data().try_into().map_or(0, u128::from_be_bytes))
                 })?;
                 Cells::categories(hex)
             }
@@ -164,17 +189,30 @@ impl Column<'_> {
         let each = |value: &dyn Fn(i64) -> f64| {
             Vec::from_iter(values.iter().map(|it| it.map_or(f64::NAN, value)))
         };
+        let plain = || Cells::numbers(each(&|value| value as f64));
+        match self.arrow_type {
+            Some(ArrowType::Duration(ticks)) => {
+                return Cells::numbers(each(&|value| value as f64 / ticks)).with_legacy(plain());
+            }
+            Some(ArrowType::Period(start)) => {
+                return Cells::dates(each(&|ordinal| start(ordinal as f64))).with_legacy(plain());
+            }
+            _ => {}
+        }
         match (self.descriptor.logical_type_ref(), self.descriptor.converted_type()) {
-            (Some(LogicalType::Timestamp(stamp)), _) => dates(values, ticks(&stamp.unit)),
+            (Some(LogicalType::Timestamp(stamp)), _) => {
+                self.dates(values, ticks(&stamp.unit), stamp.is_adjusted_to_u_t_c)
+            }
             (Some(LogicalType::Time(time)), _) => times(ticks(&time.unit)),
-            (_, ConvertedType::TIMESTAMP_MILLIS) => dates(values, 1_000),
-            (_, ConvertedType::TIMESTAMP_MICROS) => dates(values, 1_000_000),
+            (_, ConvertedType::TIMESTAMP_MILLIS) => self.dates(values, 1_000, false),
+            (_, ConvertedType::TIMESTAMP_MICROS) => self.dates(values, 1_000_000, false),
             (_, ConvertedType::TIME_MILLIS) => times(1_000),
             (_, ConvertedType::TIME_MICROS) => times(1_000_000),
             (_, ConvertedType::DATE) => Cells::dates(each(&|days| days as f64)),
-            (_, ConvertedType::DECIMAL) => Cells::numbers(each(&|value| {
-                decimal(Some(value.into()), self.descriptor.type_scale())
-            })),
+            (_, ConvertedType::DECIMAL) => {
+                let digits = values.iter().map(|value| value.map(|it| it.to_string()));
+                decimals(digits.collect(), self.descriptor.type_scale())
+            }
             (_, converted)
                 if values.iter().flatten().any(|value| value.unsigned_abs() >> 53 > 0)
                     || converted == ConvertedType::UINT_64 =>
@@ -186,7 +224,21 @@ impl Column<'_> {
                 };
                 Cells::strings(values.iter().map(|value| value.map(digits)))
             }
-            _ => Cells::numbers(each(&|value| value as f64)),
+            _ => plain(),
+        }
+    }
+
+    /// Time stamps in `ticks` a second since 1970.
+    fn dates(&self, stamps: Vec<Option<i64>>, ticks: i64, are_utc: bool) -> Cells {
+        let day = ticks * 86_400;
+        let days = |stamp: i64| {
+            stamp.div_euclid(day) as f64 + stamp.rem_euclid(day) as f64 / ticks as f64 / 86_400.0
+        };
+        let days = Vec::from_iter(stamps.into_iter().map(|stamp| stamp.map_or(f64::NAN, days)));
+        match self.arrow_type {
+            Some(ArrowType::Zoned(zone)) => Storage::Dates(Times::in_zone(&days, zone)).into(),
+            _ if are_utc => Storage::Dates(Times::in_zone(&days, "UTC")).into(),
+            _ => Cells::dates(days),
         }
     }
 
@@ -200,7 +252,7 @@ impl Column<'_> {
             self.budget.allow(bytes)
         })?;
         *self.bytes = bytes;
-        Ok(is_text.then_some(Cells(Storage::Text(strings))))
+        Ok(is_text.then_some(Storage::Text(strings).into()))
     }
 
     fn values<T: DataType, V>(&self, convert: impl Fn(&T::T) -> V) -> Result<Vec<Option<V>>> {
@@ -246,25 +298,15 @@ fn numbers(values: Vec<Option<f64>>) -> Cells {
     Cells::numbers(Vec::from_iter(values.into_iter().map(|value| value.unwrap_or(f64::NAN))))
 }
 
-/// Time stamps in `ticks` a second since 1970.
-fn dates(stamps: Vec<Option<i64>>, ticks: i64) -> Cells {
-    let day = ticks * 86_400;
-    let days = |stamp: i64| {
-        stamp.div_euclid(day) as f64 + stamp.rem_euclid(day) as f64 / ticks as f64 / 86_400.0
-    };
-    Cells::dates(Vec::from_iter(stamps.into_iter().map(|stamp| stamp.map_or(f64::NAN, days))))
-}
-
-/// The nearest float to `unscaled` × 10^-`scale`. Digits past 128 bits count as infinite.
-fn decimal(unscaled: Option<i128>, scale: i32) -> f64 {
-    let value = unscaled.and_then(|digits| format!("{digits}e-{}", scale.max(0)).parse().ok());
-    value.unwrap_or(f64::INFINITY)
-}
-
-/// A big-endian integer in two's complement.
-fn unscaled(bytes: &[u8]) -> Option<i128> {
-    let (first, rest) = bytes.split_first()?;
-    rest.iter().try_fold(first.cast_signed().into(), |value: i128, &byte| {
-        value.checked_mul(256)?.checked_add(byte.into())
-    })
+/// The nearest floats to `digits` × 10^-`scale`. Whole numbers stay digits, as they may be codes.
+fn decimals(digits: Vec<Option<String>>, scale: i32) -> Cells {
+    if scale <= 0 {
+        return Cells::strings(digits);
+    }
+    numbers(
+        digits
+            .into_iter()
+            .map(|digits| Some(format!("{}e-{scale}", digits?).parse().unwrap_or(f64::INFINITY)))
+            .collect(),
+    )
 }

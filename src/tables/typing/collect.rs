@@ -12,11 +12,12 @@ use crate::cells::Storage;
 use crate::file::{CellSink, Csv};
 use crate::kind::{ColumnKind, ColumnType, Kind};
 use crate::source::{Body, Source};
-use crate::spelling;
+use crate::zone::Times;
+use crate::{number, spelling};
 
 pub(super) enum Collected {
     Numbers(Numbers),
-    Dates(Vec<f64>),
+    Dates(Times),
     Cells(Dictionary),
     /// Cells that their format declares to be text.
     Text(Dictionary),
@@ -106,7 +107,8 @@ fn fill(
 
 fn storage<'a>(job: &Job<'a>) -> Option<&'a Storage> {
     let Body::Columns(columns) = &job.source.body else { return None };
-    Some(&columns[job.request.index].0)
+    let cells = &columns[job.request.index];
+    Some(cells.legacy.as_deref().filter(|_| job.request.is_legacy).unwrap_or(&cells.storage))
 }
 
 /// The values of a column that is in memory with the type that is wanted of it.
@@ -120,9 +122,10 @@ fn declared(job: &Job<'_>) -> Option<Collected> {
             let is_finite = !values.clone().any(f64::is_infinite);
             is_finite.then(|| Collected::Numbers(Numbers::exactly(values.collect())))
         }
-        Storage::Dates(days) if may_be(ColumnType::Date) => {
-            let finite = days.iter().map(|&days| if days.is_finite() { days } else { f64::NAN });
-            Some(Collected::Dates(finite.collect()))
+        Storage::Dates(times) if may_be(ColumnType::Date) => {
+            let mut times = times.clone();
+            times.days.iter_mut().filter(|days| days.is_infinite()).for_each(|it| *it = f64::NAN);
+            Some(Collected::Dates(times))
         }
         _ => None,
     }
@@ -132,6 +135,8 @@ fn declared(job: &Job<'_>) -> Option<Collected> {
 trait Sink: Send + Sync + Sized {
     fn new(job: &Job<'_>, n_rows: usize) -> Self;
     fn push(&mut self, cell: &str);
+    /// For a cell that its format declares to be a number.
+    fn push_typed(&mut self, cell: &str);
     /// As [`CellSink::take_first`].
     fn push_first(&mut self, _cells: &[u8], _delimiter: u8) -> Option<usize> {
         None
@@ -161,6 +166,10 @@ impl Sink for Option<Numbers> {
         }
     }
 
+    fn push_typed(&mut self, cell: &str) {
+        self.take_if(|all| !number::typed(cell).is_some_and(|it| all.push_number(cell, it)));
+    }
+
     #[inline]
     fn push_first(&mut self, cells: &[u8], delimiter: u8) -> Option<usize> {
         self.as_mut()?.push_usual(cells, delimiter)
@@ -184,6 +193,11 @@ impl Sink for Dictionary {
         self.add(cell);
     }
 
+    fn push_typed(&mut self, cell: &str) {
+        self.add(cell);
+        self.typed.extend(self.codes.last());
+    }
+
     fn append(&mut self, later: Self) {
         self.extend(later);
     }
@@ -203,17 +217,19 @@ impl<S: Sink> CellSink for (&mut S, &Markers<'_>) {
 fn gather<S: Sink>(source: &Source, jobs: &[&Job<'_>]) -> Vec<S> {
     let markers: Vec<_> = jobs.iter().map(|job| Markers::of(job)).collect();
     let n_rows = source.origin.n_rows;
-    let columns = match &source.body {
-        Body::Csv(csv) => return gather_csv(csv, jobs, &markers, n_rows),
-        Body::Columns(columns) => columns,
-    };
+    if let Body::Csv(csv) = &source.body {
+        return gather_csv(csv, jobs, &markers, n_rows);
+    }
     let column = |(job, markers): (&&Job<'_>, &Markers<'_>)| {
-        let (mut sink, cells) = (S::new(job, n_rows), &columns[job.request.index]);
+        let (mut sink, cells) = (S::new(job, n_rows), storage(job).expect("it is no CSV"));
         for row in 0..n_rows {
             if sink.has_failed() {
                 break;
             }
-            sink.push(markers.clean(&cells.get(row)));
+            match markers.clean(&cells.get(row)) {
+                cell if cells.is_number(row) && !cell.is_empty() => sink.push_typed(cell),
+                cell => sink.push(cell),
+            }
         }
         sink
     };

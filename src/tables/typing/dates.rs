@@ -13,6 +13,7 @@ use crate::date::DateOrder::{self, DayFirst, MonthFirst, YearFirst};
 use crate::date::{self, FIRST_YEAR, Reading, Style};
 use crate::kind::{ColumnKind, ColumnType, Kind};
 use crate::spelling;
+use crate::zone::{Times, Zone};
 
 /// 2040-01-01. A two-digit year that comes out later is more likely a birth than a plan.
 const FAR_AHEAD: f64 = 25_567.0;
@@ -20,6 +21,7 @@ const FAR_AHEAD: f64 = 25_567.0;
 pub(super) struct Dates {
     /// For each spelling, its reading if it is a date.
     readings: Vec<Option<Reading>>,
+    offsets: Vec<Option<i32>>,
     codes: Vec<u32>,
     /// The orders that make the most of its cells real dates.
     possible: Vec<DateOrder>,
@@ -46,7 +48,8 @@ impl Orders {
 }
 
 /// A column that its format declares to hold dates.
-pub(super) fn exactly(days: Vec<f64>, job: &Job<'_>) -> (Kind, Values) {
+pub(super) fn exactly(times: Times, job: &mut Job<'_>) -> (Kind, Values) {
+    let (days, zone) = on_one_clock(times, job);
     let (lenient, markers) = (job.request.is_lenient(), Vec::new());
     let kind = Kind::Date {
         order: None,
@@ -54,9 +57,30 @@ pub(super) fn exactly(days: Vec<f64>, job: &Job<'_>) -> (Kind, Values) {
         clock: false,
         lenient,
         first_year: None,
+        zone,
         markers,
     };
     (kind, Values::Numbers(days))
+}
+
+/// The times on the clock of training, or else on their own.
+fn on_one_clock(times: Times, job: &mut Job<'_>) -> (Vec<f64>, Option<Zone>) {
+    if job.request.is_legacy {
+        return (times.on_clock_of(&Zone::UTC), None);
+    }
+    let zone = job.request.trained.map_or_else(|| times.own_zone(), |kind| kind.zone().cloned());
+    let Some(zone) = zone else {
+        if times.present_offsets().any(|offset| offset.is_some()) {
+            job.remarks.add(Topic::Dates, "offsets from UTC are ignored, as training had none");
+        }
+        return (times.days, None);
+    };
+    if times.present_offsets().any(|offset| offset.is_none()) {
+        job.remarks.add(Topic::Dates, format!("times with no offset are taken to be in {zone}"));
+    } else if job.request.trained.is_none() {
+        job.remarks.add(Topic::Dates, format!("hours and days are those of {zone}"));
+    }
+    (times.on_clock_of(&zone), Some(zone))
 }
 
 pub(super) fn are_all_dates(cells: &Dictionary) -> bool {
@@ -72,9 +96,10 @@ impl Dates {
     /// The column as dates, if that is what it holds.
     pub fn among(cells: &Dictionary, job: &mut Job<'_>) -> Result<Option<Self>> {
         let expected = job.request.column_type().is_some();
-        let read =
-            |(cell, _)| date::read(cell).or_else(|| date::read_number(cell).filter(|_| expected));
-        let mut readings: Vec<_> = cells.spellings().map(read).collect();
+        let as_number = |cell| Some((date::read_number(cell).filter(|_| expected)?, None));
+        let read = |(cell, _)| date::read_with_offset(cell).or_else(|| as_number(cell)).unzip();
+        let (mut readings, offsets): (Vec<_>, Vec<_>) = cells.spellings().map(read).unzip();
+        let offsets = offsets.into_iter().map(Option::flatten).collect();
         let clocks = readings.iter().filter(|it| matches!(it, Some(Reading::Clock(_)))).count();
         let clock = match job.request.trained {
             Some(ColumnKind(Kind::Date { clock, .. })) => *clock,
@@ -101,7 +126,7 @@ impl Dates {
         let is_open =
             possible.len() > 1 && readings.iter().flatten().any(|&it| style(it).is_some());
         let series = is_open.then(|| series::order(&readings, &cells.codes, &possible)).flatten();
-        Ok(Some(Self { readings, codes: cells.codes.clone(), possible, series, clock }))
+        Ok(Some(Self { readings, offsets, codes: cells.codes.clone(), possible, series, clock }))
     }
 
     fn has(&self, styles: &[Style]) -> bool {
@@ -177,6 +202,8 @@ impl Dates {
             values.push(days[code as usize].unwrap_or(Some(f64::NAN)).ok_or_else(clash)?);
         }
         self.remark(&values, open, order, first_year, job);
+        let offsets = self.codes.iter().map(|&code| self.offsets[code as usize]).collect();
+        let (values, zone) = on_one_clock(Times { days: values, offsets, zone: None }, job);
 
         let has_points = self.has(&[Style::Points]);
         let is_only_points = has_points && !self.has(&[Style::Slashes, Style::Dashes]);
@@ -188,6 +215,7 @@ impl Dates {
             clock: self.clock,
             lenient: job.request.is_lenient(),
             first_year: Some(first_year).filter(|&year| year != FIRST_YEAR),
+            zone,
             markers: Vec::new(),
         };
         Ok((kind, Values::Numbers(values)))

@@ -4,7 +4,7 @@ use mlshop_estimators::diagnostic::Topic;
 use mlshop_estimators::message::Message;
 use mlshop_estimators::wording::counted;
 use mlshop_estimators::{Result, message};
-use polars::prelude::PlIndexMap;
+use polars::prelude::{PlHashSet, PlIndexMap};
 
 use super::job::Job;
 use crate::kind::ColumnType;
@@ -21,6 +21,8 @@ pub(super) struct Dictionary {
     spellings: PlIndexMap<Box<str>, usize>,
     /// For each row, the index of its spelling.
     pub codes: Vec<u32>,
+    /// The spellings that the file's format declares to be numbers.
+    pub typed: PlHashSet<u32>,
 }
 
 impl Dictionary {
@@ -127,7 +129,7 @@ impl Dictionary {
         let are_missing = are_infinite || are_markers || distinct > MAX_CATEGORIES && are_few;
 
         if expected || mixes_marks && !are_missing || are_missing && job.options.strict {
-            return Err(job.fault(row, &complaint(cell, stray, column_type, job)));
+            return Err(job.fault(row, complaint(cell, stray, column_type, job)));
         }
         if are_missing {
             let (example, flag) = (job.example(row), request.flag(ColumnType::Text));

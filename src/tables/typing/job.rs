@@ -19,9 +19,15 @@ pub(crate) struct Request<'a> {
     pub given: Option<ColumnType>,
     /// How it was read in training, which outranks `given`.
     pub trained: Option<&'a ColumnKind>,
+    /// Whether that was by a release up to 0.1.1.
+    pub is_legacy: bool,
 }
 
-impl Request<'_> {
+impl<'a> Request<'a> {
+    pub fn new(index: usize, name: &'a str) -> Self {
+        Self { index, name, given: None, trained: None, is_legacy: false }
+    }
+
     pub fn column_type(&self) -> Option<ColumnType> {
         self.trained.map(ColumnKind::column_type).or(self.given.map(ColumnType::stored))
     }

@@ -17,6 +17,7 @@ mod series;
 mod text;
 
 use mlshop_estimators::diagnostic::Topic;
+use mlshop_estimators::kernels::require_memory;
 use mlshop_estimators::{Result, message};
 
 use self::collect::Collected;
@@ -42,12 +43,13 @@ enum Draft {
 }
 
 pub(super) fn table(source: &Source, options: &Options, requests: &[Request<'_>]) -> Result<Table> {
+    require_memory("the table", source.origin.n_rows, 10 * requests.len())?;
     let mut jobs: Vec<_> =
         requests.iter().map(|request| Job::new(source, options, request)).collect();
     let collected = collect::columns(source, &jobs).into_iter().zip(&mut jobs);
     let mut drafts: Vec<_> =
         collected.map(|(cells, job)| draft(cells, job)).collect::<Result<_>>()?;
-    turn_lists_to_text(&mut drafts, &mut jobs);
+    turn_codes_and_lists_to_text(&mut drafts, &mut jobs);
 
     let both = || drafts.iter().zip(requests);
     let mark = Elsewhere::of(both().filter_map(|(draft, request)| match draft {
@@ -74,7 +76,7 @@ pub(super) fn table(source: &Source, options: &Options, requests: &[Request<'_>]
             Column { name: name.to_owned(), kind, values, unusable: None, declared: given };
         let n_missing = column.n_missing();
         if job.request.column_type().is_none() {
-            column.unusable = match source.row_names == Some(index) {
+            column.unusable = match source.row_names.contains(&index) {
                 true => Some(Unusable::RowNames),
                 false => unusable(&column, index, source.origin.n_rows, n_missing),
             };
@@ -95,8 +97,8 @@ fn draft(collected: Collected, job: &mut Job<'_>) -> Result<Draft> {
             job.remarks.missing_words = std::mem::take(&mut numbers.missing_words);
             return Ok(Draft::Numbers(numbers));
         }
-        Collected::Dates(days) => {
-            let (kind, values) = dates::exactly(days, job);
+        Collected::Dates(times) => {
+            let (kind, values) = dates::exactly(times, job);
             return Ok(Draft::Done(kind, values));
         }
         Collected::Text(cells) if !dates::are_all_dates(&cells) => return Ok(Draft::Text(cells)),
@@ -121,27 +123,21 @@ fn draft(collected: Collected, job: &mut Job<'_>) -> Result<Draft> {
     Ok(Draft::Text(cells))
 }
 
-/// Beside decimal points, `1,2` is a list of choices. Semicolons come with decimal commas, though.
-fn turn_lists_to_text(drafts: &mut [Draft], jobs: &mut [Job<'_>]) {
-    let has_points = |draft: &Draft| match draft {
-        Draft::Numbers(numbers) => numbers.mark() == Some(Mark::Point),
-        _ => false,
-    };
-    if !drafts.iter().any(has_points) {
-        return;
-    }
+fn turn_codes_and_lists_to_text(drafts: &mut [Draft], jobs: &mut [Job<'_>]) {
+    let has_points =
+        drafts.iter().any(|it| matches!(it, Draft::Numbers(it) if it.mark() == Some(Mark::Point)));
     for (draft, job) in drafts.iter_mut().zip(jobs) {
-        if matches!(draft, Draft::Numbers(numbers) if numbers.may_be_lists())
-            && job.request.column_type().is_none()
-            && job.source.delimiter() != b';'
-        {
+        let (Draft::Numbers(numbers), None) = (&*draft, job.request.column_type()) else {
+            continue;
+        };
+        // Beside decimal points, `1,2` is a list. Semicolons come with decimal commas, though.
+        let are_lists = has_points && numbers.may_be_lists() && job.source.delimiter() != b';';
+        let lists = are_lists.then_some("other columns have decimal points");
+        if let Some(reason) = numbers.why_codes(job).or(lists) {
             *draft = Draft::Text(collect::spellings(job));
             let flag = job.request.flag(ColumnType::Number);
-            let remark = message!(
-                "read as text, since other columns have decimal points; "
-                (flag) " reads decimal commas"
-            );
-            job.remarks.add(Topic::DecimalMark, remark);
+            let remark = message!("read as text, since {reason}; " (flag) " reads numbers");
+            job.remarks.add(Topic::ColumnType, remark);
         }
     }
 }
@@ -161,8 +157,7 @@ fn missing_value_words(drafts: &[Draft], jobs: &[Job<'_>]) -> Vec<String> {
         let mut is_read = vec![false; source.names.len()];
         jobs.iter().for_each(|job| is_read[job.request.index] = true);
         let others = (0..is_read.len()).filter(|&index| !is_read[index]);
-        let others: Vec<_> =
-            others.map(|index| Request { index, name: "", given: None, trained: None }).collect();
+        let others: Vec<_> = others.map(|index| Request::new(index, "")).collect();
         let mut others: Vec<_> =
             others.iter().map(|request| Job::new(source, options, request)).collect();
         for (cells, job) in collect::columns(source, &others).into_iter().zip(&mut others) {
@@ -202,10 +197,12 @@ fn is_counter_name(name: &str, index: usize) -> bool {
     let key = names::key(name);
     let words: Vec<_> =
         key.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty()).collect();
+    let is_compound =
+        |word: &str| word.len() > 5 && word.ends_with("id") && !word.ends_with("paid");
     let camel_stem = name.strip_suffix("Id").or(name.strip_suffix("ID"));
     name == format!("column_{}", index + 1)
         || matches!(name, "" | "#" | "№")
         || camel_stem.is_some_and(|stem| stem.ends_with(char::is_lowercase))
-        || words.iter().any(|word| is_in(IDS, word) || word.len() > 5 && word.ends_with("id"))
+        || words.iter().any(|word| is_in(IDS, word) || is_compound(word))
         || key.len() > 1 && !words.is_empty() && words.iter().all(|word| is_in(COUNTERS, word))
 }

@@ -1,4 +1,4 @@
-//! Shorthands among numbers: bounds such as `<0.5`, and suffixes such as the `k` of `98k`.
+//! Other spellings of numbers: bounds such as `<0.5`, suffixes as in `98k`, and durations.
 
 use std::collections::BTreeSet;
 
@@ -9,6 +9,7 @@ use super::dictionary::{Dictionary, MAX_CATEGORIES};
 use super::job::Job;
 use crate::kind::{ColumnKind, ColumnType, Kind, Notation};
 use crate::number::{self, Form, Mark, Number};
+use crate::{date, spelling};
 
 /// Each spelling's number, the shorthands that the column is found to have, and remarks on them.
 pub(super) fn read<'a>(
@@ -16,7 +17,20 @@ pub(super) fn read<'a>(
     job: &Job<'_>,
 ) -> (Vec<Option<Number<'a>>>, Notation, Vec<Message>) {
     let spellings = || cells.spellings().map(|(cell, _)| cell);
-    let mut numbers: Vec<_> = spellings().map(number::read).collect();
+    let read = |(code, cell)| match cells.typed.contains(&code) {
+        true => number::typed(cell),
+        false => number::read(cell),
+    };
+    let mut numbers: Vec<_> = (0..).zip(spellings()).map(read).collect();
+    // Times of day look the same, so one of them must be none.
+    let present = || spellings().filter(|cell| !spelling::is_missing(cell));
+    if !job.request.is_legacy
+        && present().all(|cell| number::duration(cell).is_some())
+        && present().any(|cell| job.request.column_type().is_some() || date::read(cell).is_none())
+    {
+        let remarks = vec!["read as durations, in seconds".into()];
+        return (spellings().map(number::duration).collect(), Notation::default(), remarks);
+    }
     let notation = match job.request.trained {
         Some(ColumnKind(Kind::Number { notation, .. })) => *notation,
         _ => {
@@ -25,7 +39,10 @@ pub(super) fn read<'a>(
             // Among a few whole numbers, `3+` and `<18` name classes.
             let bounds = spellings().filter_map(bound).count();
             let distinct = numbers.iter().flatten().count();
-            let has_fractions = numbers.iter().flatten().any(|number| number.form != Form::Whole);
+            let has_fractions = numbers.iter().flatten().any(|number| match number.form {
+                Form::Typed => number.value.fract() != 0.0,
+                form => form != Form::Whole,
+            });
             let are_numbers = distinct > MAX_CATEGORIES.min(5 * bounds)
                 || has_fractions && distinct > bounds
                 || job.request.given.is_some();

@@ -15,6 +15,7 @@ use super::notation;
 use crate::column::Values;
 use crate::kind::{ColumnKind, ColumnType, Kind, Notation};
 use crate::number::{self, Form, Mark, Number};
+use crate::source::Body;
 use crate::spelling;
 
 /// 2⁵³, from which on floats skip whole numbers.
@@ -36,6 +37,8 @@ pub(super) struct Numbers {
     padded: bool,
     /// Whether a whole number has more digits than a float keeps, as account numbers can.
     rounded: bool,
+    /// Whether the format declares a number with a fraction, which speaks for a decimal point.
+    has_typed_fractions: bool,
     /// The ways in which missing values were spelled.
     pub missing_words: Vec<String>,
     notation: Notation,
@@ -47,20 +50,32 @@ impl Numbers {
     }
 
     pub fn exactly(values: Vec<f64>) -> Self {
-        let has_fractions = values.iter().any(|value| value.fract().abs() > 0.0);
-        Self { values, mark: has_fractions.then_some(Mark::Point), ..Self::default() }
+        let has_typed_fractions = values.iter().any(|value| value.fract().abs() > 0.0);
+        Self { values, has_typed_fractions, ..Self::default() }
+    }
+
+    /// Why these are codes, if they are. CSV has no text to tell padded numbers from.
+    pub fn why_codes(&self, job: &Job<'_>) -> Option<&'static str> {
+        match self.mark().or(self.open.first().map(|open| open.1)) {
+            None if self.rounded => Some("numbers would lose digits"),
+            None if self.padded && matches!(job.source.body, Body::Columns(_)) => {
+                Some("it has leading zeros")
+            }
+            _ => None,
+        }
     }
 
     /// Whether its commas could as well separate the items of a list.
     pub fn may_be_lists(&self) -> bool {
         self.mark == Some(Mark::Comma)
             && !self.grouped
+            && !self.has_typed_fractions
             && self.unit.as_deref() == Some("")
             && !self.values.iter().any(|&value| value < 0.0)
     }
 
     pub fn mark(&self) -> Option<Mark> {
-        self.mark
+        self.mark.or(self.has_typed_fractions.then_some(Mark::Point))
     }
 
     /// Adds a trimmed cell, if it is missing or a number in the style of those before it.
@@ -124,15 +139,22 @@ impl Numbers {
     }
 
     #[inline]
-    fn push_number(&mut self, cell: &str, Number { mut value, form, unit }: Number<'_>) -> bool {
+    pub fn push_number(
+        &mut self,
+        cell: &str,
+        Number { mut value, form, unit }: Number<'_>,
+    ) -> bool {
         if !self.take_unit(unit) {
             return false;
         }
         match (form, self.mark) {
             (Form::Whole, _) => {
                 self.padded |= cell.len() > 2 && cell.starts_with('0') && unit.is_empty();
-                self.rounded |= value.abs() >= EXACT_BELOW && !cell.contains(['e', 'E']);
+                self.rounded |= value.abs() >= EXACT_BELOW
+                    && !cell.contains(['e', 'E'])
+                    && cell != value.to_string();
             }
+            (Form::Typed, _) => self.has_typed_fractions |= value.fract() != 0.0,
             (Form::Decimal(mark) | Form::Grouped(mark), known) => {
                 if known == Some(mark.other()) {
                     return false;
@@ -203,9 +225,6 @@ impl Numbers {
         job: &mut Job<'_>,
     ) -> Result<(Kind, Values)> {
         let delimiter = job.source.delimiter();
-        if job.source.has_typed_numbers && self.open.iter().any(|open| open.1 == Mark::Point) {
-            self.mark.get_or_insert(Mark::Point);
-        }
         let unit = self.unit.take();
         let mut trained_mark = None;
         if let Some(ColumnKind(Kind::Number { decimal, grouped, unit: trained, .. })) =
@@ -216,12 +235,12 @@ impl Numbers {
             let explains = |mark: &Mark| *grouped || self.open.iter().all(|open| open.1 == *mark);
             trained_mark = decimal.filter(explains);
         }
-        let known = self.mark.or(elsewhere.weighed_against(trained_mark));
+        let known = self.mark().or(elsewhere.weighed_against(trained_mark));
         let mark = match (known, self.open.first()) {
             (None, Some(&(row, found))) => Some(self.guess(row as usize, found, delimiter, job)?),
             _ => known,
         };
-        let only_training_tells = self.mark.or(elsewhere.weighed_against(None)) != known;
+        let only_training_tells = self.mark().or(elsewhere.weighed_against(None)) != known;
         let has_open_point = self.open.iter().any(|open| open.1 == Mark::Point);
         if only_training_tells && has_open_point && mark == Some(Mark::Point) && delimiter != b',' {
             job.remarks.add(Topic::DecimalMark, doubtful_point());
@@ -243,8 +262,15 @@ impl Numbers {
     }
 
     fn compare_units(&self, unit: Option<&str>, trained: &str, job: &mut Job<'_>) -> Result<()> {
-        let Some(unit) = unit.filter(|&unit| unit != trained) else { return Ok(()) };
+        let are_shares = self.has_typed_fractions && !self.values.iter().any(|it| it.abs() > 1.0);
+        let Some(unit) = unit.or(are_shares.then_some("")).filter(|&unit| unit != trained) else {
+            return Ok(());
+        };
         let complaint = match (unit, trained) {
+            ("", "%" | "％" | "‰") if are_shares && !job.request.is_legacy => format!(
+                "may be a share of 1, but the column was in {trained} in training; write it as text \
+                 with that sign"
+            ),
             ("", _) => {
                 let remark = format!("taken to be in {}, as in training", quoted(trained));
                 job.remarks.add(Topic::Units, remark);
@@ -283,9 +309,7 @@ impl Numbers {
         }
         let doubts =
             [(self.padded, "despite leading zeros"), (self.rounded, "rounded to 16 digits")];
-        for (_, doubt) in
-            doubts.iter().filter(|doubt| doubt.0 && job.request.column_type().is_none())
-        {
+        for (_, doubt) in doubts.iter().filter(|it| it.0 && job.request.column_type().is_none()) {
             let flag = job.request.flag(ColumnType::Text);
             let remark = message!("read as numbers {doubt}; if they are codes, pass "(flag));
             job.remarks.add(Topic::Units, remark);

@@ -12,7 +12,7 @@ use super::loss::{BLOCK, Loss};
 use super::samples::Samples;
 use super::settings::Settings;
 use super::tree::Tree;
-use crate::estimator::{Training, input};
+use crate::estimator::{InnerFolds, Training, input};
 use crate::kernels::argmax;
 use crate::kernels::parallel::fill_blocks;
 use crate::model_selection::Split;
@@ -188,6 +188,9 @@ fn hold_out(data: Training<'_>, size: f64, seed: u32) -> Result<(Vec<usize>, Vec
     let n_rows = data.rows.nrows();
     // The split rounds up.
     let share = if size < 1.0 { size } else { (size - 0.5) / n_rows as f64 };
+    if let Some(parts) = InnerFolds::hold_out(data, share, seed)? {
+        return Ok((parts.train, parts.test));
+    }
     let split = Split::test_share(share).random_state(seed);
     // Numbers cannot be stratified, and nor can a class of one row.
     let parts = split.stratified_indices(&ArrayView1::from(data.labels));

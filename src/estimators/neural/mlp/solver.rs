@@ -3,6 +3,7 @@
 use super::double::F64Trainer;
 use super::params::Settings;
 use super::{Perceptron, to_f32};
+use crate::estimator::InnerFolds;
 use crate::estimator::Training;
 use crate::neural::layers::glorot_draw;
 use crate::neural::loss::{GroundTruth, LossTotals, SampleWeights};
@@ -58,7 +59,7 @@ fn train(
     let mut weights: Vec<f32> = first.iter().map(|&weight| weight as f32).collect();
     let mut order: Vec<usize> = (0..features.nrows()).collect();
     let held_out = match settings.early_stopping {
-        true => Some(ValidationSet::take(&mut order, settings, &inputs, random)?),
+        true => Some(ValidationSet::take(&mut order, data, settings, &inputs, random)?),
         false => None,
     };
 
@@ -137,9 +138,10 @@ struct ValidationSet {
 }
 
 impl ValidationSet {
-    /// Takes a random share of the rows out of `order`.
+    /// Takes a share of the rows out of `order`: at random, unless they have times or groups.
     fn take(
         order: &mut Vec<usize>,
+        data: Training<'_>,
         settings: &Settings,
         inputs: &[f32],
         random: &mut RandomState,
@@ -152,8 +154,16 @@ impl ValidationSet {
                  `validation_fraction` of {share} holds out {count} of {all}"
             )));
         }
-        random.shuffle(order);
-        let rows: Vec<usize> = order.drain(..count).collect();
+        let rows: Vec<usize> = match InnerFolds::hold_out(data, share, settings.random_state)? {
+            Some(parts) => {
+                *order = parts.train;
+                parts.test
+            }
+            None => {
+                random.shuffle(order);
+                order.drain(..count).collect()
+            }
+        };
         let width = inputs.len() / all;
         let inputs = rows.iter().flat_map(|row| &inputs[row * width..][..width]).copied().collect();
         Ok(Self { rows, inputs })

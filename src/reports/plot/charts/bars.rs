@@ -21,12 +21,20 @@ pub struct Bars {
     name: String,
     values: Vec<f64>,
     errors: Option<Vec<f64>>,
+    group: Option<usize>,
 }
 
 impl Bars {
     /// With an empty name, the bars are not in the legend.
     pub fn new(name: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Self {
-        Self { name: name.into(), values: values.into_iter().collect(), errors: None }
+        Self { name: name.into(), values: values.into_iter().collect(), errors: None, group: None }
+    }
+
+    /// As [`Series::group`](crate::plot::Series::group).
+    #[doc(hidden)]
+    #[must_use]
+    pub fn group(self, group: usize) -> Self {
+        Self { group: Some(group), ..self }
     }
 
     /// Adds to each bar a whisker that reaches this far to either side of its value.
@@ -55,7 +63,10 @@ pub fn draw(
     require_one_per_category(categories, groups)?;
     let categories = scene.first(categories, MAX_NAMES, "categories");
     let groups = scene.first(groups, style::COLOURS, "groups");
-    scene.legend(groups.iter().map(|group| &group.name), Key::Swatch);
+    scene.legend(
+        groups.iter().enumerate().map(|(at, it)| (it.group.unwrap_or(at), &it.name)),
+        Key::Swatch,
+    );
     let breadth = FILL / groups.len() as f64;
     let bars = finite_bars(groups, categories.len(), breadth);
     scene.note_not_finite(groups.len() * categories.len() - bars.len());
@@ -104,14 +115,14 @@ fn require_one_per_category(categories: &[String], groups: &[Bars]) -> Result<()
 
 fn finite_bars(groups: &[Bars], slots: usize, breadth: f64) -> Vec<Bar> {
     let mut bars = Vec::new();
-    for (group, Bars { values, errors, .. }) in groups.iter().enumerate() {
+    for (at, Bars { values, errors, group, .. }) in groups.iter().enumerate() {
         for slot in (0..slots).filter(|&slot| values[slot].is_finite()) {
             let value = values[slot];
             let error = errors.as_ref().map_or(0.0, |errors| errors[slot].abs());
             let reach = [value - error, value + error];
             let reach = reach.map(|end| if end.is_finite() { end } else { value });
-            let middle = slot as f64 + (1.0 - FILL) / 2.0 + (group as f64 + 0.5) * breadth;
-            bars.push(Bar { group, middle, value, reach });
+            let middle = slot as f64 + (1.0 - FILL) / 2.0 + (at as f64 + 0.5) * breadth;
+            bars.push(Bar { group: group.unwrap_or(at), middle, value, reach });
         }
     }
     bars

@@ -36,7 +36,7 @@ pub fn draw(scene: &mut Scene, titles: &Titles, merges: &[Merge], labels: &[usiz
 
     let clusters = labels.iter().collect::<BTreeSet<_>>().len();
     if clusters <= style::COLOURS && labels.iter().all(|&label| label < clusters) {
-        scene.legend((0..clusters).map(|label| format!("cluster {label}")), Key::Swatch);
+        scene.legend((0..clusters).map(|label| (label, format!("cluster {label}"))), Key::Swatch);
     }
     let mut names = Vec::new();
     name_branches(&nodes, root, &mut names);

@@ -6,7 +6,7 @@ use mlshop_estimators::wording::grouped;
 
 use crate::plot::frame::{Axis, Frame, Titles, USUAL_HEIGHT};
 use crate::plot::scale::Scale;
-use crate::plot::scene::{Key, Point, Scene};
+use crate::plot::scene::{Area, Key, Point, Scene};
 use crate::plot::style;
 
 const MAX_LINE_POINTS: usize = 1500;
@@ -20,12 +20,37 @@ const FEW_POINTS: usize = 30;
 pub struct Series {
     name: String,
     points: Vec<(f64, f64)>,
+    group: Option<usize>,
+    /// Each x with the lowest and the highest y.
+    band: Vec<(f64, f64, f64)>,
 }
 
 impl Series {
     /// Points as `(x, y)`. With an empty name, the series is not in the legend.
     pub fn new(name: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        Self { name: name.into(), points: points.into_iter().collect() }
+        Self {
+            name: name.into(),
+            points: points.into_iter().collect(),
+            group: None,
+            band: Vec::new(),
+        }
+    }
+
+    /// Gives it the colour of this group in place of the next one, so that a class keeps its own.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn group(self, group: usize) -> Self {
+        Self { group: Some(group), ..self }
+    }
+
+    /// Shades a line's range, from `(x, low, high)`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn band(self, band: impl IntoIterator<Item = (f64, f64, f64)>) -> Self {
+        Self {
+            band: band.into_iter().filter(|it| (it.0 + it.1 + it.2).is_finite()).collect(),
+            ..self
+        }
     }
 
     /// Values at x = 1, 2, 3 and so on, such as a loss by epoch.
@@ -37,19 +62,32 @@ impl Series {
 pub fn lines(scene: &mut Scene, titles: &Titles, series: &[Series]) {
     let lines = finite_points(scene, series);
     let x = Scale::around(lines.iter().flatten().map(|point| point.0));
-    let y = Scale::around(lines.iter().flatten().map(|point| point.1));
+    let bounds = series.iter().flat_map(|it| &it.band).flat_map(|it| [it.1, it.2]);
+    let y = Scale::around(lines.iter().flatten().map(|point| point.1).chain(bounds));
     let frame = Frame::draw(scene, titles, Axis::Numbers(x), Axis::Numbers(y), USUAL_HEIGHT);
+    for (at, Series { band, group, .. }) in series.iter().enumerate() {
+        let half =
+            band.get(1).map_or(3.0, |next| (frame.x(next.0) - frame.x(band[0].0)) / 2.0 + 0.5);
+        for &(x, low, high) in band {
+            let area = Area::between(
+                (frame.x(x) - half, frame.y(low)),
+                (frame.x(x) + half, frame.y(high)),
+            );
+            scene.block(area, style::tint(style::colour(group.unwrap_or(at)), 0.25));
+        }
+    }
     frame.edges(scene);
     if lines.iter().any(|line| line.len() > MAX_LINE_POINTS) {
         let limit = grouped(MAX_LINE_POINTS);
         scene.note(format!("Long lines are thinned to {limit} points, keeping their peaks."));
     }
-    for (group, line) in lines.iter().enumerate() {
+    for (at, line) in lines.iter().enumerate() {
+        let group = series[at].group.unwrap_or(at);
         let places: Vec<Point> = peaks(line).into_iter().map(|point| frame.place(point)).collect();
         scene.line(places.as_slice(), 1.75, style::colour(group));
         // A few markers tell long lines apart without the help of colour.
         let stride = if places.len() <= FEW_POINTS { 1 } else { places.len() / 6 };
-        for &place in places.iter().skip(group * stride / lines.len()).step_by(stride) {
+        for &place in places.iter().skip(at * stride / lines.len()).step_by(stride) {
             scene.mark(place, group, 3.25, 1.0);
         }
     }
@@ -78,7 +116,7 @@ pub fn scatter(scene: &mut Scene, titles: &Titles, series: &[Series], diagonal: 
         let is_crowded = total > 300 && groups[group].len() > FEW_POINTS;
         let (radius, opacity) = if is_crowded { (2.5, 0.7) } else { (3.75, 0.9) };
         for point in sample(&groups[group], share) {
-            scene.mark(frame.place(point), group, radius, opacity);
+            scene.mark(frame.place(point), series[group].group.unwrap_or(group), radius, opacity);
             shown += 1;
         }
     }
@@ -90,7 +128,10 @@ pub fn scatter(scene: &mut Scene, titles: &Titles, series: &[Series], diagonal: 
 /// Draws the legend, and returns the points that can be drawn, by group.
 fn finite_points(scene: &mut Scene, series: &[Series]) -> Vec<Vec<(f64, f64)>> {
     let series = scene.first(series, style::DISTINCT_GROUPS, "groups");
-    scene.legend(series.iter().map(|series| &series.name), Key::Marker);
+    scene.legend(
+        series.iter().enumerate().map(|(at, it)| (it.group.unwrap_or(at), &it.name)),
+        Key::Marker,
+    );
     let mut groups: Vec<_> = series.iter().map(|series| series.points.clone()).collect();
     let mut left_out = 0;
     for points in &mut groups {

@@ -80,7 +80,10 @@ impl TreeNode {
     /// Its lines with their fonts. A test that is too wide takes two, so that its number stays whole.
     fn lines_within(&self, room: f64) -> Vec<(&str, Font)> {
         let Some((first, rest)) = self.lines.split_first() else { return Vec::new() };
-        let cut = first.rfind(" ≤ ").filter(|_| STRONG.room_for(&[first], f64::MAX) > room);
+        let cut = first
+            .rfind(" ≤ ")
+            .or(first.find(" is "))
+            .filter(|_| STRONG.room_for(&[first], f64::MAX) > room);
         let heads = cut.map_or(vec![&**first], |at| vec![&first[..at], &first[at + 1..]]);
         let heads = heads.into_iter().map(|line| (line, STRONG));
         heads.chain(rest.iter().map(|line| (&**line, SMALL))).collect()
