@@ -20,6 +20,7 @@
 //! |---|---|
 //! | Predict a class or a number | [`linear`], [`neighbors`], [`svm`], [`tree`], [`ensemble`], [`neural`] |
 //! | Find groups | [`cluster`] |
+//! | Continue a series | [`forecast`] |
 //! | Prepare, split and judge | [`preprocessing`], [`model_selection`], [`metrics`] |
 //! | See what a model has learned | [`inspection`] |
 //! | Search a two-player game | [`games`] |
@@ -38,8 +39,8 @@
 #[doc(inline)]
 pub use mlshop_estimators::{
     ClassWeight, Error, ErrorKind, Fitted, Float, Label, OutputKind, Persist, Result, Score,
-    Targets, TryPredict, Warning, cluster, ensemble, inspection, linear, metrics, model_selection,
-    neighbors, neural, prelude, preprocessing, random, svm, tree,
+    Targets, TryPredict, Warning, cluster, ensemble, forecast, inspection, linear, metrics,
+    model_selection, neighbors, neural, prelude, preprocessing, random, svm, tree,
 };
 // The versions that our signatures use, so that callers need not match them by hand.
 pub use mlshop_estimators::{linfa, ndarray};
@@ -164,9 +165,9 @@ pub mod commands {
     //! ```
 
     pub use mlshop_commands::{
-        Access, Cluster, Compare, Describe, Drift, Evaluate, Event, Explain, Export, Extra, Host,
-        Inspect, Outcome, Outliers, Phase, Predict, Query, Request, Silent, Source, Train, Tune,
-        in_keywords,
+        Access, Cluster, Compare, Describe, Drift, Evaluate, Event, Explain, Export, Extra,
+        Forecast, Host, Inspect, Outcome, Outliers, Phase, Predict, Query, Request, Silent, Source,
+        Train, Tune, in_keywords,
     };
     pub use mlshop_workshop::commands::{Check, Run};
 }
@@ -188,8 +189,9 @@ pub mod cli {
 
     /// Every page under `docs/`, for the MCP server. Only this package holds them.
     const MANUAL: &[(&str, &str)] = pages![
-        "activities" "architecture" "assistant" "auto" "command-line" "games" "input-files" "judging"
-        "model-file" "neural-networks" "onnx" "parameters" "performance" "python" "scikit-learn" "serving" "trust"
+        "activities" "architecture" "assistant" "auto" "command-line" "forecasting" "games" "groups"
+        "input-files" "judging" "model-file" "neural-networks" "onnx" "parameters" "performance"
+        "predicting" "preparing" "python" "scikit-learn" "serving" "trust"
     ];
 
     /// Runs `mlshop` with these arguments, of which the first is the program's name. It returns the

@@ -12,14 +12,13 @@ from sklearn.utils import (
     column_or_1d,
 )
 from sklearn.utils.multiclass import check_classification_targets
-from sklearn.utils.validation import (
-    _check_sample_weight,
-    check_is_fitted,
-    validate_data,
-)
+from sklearn.utils.validation import check_is_fitted, validate_data
 
 from mlshop import _frames, _tables
-from mlshop._inputs import Array
+from mlshop._arrays import Array
+from mlshop._sklearn import private
+
+_check_sample_weight = private("utils.validation._check_sample_weight")
 
 TARGET, WEIGHT = "(target)", "(weight)"
 

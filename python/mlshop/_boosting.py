@@ -4,15 +4,20 @@ from typing import Any
 
 import numpy as np
 from sklearn import ensemble
-from sklearn.ensemble._hist_gradient_boosting.binning import _BinMapper
-from sklearn.ensemble._hist_gradient_boosting.common import PREDICTOR_RECORD_DTYPE
-from sklearn.ensemble._hist_gradient_boosting.predictor import TreePredictor
 from sklearn.preprocessing import LabelEncoder
-from sklearn.utils.validation import _check_monotonic_cst
 
 from mlshop import _inputs, _native
+from mlshop._arrays import Array
 from mlshop._drop_in import Attributes, Predicts, PredictsProba
-from mlshop._inputs import Array, Training
+from mlshop._inputs import Training
+from mlshop._sklearn import private
+
+_BinMapper = private("ensemble._hist_gradient_boosting.binning._BinMapper")
+PREDICTOR_RECORD_DTYPE = private(
+    "ensemble._hist_gradient_boosting.common.PREDICTOR_RECORD_DTYPE"
+)
+TreePredictor = private("ensemble._hist_gradient_boosting.predictor.TreePredictor")
+_check_monotonic_cst = private("utils.validation._check_monotonic_cst")
 
 EARLY_STOPPING_ROWS = 10_000
 

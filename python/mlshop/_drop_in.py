@@ -8,6 +8,7 @@ other case, and if Rust refuses the data, scikit-learn's `fit` runs.
 import copyreg
 import functools
 import inspect
+import warnings
 from abc import ABCMeta
 from collections import Counter
 from collections.abc import Callable
@@ -15,17 +16,23 @@ from numbers import Integral
 from typing import Any, ClassVar
 
 import numpy as np
-from sklearn import get_config
+from sklearn import __version__, get_config
 from sklearn.base import ClassifierMixin, RegressorMixin
+from sklearn.exceptions import InconsistentVersionWarning
 from sklearn.utils import check_random_state
-from sklearn.utils._param_validation import validate_parameter_constraints
 from sklearn.utils.metaestimators import available_if
 
 from mlshop import _inputs, _jobs, _native
+from mlshop._arrays import Array
 from mlshop._export import exporting
-from mlshop._inputs import Array, Training, Unsupported
+from mlshop._inputs import Training, Unsupported
 from mlshop._learning import learn
 from mlshop._native import Job, MlshopError
+from mlshop._sklearn import IS_TESTED, private
+
+validate_parameter_constraints = private(
+    "utils._param_validation.validate_parameter_constraints"
+)
 
 type Attributes = dict[str, Any]
 
@@ -132,6 +139,8 @@ class DropIn(metaclass=DropInType):
         return True
 
     def _settings(self, fit_arguments: Attributes) -> Attributes:
+        if not IS_TESTED:
+            raise Unsupported("an untested scikit-learn")
         if "_original" not in vars(type(self)):
             raise Unsupported("a subclass, which may override any step of the fit")
         if vars(self).get("_skl_callbacks"):
@@ -253,7 +262,19 @@ class DropIn(metaclass=DropInType):
     def __getstate__(self) -> Attributes:
         state: Any = super().__getstate__()
         left_out = self._costly if self._rust_can_answer() else ()
-        return {name: value for name, value in state.items() if name not in left_out}
+        kept = {name: value for name, value in state.items() if name not in left_out}
+        return kept | {"_sklearn_version": __version__}
+
+    def __setstate__(self, state: Attributes) -> None:
+        # scikit-learn checks the version only for classes in its own modules.
+        vars(self).update(state)
+        if (version := vars(self).pop("_sklearn_version", __version__)) != __version__:
+            mismatch = InconsistentVersionWarning(
+                estimator_name=type(self).__name__,
+                current_sklearn_version=__version__,
+                original_sklearn_version=version,
+            )
+            warnings.warn(mismatch, stacklevel=2)
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         if not (exporting.get() and "_original" in vars(type(self))):

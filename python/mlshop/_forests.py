@@ -6,14 +6,17 @@ from typing import Any
 import numpy as np
 from joblib import Parallel, delayed
 from sklearn import ensemble
-from sklearn.ensemble._bootstrap import _get_n_samples_bootstrap
 from sklearn.utils import check_random_state
 from sklearn.utils.class_weight import compute_class_weight
 
 from mlshop import _inputs, _jobs, _native, _trees
+from mlshop._arrays import Array
 from mlshop._drop_in import MAX_SEED, Attributes, Predicts, PredictsProba
-from mlshop._inputs import Array, Training, Unsupported
+from mlshop._inputs import Training, Unsupported
 from mlshop._learning import learn
+from mlshop._sklearn import private
+
+_get_n_samples_bootstrap = private("ensemble._bootstrap._get_n_samples_bootstrap")
 
 
 class _Forest(Predicts):

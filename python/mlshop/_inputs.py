@@ -13,14 +13,16 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import issparse
 from sklearn import get_config
 from sklearn.utils import check_random_state, column_or_1d
 from sklearn.utils.multiclass import check_classification_targets
-from sklearn.utils.validation import _check_sample_weight, validate_data
+from sklearn.utils.validation import validate_data
 
-type Array = NDArray[Any]
+from mlshop._arrays import Array, aligned
+from mlshop._sklearn import private
+
+_check_sample_weight = private("utils.validation._check_sample_weight")
 
 
 class Unsupported(Exception):
@@ -55,10 +57,6 @@ def declining(what: str) -> Iterator[None]:
 def floats(array: Array) -> Array:
     """The array as Rust borrows it: itself, if it is already `float64` in C order."""
     return aligned(np.ascontiguousarray(array, dtype=np.float64))
-
-
-def aligned(array: Array) -> Array:
-    return array if array.flags.aligned else array.copy()
 
 
 def features(estimator: Any, X: Any, *, reset: bool) -> Array:

@@ -6,9 +6,8 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 
-from joblib import effective_n_jobs
+from joblib import cpu_count, effective_n_jobs
 from joblib.parallel import get_active_backend
-from sklearn.utils._openmp_helpers import _openmp_effective_n_threads
 
 from mlshop._native import Job
 
@@ -27,8 +26,16 @@ def threads(n_jobs: int | None = None) -> int:
     # joblib gives a worker process its share in this variable, but tells a worker thread nothing.
     if backend.nesting_level and "OMP_NUM_THREADS" not in os.environ:
         return 1
-    cores: int = _openmp_effective_n_threads(only_physical_cores=False)
-    return max(1, cores + 1 + n_jobs)
+    return max(1, _cores() + 1 + n_jobs)
+
+
+def _cores() -> int:
+    """Once scikit-learn is loaded, its OpenMP knows of the limits that threadpoolctl has set."""
+    openmp = sys.modules.get("sklearn.utils._openmp_helpers")
+    if count := getattr(openmp, "_openmp_effective_n_threads", None):
+        return int(count(only_physical_cores=False))
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    return int(limit) if limit.isdigit() else int(cpu_count())
 
 
 def remote_workers(n_jobs: int | None) -> int:

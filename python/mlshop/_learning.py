@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from mlshop import _jobs, _native
-from mlshop._inputs import Training, Unsupported, aligned
+from mlshop._arrays import aligned
+from mlshop._inputs import Training, Unsupported
 
 
 def learn(

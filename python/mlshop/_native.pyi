@@ -77,12 +77,17 @@ def command(
     job: Job,
     name: str,
     keywords: str,
-    table: Table | None,
+    tables: dict[str, Table],
     model: Pipeline | None,
     wants_page: bool,
     scores: _Scores,
 ) -> Outcome: ...
 def score_share(
-    job: Job, name: str, keywords: str, table: Table | None, worker: int, workers: int
+    job: Job,
+    name: str,
+    keywords: str,
+    tables: dict[str, Table],
+    worker: int,
+    workers: int,
 ) -> _Scores: ...
 def main(arguments: list[str]) -> int: ...

@@ -11,11 +11,13 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from mlshop import _frames, _jobs, _native
-from mlshop._inputs import Array, aligned
+from mlshop._arrays import Array, aligned
 from mlshop._warnings import warn
 
 type Path = str | os.PathLike[str]
 type Scores = dict[int, tuple[list[float], bool]]
+#: Converted frames, by the names that a request calls them.
+type Frames = dict[str, _frames.Columns]
 
 
 class MlshopWarning(UserWarning):
@@ -138,21 +140,20 @@ def _json(keywords: dict[str, Any]) -> str:
     return json.dumps(keywords, default=_plain, allow_nan=False)
 
 
-def _table(columns: _frames.Columns | None) -> _native.Table | None:
-    if columns is None:
-        return None
-    return _native.Table(
-        [
-            (name, kind, aligned(cells) if isinstance(cells, np.ndarray) else cells)
-            for name, kind, cells in columns
-        ]
-    )
+def _tables(frames: Frames) -> dict[str, _native.Table]:
+    def column(name: str, kind: str, cells: Any) -> tuple[str, str, Any]:
+        return name, kind, aligned(cells) if isinstance(cells, np.ndarray) else cells
+
+    return {
+        name: _native.Table([column(*it) for it in columns])
+        for name, columns in frames.items()
+    }
 
 
 def _score_remotely(
     name: str,
     keywords: dict[str, Any],
-    columns: _frames.Columns | None,
+    frames: Frames,
     n_jobs: int | None,
 ) -> Scores:
     """The scores of a search's fits, if there is a Dask cluster to share them out to."""
@@ -162,15 +163,15 @@ def _score_remotely(
         return {}
     request = _json({k: v for k, v in keywords.items() if k not in ("save", "out")})
     # joblib would send a large argument to one worker only, and lose it if that one died.
-    task = delayed(partial(_score_share, name, request, columns))
+    task = delayed(partial(_score_share, name, request, frames))
     shares = Parallel(n_jobs)(task(worker, workers) for worker in range(workers))
     return {number: scores for share in shares for number, scores in share.items()}
 
 
 def _score_share(
-    name: str, request: str, columns: _frames.Columns | None, worker: int, workers: int
+    name: str, request: str, frames: Frames, worker: int, workers: int
 ) -> Scores:
-    share = name, request, _table(columns), worker, workers
+    share = name, request, _tables(frames), worker, workers
     return _jobs.run(lambda job: _native.score_share(job, *share))
 
 
@@ -184,21 +185,25 @@ def run(
 ) -> Result:
     """Runs a command. Only a command that takes no table has `...` for it."""
     keywords = dict(options)
-    n_jobs, columns = keywords.pop("n_jobs", None), None
-    if isinstance(table, str | os.PathLike):
+    n_jobs = keywords.pop("n_jobs", None)
+    frames: Frames = {}
+    if table is not ...:
         keywords["file"] = table
-    elif table is not ...:
-        keywords["file"], columns = "<frame>", _frames.columns(table)
+    for key, label in (("file", "<frame>"), ("future", "<future>")):
+        if not isinstance(given := keywords.get(key, ""), str | os.PathLike):
+            keywords[key], frames[label] = label, _frames.columns(given)
     if model:
         keywords["model"] = "<model>"
     is_search = name in ("compare", "tune")
-    scores = _score_remotely(name, keywords, columns, n_jobs) if is_search else {}
-    request = name, _json(keywords), _table(columns), model._pipeline if model else None
+    scores = _score_remotely(name, keywords, frames, n_jobs) if is_search else {}
+    request = name, _json(keywords), _tables(frames), model._pipeline if model else None
     outcome = _jobs.run(
         lambda job: _native.command(job, *request, page, scores), n_jobs
     )
     result = Result(outcome)
-    left_out = (it for it in result.get("notes", []) if it["kind"] == "columns_left_out")
+    left_out = (
+        it for it in result.get("notes", []) if it["kind"] == "columns_left_out"
+    )
     for warning in [*(note["message"] for note in left_out), *outcome.warnings]:
         warn(warning, MlshopWarning)
     return result
@@ -246,6 +251,14 @@ def cluster(table: Any, **options: Any) -> Result:
 def outliers(table: Any, **options: Any) -> Result:
     """Ranks the rows by how unusual they are."""
     return run("outliers", table, options)
+
+
+def forecast(
+    table: Any, time: str, target: str, *, future: Any = None, **options: Any
+) -> Result:
+    """Continues one series or many. `future` is a table too."""
+    known = {} if future is None else {"future": future}
+    return run("forecast", table, options | known | {"time": time, "target": target})
 
 
 def predict(model: Model | Path, table: Any, **options: Any) -> Result:

@@ -6,9 +6,12 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
-from sklearn.tree._tree import NODE_DTYPE, Tree
 
-from mlshop._inputs import Array
+from mlshop._arrays import Array
+from mlshop._sklearn import private
+
+NODE_DTYPE = private("tree._tree.NODE_DTYPE")
+Tree = private("tree._tree.Tree")
 
 NO_CATEGORIES = dict.fromkeys(
     ["is_categorical_", "_categorical_encoder", "_preprocessor", "_categorical_counts"]

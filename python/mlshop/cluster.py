@@ -9,8 +9,9 @@ from sklearn import cluster
 from sklearn.exceptions import ConvergenceWarning
 
 from mlshop import _jobs, _tables
+from mlshop._arrays import Array
 from mlshop._drop_in import Attributes, DropIn, Predicts
-from mlshop._inputs import Array, Training, Unsupported
+from mlshop._inputs import Training, Unsupported
 from mlshop._warnings import warn
 
 __all__ = ["DBSCAN", "AgglomerativeClustering", "KMeans", "MeanShift"]

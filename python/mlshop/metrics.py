@@ -5,18 +5,24 @@ from typing import Any
 
 import numpy as np
 from scipy.sparse import issparse
-from sklearn import get_config
-from sklearn.metrics.cluster import _unsupervised as original
+from sklearn import get_config, metrics
 from sklearn.utils import check_random_state, check_X_y
 
 from mlshop import _inputs, _jobs, _native
+from mlshop._arrays import Array
 from mlshop._drop_in import fits
-from mlshop._inputs import Array, Unsupported
+from mlshop._inputs import Unsupported
+from mlshop._sklearn import IS_TESTED, private
 
 __all__ = ["silhouette_samples", "silhouette_score"]
 
+# The accelerator replaces the public names, but not those in the module that defines them.
+original = private("metrics.cluster._unsupervised") if IS_TESTED else metrics
+
 
 def _require_covered(X: Any, metric: Any, options: dict[str, Any]) -> None:
+    if not IS_TESTED:
+        raise Unsupported("an untested scikit-learn")
     if issparse(X):
         raise Unsupported("sparse input")
     if get_config()["array_api_dispatch"]:

@@ -8,8 +8,9 @@ from scipy.linalg import lapack
 from sklearn import mixture
 from sklearn.exceptions import ConvergenceWarning
 
+from mlshop._arrays import Array
 from mlshop._drop_in import Attributes, PredictsProba
-from mlshop._inputs import Array, Training, Unsupported
+from mlshop._inputs import Training, Unsupported
 from mlshop._warnings import warn
 
 __all__ = ["GaussianMixture"]

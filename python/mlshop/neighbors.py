@@ -4,11 +4,14 @@ from numbers import Integral
 from typing import Any
 
 from sklearn import neighbors
-from sklearn.neighbors._base import KNeighborsMixin
 
+from mlshop._arrays import Array
 from mlshop._drop_in import Attributes, DropIn, Predicts, PredictsProba
-from mlshop._inputs import Array, Training, Unsupported
+from mlshop._inputs import Training, Unsupported
 from mlshop._native import MlshopError
+from mlshop._sklearn import private
+
+KNeighborsMixin = private("neighbors._base.KNeighborsMixin")
 
 __all__ = ["KNeighborsClassifier", "KNeighborsRegressor", "NearestNeighbors"]
 

@@ -5,12 +5,14 @@ import copy
 import numpy as np
 from sklearn import neural_network
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.neural_network._stochastic_optimizers import AdamOptimizer
 from sklearn.preprocessing import LabelBinarizer
 
 from mlshop._drop_in import Attributes, DropIn
 from mlshop._inputs import Training, Unsupported
+from mlshop._sklearn import private
 from mlshop._warnings import warn
+
+AdamOptimizer = private("neural_network._stochastic_optimizers.AdamOptimizer")
 
 __all__ = ["MLPClassifier", "MLPRegressor"]
 

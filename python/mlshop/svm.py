@@ -4,8 +4,9 @@ import numpy as np
 from sklearn import svm
 from sklearn.utils.class_weight import compute_class_weight
 
+from mlshop._arrays import Array
 from mlshop._drop_in import Attributes, Predicts
-from mlshop._inputs import Array, Training, Unsupported
+from mlshop._inputs import Training, Unsupported
 
 __all__ = ["SVC", "SVR"]
 

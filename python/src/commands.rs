@@ -1,5 +1,6 @@
 //! The commands, run on files or on a frame's columns.
 
+use std::collections::HashMap;
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -26,7 +27,10 @@ pub fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
     status
 }
 
-/// A frame, converted. A request calls it `<frame>`.
+/// Frames, by the names that a request calls them.
+type Tables = HashMap<PathBuf, Py<Table>>;
+
+/// A frame, converted.
 #[pyclass(frozen, module = "mlshop._native")]
 pub struct Table(Vec<(String, Cells)>);
 
@@ -122,15 +126,14 @@ pub struct Outcome {
 struct Caller {
     job: Job,
     scores: Arc<ScoredFits>,
-    table: Option<Arc<Py<Table>>>,
+    tables: Arc<Tables>,
     model: Option<Arc<pipeline::Pipeline>>,
     wants_page: bool,
 }
 
 impl Host for Caller {
     fn table(&self, name: &Path) -> Option<Source> {
-        let table = self.table.as_ref().filter(|_| name == "<frame>")?;
-        Some(Source::Columns(table.get().0.clone()))
+        Some(Source::Columns(self.tables.get(name)?.get().0.clone()))
     }
 
     fn model(&self, name: &Path) -> Option<Arc<pipeline::Pipeline>> {
@@ -170,6 +173,7 @@ fn execute(name: &str, keywords: &str, host: &Caller) -> mlshop::Result<commands
         "evaluate" => commands::Evaluate::from_json(keywords)?.run(host),
         "explain" => commands::Explain::from_json(keywords)?.run(host),
         "export" => commands::Export::from_json(keywords)?.run(host),
+        "forecast" => commands::Forecast::from_json(keywords)?.run(host),
         "inspect" => commands::Inspect::from_json(keywords)?.run(host),
         "predict" => commands::Predict::from_json(keywords)?.run(host),
         "query" => commands::Query::from_json(keywords)?.run(host),
@@ -185,13 +189,13 @@ pub fn score_share(
     job: Bound<'_, Job>,
     name: &str,
     keywords: &str,
-    table: Option<Py<Table>>,
+    tables: Tables,
     worker: usize,
     workers: usize,
 ) -> PyResult<ScoredFits> {
-    let (py, job, table) = (job.py(), job.get(), table.map(Arc::new));
+    let (py, job, tables) = (job.py(), job.get(), Arc::new(tables));
     let host =
-        Caller { job: job.clone(), scores: Arc::default(), table, model: None, wants_page: false };
+        Caller { job: job.clone(), scores: Arc::default(), tables, model: None, wants_page: false };
     let command = mlshop_commands::host::Job::new(Arc::new(host));
     job.run(py, || match name {
         "tune" => {
@@ -207,14 +211,14 @@ pub fn command(
     job: Bound<'_, Job>,
     name: &str,
     keywords: &str,
-    table: Option<Py<Table>>,
+    tables: Tables,
     model: Option<&Pipeline>,
     wants_page: bool,
     scores: ScoredFits,
 ) -> PyResult<Outcome> {
     let scores = Arc::new(scores);
-    let (table, model) = (table.map(Arc::new), model.map(|model| model.0.clone()));
-    let host = Caller { job: job.get().clone(), scores, table, model, wants_page };
+    let (tables, model) = (Arc::new(tables), model.map(|model| model.0.clone()));
+    let host = Caller { job: job.get().clone(), scores, tables, model, wants_page };
     let (outcome, html) = job.get().run(job.py(), || {
         let outcome = execute(name, keywords, &host)?;
         let html = wants_page.then(|| outcome.report.to_html()).transpose()?;

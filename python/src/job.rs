@@ -16,8 +16,6 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::raise;
 
-/// As much as a program's main thread has.
-const STACK_SIZE: usize = 8 << 20;
 /// How often work on the caller's thread lets Python handle signals.
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 
@@ -42,12 +40,6 @@ fn is_interrupted() -> bool {
     INTERRUPTION.with_borrow(Option::is_some)
 }
 
-fn start(builder: ThreadPoolBuilder) -> PyResult<ThreadPool> {
-    builder
-        .build()
-        .map_err(|cause| PyRuntimeError::new_err(format!("cannot start threads: {cause}")))
-}
-
 struct Pool {
     /// A forked child inherits the pools but not their threads, so it leaves its parent's alone.
     process: u32,
@@ -61,12 +53,11 @@ impl Pool {
         let is_cancelled = Arc::new(AtomicBool::new(false));
         let flag = is_cancelled.clone();
         let cancellation = Cancellation::when(move || flag.load(Relaxed));
-        let watched = cancellation.clone();
-        let watch = move |_| watched.clone().watch_on_this_thread();
-        let builder = ThreadPoolBuilder::new().num_threads(size).stack_size(STACK_SIZE);
         Ok(Self {
             process: process::id(),
-            threads: start(builder.start_handler(watch))?,
+            threads: cancellation
+                .pool(size)
+                .map_err(|it| PyRuntimeError::new_err(it.to_string()))?,
             is_cancelled,
             cancellation,
         })
@@ -105,7 +96,8 @@ impl Job {
     #[staticmethod]
     fn here() -> PyResult<Self> {
         if OWN_POOL.with(|pool| pool.get().is_none()) {
-            let own = start(ThreadPoolBuilder::new().num_threads(1).use_current_thread())?;
+            let own = ThreadPoolBuilder::new().num_threads(1).use_current_thread().build();
+            let own = own.map_err(|cause| PyRuntimeError::new_err(cause.to_string()))?;
             OWN_POOL.with(|pool| _ = pool.set(own));
             Cancellation::when(is_interrupted).watch_on_this_thread();
         }

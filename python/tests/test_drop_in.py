@@ -8,6 +8,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
+import sklearn
 from cases import CLASSES, data, pair
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.sparse import csr_array, issparse
@@ -346,6 +347,39 @@ def test_a_warning_points_at_the_callers_line(name):
     with pytest.warns(ConvergenceWarning) as caught:
         model.fit(*data(model))
     assert (model.engine_, caught[0].filename) == ("mlshop", __file__)
+
+
+def test_an_untested_scikit_learn_runs_its_own_code(python):
+    done = python("""
+        import sklearn, sklearn.ensemble, sklearn.neural_network._stochastic_optimizers as gone
+        sklearn.__version__ = "1.11.0"
+        del gone.AdamOptimizer
+        import mlshop.accel
+        mlshop.accel.install()
+        model = sklearn.ensemble.RandomForestClassifier(2).fit([[0], [1]], [0, 1])
+        print(model.engine_, sklearn.metrics.silhouette_score([[0], [0], [1], [1]], [0, 0, 1, 1]))
+    """)
+    assert (
+        done.stdout == "scikit-learn 1.0\n"
+        and "tested with scikit-learn 1.10" in done.stderr
+    )
+
+
+def test_a_pickle_of_another_version_warns():
+    model = small("Ridge")[0].fit([[0.0], [1.0]], [0.0, 1.0])
+    older = pickle.dumps(model).replace(
+        sklearn.__version__.encode(), b"0" * len(sklearn.__version__)
+    )
+    with pytest.warns(sklearn.exceptions.InconsistentVersionWarning):
+        pickle.loads(older)
+
+
+def test_a_model_does_not_follow_its_training_array():
+    X = np.random.RandomState(0).normal(size=(50, 3))
+    model = small("LinearRegression")[0].fit(X, X[:, 0])
+    expected = np.linalg.svd(X - X.mean(0), compute_uv=False)
+    X[3, 1] = np.nan
+    assert np.allclose(pickle.loads(pickle.dumps(model)).singular_, expected)
 
 
 def test_a_damaged_pickle_is_refused():

@@ -214,3 +214,42 @@ def test_a_model_in_memory_gives_what_its_file_gives(file, tmp_path, name):
         "export": (["--onnx", onnx], lambda: mlshop.export(model, onnx=onnx)),
     }[name]
     assert dict(result()) == json.loads(command(name, saved, *flags, "--json").stdout)
+
+
+def test_a_forecast_takes_its_future_as_a_frame():
+    days = pd.date_range("2024-01-01", periods=202)
+    offers = np.random.RandomState(0).rand(202) < 0.3
+    offers[-2:] = True, False
+    table = pd.DataFrame({"day": days, "offer": offers, "sold": 20.0 + 30 * offers})
+    future = table[200:].drop(columns="sold")
+    result = mlshop.forecast(table[:200], "day", "sold", future=future, horizon=2)
+    rows = pd.DataFrame(result["forecasts"])
+    assert rows["day"].tolist() == ["2024-07-19", "2024-07-20"]
+    assert_allclose(rows["forecast"], [50, 20], atol=5)
+
+
+def test_decisions_from_python():
+    costs = {"miss": 4, "false_alarm": 1}
+    result = mlshop.train(houses(), "sold", model="logistic", cost=costs)
+    predicted = mlshop.predict(result.model, houses(), reasons=2)
+    assert predicted["threshold"] == result["threshold"]
+    assert len(predicted["reasons"][0]) == 2
+    assert mlshop.drift(result.model, houses().assign(price=1.0))["drifted"] == [
+        "price"
+    ]
+    assert len(mlshop.outliers(houses())["scores"]) == len(houses())
+
+
+def test_a_column_that_is_left_out_is_warned_of():
+    table = houses().assign(name=lambda it: [f"n{row}" for row in range(len(it))])
+    with pytest.warns(mlshop.MlshopWarning, match='"name"'):
+        mlshop.train(table, "sold", model="tree")
+
+
+def test_the_functions_need_no_scikit_learn(python):
+    python("""
+        import sys
+        sys.modules["sklearn"] = None
+        import mlshop
+        assert mlshop.train("@car", "class", model="tree")["test"]["accuracy"] > 0.9
+    """)

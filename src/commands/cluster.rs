@@ -54,6 +54,7 @@ pub struct Cluster {
 
     /// Write the table with a column `cluster` to this file
     #[arg(long, value_name = "FILE")]
+    #[schemars(extend("x-writes" = true))]
     output: Option<PathBuf>,
 
     /// Write cells as they are, even those that a spreadsheet would run as formulas

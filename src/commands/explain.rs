@@ -51,6 +51,7 @@ pub struct Explain {
 
     /// With --rows, write the contributions to this file
     #[arg(long, value_name = "FILE")]
+    #[schemars(extend("x-writes" = true))]
     output: Option<PathBuf>,
 
     /// The seed of the samples and the shuffles

@@ -134,7 +134,13 @@ pub struct Settings {
 
 impl Settings {
     pub fn append_to(&self, call: Call) -> Call {
-        call.option("set", self.settings.iter().map(|(name, value)| format!("{name}={value}")))
+        // One spelling for flags and keywords, since a saved model holds it.
+        let settings = self.settings.iter().flat_map(|(name, value)| assignments(name, value));
+        let spelled = |(name, values): (&str, Vec<&str>)| match &*values.join(",") {
+            "null" => format!("{name}=none"),
+            value => format!("{name}={value}"),
+        };
+        call.option("set", settings.map(spelled))
     }
 
     pub fn apply(&self, recipe: Recipe) -> Recipe {
@@ -174,6 +180,7 @@ pub struct Save {
     /// Save the model in this file, for predict, evaluate and inspect
     #[arg(long = "save", value_name = "MODEL")]
     #[serde(rename = "save")]
+    #[schemars(extend("x-writes" = true))]
     pub path: Option<PathBuf>,
 }
 

@@ -126,6 +126,11 @@ impl Input {
             .option("max-memory", self.max_memory)
     }
 
+    /// Another file, read with those of the flags that hold for any.
+    pub fn like(&self, file: &Path) -> Self {
+        Self { file: file.into(), sheet: None, types: Vec::new(), ..self.clone() }
+    }
+
     /// Reads the file, protects it from being written over, and passes on its notes.
     pub fn sheet(&self, job: &Job) -> Result<Sheet> {
         self.sheet_by(self.reader()?, job)

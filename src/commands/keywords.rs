@@ -13,6 +13,9 @@ use serde_json::{Map, Value};
 /// The type of a keyword such as `set`, for its schema.
 pub type Object = Map<String, Value>;
 
+/// Marks, in a schema, a keyword that names a file or a folder to be written.
+pub const WRITES: &str = "x-writes";
+
 /// The JSON Schema of a request's keywords.
 pub fn schema<R: JsonSchema>() -> Value {
     let settings = SchemaSettings::default().with(|settings| settings.inline_subschemas = true);

@@ -53,6 +53,7 @@ pub struct Outliers {
 
     /// Write the table with the columns outlier_score and outlier_reason to this file
     #[arg(long, value_name = "FILE")]
+    #[schemars(extend("x-writes" = true))]
     output: Option<PathBuf>,
 
     /// Write cells as they are, even those that a spreadsheet would run as formulas

@@ -78,6 +78,7 @@ pub struct Predict {
 
     /// Write to this file instead of standard output
     #[arg(long, value_name = "FILE")]
+    #[schemars(extend("x-writes" = true))]
     output: Option<PathBuf>,
 
     /// Write cells as they are, even those that a spreadsheet would run as formulas

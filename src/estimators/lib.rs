@@ -6,6 +6,7 @@ mod warning;
 
 pub mod cluster;
 pub mod ensemble;
+pub mod forecast;
 pub mod inspection;
 pub mod linear;
 pub mod metrics;

@@ -16,6 +16,7 @@ pub(crate) mod encoding;
 mod engines;
 mod examples;
 mod fitted;
+pub mod forecast;
 pub mod formula;
 mod grids;
 mod histogram;

@@ -158,7 +158,8 @@ pub(super) fn read_number(cell: &str) -> Option<Reading> {
 }
 
 /// To the second.
-pub(super) fn civil(days: f64) -> Option<DateTime> {
+/// The moment of so many days since 1970, to the second.
+pub fn civil(days: f64) -> Option<DateTime> {
     let seconds = SignedDuration::from_secs((days * SECONDS_A_DAY).round() as i64);
     EPOCH.at(0, 0, 0, 0).checked_add(seconds).ok()
 }
@@ -173,11 +174,28 @@ pub(super) fn format(days: f64, clock: bool) -> String {
     }
 }
 
+/// ISO 8601 with the time of day, even at midnight, and with any offset from UTC in seconds.
+pub fn with_time_of_day(days: f64, offset: Option<i32>) -> String {
+    let offset = offset.map(offset_text).unwrap_or_default();
+    civil(days).map_or_else(|| days.to_string(), |local| format!("{local}{offset}"))
+}
+
+pub(super) fn offset_text(seconds: i32) -> String {
+    let minutes = seconds.unsigned_abs() / 60;
+    format!("{}{:02}:{:02}", if seconds < 0 { '-' } else { '+' }, minutes / 60, minutes % 60)
+}
+
+/// The seconds by which the clock of a cell is ahead of UTC, if it says.
+pub fn offset_in(cell: &str) -> Option<i32> {
+    read_with_offset(cell.trim())?.1
+}
+
 pub(super) fn year_of(days: f64) -> Option<i16> {
     Some(EPOCH.checked_add(SignedDuration::from_hours(days.floor() as i64 * 24)).ok()?.year())
 }
 
-pub(super) fn days(year: i16, month: i16, day: i16) -> Option<f64> {
+/// The days since 1970 of a date from the year 1000 on.
+pub fn days(year: i16, month: i16, day: i16) -> Option<f64> {
     let date = Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()?;
     let elapsed = date.duration_since(EPOCH);
     (year >= 1000).then_some(elapsed.as_secs_f64() / SECONDS_A_DAY)

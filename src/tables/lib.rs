@@ -6,7 +6,7 @@ mod cells;
 mod column;
 mod dataset;
 pub mod datasets;
-mod date;
+pub mod date;
 pub mod export;
 mod file;
 mod formats;

@@ -28,6 +28,20 @@ impl Table {
         &self.columns
     }
 
+    /// The table with the categories of these columns of an earlier one. Others become missing.
+    #[doc(hidden)]
+    pub fn with_categories_of(mut self, earlier: &[&Column]) -> Self {
+        for (column, earlier) in self.columns.iter_mut().zip(earlier) {
+            if let Some((own, known)) = column.categories().zip(earlier.categories()) {
+                let positions = own.positions_in(known.names());
+                let position = |&code: &u32| Some((*positions.get(code as usize)?)? as f64);
+                let values = own.codes().iter().map(|code| position(code).unwrap_or(f64::NAN));
+                *column = column.with_values(values.collect(), known.names());
+            }
+        }
+        self
+    }
+
     /// The index of the column that a user means by `name`.
     ///
     /// # Errors

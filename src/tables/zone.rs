@@ -7,7 +7,7 @@ use jiff::Timestamp;
 use jiff::tz::{Offset, TimeZone};
 use serde::{Deserialize, Serialize};
 
-use super::date::{self, SECONDS_A_DAY};
+use super::date::{self, SECONDS_A_DAY, offset_text};
 
 /// The clock of a column.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -65,8 +65,8 @@ impl Times {
         }
         let mut counts = BTreeMap::new();
         self.present_offsets().flatten().for_each(|it| *counts.entry(it).or_insert(0_usize) += 1);
-        let (&usual, _) = counts.iter().max_by_key(|(_, count)| **count)?;
-        let summer = counts.keys().find(|offset| offset.abs_diff(usual) == 3600);
+        let (&usual, _) = counts.iter().rev().max_by_key(|(_, count)| **count)?;
+        let summer = counts.keys().find(|it| it.abs_diff(usual) == 3600 && counts[it] > 1);
         Some(Zone::Offsets(usual, summer.copied().filter(|_| counts.len() == 2)))
     }
 
@@ -127,13 +127,5 @@ fn shifted(days: f64, seconds: i32) -> f64 {
 }
 
 fn with_offset(days: f64, offset: Option<i32>) -> String {
-    match date::civil(days).zip(offset) {
-        Some((local, offset)) => format!("{local}{}", offset_text(offset)),
-        None => date::format(days, false),
-    }
-}
-
-fn offset_text(seconds: i32) -> String {
-    let minutes = seconds.unsigned_abs() / 60;
-    format!("{}{:02}:{:02}", if seconds < 0 { '-' } else { '+' }, minutes / 60, minutes % 60)
+    if offset.is_some() { date::with_time_of_day(days, offset) } else { date::format(days, false) }
 }

@@ -16,11 +16,13 @@ def folder(tmp_path_factory: pytest.TempPathFactory) -> Path:
     for target, model in MODELS.items():
         others = ",".join(name for name in TARGETS if name != target)
         flags = ["--target", target, "--drop", others, "--model", model]
+        flags += ["--cost", "miss=3,false_alarm=1"] if target == "sold" else []
         mlshop("train", table, *flags, "--save", folder / f"{target}.model")
     flags = ["--drop", ",".join(TARGETS), "--save", folder / "groups.model"]
     mlshop("cluster", table, *flags)
     new = flats(30, seed=2, towns=8).drop(columns=TARGETS)
     new.to_csv(folder / "new.csv", index=False)
+    (folder / "sales.csv").write_text("week,units\n1,5\n2,7\n3,6\n4,9\n")
     return folder
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 from support import BINARY, DOCS, needs, serving
 
+GUIDES = ["predicting.md", "forecasting.md", "groups.md", "preparing.md"]
 INTERPRETERS = {
     "sh": ["bash", "-euo", "pipefail", "-c"],
     "python": [sys.executable, "-c"],
@@ -17,7 +18,7 @@ INTERPRETERS = {
 
 
 @pytest.mark.parametrize(
-    "name", ["onnx.md", pytest.param("serving.md", marks=needs("curl"))]
+    "name", [*GUIDES, "onnx.md", pytest.param("serving.md", marks=needs("curl"))]
 )
 def test_examples(name: str, tmp_path: Path) -> None:
     """A `text` block shows what the block before it prints."""

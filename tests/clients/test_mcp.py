@@ -4,7 +4,7 @@ import json
 import os
 import shutil
 import subprocess
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterator
 from pathlib import Path
 
 import anyio
@@ -60,6 +60,13 @@ CALLS = [
         "explain sold.model new.csv",
     ),
     ("cluster", {"file": "new.csv"}, "cluster new.csv"),
+    ("outliers", {"file": "new.csv"}, "outliers new.csv"),
+    ("drift", {"model": "sold.model", "file": "new.csv"}, "drift sold.model new.csv"),
+    (
+        "forecast",
+        {"file": "sales.csv", "time": "week", "target": "units", "horizon": 2},
+        "forecast sales.csv --time week --target units --horizon 2",
+    ),
     ("run_activity", {"ids": ["3.01"]}, "run 3.01"),
 ]
 # The other scenarios need sessions, capabilities that are not offered, or the suite's own sample tools.
@@ -105,6 +112,27 @@ async def refusal(client: Client, tool: str, arguments: dict) -> str:
     result = await client.call_tool(tool, arguments)
     assert result.is_error, (tool, arguments)
     return result.content[0].text
+
+
+def subschemas(schema: dict) -> Iterator[dict]:
+    yield schema
+    parts = [*schema.get("properties", {}).values(), *schema.get("anyOf", [])]
+    for part in parts + ([schema["items"]] if "items" in schema else []):
+        yield from subschemas(part)
+
+
+async def test_the_schemas_keep_to_what_openai_and_gemini_document(
+    client: Client,
+) -> None:
+    known = "type description enum default items properties required anyOf minimum maximum additionalProperties"
+    tools = {it.name: it for it in (await client.list_tools()).tools}
+    for schema in (
+        part for it in tools.values() for part in subschemas(it.input_schema)
+    ):
+        assert schema.keys() <= set(known.split()), schema
+        assert isinstance(schema.get("type"), str) != ("anyOf" in schema), schema
+        assert (schema.get("type") == "array") == ("items" in schema), schema
+    assert set(tools["cluster"].meta["mlshop/writes"]) == {"save", "output", "out"}
 
 
 def contents(folder: Path) -> dict[Path, bytes]:

@@ -59,6 +59,8 @@ CASES = [
     *(("price", model) for model in FOR_BOTH + FOR_VALUES),
     *((it, model) for it in ("sold", "grade") for model in FOR_BOTH + FOR_CLASSES),
     ("moved", "linear"),
+    ("sold", "forest --set n_estimators=20 --cost miss=9,false_alarm=1"),
+    ("sold", "auto --cost miss=1,false_alarm=9"),
 ]
 
 
@@ -78,6 +80,12 @@ def assert_same_answers(model: Path, rows: pd.DataFrame) -> None:
     inputs = {it.name: tensor(rows[it.name]) for it in session.get_inputs()}
     found, *probabilities = session.run(None, inputs)
     assert found.shape == (len(rows),)
+    assert session.run(None, {name: it[:0] for name, it in inputs.items()})[
+        0
+    ].shape == (0,)
+    # onnxruntime 1.19 and 1.20 refuse some graphs whose nodes share a name.
+    names = [node.name for node in onnx.load(exported).graph.node]
+    assert all(names) and len(set(names)) == len(names)
 
     rows.to_csv(new, index=False)
     with_proba = mlshop("predict", model, new, "--json", "--proba", check=False)

@@ -7,16 +7,12 @@ use mlshop::table::Reader;
 use serde_json::{Value, json};
 
 use crate::support::Sandbox;
-use crate::{flats, table, with_table};
+use crate::{flats, number, table, with_table};
 
 fn trained(flags: &str) -> Sandbox {
     let sandbox = with_table(flats());
     sandbox.run(&format!("train t.csv {flags} --save m")).ok();
     sandbox
-}
-
-fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
 }
 
 fn total(reason: &Value) -> f64 {
@@ -81,12 +77,11 @@ fn contributions_add_up_to_the_prediction_of_every_kind_of_model() {
                             [all.iter().position(|it| *it == reason["class"]).unwrap()]
                     });
                 let mut error = total(reason) - number(expected);
-                if found["contribution_scale"] == "log_odds" {
-                    // Of more classes, one score alone does not give a probability.
-                    let is_binary = predicted["classes"].as_array().unwrap().len() == 2;
-                    if !is_binary {
-                        continue;
-                    }
+                // Of more classes, one score alone does not give a probability.
+                if found["contribution_scale"] == "softmax_score" {
+                    assert_eq!(target, "town");
+                    continue;
+                } else if found["contribution_scale"] == "log_odds" {
                     error = 1.0 / (1.0 + (-total(reason)).exp()) - number(expected);
                 }
                 assert!(error.abs() < 1e-9, "{model}, {target}: {reason}");

@@ -74,9 +74,9 @@ fn refit_keeps_the_scores_and_saves_a_model_of_all_rows() {
     let (plain, refitted) = (train(""), train("--refit --save refitted"));
     assert_eq!((&refitted["test"], &refitted["rows"]), (&plain["test"], &plain["rows"]));
     train("--test-size 0 --save all");
-    let inspect = |model: &str| sandbox.run(&format!("inspect {model}")).ok().stdout;
-    assert_eq!(inspect("refitted"), inspect("all"));
-    assert!(inspect("refitted").contains("120 rows"));
+    let predict = |model| sandbox.run(&format!("predict {model} t.csv --proba")).ok().stdout;
+    assert_eq!(predict("refitted"), predict("all"));
+    sandbox.run("inspect refitted").ok().prints("It was fitted on 120 rows");
 }
 
 #[test]

@@ -3,9 +3,12 @@
 
 mod auto;
 mod awkward;
+mod cases;
 mod clustering;
+mod decisions;
 mod diagnostics;
 mod explaining;
+mod forecasting;
 mod guards;
 mod hosted;
 mod judging;
@@ -29,6 +32,10 @@ fn with_table(content: impl AsRef<[u8]>) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("t.csv", content);
     sandbox
+}
+
+fn number(value: &serde_json::Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
 }
 
 /// A header and `count` lines.

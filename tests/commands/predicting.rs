@@ -152,7 +152,7 @@ fn a_bad_model_file_is_named_for_what_it_is() {
     let whole = fs::read(sandbox.path("m")).unwrap();
     let changed = |at: usize| {
         let mut bytes = whole.clone();
-        bytes[at] += 1;
+        bytes[at] += 2;
         bytes
     };
     for (bytes, message) in [

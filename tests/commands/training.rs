@@ -80,7 +80,8 @@ fn the_page_explains_its_scores() {
 
     let all = sandbox.run("train t.csv --target y --test-size 0 --json --timings").ok().json();
     assert_eq!((&all["rows"], &all["test"]), (&json!({ "train": 200, "test": 0 }), &Value::Null));
-    assert_eq!(all["seconds"].as_object().unwrap().len(), 4);
+    let phases = Vec::from_iter(all["seconds"].as_object().unwrap().keys());
+    assert_eq!(phases, ["read", "fit", "predict", "score", "prepare", "explain", "other"]);
 }
 
 #[test]

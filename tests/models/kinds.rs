@@ -10,7 +10,7 @@ use mlshop::ndarray::{Array1, Array2, Array3, Array4, Ix1};
 use mlshop::neighbors::{KnnClassifier, KnnRegressor, NearestNeighbors};
 use mlshop::neural::Activation::{Identity, Relu, Softmax};
 use mlshop::neural::{MlpClassifier, MlpRegressor, Network};
-use mlshop::pipeline::{Engine, FeatureSet, Pipeline, Recipe, Scaling, Selection};
+use mlshop::pipeline::{Engine, FeatureSet, Pipeline, Recipe, Scaling, Selection, Task};
 use mlshop::prelude::*;
 use mlshop::preprocessing::*;
 use mlshop::svm::{Svc, Svr};
@@ -79,6 +79,10 @@ const PIPELINES: &[(&str, &str, &str, &str)] = &[
     ("centres",                  "",      "kmeans",      "n_clusters=3 linfa"),
     ("mean-shift",               "",      "mean-shift",  "bandwidth=2"),
     ("gaussian-mixture",         "",      "gmm",         "n_components=2 reg_covar=0.1"),
+    // Format version 2.
+    ("threshold",                "lift",  "logistic",    "costs"),
+    ("seasons",                  "rent",  "linear",      "alpha=1 rich"),
+    ("outlier-detector",         "",      "outliers",    ""),
 ];
 
 fn make_pipeline(target: &str, model: &str, settings: &str) -> Result<Vec<u8>> {
@@ -88,6 +92,7 @@ fn make_pipeline(target: &str, model: &str, settings: &str) -> Result<Vec<u8>> {
         match setting.split_once('=').unwrap_or((setting, "")) {
             ("linfa", _) => recipe = recipe.engine(Engine::Linfa),
             ("minmax", _) => recipe = recipe.scaling(Scaling::MinMax),
+            ("costs", _) => recipe = recipe.costs(4.0, 1.0),
             ("rich", _) => recipe = recipe.features(FeatureSet::Rich),
             ("log", _) => recipe = recipe.log_target(true),
             // In time order a member of a blend is a single fit, which keeps the file small.
@@ -98,6 +103,11 @@ fn make_pipeline(target: &str, model: &str, settings: &str) -> Result<Vec<u8>> {
     }
     let sheet = reader.parse(FLATS)?;
     match target {
+        "" if model == "outliers" => {
+            let selection = Selection::unlabelled().task(Task::OutlierDetection);
+            recipe.rank_outliers(&selection.read(&sheet)?)?.pipeline
+        }
+        "lift" if settings == "costs" => recipe.train(&selection.read(&sheet)?)?.pipeline,
         "" => recipe.cluster(&Selection::unlabelled().read(&sheet)?)?.pipeline.unwrap(),
         _ => recipe.fit(&selection.read(&sheet)?)?,
     }

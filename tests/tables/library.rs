@@ -205,11 +205,10 @@ fn dates_come_back_from_a_data_frame() {
 }
 
 #[test]
-fn codes_too_long_for_a_float_get_a_note() {
-    let notes = |cell| {
+fn codes_too_long_for_a_float_stay_text() {
+    let read = |cell| {
         let table = Reader::new().parse(format!("a,b\n{cell},1\n")).unwrap().table().unwrap();
-        table.notes().iter().map(ToString::to_string).collect::<String>()
+        table.columns()[0].numbers().is_none()
     };
-    assert!(notes("9007199254740993").contains("rounded to 16 digits"));
-    assert_eq!([notes("9007199254740991"), notes("1e20")], ["", ""]);
+    assert_eq!(["9007199254740993", "9007199254740991", "1e20"].map(read), [true, false, false]);
 }

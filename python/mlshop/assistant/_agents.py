@@ -26,8 +26,6 @@ from mlshop.assistant._settings import AssistantError
 from mlshop.assistant._specialist import Finding, Source, Specialist, Task, ToolCall
 from mlshop.assistant._toolkit import Toolkit
 
-# The arguments by which a tool is told to write a file.
-OUTPUTS = ("save", "output", "out")
 MAX_TURNS = 10
 MAX_LISTED, MAX_OPENED, MAX_SHOWN, MAX_COLUMNS = 100, 10, 3, 40
 
@@ -89,9 +87,8 @@ class _Agent:
     async def _converse(
         self, task: Task, llm: LanguageModel, files: list[str]
     ) -> Finding:
-        review = InterruptOnConfig(
-            allowed_decisions=["approve", "reject"], when=_writes
-        )
+        writes = self.toolkit.writes
+        review = InterruptOnConfig(allowed_decisions=["approve", "reject"], when=writes)
         approval: AgentMiddleware[Any] = HumanInTheLoopMiddleware(
             dict.fromkeys(self.tools, review), interrupt_mode="per_call"
         )
@@ -174,10 +171,6 @@ class _Supervisor(AgentMiddleware):
             f"{request.tool_call['name']} {json.dumps(request.tool_call['args'])}"
         )
         return await handler(request)
-
-
-def _writes(request: ToolCallRequest) -> bool:
-    return any(request.tool_call["args"].get(it) is not None for it in OUTPUTS)
 
 
 def _finding(messages: list[BaseMessage]) -> Finding:

@@ -4,7 +4,6 @@ import uuid
 from collections.abc import Callable, Sequence
 from contextlib import AsyncExitStack, closing
 from dataclasses import dataclass, replace
-from types import TracebackType
 from typing import Any, Self
 
 from langchain_core.runnables import RunnableConfig
@@ -67,12 +66,7 @@ class Assistant:
             self._resources = self._resources.pop_all()
         return self
 
-    async def __aexit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        trace: TracebackType | None,
-    ) -> None:
+    async def __aexit__(self, kind: Any, error: Any, trace: Any) -> None:  # noqa: PYI036
         await self._resources.__aexit__(kind, error, trace)
 
     async def _open(self, settings: Settings) -> None:

@@ -9,6 +9,7 @@ import os
 import sys
 from collections.abc import Sequence
 from dataclasses import asdict, fields
+from functools import partial
 from pathlib import Path
 
 from mlshop.assistant._assistant import Assistant, new_thread
@@ -18,14 +19,8 @@ from mlshop.assistant._settings import AssistantError, Settings
 
 FAILED, WAITING, INTERRUPTED = 1, 3, 130
 
-_PURPOSES = {
-    "ask": "Answer a question about a folder of tables and documents",
-    "chat": "Keep a conversation going about a folder of tables and documents",
-}
-_EXAMPLES = {
-    "ask": 'Example: mlshop ask "Which contracts churn most?" --root shop',
-    "chat": "Example: mlshop chat --root shop --thread churn",
-}
+_PURPOSES = {"ask": "Answer a question", "chat": "Keep a conversation going"}
+_EXAMPLES = {"ask": '"Which contracts churn most?"', "chat": "--thread churn"}
 
 
 def seconds(text: str) -> float:
@@ -37,8 +32,8 @@ def seconds(text: str) -> float:
 def _parser(command: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         f"mlshop {command}",
-        description=_PURPOSES[command],
-        epilog=_EXAMPLES[command],
+        description=f"{_PURPOSES[command]} about a folder of tables and documents",
+        epilog=f"Example: mlshop {command} {_EXAMPLES[command]} --root shop",
         allow_abbrev=False,
     )
     parser.set_defaults(**asdict(Settings()) | {"llm": []})
@@ -46,33 +41,12 @@ def _parser(command: str) -> argparse.ArgumentParser:
     add("--root", type=Path, metavar="DIR", help="the folder [default: this one]")
     add("--thread", metavar="NAME", help="the conversation to start or resume")
     add("--json", action="store_true", help="print each answer as a JSON object")
-    decide = parser.add_mutually_exclusive_group().add_argument
-    decide(
-        "--yes",
-        dest="decision",
-        action="store_const",
-        const=True,
-        help="approve every write",
-    )
-    decide(
-        "--no",
-        dest="decision",
-        action="store_const",
-        const=False,
-        help="refuse every write",
-    )
-    add(
-        "--llm",
-        action="append",
-        metavar="[NODE=]MODEL[@URL]",
-        help="the language model",
-    )
-    add(
-        "--timeout",
-        type=seconds,
-        metavar="SECONDS",
-        help="for each request [default: 60]",
-    )
+    either = parser.add_mutually_exclusive_group().add_argument
+    decide = partial(either, dest="decision", action="store_const")
+    decide("--yes", const=True, help="approve every write")
+    decide("--no", const=False, help="refuse every write")
+    add("--llm", action="append", metavar="[NODE=]MODEL[@URL]", help="a language model")
+    add("--timeout", type=seconds, metavar="SECONDS", help="per request [default: 60]")
     add("--online", action="store_true", help="allow Wikidata and the search service")
     add("--search", metavar="URL", help="a SearXNG server")
     add("--wikidata", metavar="URL", help="the api.php to use in place of Wikidata's")
@@ -102,10 +76,12 @@ def main(command: str, arguments: Sequence[str]) -> int:
     for stream in (sys.stdin, sys.stdout):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    # psycopg refuses the loop that Windows has by default.
+    loop = asyncio.SelectorEventLoop if "postgres" in (settings.store or "") else None
     try:
         if command == "ask" and args.export:
             return _export(settings, args.export)
-        return asyncio.run(_run(command, settings, args))
+        return asyncio.run(_run(command, settings, args), loop_factory=loop)
     except BrokenPipeError:
         # Or Python would complain when it flushes the stream at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -11,6 +11,7 @@ from tokenizers import Tokenizer, Truncation
 from mlshop.assistant._settings import AssistantError, first_line
 
 REPOSITORY = "Xenova/all-MiniLM-L6-v2"
+REVISION = "751bff37182d3f1213fa05d7196b954e230abad9"
 MAX_TOKENS = 256
 
 type Vectors = NDArray[np.float32]
@@ -64,12 +65,10 @@ class Embedder:
 
 
 def _fetch(name: str) -> Path:
-    from huggingface_hub import hf_hub_download, try_to_load_from_cache
+    from huggingface_hub import hf_hub_download
 
-    if isinstance(cached := try_to_load_from_cache(REPOSITORY, name), str):
-        return Path(cached)
     try:
-        return Path(hf_hub_download(REPOSITORY, name))
+        return Path(hf_hub_download(REPOSITORY, name, revision=REVISION))
     except Exception as error:
         raise AssistantError(
             f"cannot download {name} of {REPOSITORY} from Hugging Face; "

@@ -84,9 +84,8 @@ class Order:
 
     def next(self, state: State) -> list[str]:
         waiting = [name for name in state["route"] if name not in state["findings"]]
-        return [it for it in waiting if self.before[it].isdisjoint(waiting)] or [
-            "synthesis"
-        ]
+        ready = [it for it in waiting if self.before[it].isdisjoint(waiting)]
+        return ready or ["synthesis"]
 
 
 @dataclass(frozen=True)

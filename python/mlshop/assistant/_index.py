@@ -10,7 +10,7 @@ import os
 import re
 import sqlite3
 import threading
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
 from functools import partial
 from itertools import islice
@@ -132,7 +132,10 @@ class Index:
         found: dict[str, tuple[Passage, Vectors]] = {}
         with closing(sqlite3.connect(self._path, timeout=60, autocommit=True)) as store:
             store.execute(_SCHEMA)
-            self._forget_all_but(documents.keys(), store)
+            query = "SELECT folder, file FROM documents WHERE folder IN (?, ?)"
+            known = set(store.execute(query, [self._root.as_uri(), _MANUAL]))
+            query = "DELETE FROM documents WHERE (folder, file) = (?, ?)"
+            store.executemany(query, known - documents.keys())
             for (folder, file), (stamp, read) in documents.items():
                 key = [folder, file, f"{stamp} {self._embed.fingerprint}"]
                 query = (
@@ -158,14 +161,6 @@ class Index:
             enumerate(f"{it.heading}\n{it.text}" for it in self._passages),
         )
         self._stamps = stamps
-
-    def _forget_all_but(
-        self, present: Collection[tuple[str, str]], store: sqlite3.Connection
-    ) -> None:
-        query = "SELECT folder, file FROM documents WHERE folder IN (?, ?)"
-        known = set(store.execute(query, [self._root.as_uri(), _MANUAL]))
-        query = "DELETE FROM documents WHERE (folder, file) = (?, ?)"
-        store.executemany(query, known.difference(present))
 
     def _documents(self) -> Iterator[tuple[tuple[str, str], tuple[str, Reader]]]:
         """Each document's folder and name, a stamp that changes with it, and how to read it."""

@@ -46,19 +46,19 @@ class Endpoint:
 
     @cached_property
     def client(self) -> BaseChatModel:
-        # This import takes a second, which a run with no language model is spared.
-        from langchain_openai import ChatOpenAI
-        from pydantic import SecretStr
+        from mlshop.assistant._client import Client
 
-        return ChatOpenAI(
+        return Client(
             model=self.model,
             base_url=self.url,
             # The client insists on a key, which a local server does not need.
-            api_key=SecretStr(self.key or "none"),
+            api_key=lambda: self.key or "none",
             timeout=self.timeout,
             max_retries=RETRIES,
             stream_usage=True,
-            use_responses_api=False,
+            stream_chunk_timeout=self.timeout,
+            # OpenAI's models take tools only through Responses. Elsewhere the name decides.
+            use_responses_api=self.url.rstrip("/") == OPENAI or None,
         )
 
 
@@ -99,22 +99,19 @@ class LanguageModel:
     async def reply(self, messages: Sequence[BaseMessage]) -> str:
         """The model's text without its reasoning. Any failure is an `AssistantError`."""
         async with self.guarded():
-            if self.on_text:
-                message = await self._stream(messages, self.on_text)
-            else:
-                message = await self.endpoint.client.ainvoke(messages)
+            message = await self._receive(messages)
         self.accept(messages, message)
         return message.text
 
-    async def _stream(
-        self, messages: Sequence[BaseMessage], on_text: Callable[[str], None]
-    ) -> AIMessage:
+    async def _receive(self, messages: Sequence[BaseMessage]) -> AIMessage:
+        if not self.on_text:
+            return await self.endpoint.client.ainvoke(messages)
         whole, shown = AIMessageChunk(content=""), ""
         async for chunk in self.endpoint.client.astream(messages):
             whole += chunk
             text = without_reasoning(_HALF_A_TAG.sub("", whole.text))
             if text != shown and text.startswith(shown):
-                on_text(text.removeprefix(shown))
+                self.on_text(text.removeprefix(shown))
                 shown = text
         return whole
 
@@ -164,7 +161,9 @@ class LanguageModel:
                 return "wants a key; set OPENAI_API_KEY, which goes only to OPENAI_BASE_URL"
             case openai.NotFoundError():
                 return f"has no model {self.endpoint.model!r}; check --llm and the URL"
-            case openai.APIStatusError(body={"message": str(message)}):
+            case openai.APIStatusError(
+                body={"message": str(message)} | [{"error": {"message": str(message)}}]
+            ):
                 return f"answered {error.status_code}: {message[:300].rstrip('.')}"
             case openai.APIStatusError():
                 return f"answered {error.status_code}"

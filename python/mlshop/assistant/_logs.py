@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -23,14 +24,11 @@ class Logs:
 
     def read(self, node: str) -> Iterator[dict[str, Any]]:
         path = self.folder / f"{node}.jsonl"
-        if not path.exists():
-            return
-        with path.open("rb") as file:
+        with suppress(FileNotFoundError), path.open("rb") as file:
             for line in file:
-                try:
+                # A full disk may have cut a line short.
+                with suppress(ValueError):
                     yield json.loads(line)
-                except ValueError:
-                    continue  # It was cut short, as by a full disk.
 
     def routes(self) -> dict[str, list[str]]:
         """The questions that the language model routed or the user corrected, who prevails."""

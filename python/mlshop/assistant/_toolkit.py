@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, aclosing, asynccontextmanager
 from dataclasses import dataclass
 
+from langchain.agents.middleware import ToolCallRequest
 from langchain_core.tools import BaseTool
 from langchain_mcp_adapters.tools import load_mcp_tools
 from mcp import ClientSession, McpError, StdioServerParameters, stdio_client
@@ -18,6 +19,12 @@ from mlshop.assistant._settings import AssistantError, Settings
 class Toolkit:
     session: ClientSession
     tools: dict[str, BaseTool]
+
+    def writes(self, request: ToolCallRequest) -> bool:
+        """Whether a call names a file to write, by what its tool says of its arguments."""
+        call = request.tool_call
+        outputs = (self.tools[call["name"]].metadata or {})["_meta"]["mlshop/writes"]
+        return any(call["args"].get(it) is not None for it in outputs)
 
     async def files(self, kind: str) -> list[str]:
         """The paths of the `tables` or the `models` under the root."""
@@ -42,19 +49,9 @@ async def open_toolkit(settings: Settings) -> AsyncIterator[Toolkit]:
     environment = {it: os.environ[it] for it in os.environ if it != "OPENAI_API_KEY"}
     if not settings.online:
         environment["MLSHOP_OFFLINE"] = "1"
-    server = StdioServerParameters(
-        command=sys.executable,
-        # -P keeps a file named mlshop.py in the current folder from being run.
-        args=[
-            "-P",
-            "-m",
-            "mlshop",
-            "mcp",
-            f"--root={settings.root}",
-            "--no-result-files",
-        ],
-        env=environment,
-    )
+    # -P keeps a file named mlshop.py in the current folder from being run.
+    call = ["-P", "-m", "mlshop", "mcp", f"--root={settings.root}", "--no-result-files"]
+    server = StdioServerParameters(command=sys.executable, args=call, env=environment)
     # In a notebook, `sys.stderr` is no file that a process can inherit.
     transport = stdio_client(server, sys.__stderr__ or sys.stderr)
     # Closed without being told of an error, which the client would wrap in an exception group.

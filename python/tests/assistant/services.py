@@ -4,6 +4,7 @@ import json
 import threading
 from dataclasses import dataclass
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import MappingProxyType
 from urllib.parse import parse_qsl, urlsplit
 
 # No wait in a test is longer, in seconds.
@@ -17,6 +18,7 @@ class Raw:
     body: object
     status: int = 200
     media_type: str = "application/json"
+    headers: tuple = ()
 
 
 class Service:
@@ -48,6 +50,8 @@ class Service:
                     self.send_response(raw.status)
                     self.send_header("Content-Type", raw.media_type)
                     self.send_header("Retry-After-Ms", "1")
+                    for header in raw.headers:
+                        self.send_header(*header)
                     self.end_headers()
                     for part in [body] if isinstance(body, bytes) else body:
                         self.wfile.write(part)
@@ -75,6 +79,21 @@ def calls(*wanted):
     return [{"name": name, "arguments": json.dumps(given)} for name, given in wanted]
 
 
+def refusal(message):
+    return Raw({"error": {"message": message}}, 400)
+
+
+def schema_fault(schema):
+    """What OpenAI or Gemini would refuse in a tool's schema."""
+    if isinstance(schema.get("type"), list):
+        return "a type must be one word"
+    if schema.get("type") == "array" and "items" not in schema:
+        return "an array needs items"
+    parts = [*schema.get("properties", {}).values(), *schema.get("anyOf", [])]
+    parts += [schema["items"]] if "items" in schema else []
+    return next(filter(None, map(schema_fault, parts)), None)
+
+
 class Chat(Service):
     """`script` has each node's reply: a text, `calls`, a `Raw`, or a function of the request.
 
@@ -99,6 +118,9 @@ class Chat(Service):
         return [it for it in self.requests if self.node(it) == node]
 
     def respond(self, request):
+        for tool in request.get("tools", []):
+            if fault := schema_fault(tool["function"]["parameters"]):
+                return refusal(fault)
         reply = self.script.get(self.node(request), "")
         if isinstance(reply, tuple):
             turn = sum("tool_calls" in it for it in request["messages"])
@@ -119,6 +141,63 @@ class Chat(Service):
             )
         choice = {"index": 0, "message": message, "finish_reason": reason}
         return Raw(completion("chat.completion", [choice], usage=USAGE))
+
+
+class Gemini(Chat):
+    """It signs its tool calls and wants the signature back. Its errors come in a list."""
+
+    SIGNED = MappingProxyType({"google": {"thought_signature": "c2lnbmVk"}})
+
+    def respond(self, request):
+        sent = [it["tool_calls"][0] for it in request["messages"] if "tool_calls" in it]
+        if any(call.get("extra_content") != self.SIGNED for call in sent):
+            return Raw(
+                [refusal("Function call is missing a thought_signature.").body], 400
+            )
+        raw = super().respond(request)
+        if isinstance(raw.body, dict) and raw.status == 200:
+            for call in raw.body["choices"][0]["message"].get("tool_calls", [])[:1]:
+                call["extra_content"] = dict(self.SIGNED)
+        return raw
+
+
+class Responses(Service):
+    """OpenAI's Responses, with a model that makes one tool call and then repeats its result."""
+
+    path = "/v1/responses"
+
+    def __init__(self, call):
+        super().__init__()
+        self.call = call
+
+    def respond(self, request):
+        if fault := next(
+            filter(None, (schema_fault(it["parameters"]) for it in request["tools"])),
+            None,
+        ):
+            return refusal(fault)
+        items = {it.get("type"): it for it in request["input"]}
+        output = {
+            "type": "function_call",
+            "id": "fc_1",
+            "call_id": "call_1",
+        } | self.call
+        if result := items.get("function_call_output"):
+            if result["call_id"] != items["function_call"]["call_id"]:
+                return refusal("No tool call found for function call output.")
+            text = {
+                "type": "output_text",
+                "text": str(result["output"]),
+                "annotations": [],
+            }
+            output = {
+                "type": "message",
+                "id": "msg_1",
+                "role": "assistant",
+                "content": [text],
+            }
+        head = {"id": "resp_1", "object": "response", "created_at": 0, "model": "m"}
+        return Raw(head | {"status": "completed", "output": [output]})
 
 
 USAGE = {"prompt_tokens": 10, "completion_tokens": 5, "total_tokens": 15}
@@ -157,8 +236,11 @@ class Wikidata(Service):
     """It knows one country, which is made up."""
 
     path = "/w/api.php"
+    refuses_request = None
 
     def respond(self, request):
+        if len(self.requests) == self.refuses_request:
+            return Raw(b"", 429, headers=[("Retry-After", "1")])
         if request["action"] == "wbsearchentities":
             item = {"id": "Q1", "label": "Ruritania", "description": "a kingdom"}
             found = [item] if "ruritania".startswith(request["search"].lower()) else []
@@ -178,7 +260,9 @@ class Wikidata(Service):
         return Raw({"entities": entities, "success": 1})
 
 
+YEAR = statement("time", {"time": "+1894-00-00T00:00:00Z", "precision": 9})
 LABELS = {
+    "P35": "head of state",
     "P36": "capital",
     "P571": "inception",
     "P1082": "population",
@@ -186,10 +270,14 @@ LABELS = {
     "Q2": "Strelsau",
     "Q3": "square kilometre",
 }
-CLAIMS = {f"P{9000 + n}": [statement("string", "x")] for n in range(60)} | {
+CLAIMS = {f"P{9000 + n}": [statement("string", "x")] for n in range(400)} | {
+    "P35": [
+        statement("string", "Rudolf") | {"qualifiers": {"P582": [YEAR["mainsnak"]]}},
+        statement("string", "Flavia") | {"qualifiers": {"P580": [YEAR["mainsnak"]]}},
+    ],
     "P36": [statement("wikibase-item", {"entity-type": "item", "id": "Q2"})],
     "P38": [{"mainsnak": {"snaktype": "novalue"}, "rank": "normal"}],
-    "P571": [statement("time", {"time": "+1894-00-00T00:00:00Z", "precision": 9})],
+    "P571": [YEAR],
     "P1082": [
         statement("quantity", {"amount": "+100", "unit": "1"}),
         statement("quantity", {"amount": "+52000", "unit": "1"}, "preferred"),

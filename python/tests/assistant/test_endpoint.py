@@ -4,7 +4,7 @@ import json
 import threading
 
 import pytest
-from services import PATIENCE, Chat, Raw, calls, completion, stream
+from services import PATIENCE, Chat, Gemini, Raw, Responses, calls, completion, stream
 
 from mlshop.assistant import Settings
 from mlshop.assistant._llm import RETRIES, endpoints, without_reasoning
@@ -45,6 +45,25 @@ def test_a_document_and_a_table_give_one_answer_with_both_sources(mlshop, chat):
     (request,) = chat.sent_by("synthesis")
     assert all(it in last_message(request) for it in ["45 days", "0.6", "0.1"])
     assert not chat.sent_by("router")
+
+
+def test_gemini_gets_its_signature_back(mlshop):
+    with Gemini() as gemini:
+        gemini.script = {"tables": (calls(("query", QUERY)), "Monthly.")}
+        run = mlshop.ask(TABLE, f"--llm=tables=gemini@{gemini.url}/v1")
+    assert run["answer"] == "Monthly."
+
+
+def test_openai_gets_its_tools_through_responses(mlshop, monkeypatch):
+    with Responses(*calls(("query", QUERY))) as openai:
+        monkeypatch.setattr("mlshop.assistant._llm.OPENAI", f"{openai.url}/v1")
+        run = mlshop.ask(TABLE, f"--llm=tables=m@{openai.url}/v1")
+    assert "0.6" in run["answer"] and run["tool_calls"][0]["status"] == "done"
+
+
+def test_the_wait_for_a_streamed_piece_is_the_timeout():
+    settings = Settings(llm=["m@http://127.0.0.1:1"], timeout=600)
+    assert endpoints(settings, ["a"])["a"].client.stream_chunk_timeout == 600
 
 
 def test_specialists_run_side_by_side(mlshop, chat):
@@ -134,6 +153,7 @@ def error(status, message):
         (error(401, "No key."), "wants a key; set OPENAI_API_KEY", 1),
         (error(404, "No model."), "has no model 'default'", 1),
         (error(400, "Too long."), "answered 400: Too long.", 1),
+        (Raw([error(400, "In a list.").body], 400), "answered 400: In a list.", 1),
         (error(429, "Slow down."), "answered 429: Slow down.", 1 + RETRIES),
         (Raw(b"Bad gateway", 502, "text/plain"), "answered 502.", 1 + RETRIES),
         (Raw(b"<html>", 200, "text/html"), "other than a whole chat completion", 1),

@@ -26,6 +26,10 @@ def test_nothing_is_sent_without_online(mlshop, wikidata, search):
         ("What is the population of Ruritania?", "population: 52000"),
         ("what is the area of ruritania", "area: 310 square kilometre"),
         ("When was Ruritania founded?", "inception: 1894"),
+        (
+            "Who is the head of state of Ruritania?",
+            "head of state: Flavia (from 1894), Rudolf (until 1894)",
+        ),
     ],
 )
 def test_a_fact_is_looked_up(mlshop, online, question, fact):
@@ -34,6 +38,14 @@ def test_a_fact_is_looked_up(mlshop, online, question, fact):
     assert run["sources"] == [
         {"file": "https://www.wikidata.org/wiki/Q1", "page": None}
     ]
+
+
+def test_wikidata_is_asked_little_and_waited_for(mlshop, online, wikidata, monkeypatch):
+    monkeypatch.setenv("MLSHOP_CONTACT", "shop@example.org")
+    wikidata.refuses_request = 2
+    assert "capital: Strelsau" in mlshop.ask(CAPITAL, *online)["answer"]
+    assert len(wikidata.requests) == 6 + 1
+    assert wikidata.headers[0]["User-Agent"].endswith(" (shop@example.org)")
 
 
 def test_only_the_sub_question_is_sent(mlshop, online, search):
@@ -63,6 +75,11 @@ def test_the_router_cannot_pass_on_a_documents_text(mlshop, chat, online):
         (CAPITAL, Raw(b"", 429), "answered 429 Too Many Requests"),
         (CAPITAL, Raw({"success": 1}), "The facts specialist failed"),
         (NEWS, Raw({"results": []}), "found nothing"),
+        (
+            NEWS,
+            Raw({"unresponsive_engines": [["bing", "CAPTCHA"]]}),
+            "bing failed: CAPTCHA",
+        ),
         (NEWS, Raw(b"", 403), "answered 403 Forbidden"),
         (NEWS, Raw(b"<html>"), "did not answer with a JSON object"),
     ],

@@ -21,6 +21,7 @@ const MAX_STEM: usize = 48;
 pub struct Out {
     /// Save the pictures and report.html in this folder
     #[arg(long, value_name = "DIR")]
+    #[schemars(extend("x-writes" = true))]
     out: Option<PathBuf>,
 }
 

@@ -191,7 +191,7 @@ impl Job {
         report.set_context(record.context.clone());
         for (key, are_warnings) in [("notes", false), ("warnings", true)] {
             let chosen = record.diagnostics.iter().filter(|it| it.is_warning() == are_warnings);
-            let json = |it: &Diagnostic| json!({ "kind": it.kind, "message": self.host.spell(&it.message) });
+            let json = |it: &Diagnostic| json!({ "kind": it.kind, "message": self.host.spell(&it.message), "columns": it.columns });
             report.field(key, chosen.map(json).collect::<Vec<_>>());
         }
     }

@@ -22,8 +22,10 @@ pub struct Condition {
     op: Operator,
     /// One value; a list for `in`; none for `missing` and `present`
     #[serde(default, deserialize_with = "keywords::list")]
-    #[schemars(with = "Option<serde_json::Value>")]
-    #[schemars(extend("type" = ["string", "number", "boolean", "array", "null"]))]
+    #[schemars(with = "Option<serde_json::Value>", extend("anyOf" = [
+        { "type": "string" }, { "type": "number" }, { "type": "boolean" },
+        { "type": "array", "items": { "anyOf": [{ "type": "string" }, { "type": "number" }] } },
+    ]))]
     value: Vec<String>,
     /// The other ways to read a flag with several signs, such as `url contains id=3`.
     #[serde(skip)]

@@ -72,6 +72,7 @@ pub struct Query {
 
     /// Write the rows to this file
     #[arg(long, value_name = "FILE")]
+    #[schemars(extend("x-writes" = true))]
     output: Option<PathBuf>,
 }
 

@@ -2,6 +2,7 @@
 
 pub mod clusters;
 pub mod decisions;
+pub mod forecast;
 pub mod formula;
 pub mod insight;
 pub mod model;

@@ -7,7 +7,12 @@ use std::cell::OnceCell;
 use std::io;
 use std::sync::Arc;
 
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
 use crate::{Error, ErrorKind, Result};
+
+/// As much as a program's main thread has.
+const STACK_SIZE: usize = 8 << 20;
 
 thread_local! {
     static WATCHED: OnceCell<Cancellation> = const { OnceCell::new() };
@@ -32,6 +37,14 @@ impl Cancellation {
             true => Err(Error::new(ErrorKind::Io(io::ErrorKind::Interrupted), "cancelled")),
             false => Ok(()),
         }
+    }
+
+    /// Threads that all watch it.
+    pub fn pool(&self, threads: usize) -> Result<ThreadPool> {
+        let watched = self.clone();
+        let builder = ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_SIZE);
+        let pool = builder.start_handler(move |_| watched.clone().watch_on_this_thread()).build();
+        pool.map_err(|cause| Error::from(io::Error::other(cause)).context("cannot start threads"))
     }
 
     /// From now on, cancelled work on this thread unwinds, with no panic message.

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use mlshop_commands::host::{Host, Job, Outcome};
 use mlshop_commands::{
-    Cluster, Compare, Describe, Drift, Evaluate, Explain, Inspect, Outliers, Predict, Query,
-    Request, Train, Tune, in_keywords,
+    Cluster, Compare, Describe, Drift, Evaluate, Explain, Forecast, Inspect, Outliers, Predict,
+    Query, Request, Train, Tune, in_keywords, keywords,
 };
 use mlshop_estimators::{Error, Result};
 use mlshop_reports::Report;
@@ -38,6 +38,7 @@ pub const ALL: &[Tool] = &[
     Tool::of::<Drift>("drift"),
     Tool::of::<Cluster>("cluster"),
     Tool::of::<Outliers>("outliers"),
+    Tool::of::<Forecast>("forecast"),
     Tool::of::<Run>("run_activity"),
     Tool { name: "list_models", schema: list_models_schema, run: list_models },
 ];
@@ -52,7 +53,12 @@ impl Tool {
         let mut schema = (self.schema)();
         tidy(&mut schema);
         let arguments = &mut schema["properties"];
-        let writes = ["save", "output", "out"].iter().any(|it| arguments.get(it).is_some());
+        let fields = arguments.as_object_mut().into_iter().flat_map(|it| it.iter_mut());
+        let outputs = Vec::from_iter(fields.filter_map(|(name, field)| {
+            // Hosted models refuse keywords that they do not know, so this one moves to `_meta`.
+            field.as_object_mut()?.shift_remove(keywords::WRITES).map(|_| name.clone())
+        }));
+        let writes = !outputs.is_empty();
         if writes {
             let description = "Allow the call to replace files that exist";
             arguments["overwrite"] = json!({ "type": "boolean", "description": description });
@@ -63,7 +69,9 @@ impl Tool {
         let description = schema["description"].as_str().unwrap_or_default().to_owned();
         let mut schema = schema.as_object().cloned().unwrap_or_default();
         schema.retain(|key, _| !["$schema", "title", "description"].contains(&key.as_str()));
+        let meta = JsonObject::from_iter([("mlshop/writes".into(), outputs.into())]);
         model::Tool::new(self.name, description, schema)
+            .with_meta(meta.into())
             .annotate(ToolAnnotations::new().read_only(!writes).open_world(false))
     }
 
@@ -101,14 +109,20 @@ impl Tool {
     }
 }
 
-/// Makes a schema's descriptions speak of arguments instead of flags, and drops the defaults that
-/// only say "not given", which strict clients would hold against the argument's type.
+/// Keeps a schema to what both OpenAI and Gemini document, as either would refuse the whole
+/// request, and makes its descriptions speak of arguments instead of flags.
 fn tidy(schema: &mut Value) {
     let Some(fields) = schema.as_object_mut() else { return };
-    fields.retain(|key, value| key != "default" || !(value.is_null() || *value == json!([])));
-    for (key, value) in fields {
-        match value {
-            Value::String(text) if key == "description" => *text = in_keywords(text),
+    // Strict clients would hold a default that only says "not given" against the argument's type.
+    fields.retain(|key, value| {
+        key != "format" && !(key == "default" && (value.is_null() || *value == json!([])))
+    });
+    for (key, value) in fields.iter_mut() {
+        match (key.as_str(), &mut *value) {
+            ("description", Value::String(text)) => *text = in_keywords(text),
+            ("type", Value::Array(types)) => *value = types.swap_remove(0),
+            ("enum", Value::Array(words)) => words.retain(|word| !word.is_null()),
+            ("properties", Value::Object(properties)) => properties.values_mut().for_each(tidy),
             _ => tidy(value),
         }
     }

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::http::{HttpError, Reply, Request, json, parameters};
 use super::models::{Model, Models};
 
-pub const TASKS: [&str; 3] = ["classification", "regression", "clustering"];
+pub const TASKS: [&str; 4] = ["classification", "regression", "clustering", "outlier_detection"];
 
 pub fn list(models: &Models, request: &Request) -> Reply {
     let mut models = models.all();

@@ -20,7 +20,7 @@ const MAX_WARNING_LENGTH: usize = 300;
 pub type Request = axum::http::Request<Bytes>;
 pub type Reply<T = Response> = Result<T, HttpError>;
 
-pub struct HttpError(StatusCode, String);
+pub struct HttpError(pub StatusCode, pub String);
 
 impl HttpError {
     pub fn new(status: StatusCode, message: impl Display) -> Self {

@@ -8,11 +8,11 @@ use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
 use super::http::{Reply, Request, header, json, respond, with_warnings};
-use super::limits::{MAX_ROWS, check_rows};
+use super::limits::check_rows;
 use super::models::{Model, Models};
 
 /// Where a body's JSON ends and its binary tensors begin.
-const HEADER_LENGTH: &str = "inference-header-content-length";
+pub const HEADER_LENGTH: &str = "inference-header-content-length";
 const PREDICTION: &str = "prediction";
 const PROBABILITIES: &str = "probabilities";
 
@@ -79,7 +79,7 @@ fn is_text(input: &Input) -> bool {
     matches!(input.column_type, ColumnType::Text | ColumnType::Words)
 }
 
-pub fn infer(model: &Model, request: &Request) -> Reply {
+pub fn infer(model: &Model, request: &Request, max_rows: usize) -> Reply {
     let (body, length) = (request.body(), header(request.headers(), HEADER_LENGTH));
     let length = length.map_or(Some(body.len()), |it| it.parse().ok());
     let parts = length.and_then(|length| body.split_at_checked(length));
@@ -94,7 +94,7 @@ pub fn infer(model: &Model, request: &Request) -> Reply {
 
     let mut columns: Vec<(String, Cells)> = Vec::new();
     for tensor in inputs {
-        check_rows(tensor.shape.first().copied().unwrap_or(0), MAX_ROWS)?;
+        check_rows(tensor.shape.first().copied().unwrap_or(0), max_rows)?;
         let name = tensor.name.clone();
         let cells = match model.inputs.iter().find(|input| input.name == name) {
             _ if columns.iter().any(|it| it.0 == name) => Err(Error::usage("it is given twice")),
@@ -132,7 +132,9 @@ pub fn infer(model: &Model, request: &Request) -> Reply {
         let sink = (is_binary == Some(&Value::Bool(true))).then_some(&mut bytes);
         tensors.push(output(name, &predictions, sink)?);
     }
-    let mut head = json!({ "model_name": model.name, "model_version": "1", "outputs": tensors });
+    let mut head = json!({ "model_name": model.name, "model_version": "1" });
+    // The macro would copy them.
+    head["outputs"] = tensors.into();
     if let Some(id) = id {
         head["id"] = id.into();
     }

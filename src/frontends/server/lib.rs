@@ -6,6 +6,7 @@ mod guard;
 mod http;
 mod inference;
 mod limits;
+mod memory;
 mod metrics;
 mod models;
 mod openapi;
@@ -49,6 +50,10 @@ pub struct Serve {
     #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1")]
     host: String,
 
+    /// The name under which a proxy offers the server (can be repeated)
+    #[arg(long, value_name = "NAME", value_parser = guard::public_host)]
+    public_host: Vec<String>,
+
     /// Answer other machines although no token is set
     #[arg(long)]
     no_auth: bool,
@@ -69,7 +74,8 @@ impl Serve {
         let unusable = |cause| Error::from(cause).context(&place);
         let addresses = (self.host.as_str(), self.port).to_socket_addrs().map_err(unusable)?;
         let addresses = addresses.as_slice();
-        let guard = Guard::new(addresses, env::var_os("MLSHOP_TOKEN"), self.no_auth)?;
+        let guard =
+            Guard::new(addresses, self.public_host, env::var_os("MLSHOP_TOKEN"), self.no_auth)?;
         let tools = self.root.map(|root| mcp::Endpoint::new(&root, manual)).transpose()?;
         let mut watcher = Watcher::new(self.paths, job.host.clone())?;
         let router = routes::router(guard, watcher.models(), tools);

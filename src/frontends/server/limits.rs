@@ -4,14 +4,17 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::body::{Bytes, HttpBody};
+use axum::body::{Bytes, HttpBody, to_bytes};
 use axum::extract::{DefaultBodyLimit, FromRequest};
 use axum::http::StatusCode;
+use mlshop_estimators::kernels::cancel::Cancellation;
 use mlshop_estimators::wording::grouped;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::task::spawn_blocking;
 use tokio::time::timeout;
 
-use super::http::{HttpError, Reply, Request};
+use super::http::{HttpError, Reply, Request, Response};
+use super::memory::{Allowance, BUDGET};
 
 pub const MAX_CONNECTIONS: usize = 512;
 /// The bytes of a request's line and headers.
@@ -30,17 +33,27 @@ const MAX_BODY: usize = 8 << 20;
 const SMALL_BODY: u64 = 64 << 10;
 const MAX_UPLOADS: usize = 32;
 
+/// A prediction that needs no more memory than this is ordinary, and waits for no large one.
+const ORDINARY: usize = 2 << 20;
+
 /// The memory and the threads that all requests share.
 pub struct Capacity {
     uploads: Arc<Semaphore>,
-    workers: Arc<Semaphore>,
+    /// In KiB.
+    memory: Arc<Semaphore>,
+    /// The turns of each kind of work.
+    ordinary: Arc<Semaphore>,
+    large: Arc<Semaphore>,
+    explaining: Arc<Semaphore>,
 }
 
 impl Capacity {
     pub fn new() -> Self {
-        let workers = 2 * rayon::current_num_threads().max(4);
-        let [uploads, workers] = [MAX_UPLOADS, workers].map(|it| Arc::new(Semaphore::new(it)));
-        Self { uploads, workers }
+        let threads = rayon::current_num_threads().max(4);
+        let [uploads, memory, ordinary, large, explaining] =
+            [MAX_UPLOADS, BUDGET >> 10, 2 * threads, threads / 2, threads / 2]
+                .map(|it| Arc::new(Semaphore::new(it)));
+        Self { uploads, memory, ordinary, large, explaining }
     }
 
     /// Reads the body. A large one counts as in memory until the permit is dropped.
@@ -68,16 +81,56 @@ impl Capacity {
         }
     }
 
-    /// Does the work on a thread of its own, when its turn has come.
-    pub async fn queue(&self, work: impl FnOnce() -> Reply + Send + 'static) -> Reply {
-        let turn = timeout(TIMEOUT, self.workers.clone().acquire_owned()).await;
-        let turn = turn.map_err(|_| busy())?;
-        let task = tokio::task::spawn_blocking(move || {
-            let _turn = turn;
-            work()
+    /// Does the work on other threads, when its turn has come and its memory is free. Large work
+    /// stops if this future is dropped, as it is when the client leaves.
+    pub async fn queue(
+        &self,
+        allowance: Allowance,
+        work: impl FnOnce() -> Reply + Send + 'static,
+    ) -> Reply {
+        if is_ordinary(allowance) {
+            let turn = timeout(TIMEOUT, self.ordinary.clone().acquire_owned())
+                .await
+                .map_err(|_| busy())?;
+            return spawn_blocking(move || (work(), turn).0).await.unwrap_or_else(|_| Err(bug()));
+        }
+        let turns = if allowance.explains { &self.explaining } else { &self.large };
+        let wait = async {
+            let turn = turns.clone().acquire_owned().await;
+            (turn, self.memory.clone().acquire_many_owned((allowance.bytes >> 10) as u32).await)
+        };
+        let (turn, memory) = timeout(TIMEOUT, wait).await.map_err(|_| busy())?;
+        let client = Arc::new(());
+        let waiting = Arc::downgrade(&client);
+        let task = spawn_blocking(move || {
+            let has_left = Cancellation::when(move || waiting.strong_count() == 0);
+            let threads = has_left.pool(rayon::current_num_threads()).map_err(|_| busy());
+            (threads.and_then(|threads| threads.install(work)), memory, turn)
         });
-        task.await.unwrap_or_else(|_| Err(bug()))
+        let (reply, memory, _) = task.await.map_err(|_| bug())?;
+        let (head, body) = reply?.into_parts();
+        let bytes = to_bytes(body, usize::MAX).await.map_err(|_| bug())?;
+        // A buffer that has grown by doubling may be half empty.
+        let kept =
+            memory.ok().and_then(|mut it| it.split((bytes.len() >> 9).min(it.num_permits())));
+        Ok(Response::from_parts(head, Bytes::from_owner(Unsent { bytes, _memory: kept }).into()))
     }
+}
+
+/// A reply, which counts against the budget until it has been sent.
+struct Unsent {
+    bytes: Bytes,
+    _memory: Option<OwnedSemaphorePermit>,
+}
+
+impl AsRef<[u8]> for Unsent {
+    fn as_ref(&self) -> &[u8] {
+        &self.bytes
+    }
+}
+
+pub fn is_ordinary(allowance: Allowance) -> bool {
+    allowance.bytes <= ORDINARY
 }
 
 /// Does short work on this thread.

@@ -21,6 +21,9 @@ pub struct Model {
     pub pipeline: Arc<Pipeline>,
     pub inputs: Vec<Input>,
     pub has_probabilities: bool,
+    pub n_classes: usize,
+    /// In bytes.
+    pub longest_class: usize,
     /// What `inspect` gives, with the file's name, size and date.
     pub facts: Value,
     /// Why the newest file could not take over.
@@ -176,6 +179,8 @@ impl Model {
             name: name.into(),
             inputs: pipeline.inputs(),
             has_probabilities: pipeline.has_probabilities(),
+            n_classes: pipeline.classes().len(),
+            longest_class: pipeline.classes().iter().map(String::len).max().unwrap_or(0),
             pipeline,
             facts,
             fault: None,

@@ -7,6 +7,7 @@ use std::sync::{Arc, LazyLock, Mutex};
 use axum::body::Bytes;
 use axum::http::StatusCode;
 use mlshop_commands::host::{Access, Host, Outcome, Source};
+use mlshop_commands::keywords::WRITES;
 use mlshop_commands::{Explain, Predict, Request as _};
 use mlshop_estimators::message::Message;
 use mlshop_estimators::wording::quoted;
@@ -16,7 +17,7 @@ use mlshop_tables::standard_json;
 use serde_json::{Map, Value, json};
 
 use super::http::{HttpError, Reply, Request, Response, header, json, parameters, with_warnings};
-use super::limits::{MAX_CELLS, MAX_EXPLAINED, MAX_ROWS, check_rows};
+use super::limits::{MAX_CELLS, check_rows};
 use super::models::Model;
 
 /// The schemas of the options that a query string can give.
@@ -27,22 +28,22 @@ pub static EXPLAIN: LazyLock<Options> = LazyLock::new(|| options(&Explain::schem
 
 /// All of a command's options but those that concern files.
 fn options(schema: &Value) -> Options {
-    let barred = ["model", "file", "output", "out", "raw", "name", "sheet", "encoding", "rows"];
+    let barred = ["model", "file", "raw", "name", "sheet", "encoding", "rows", "max_memory"];
     let mut options = schema["properties"].as_object().cloned().unwrap_or_default();
-    options.retain(|name, _| !barred.contains(&name.as_str()));
+    options.retain(|name, option| !barred.contains(&name.as_str()) && option.get(WRITES).is_none());
     options
 }
 
-pub fn predict(model: &Model, request: &Request) -> Reply {
+pub fn predict(model: &Model, request: &Request, max_rows: usize) -> Reply {
     let command = Predict::from_json(keywords(request, &PREDICT)?)?;
-    Ok(respond(&command.run(&Posted::read(request, model, MAX_ROWS)?)?))
+    Ok(respond(&command.run(&Posted::read(request, model, max_rows)?)?))
 }
 
-pub fn explain(model: &Model, request: &Request) -> Reply {
+pub fn explain(model: &Model, request: &Request, max_rows: usize) -> Reply {
     let mut keywords = keywords(request, &EXPLAIN)?;
     keywords["rows"] = true.into();
     let command = Explain::from_json(keywords)?;
-    Ok(respond(&command.run(&Posted::read(request, model, MAX_EXPLAINED)?)?))
+    Ok(respond(&command.run(&Posted::read(request, model, max_rows)?)?))
 }
 
 fn respond(outcome: &Outcome) -> Response {

@@ -14,7 +14,8 @@ use serde_json::json;
 
 use super::guard::Guard;
 use super::http::{HttpError, Reply, Request, Response, json};
-use super::limits::{Capacity, run_inline};
+use super::limits::{Capacity, is_ordinary, run_inline};
+use super::memory::Allowance;
 use super::metrics::Metrics;
 use super::models::{Model, Models};
 use super::{catalogue, inference, openapi, page, predict};
@@ -25,6 +26,8 @@ const FEW_BYTES: usize = 4 << 10;
 const QUICK: Duration = Duration::from_millis(1);
 
 type Handler<T> = fn(&T, &Request) -> Reply;
+/// It takes at most so many rows.
+type Work = fn(&Model, &Request, usize) -> Reply;
 
 #[derive(Clone, Copy)]
 enum Action {
@@ -36,9 +39,9 @@ enum Action {
     /// A view of the model that the path names.
     Model(Handler<Model>),
     /// Work for that model, which is often quick.
-    Predict(Handler<Model>),
+    Predict(Work),
     /// Work for that model, which is slow.
-    Explain(Handler<Model>),
+    Explain(Work),
     Refuse(StatusCode, &'static str),
 }
 
@@ -54,6 +57,7 @@ const ROUTES: &[(&str, Action)] = &[
     ("/models/{name}/predict", Action::Predict(predict::predict)),
     ("/models/{name}/explain", Action::Explain(predict::explain)),
     ("/v2", Action::Models(inference::server)),
+    ("/v2/", Action::Models(inference::server)),
     ("/v2/health/live", Action::Health),
     ("/v2/health/ready", Action::Health),
     ("/v2/models/{name}", Action::Model(inference::metadata)),
@@ -111,7 +115,8 @@ impl App {
         let label = model.as_ref().map(|model| model.name.clone()).unwrap_or_default();
 
         let reply = self.reply(action, model, request).await;
-        let mut response = reply.unwrap_or_else(HttpError::into_response);
+        let refuse = if route == "/" { page::refusal } else { HttpError::into_response };
+        let mut response = reply.unwrap_or_else(refuse);
         response.headers_mut().insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
         self.metrics.record(route, label, response.status().as_u16(), start.elapsed());
         response
@@ -136,32 +141,25 @@ impl App {
             Action::Mcp => self.mcp(request).await,
             Action::Models(run) => run_inline(|| run(&self.models, &request)),
             Action::Model(run) => run_inline(|| run(&*model?, &request)),
-            Action::Predict(run) if request.body().len() <= FEW_BYTES => {
-                self.predict_few(run, model?, request).await
-            }
             Action::Predict(run) | Action::Explain(run) => {
                 let model = model?;
+                let allowance =
+                    Allowance::of(&model, &request, matches!(action, Action::Explain(_)))?;
+                let is_few = request.body().len() <= FEW_BYTES && is_ordinary(allowance);
+                // Handing a row to another thread takes longer than most models take to predict it.
+                let stays = is_few && model.was_quick.load(Relaxed);
                 let work = move || {
-                    let _upload = upload;
-                    run(&model, &request)
+                    let (_upload, start) = (upload, Instant::now());
+                    let response = run(&model, &request, allowance.max_rows)?;
+                    if is_few {
+                        model.was_quick.store(start.elapsed() < QUICK, Relaxed);
+                    }
+                    Ok(response)
                 };
-                self.capacity.queue(work).await
+                if stays { run_inline(work) } else { self.capacity.queue(allowance, work).await }
             }
             Action::Refuse(status, message) => Err(HttpError::new(status, message)),
         }
-    }
-
-    /// Handing a row to another thread takes longer than most models take to predict it. So it is
-    /// predicted here, if the model was quick the last time.
-    async fn predict_few(&self, run: Handler<Model>, model: Arc<Model>, request: Request) -> Reply {
-        let is_quick = model.was_quick.load(Relaxed);
-        let work = move || {
-            let start = Instant::now();
-            let response = run(&model, &request)?;
-            model.was_quick.store(start.elapsed() < QUICK, Relaxed);
-            Ok(response)
-        };
-        if is_quick { run_inline(work) } else { self.capacity.queue(work).await }
     }
 
     async fn mcp(&self, request: Request) -> Reply {

@@ -41,11 +41,6 @@ struct Call {
 #[derive(clap::Subcommand)]
 #[allow(clippy::large_enum_variant, reason = "there is only ever one")]
 enum Command {
-    List(workshop::List),
-    Run(workshop::Run),
-    Check(workshop::Check),
-    Play(workshop::Play),
-    Data(workshop::Data),
     Describe(commands::Describe),
     Query(commands::Query),
     Train(commands::Train),
@@ -59,6 +54,7 @@ enum Command {
     Export(commands::Export),
     Cluster(commands::Cluster),
     Outliers(commands::Outliers),
+    Forecast(commands::Forecast),
     Serve(mlshop_server::Serve),
     Mcp(mlshop_mcp::Mcp),
     /// Answer a question about a folder of tables and documents (Python package only)
@@ -67,6 +63,11 @@ enum Command {
     /// Keep such a conversation going (Python package only)
     #[command(after_help = "Example:\n  mlshop chat --root shop")]
     Chat(Assistant),
+    List(workshop::List),
+    Run(workshop::Run),
+    Check(workshop::Check),
+    Play(workshop::Play),
+    Data(workshop::Data),
     Completions(completions::Completions),
 }
 
@@ -106,6 +107,7 @@ pub fn run(args: Vec<OsString>, manual: Manual) -> u8 {
             Command::Cluster(request) => request.execute(job),
             Command::Drift(request) => request.execute(job),
             Command::Outliers(request) => request.execute(job),
+            Command::Forecast(request) => request.execute(job),
             Command::Serve(server) => return server.run(job, manual),
             Command::Mcp(server) => return server.run(manual),
             Command::Ask(_) | Command::Chat(_) => Err(Error::usage(NO_ASSISTANT)),

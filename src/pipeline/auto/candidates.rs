@@ -96,6 +96,8 @@ pub(super) fn plan(data: Training<'_>) -> (Vec<Candidate>, usize) {
         candidates.truncate(if rows > LARGE { 2 } else { 3 });
     }
     if width <= WIDE && data.rows.columns().into_iter().any(|it| it.iter().eq(data.times)) {
+        // This one stops at the last training time, which its validation would not show.
+        candidates.retain(|candidate| candidate.transform != Kind::Scores);
         candidates.push(candidate(
             "linear with a trend",
             Linear,

@@ -63,8 +63,9 @@ impl Graph {
         let outputs = std::array::from_fn(|_| self.fresh());
         let [input, output] =
             [inputs, &outputs].map(|values| values.iter().map(Value::name).collect());
+        let name = self.fresh().name();
         let node =
-            Node { input, output, op_type: op_type.into(), attribute, domain: domain.into() };
+            Node { name, input, output, op_type: op_type.into(), attribute, domain: domain.into() };
         self.proto.borrow_mut().node.push(node);
         outputs
     }
@@ -99,7 +100,8 @@ impl Graph {
 
     fn rename(&self, from: String, to: String) {
         let (input, output, op_type) = (vec![from], vec![to], "Identity".into());
-        self.proto.borrow_mut().node.push(Node { input, output, op_type, ..Node::default() });
+        let name = self.fresh().name();
+        self.proto.borrow_mut().node.push(Node { name, input, output, op_type, ..Node::default() });
     }
 }
 
@@ -206,7 +208,13 @@ impl<'g> Value<'g> {
         let (input, output) = (vec![info(&row)], results.iter().map(info).collect());
         let body = proto::Graph { node, name: row.name(), input, output, initializer: Vec::new() };
         let attributes = vec![Attribute::graph("body", body), Attribute::int("num_scan_inputs", 1)];
-        graph.node("Scan", &[self], attributes)
+        // A scan of no rows fails, so it gets one more, whose results are cut off.
+        let padded = self.binary("Pad", graph.integers([0, 0, 1, 0]));
+        let (start, end) =
+            (graph.integers([0]), self.apply("Shape", &[], vec![Attribute::int("end", 1)]));
+        graph
+            .node("Scan", &[padded], attributes)
+            .map(|all| all.apply("Slice", &[start, end], Vec::new()))
     }
 }
 

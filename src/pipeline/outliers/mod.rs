@@ -102,10 +102,14 @@ impl Detector {
     pub fn assess(&self, rows: ArrayView2<'_, f64>) -> Result<(Vec<f64>, Array2<f64>)> {
         let rows = input::new_rows(Features::Bounded, rows, self.units.len())?;
         let (mut scores, mut differences) = (Vec::new(), Array2::zeros((0, rows.ncols())));
+        let far = self.measures[0][self.measures[0].len() * 99 / 100];
         for batch in rows.axis_chunks_iter(Axis(0), BATCH) {
             let (measures, own) = self.measure(((&batch - &self.centres) / &self.units).view())?;
             let score = |row: [f64; 3]| {
-                (0..3).map(|at| WEIGHTS[at] * rank(&self.measures[at], row[at])).sum::<f64>()
+                let ranks: f64 =
+                    (0..3).map(|at| WEIGHTS[at] * rank(&self.measures[at], row[at])).sum();
+                // Ranks do not show how far a row lies beyond nearly all the others.
+                1.0 - (1.0 - ranks) * (far / row[0]).min(1.0).powi(4)
             };
             scores.extend(measures.into_iter().map(score));
             differences.append(Axis(0), own.view()).expect("the widths are the same");
