@@ -5,17 +5,21 @@ parameters that the Rust estimator declares, provided that all others are at the
 other case, and if Rust refuses the data, scikit-learn's `fit` runs.
 """
 
+import copy
 import copyreg
 import functools
 import inspect
+import pkgutil
 import warnings
 from abc import ABCMeta
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import dataclass
 from numbers import Integral
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
+from scipy.sparse import issparse
 from sklearn import __version__, get_config
 from sklearn.base import ClassifierMixin, RegressorMixin
 from sklearn.exceptions import InconsistentVersionWarning
@@ -38,20 +42,43 @@ type Attributes = dict[str, Any]
 
 MAX_SEED = np.iinfo(np.int32).max
 
+
+@dataclass
+class Engine:
+    """What `accel` has set up in this process."""
+
+    is_installed: bool = False
+    is_exact: bool = False
+
+
+engine = Engine()
 # This process's fits, by class and by why scikit-learn ran them. No reason means Rust.
 fits: Counter[tuple[str, str | None]] = Counter()
-# The classes that `accel` has put in place of their originals.
-installed: set[type] = set()
 
 
 class DropInType(ABCMeta):
-    """A class that has taken its original's name also answers for the original's instances."""
+    """A class equals its original, so that tables of classes, such as skl2onnx's, find both.
+
+    Once it has taken the original's name, it also answers for the original's instances.
+    """
+
+    def _plain(cls) -> type:
+        plain: type = vars(cls).get("_original", cls)
+        return plain
+
+    def __eq__(cls, other: object) -> bool:
+        return other is cls or other is cls._plain()
+
+    def __hash__(cls) -> int:
+        return type.__hash__(cls._plain())
 
     def __instancecheck__(cls, instance: Any) -> bool:
         return type(instance) is cls or cls.__subclasscheck__(type(instance))
 
     def __subclasscheck__(cls, subclass: type) -> bool:
-        return (vars(cls)["_original"] if cls in installed else cls) in subclass.__mro__
+        return type.__subclasscheck__(
+            cls._plain() if engine.is_installed else cls, subclass
+        )
 
 
 class DropIn(metaclass=DropInType):
@@ -108,6 +135,10 @@ class DropIn(metaclass=DropInType):
     def _costly_attributes(self) -> Attributes:
         return {}
 
+    def _is_exact(self, data: Training) -> bool:
+        """Whether the model would be scikit-learn's to the last digit."""
+        return False
+
     def _parameters(self) -> Attributes:
         """The parameters to be checked against the Rust estimator's."""
         return {
@@ -127,6 +158,8 @@ class DropIn(metaclass=DropInType):
             settings = self._settings(others)
             self._forget()
             data = self._training(X, y, sample_weight)
+            if engine.is_exact and not self._is_exact(data):
+                raise Unsupported("--exact")
             self._model = self._learn(settings, data)
             self._training_size = data.rows.size
             vars(self).update(self._attributes(data), engine_="mlshop")
@@ -168,7 +201,7 @@ class DropIn(metaclass=DropInType):
 
     def _training(self, X: Any, y: Any, sample_weight: Any) -> Training:
         X = self._features(X, reset=True)
-        data = Training(_inputs.floats(X), X.dtype)
+        data = Training(X if issparse(X) else _inputs.floats(X), X.dtype)
         if isinstance(self, ClassifierMixin):
             self.classes_, data.labels = _inputs.labels(
                 _inputs.column(y, flatten=self._flattens_targets)
@@ -276,15 +309,48 @@ class DropIn(metaclass=DropInType):
             )
             warnings.warn(mismatch, stacklevel=2)
 
-    def __reduce_ex__(self, protocol: Any) -> Any:
-        if not (exporting.get() and "_original" in vars(type(self))):
-            return super().__reduce_ex__(protocol)
+    def __copy__(self) -> Self:
         twin = object.__new__(type(self))
         vars(twin).update(vars(self))
+        return twin
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Any:
+        is_plain = exporting.get() and "_original" in vars(type(self))
+        twin = memo[id(self)] = object.__new__(
+            self._original if is_plain else type(self)
+        )
+        twin.__setstate__(
+            copy.deepcopy(
+                self._plain_state() if is_plain else self.__getstate__(), memo
+            )
+        )
+        return twin
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        if not (engine.is_installed and "_original" in vars(type(self))):
+            return super().__reduce_ex__(protocol)
+        name = _PublicName(
+            ".".join(self._original.__module__.split(".")[:2]), type(self).__name__
+        )
+        return copyreg._reconstructor, (name, object, None), self._plain_state()  # type: ignore[attr-defined]
+
+    def _plain_state(self) -> Any:
+        """What scikit-learn's own class would pickle."""
+        twin, plain = copy.copy(self), object.__new__(self._original)
         twin._leave_rust(keep=True)
-        plain = object.__new__(self._original)
         vars(plain).update(vars(twin))
-        return copyreg.__newobj__, (self._original,), plain.__getstate__()  # type: ignore[attr-defined]
+        return plain.__getstate__()
+
+
+@dataclass
+class _PublicName:
+    """It unpickles as the class that has this name there: ours only under the accelerator."""
+
+    module: str
+    name: str
+
+    def __reduce__(self) -> Any:
+        return pkgutil.resolve_name, (f"{self.module}:{self.name}",)
 
 
 class Predicts(DropIn):

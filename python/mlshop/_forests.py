@@ -11,7 +11,7 @@ from sklearn.utils.class_weight import compute_class_weight
 
 from mlshop import _inputs, _jobs, _native, _trees
 from mlshop._arrays import Array
-from mlshop._drop_in import MAX_SEED, Attributes, Predicts, PredictsProba
+from mlshop._drop_in import MAX_SEED, Attributes, Predicts, PredictsProba, engine
 from mlshop._inputs import Training, Unsupported
 from mlshop._learning import learn
 from mlshop._sklearn import private
@@ -19,7 +19,7 @@ from mlshop._sklearn import private
 _get_n_samples_bootstrap = private("ensemble._bootstrap._get_n_samples_bootstrap")
 
 
-class _Forest(Predicts):
+class _Forest(_trees.OfTrees, Predicts):
     _handled = ("n_jobs", "oob_score")
     _costly = ("estimators_",)
     _flattens_targets = True
@@ -125,7 +125,7 @@ class _Forest(Predicts):
     @property
     def feature_importances_(self) -> Any:
         """Each feature's share of the fall in impurity, averaged over the trees."""
-        if self._rust_can_answer():
+        if self._rust_can_answer() and not engine.is_exact:
             return self._model.importances()
         return self._original.feature_importances_.fget(self)
 

@@ -91,3 +91,39 @@ def score_share(
     workers: int,
 ) -> _Scores: ...
 def main(arguments: list[str]) -> int: ...
+
+type _Ints = NDArray[np.int32]
+
+def logistic(
+    job: Job,
+    rows: tuple[_Floats, tuple[_Ints, _Ints] | None, int],
+    targets: tuple[NDArray[np.uint32], _Floats],
+    start: tuple[_Floats, int],
+    settings: tuple[float, float, int],
+) -> tuple[_Floats, int, bool] | None: ...
+def sum_of_trees(
+    job: Job,
+    cells: NDArray[np.float32],
+    sums: _Floats,
+    shapes: list[tuple[int, int]],
+    links: list[NDArray[np.int64]],
+    numbers: list[_Floats],
+) -> _Floats: ...
+def tsne_gradient(
+    job: Job,
+    points: NDArray[np.float32],
+    affinities: tuple[_Floats, _Ints, _Ints],
+    with_divergence: bool,
+) -> tuple[float, NDArray[np.float32]]: ...
+def spanning_tree(
+    job: Job, rows: _Floats, cores: _Floats, alpha: float
+) -> list[tuple[int, int, float]]: ...
+def impute(job: Job, rows: _Floats, donors: _Floats, count: int) -> _Floats: ...
+def count_terms(
+    job: Job,
+    texts: list[str],
+    letters: str,
+    stop_words: list[str],
+    lengths: tuple[int, int],
+) -> tuple[list[str], list[_Ints]]: ...
+def ranks(terms: list[str]) -> _Ints: ...

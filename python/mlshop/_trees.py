@@ -6,13 +6,17 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
+from scipy.sparse import issparse
 
 from mlshop._arrays import Array
+from mlshop._drop_in import DropIn
+from mlshop._inputs import Training
 from mlshop._sklearn import private
 
 NODE_DTYPE = private("tree._tree.NODE_DTYPE")
 Tree = private("tree._tree.Tree")
 
+MOST_MADE_DENSE = 30_000_000
 NO_CATEGORIES = dict.fromkeys(
     ["is_categorical_", "_categorical_encoder", "_preprocessor", "_categorical_counts"]
 )
@@ -68,3 +72,29 @@ def _best_first(nodes: Array) -> list[int]:
             order.append(child)
             heapq.heappush(frontier, (change[child], child))
     return order
+
+
+class OfTrees(DropIn):
+    """What a tree and a forest have in common as drop-ins."""
+
+    def _features(self, X: Any, *, reset: bool) -> Array:
+        """scikit-learn grows the same trees from a sparse matrix as from a dense one."""
+        is_small = issparse(X) and X.ndim == 2 and math.prod(X.shape) <= MOST_MADE_DENSE
+        # It takes neither NaN nor 64-bit indices in a sparse one.
+        if (
+            is_small
+            and (rows := X.tocsr()).indices.dtype == np.int32
+            and np.isfinite(rows.data).all()
+        ):
+            X = rows.toarray()
+        return super()._features(X, reset=reset)
+
+    def _is_exact(self, data: Training) -> bool:
+        is_counted = data.weights is None and vars(self).get("class_weight") is None
+        is_plain = self.max_leaf_nodes is None and not self.ccp_alpha
+        return (
+            data.labels is not None
+            and is_counted
+            and is_plain
+            and self.criterion == "gini"
+        )

@@ -1,14 +1,18 @@
 """Linear models. They predict by scikit-learn's code, which is one product with `coef_`."""
 
 from copy import copy
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 from scipy.linalg import svdvals
+from scipy.sparse import issparse
 from sklearn import linear_model
 from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils.class_weight import compute_class_weight
+from sklearn.utils.validation import validate_data
 
-from mlshop import _native
+from mlshop import _inputs, _logistic, _native
 from mlshop._drop_in import Attributes, DropIn
 from mlshop._inputs import Training, Unsupported
 from mlshop._warnings import warn
@@ -126,7 +130,7 @@ class _Likelihood(DropIn):
         return super()._learn(settings, data)
 
     def _solver(self, fit: Attributes, data: Training) -> Attributes:
-        is_tall = len(data.rows) >= self.n_features_in_
+        is_tall = data.rows.shape[0] >= self.n_features_in_
         sparse = "newton-cd-gram" if is_tall else "newton-cd"
         solver = sparse if self.l1_ratio else "lbfgs"
         _warn_unless(fit["converged"], f"{solver} failed to converge")
@@ -146,13 +150,58 @@ class LogisticRegression(
             raise Unsupported("both C and alpha")
         return parameters
 
-    def _attributes(self, data: Training) -> Attributes:
-        if len(self.classes_) < 2:
+    def _features(self, X: Any, *, reset: bool) -> Any:
+        if not (issparse(X) and self._follows_lbfgs()):
+            return super()._features(X, reset=reset)
+        with _inputs.declining("features"):
+            return validate_data(self, X, accept_sparse="csr", reset=reset)
+
+    def _follows_lbfgs(self) -> bool:
+        return self.solver in ("auto", "lbfgs") and self.l1_ratio == 0
+
+    def _learn(self, settings: Attributes, data: Training) -> Any:
+        (rows, width), classes = data.rows.shape, self.classes_
+        if len(classes) < 2:
             raise Unsupported("one class")
+        if not self._follows_lbfgs():
+            return super()._learn(settings, data)
+        assert data.labels is not None
+        if len(data.labels) != rows or not width or not np.isfinite(data.rows.sum()):
+            raise Unsupported("invalid features")
+        weights = np.ones(rows) if data.weights is None else data.weights
+        if self.class_weight is not None:
+            with _inputs.declining("class_weight"):
+                each = compute_class_weight(
+                    self.class_weight,
+                    classes=classes,
+                    y=classes[data.labels],
+                    sample_weight=weights,
+                )
+            weights = weights * each[data.labels]
+        alpha = 1 / settings["C"] if "C" in settings else self.alpha
+        start = np.zeros(
+            (1 if len(classes) == 2 else len(classes), width + self.fit_intercept)
+        )
+        weighted = replace(data, weights=weights)
+        return _logistic.solve(
+            weighted, start, alpha / weights.sum(), self.tol, self.max_iter
+        )
+
+    def _attributes(self, data: Training) -> Attributes:
         if "C" in self._parameters():
             message = "'C' was deprecated in version 1.10 and will be removed in 1.14. Use alpha=1/C."
             warn(message, FutureWarning)
-        fit = self._model.attributes()
+        model: Any = self._model
+        if isinstance(model, _logistic.Solution):
+            # The attributes hold it all, and a pickle should need no more.
+            del self._model
+            coef, rest = np.hsplit(model.terms, [self.n_features_in_])
+            intercept = rest.sum(axis=1)
+            intercept -= intercept.mean() if len(coef) > 1 else 0
+            fit = asdict(model) | {"coef": coef, "intercept": intercept}
+            fit["n_iter"] = min(model.n_iter, self.max_iter)
+        else:
+            fit = model.attributes()
         return self._solver(fit, data) | {
             "coef_": fit["coef"].astype(data.float_type),
             "intercept_": fit["intercept"].astype(data.float_type),

@@ -10,19 +10,21 @@ from sklearn.utils import check_random_state, check_X_y
 
 from mlshop import _inputs, _jobs, _native
 from mlshop._arrays import Array
-from mlshop._drop_in import fits
+from mlshop._drop_in import engine, fits
 from mlshop._inputs import Unsupported
-from mlshop._sklearn import IS_TESTED, private
+from mlshop._sklearn import IS_TESTED
 
 __all__ = ["silhouette_samples", "silhouette_score"]
 
-# The accelerator replaces the public names, but not those in the module that defines them.
-original = private("metrics.cluster._unsupervised") if IS_TESTED else metrics
+# As they are now, before the accelerator replaces them.
+_samples, _score = metrics.silhouette_samples, metrics.silhouette_score
 
 
 def _require_covered(X: Any, metric: Any, options: dict[str, Any]) -> None:
     if not IS_TESTED:
         raise Unsupported("an untested scikit-learn")
+    if engine.is_exact:
+        raise Unsupported("--exact")
     if issparse(X):
         raise Unsupported("sparse input")
     if get_config()["array_api_dispatch"]:
@@ -43,7 +45,7 @@ def _in_rust(X: Any, labels: Any, n_jobs: int | None) -> Array:
     return scores.astype(np.float32) if given.dtype == np.float32 else scores
 
 
-@wraps(original.silhouette_samples, assigned=["__doc__"])
+@wraps(_samples, assigned=["__doc__"])
 def silhouette_samples(
     X: Any, labels: Any, *, metric: Any = "euclidean", **kwds: Any
 ) -> Any:
@@ -52,10 +54,10 @@ def silhouette_samples(
         return _in_rust(X, labels, kwds.get("n_jobs"))
     except Unsupported as reason:
         fits["silhouette", str(reason)] += 1
-    return original.silhouette_samples(X, labels, metric=metric, **kwds)
+    return _samples(X, labels, metric=metric, **kwds)
 
 
-@wraps(original.silhouette_score, assigned=["__doc__"])
+@wraps(_score, assigned=["__doc__"])
 def silhouette_score(
     X: Any,
     labels: Any,
@@ -80,4 +82,4 @@ def silhouette_score(
             X, labels = X[rows], labels[rows]
         return float(silhouette_samples(X, labels, **kwds).mean())
     sampling = {"sample_size": sample_size, "random_state": random_state}
-    return original.silhouette_score(X, labels, metric=metric, **sampling, **kwds)
+    return _score(X, labels, metric=metric, **sampling, **kwds)

@@ -9,7 +9,7 @@ from mlshop._inputs import Training
 __all__ = ["DecisionTreeClassifier", "DecisionTreeRegressor"]
 
 
-class _DecisionTree(Predicts):
+class _DecisionTree(_trees.OfTrees, Predicts):
     _costly = ("tree_",)
 
     def _attributes(self, data: Training) -> Attributes:

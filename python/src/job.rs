@@ -77,15 +77,18 @@ pub struct Job {
 impl Job {
     #[new]
     pub fn new(_py: Python<'_>, threads: usize) -> PyResult<Self> {
-        let wanted = (process::id(), threads.clamp(1, rayon::max_num_threads()));
-        let is_free = |pool: &&Arc<Pool>| {
-            Arc::strong_count(pool) == 1
-                && (pool.process, pool.threads.current_num_threads()) == wanted
-        };
+        let wanted = threads.clamp(1, rayon::max_num_threads());
+        let is_free =
+            |pool: &Arc<Pool>| Arc::strong_count(pool) == 1 && pool.process == process::id();
+        let size = |pool: &Arc<Pool>| pool.threads.current_num_threads();
         let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
-        let pool = match pools.iter().find(is_free) {
-            Some(free) => free,
-            None => pools.push_mut(Arc::new(Pool::new(wanted.1)?)),
+        let pool = match pools.iter().position(|pool| is_free(pool) && size(pool) == wanted) {
+            Some(free) => &pools[free],
+            None => {
+                // A sweep over sizes must not leave a pool of each behind.
+                pools.retain(|pool| !is_free(pool) || size(pool) == 1 || wanted == 1);
+                pools.push_mut(Arc::new(Pool::new(wanted)?))
+            }
         };
         pool.is_cancelled.store(false, Relaxed);
         Ok(Self { pool: Some(pool.clone()), cancellation: pool.cancellation.clone() })

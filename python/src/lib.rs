@@ -1,8 +1,10 @@
-//! `mlshop._native`: converts between Python's values and the library's, and does nothing else.
+//! `mlshop._native`: converts between Python's values and the library's, and holds the
+//! accelerator's kernels.
 
 mod attributes;
 mod commands;
 mod job;
+mod kernels;
 mod model;
 mod trees;
 
@@ -46,6 +48,11 @@ mod _native {
     use super::commands::{Outcome, Pipeline, Table, command, main, score_share};
     #[pymodule_export]
     use super::job::Job;
+    #[pymodule_export]
+    use super::kernels::{
+        imputation::impute, logistic::logistic, spanning_tree::spanning_tree,
+        tree_sum::sum_of_trees, tsne::tsne_gradient, words::count_terms, words::ranks,
+    };
     #[pymodule_export]
     use super::model::{Model, fit, join, parameters, silhouette_samples};
 }

@@ -1,5 +1,7 @@
 """`mlshop.accel`."""
 
+from cases import CLASSES
+
 SCRIPT = """
     import sys
     from sklearn.datasets import load_iris
@@ -24,9 +26,10 @@ def test_a_script_prints_the_same_and_the_report_says_what_ran(python):
     report = [" ".join(line.split()) for line in ours.stderr.splitlines()]
     assert report[0] == "mlshop ran 6 of 7 fits"
     assert report[1].startswith(
-        "1 KNeighborsClassifier scikit-learn: `metric` is cosine"
+        '1 KNeighborsClassifier scikit-learn: `metric` is "cosine"'
     )
     assert report[2] == "6 RandomForestClassifier mlshop"
+    assert report[3].startswith("Of ") and " s " in report[4]
 
 
 def test_a_module_gets_its_own_arguments(python, tmp_path):
@@ -47,3 +50,51 @@ def test_the_notebook_extension_loads_and_unloads(python):
         shell.run_line_magic("unload_ext", "mlshop.accel")
         assert sklearn.svm.SVC is original
     """)
+
+
+def test_a_pickle_needs_no_mlshop(python):
+    script = """
+        import pickle
+        from sklearn.ensemble import RandomForestClassifier
+        from sklearn.linear_model import LogisticRegression
+
+        X, y = [[0], [1], [2], [3]], [0, 0, 1, 1]
+        models = [RandomForestClassifier(3, random_state=0).fit(X, y), LogisticRegression().fit(X, y)]
+        pickle.dump(models, open("models", "wb"))
+        print([it.predict_proba(X).round(9) for it in models])
+    """
+    saved = python(script, "-m", "mlshop.accel")
+    loaded = python("""
+        import pickle, sys
+        sys.modules["mlshop"] = None
+        print([it.predict_proba([[0], [1], [2], [3]]).round(9) for it in pickle.load(open("models", "rb"))])
+    """)
+    assert saved.stdout == loaded.stdout
+
+
+def test_other_processes_get_the_same_engine(python):
+    script = """
+        import multiprocessing, os
+        from sklearn.model_selection import cross_validate
+        from sklearn.svm import SVC
+
+        X, y = [[0], [1], [2], [3]], [0, 1, 0, 1]
+
+        def engine():
+            return SVC().fit(X, y).engine_
+
+        if __name__ == "__main__":
+            with multiprocessing.get_context("spawn").Pool(1) as pool:
+                print(pool.apply(engine), os.path.isabs(__file__))
+            is_ours = lambda model, *_: model.engine_ == "mlshop"
+            print(cross_validate(SVC(), X, y, cv=2, n_jobs=2, scoring=is_ours)["test_score"])
+    """
+    assert python(script, "-m", "mlshop.accel").stdout == "mlshop True\n[ True  True]\n"
+    exact = python(script, "-m", "mlshop.accel", "--exact")
+    assert exact.stdout == "scikit-learn True\n[False False]\n"
+
+
+def test_a_table_of_classes_finds_ours_and_the_original():
+    for ours in CLASSES.values():
+        assert {ours: 1}[ours._original] == {ours._original: 1}[ours]
+        assert not isinstance(ours._original(), ours)

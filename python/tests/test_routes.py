@@ -9,6 +9,8 @@ import mlshop
 
 pytestmark = pytest.mark.filterwarnings("ignore::mlshop.MlshopWarning")
 
+# Text cannot say that 007 is a code.
+CODES = {"code": "text"}
 ZONES = ["Europe/Berlin", "America/St_Johns", "Asia/Tokyo", "UTC"]
 
 
@@ -67,11 +69,16 @@ def test_every_route_gives_the_same_table_and_predictions(seed, tmp_path):
 
     def fit(source):
         settings = {"min_samples_leaf": 3, "max_iter": 20}
-        return mlshop.train(source, "y", model="boosting", set=settings).model
+        return mlshop.train(
+            source, "y", model="boosting", set=settings, type=CODES
+        ).model
 
     def summary(source):
         keys = ["name", "type", "missing", "distinct", "min", "max"]
-        return [[it[key] for key in keys] for it in mlshop.describe(source)["columns"]]
+        return [
+            [it[key] for key in keys]
+            for it in mlshop.describe(source, type=CODES)["columns"]
+        ]
 
     model = fit(table)
     expected = model.predict(table)

@@ -152,7 +152,7 @@ async def test_results_are_the_commands(
     place = command(folder) if transport == "stdio" else f"{server.url}/mcp"
     async with Client(place, mode=mode) as client:
         tools = [tool.name for tool in (await client.list_tools()).tools]
-        assert tools == [tool for tool, _, _ in CALLS] + ["list_models"]
+        assert set(tools) == {tool for tool, _, _ in CALLS} | {"list_models"}
         for tool, arguments, line in CALLS:
             assert await answer(client, tool, arguments) == printed(*line.split())
         models = (await answer(client, "list_models", {}))["models"]

@@ -179,4 +179,4 @@ def test_what_cannot_be_expressed_is_refused_by_name(tmp_path: Path) -> None:
 
     clusters = tmp_path / "clusters.model"
     mlshop("cluster", "@boston", "--save", clusters)
-    assert "kmeans is a clustering" in refusal(clusters)
+    assert "kmeans is for clustering" in refusal(clusters)

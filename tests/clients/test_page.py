@@ -76,11 +76,11 @@ def test_each_wrong_entry_is_explained_beside_its_field(
     expect(page.locator("#reasons")).to_be_visible()
     page.get_by_label("v1").fill("2")
     expect(page.locator("#answer")).to_be_empty()
-    submit(page, {"built": "last spring", "area": "7,25"})
+    submit(page, {"built": "last spring", "area": "forty"})
     expect(remark(page, "built")).to_contain_text(
         "“last spring” cannot be read as a date"
     )
-    expect(remark(page, "area")).to_contain_text("“7,25” cannot be read as a number")
+    expect(remark(page, "area")).to_contain_text("“forty” cannot be read as a number")
     expect(remark(page, "v1")).to_be_empty()
     expect(page.locator(".prediction")).to_have_count(0)
 

@@ -1,16 +1,23 @@
 """Puts mlshop's estimators in place of scikit-learn's, so that code runs unchanged.
 
-python -m mlshop.accel [--report] script.py
+python -m mlshop.accel [--report] [--exact] script.py
 mlshop.accel.install()
 %load_ext mlshop.accel
 """
 
+import functools
+import inspect
 from collections.abc import Iterator
 from importlib import import_module
-from types import ModuleType
 from typing import Any
 
+from sklearn.base import BaseEstimator
+
 from mlshop import _drop_in
+from mlshop._drop_in import engine
+from mlshop._sklearn import IS_TESTED
+from mlshop.accel import _ensembles, _neighbours, _searches, _solvers, _text  # noqa: F401
+from mlshop.accel._kernels import KERNELS, Function, replaces
 
 __all__ = ["install", "report", "uninstall"]
 
@@ -28,34 +35,63 @@ MODULES = [
 # Further public modules that have the same names.
 ALIASES = {"metrics": ["metrics.cluster"]}
 
-_originals: dict[tuple[ModuleType, str], Any] = {}
+# What each module or class had under a name.
+_originals: list[tuple[Any, str, Any]] = []
 
 
-def _replacements() -> Iterator[tuple[ModuleType, str, Any]]:
+class _Installation:
+    """A child process that unpickles it gets the accelerator, before it imports the program."""
+
+    def __reduce__(self) -> Any:
+        return functools.partial(install, exact=engine.is_exact), ()
+
+
+def _prepare_child(original: Function, *args: Any, **kwargs: Any) -> Any:
+    return original(*args, **kwargs) | {"mlshop": _Installation()}
+
+
+for _package in ("multiprocessing", "joblib.externals.loky.backend"):
+    replaces(f"{_package}.spawn:get_preparation_data", exact=True)(_prepare_child)
+
+
+def _replacements() -> Iterator[tuple[Any, str, Any]]:
     for module in MODULES:
         ours = import_module(f"mlshop.{module}")
         for name in ours.__all__:
             for place in [module, *ALIASES.get(module, [])]:
                 yield import_module(f"sklearn.{place}"), name, getattr(ours, name)
+    if IS_TESTED:
+        names = vars(BaseEstimator)["_get_param_names"].__func__
+        yield (
+            BaseEstimator,
+            "_get_param_names",
+            _searches.remember_parameter_names(names),
+        )
+        for kernel in KERNELS:
+            yield from (
+                kernel.replacements() if kernel.is_exact or not engine.is_exact else ()
+            )
 
 
-def install() -> None:
+def install(*, exact: bool = False) -> None:
     """From now on, scikit-learn's public modules give mlshop's classes.
 
     Call it before importing from them: names that are already imported keep their classes.
+    With `exact`, scikit-learn's code runs wherever a result could differ.
     """
+    uninstall()
+    engine.is_installed, engine.is_exact = True, exact
     # All are imported first, so that scikit-learn's ensembles keep building on its own trees.
-    for module, name, replacement in list(_replacements()):
-        _originals.setdefault((module, name), getattr(module, name))
-        setattr(module, name, replacement)
-        _drop_in.installed.add(replacement)
+    for owner, name, replacement in list(_replacements()):
+        _originals.append((owner, name, inspect.getattr_static(owner, name)))
+        setattr(owner, name, replacement)
 
 
 def uninstall() -> None:
-    """Puts scikit-learn's classes back."""
-    for (module, name), original in _originals.items():
-        setattr(module, name, original)
-    _drop_in.installed.clear()
+    """Puts scikit-learn's classes and functions back."""
+    while _originals:
+        setattr(*_originals.pop())
+    engine.is_installed = engine.is_exact = False
 
 
 def report() -> str:

@@ -3,12 +3,12 @@
 import asyncio
 import os
 import pty
+import re
 
 import pytest
 from services import calls
 
 from mlshop.assistant import Settings
-from mlshop.assistant._agents import OUTPUTS
 from mlshop.assistant._toolkit import open_toolkit
 
 TRAIN = "Train a tree to predict churn and save it."
@@ -129,15 +129,17 @@ def test_a_long_result_is_not_written_either(mlshop, root, chat):
 
 
 def test_every_argument_that_names_an_output_is_known(root):
-    async def schemas():
+    async def tools():
         async with open_toolkit(Settings(root=root)) as toolkit:
-            return [it.args for it in toolkit.tools.values()]
+            return list(toolkit.tools.values())
 
-    writing = {
-        name
-        for schema in asyncio.run(schemas())
-        for name, argument in schema.items()
-        if argument.get("description", "").startswith(("Write", "Save"))
-        and "boolean" not in argument["type"]
-    }
-    assert {"save", "output"} <= writing <= set(OUTPUTS)
+    for tool in asyncio.run(tools()):
+        writing = {
+            name
+            for name, argument in tool.args.items()
+            if re.search(
+                "(?i)^(with [^,]*, )?(write|save)", argument.get("description", "")
+            )
+            and argument["type"] != "boolean"
+        }
+        assert writing == set(tool.metadata["_meta"]["mlshop/writes"]), tool.name

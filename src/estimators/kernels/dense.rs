@@ -32,7 +32,7 @@ pub(crate) fn add_product(sum: MatMut<'_, f64>, left: MatRef<'_, f64>, right: Ma
 
 /// A dot product in 8 partial sums. It rounds differently from the sequential [`distance::dot`].
 #[inline(always)]
-pub(crate) fn simd_dot(a: &[f64], b: &[f64]) -> f64 {
+pub fn simd_dot(a: &[f64], b: &[f64]) -> f64 {
     dot_in_lanes::<8>(a, b)
 }
 
@@ -51,7 +51,7 @@ pub(crate) fn dot_in_lanes<const N: usize>(a: &[f64], b: &[f64]) -> f64 {
 
 /// `sums += factor · terms`.
 #[inline(always)]
-pub(crate) fn add_scaled<F: linfa::Float>(sums: &mut [F], factor: F, terms: &[F]) {
+pub fn add_scaled<F: linfa::Float>(sums: &mut [F], factor: F, terms: &[F]) {
     for (sum, &term) in sums.iter_mut().zip(terms) {
         *sum += factor * term;
     }

@@ -36,7 +36,7 @@ fn exp_parts(x: f64) -> (f64, f64) {
 
 /// eˣ for x ≤ 0, within two units of the last place; 0 below about −708.
 #[inline(always)]
-pub(crate) fn exp_of_negative(x: f64) -> f64 {
+pub fn exp_of_negative(x: f64) -> f64 {
     let (scale, rest) = exp_parts(x);
     scale * (1.0 + rest)
 }
@@ -51,7 +51,7 @@ pub(crate) fn exp(x: f64) -> f64 {
 
 /// The natural logarithm of a positive, normal number, within two units of the last place.
 #[inline(always)]
-pub(crate) fn ln(x: f64) -> f64 {
+pub fn ln(x: f64) -> f64 {
     const TWO_52: f64 = (1u64 << 52) as f64;
     // x = 2ᵏ · m, with m between √½ and √2. The offset makes the exponent field carry at √2.
     let offset = 1f64.to_bits() - std::f64::consts::FRAC_1_SQRT_2.to_bits();

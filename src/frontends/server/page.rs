@@ -114,8 +114,9 @@ fn field(at: usize, column: &Input) -> Markup {
         _ => (column.categories.iter().take(MOST_SUGGESTIONS).map(String::as_str).collect(), ""),
     };
     let expected = match column.column_type {
-        ColumnType::Boolean => "true or false".into(),
-        kind => format!("a {kind} like {}", column.fill),
+        ColumnType::Boolean => "true or false",
+        ColumnType::Date => "a date, such as 2024-01-31",
+        _ => "a number like those of training",
     };
     html! {
         div.field {

@@ -25,8 +25,7 @@ struct Tree {
 impl IsolationForest {
     pub fn fit(rows: ArrayView2<'_, f64>, random: &mut RandomState) -> Self {
         let grow = |_| {
-            let mut tree =
-                Tree { cuts: vec![(0, f32::INFINITY); SIZE], path_lengths: vec![0.0; SIZE] };
+            let mut tree = Tree { cuts: vec![(0, f32::MAX); SIZE], path_lengths: vec![0.0; SIZE] };
             let mut members = random.permutation(rows.nrows());
             members.truncate(SIZE);
             tree.grow(1, rows, members, random);

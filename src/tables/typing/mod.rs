@@ -101,7 +101,9 @@ fn draft(collected: Collected, job: &mut Job<'_>) -> Result<Draft> {
             let (kind, values) = dates::exactly(times, job);
             return Ok(Draft::Done(kind, values));
         }
-        Collected::Text(cells) if !dates::are_all_dates(&cells) => return Ok(Draft::Text(cells)),
+        Collected::Text(cells) if !dates::are_all_dates(&cells) && !are_percentages(&cells) => {
+            return Ok(Draft::Text(cells));
+        }
         Collected::Text(cells) | Collected::Cells(cells) => cells,
     };
     if may_be(ColumnType::Boolean)
@@ -121,6 +123,12 @@ fn draft(collected: Collected, job: &mut Job<'_>) -> Result<Draft> {
     }
     lookalikes::explain_text(&cells, job);
     Ok(Draft::Text(cells))
+}
+
+/// No typed format has a type for them, so they are saved as strings.
+fn are_percentages(cells: &Dictionary) -> bool {
+    let mut present = cells.spellings().filter(|(cell, _)| !cell.is_empty()).peekable();
+    present.peek().is_some() && present.all(|(cell, _)| cell.ends_with('%'))
 }
 
 fn turn_codes_and_lists_to_text(drafts: &mut [Draft], jobs: &mut [Job<'_>]) {

@@ -1,0 +1,81 @@
+"""The trees inside gradient boosting, AdaBoost, bagging and isolation forests."""
+
+from typing import Any
+
+import numpy as np
+
+from mlshop import _jobs, _native, tree
+from mlshop._arrays import Array
+from mlshop._sklearn import private
+from mlshop.accel._kernels import Function, replaces, require
+
+_average_path_length = private("ensemble._iforest._average_path_length")
+_TWINS = {
+    it._original.__name__: it
+    for it in (tree.DecisionTreeClassifier, tree.DecisionTreeRegressor)
+}
+
+
+def fit_tree(
+    _: Function,
+    self: Any,
+    X: Any,
+    y: Any,
+    sample_weight: Any = None,
+    check_input: bool = True,
+) -> Any:
+    ours: Any = _TWINS.get(type(self).__name__)
+    require(ours and type(self) is ours._original)
+    twin = object.__new__(ours)
+    vars(twin).update(vars(self))
+    # Gradient boosting passes weights of 1, which would only cost time.
+    is_unweighted = (
+        isinstance(sample_weight, np.ndarray)
+        and sample_weight.shape == np.shape(y)
+        and (sample_weight == 1).all()
+    )
+    require(twin._try_rust(X, y, None if is_unweighted else sample_weight))
+    twin._leave_rust(keep=True)
+    self.__dict__ = vars(twin)
+    return self
+
+
+for name in _TWINS:
+    replaces(f"sklearn.tree._classes:{name}.fit")(fit_tree)
+
+
+def _add_trees(X: Any, sums: Array, trees: list[Any], values: list[Array]) -> Array:
+    require(type(X) is np.ndarray and X.dtype == np.float32 and len(X) >= 100)
+    require(not np.isnan(X).any())
+    cells, shapes = X.ravel(), [(it.node_count, it.max_depth) for it in trees]
+    *links, thresholds = (
+        np.concatenate([getattr(it, name) for it in trees])
+        for name in ("children_left", "children_right", "feature", "threshold")
+    )
+    numbers, start = [thresholds, np.concatenate(values)], np.ascontiguousarray(sums)
+    return _jobs.run(
+        lambda job: _native.sum_of_trees(job, cells, start, shapes, links, numbers),
+        size=len(X) * len(trees) // 16,
+    )
+
+
+@replaces("sklearn.ensemble._gb:predict_stages", exact=True)
+def predict_stages(_: Function, stages: Array, X: Any, rate: float, out: Array) -> None:
+    require(len(stages))
+    for output, estimators in enumerate(stages.T):
+        trees = [it.tree_ for it in estimators]
+        values = [rate * it.value[:, 0, 0] for it in trees]
+        out[:, output] = _add_trees(X, out[:, output], trees, values)
+
+
+@replaces(
+    "sklearn.ensemble._iforest:IsolationForest._compute_score_samples", exact=True
+)
+def isolation_scores(_: Function, self: Any, X: Any, subsample_features: bool) -> Any:
+    require(not subsample_features and not self.verbose and self._max_samples > 1)
+    lengths = zip(self._decision_path_lengths, self._average_path_length_per_tree)
+    trees = [it.tree_ for it in self.estimators_]
+    paths = _add_trees(
+        X, np.zeros(X.shape[0]), trees, [a + b - 1.0 for a, b in lengths]
+    )
+    return 2 ** -(paths / (len(trees) * _average_path_length([self._max_samples])))
