@@ -26,7 +26,7 @@ fn the_commands_work_and_print_what_is_shown() {
     assert!(calls.len() >= 5, "the README's calls were not found");
     for (call, shown) in calls {
         let (arguments, file) = call.split_once(" > ").unwrap_or((call, ""));
-        let output = sandbox.run(arguments).ok().stdout;
+        let output = sandbox.run(&arguments.replace('\'', "")).ok().stdout;
         let mut printed = output.lines();
         for line in shown.into_iter().filter(|&line| line != "...") {
             assert!(printed.any(|printed| printed == line), "`{call}` lacks {line:?}:\n{output}");

@@ -4,12 +4,16 @@
 `mlshop.accel` puts those in place of the originals. The functions here work on whole tables.
 """
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from mlshop._durable import DurableClient
 from mlshop._export import to_sklearn
 from mlshop._native import MlshopError
+
+# After each call, OpenBLAS' threads would spin for 2²⁸ cycles on the cores that ours need.
+os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
 
 __all__ = [
     "AutoClassifier",

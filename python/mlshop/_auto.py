@@ -28,6 +28,7 @@ class _Auto(BaseEstimator):
 
     Parameters
     ----------
+    effort : {"low", "medium"}, default="medium"
     time_limit : float, default=None
         Seconds after which the fit ends with the best that it has.
     random_state : int, RandomState or None, default=0
@@ -35,13 +36,18 @@ class _Auto(BaseEstimator):
         The number of threads. `None` means all cores.
     """
 
+    # For pickles from before there was this parameter.
+    effort = "medium"
+
     def __init__(
         self,
         *,
+        effort: str = "medium",
         time_limit: float | None = None,
         random_state: Any = 0,
         n_jobs: int | None = None,
     ) -> None:
+        self.effort = effort
         self.time_limit = time_limit
         self.random_state = random_state
         self.n_jobs = n_jobs
@@ -76,6 +82,7 @@ class _Auto(BaseEstimator):
         options = {
             "task": task,
             "seed": seed,
+            "effort": self.effort,
             "time_limit": self.time_limit,
             "n_jobs": self.n_jobs,
         }

@@ -95,6 +95,22 @@ def values(column: Array) -> Array:
     return floats(column)
 
 
+def are_strings(classes: Array) -> bool:
+    return classes.dtype == object and all(type(it) is str for it in classes)
+
+
+def distinct(column: Array) -> Array:
+    """`np.unique`, which would sort every one of a column's Python strings."""
+    if (
+        column.dtype == object
+        and column.ndim == 1
+        and len(column)
+        and type(column[0]) is str
+    ):
+        column = np.fromiter(set(column.tolist()), object)
+    return np.unique(column)
+
+
 def labels(column: Array) -> tuple[Array, Array]:
     """The sorted classes, and each row's place among them."""
     with declining("targets"):
@@ -104,10 +120,14 @@ def labels(column: Array) -> tuple[Array, Array]:
             # For the counts NumPy sorts, which is ten times as quick as its hashing.
             classes = np.unique(column, return_counts=True)[0]
         else:
-            classes = np.unique(column)
+            classes = distinct(column)
         # This is slow, and has nothing to say about a few classes of such a type.
-        if column.dtype.kind not in "iubU" or 2 * len(classes) > len(column):
+        is_usual = column.dtype.kind in "iubU" or are_strings(classes)
+        if not is_usual or 2 * len(classes) > len(column):
             check_classification_targets(column)
+        if are_strings(classes):
+            places = {label: place for place, label in enumerate(classes)}
+            return classes, np.fromiter(map(places.get, column.tolist()), np.uint32)
         return classes, np.searchsorted(classes, column).astype(np.uint32)
 
 

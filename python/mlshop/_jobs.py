@@ -13,6 +13,8 @@ from mlshop._native import Job
 
 # Work on fewer values than this is over before another thread could wake.
 BRIEF = 4000
+# From here on, one step of the work may be too long for Ctrl-C to wait for.
+LONG = 250_000
 
 
 def threads(n_jobs: int | None = None) -> int:
@@ -53,7 +55,7 @@ def remote_workers(n_jobs: int | None) -> int:
     return 0
 
 
-def run[T](work: Callable[[Job], T], n_jobs: int | None = None, size: int = BRIEF) -> T:
+def run[T](work: Callable[[Job], T], n_jobs: int | None = None, size: int = LONG) -> T:
     """Does `work`, which calls into Rust, and leaves Python free to handle signals meanwhile.
 
     After an exception from a signal, Rust stops in the background at its next step.
@@ -62,8 +64,8 @@ def run[T](work: Callable[[Job], T], n_jobs: int | None = None, size: int = BRIE
     if size < BRIEF and n_jobs != 0:
         return work(Job.here() if is_main else Job(1))
     job = Job(threads(n_jobs))
-    if not is_main:
-        return work(job)
+    if not is_main or size < LONG:
+        return work(job.interruptible() if is_main else job)
     outcome: Future[T] = Future()
 
     def attempt() -> None:

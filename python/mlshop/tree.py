@@ -19,7 +19,7 @@ class _DecisionTree(_trees.OfTrees, Predicts):
         )
 
     def _costly_attributes(self) -> Attributes:
-        [nodes] = _jobs.run(self._model.trees, size=self._training_size)
+        [nodes] = _jobs.run(self._model.trees, size=0)
         return {"tree_": _trees.structure(nodes, self.n_features_in_, self._recipe)}
 
     def _rust_can_answer(self) -> bool:

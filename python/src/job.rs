@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
 use mlshop_estimators::kernels::cancel::Cancellation;
@@ -71,6 +71,8 @@ pub struct Job {
     /// `None` for the calling thread.
     pool: Option<Arc<Pool>>,
     pub cancellation: Cancellation,
+    /// Whether the calling thread handles signals meanwhile.
+    handles_signals: bool,
 }
 
 #[pymethods]
@@ -91,7 +93,11 @@ impl Job {
             }
         };
         pool.is_cancelled.store(false, Relaxed);
-        Ok(Self { pool: Some(pool.clone()), cancellation: pool.cancellation.clone() })
+        Ok(Self {
+            pool: Some(pool.clone()),
+            cancellation: pool.cancellation.clone(),
+            handles_signals: false,
+        })
     }
 
     /// A job on the calling thread, for work that is over before another could wake. rayon never
@@ -104,7 +110,16 @@ impl Job {
             OWN_POOL.with(|pool| _ = pool.set(own));
             Cancellation::when(is_interrupted).watch_on_this_thread();
         }
-        Ok(Self { pool: None, cancellation: Cancellation::when(is_interrupted) })
+        Ok(Self {
+            pool: None,
+            cancellation: Cancellation::when(is_interrupted),
+            handles_signals: true,
+        })
+    }
+
+    /// This job, for the main thread to wait for. A signal stops it at its next step.
+    fn interruptible(&self) -> Self {
+        Self { handles_signals: true, ..self.clone() }
     }
 
     fn cancel(&self) {
@@ -118,14 +133,25 @@ impl Job {
         py: Python<'_>,
         work: impl FnOnce() -> mlshop::Result<T> + Send,
     ) -> PyResult<T> {
-        let outcome = py.detach(|| match &self.pool {
-            Some(pool) => catch_unwind(AssertUnwindSafe(|| pool.threads.install(work))),
-            None => {
-                SIGNALS_DUE.set(Some(Instant::now() + SIGNAL_INTERVAL));
-                let outcome = catch_unwind(AssertUnwindSafe(work));
-                SIGNALS_DUE.set(None);
-                outcome
-            }
+        let work = || catch_unwind(AssertUnwindSafe(work));
+        let outcome = py.detach(|| {
+            SIGNALS_DUE.set(self.handles_signals.then(|| Instant::now() + SIGNAL_INTERVAL));
+            let outcome = match &self.pool {
+                Some(pool) => pool.threads.in_place_scope(|scope| {
+                    let (sender, receiver) = mpsc::channel();
+                    scope.spawn(move |_| _ = sender.send(work()));
+                    loop {
+                        match receiver.recv_timeout(SIGNAL_INTERVAL) {
+                            Ok(outcome) => break outcome,
+                            Err(_) if is_interrupted() => self.cancel(),
+                            Err(_) => {}
+                        }
+                    }
+                }),
+                None => work(),
+            };
+            SIGNALS_DUE.set(None);
+            outcome
         });
         INTERRUPTION.take().map_or(Ok(()), Err)?;
         self.cancellation.check().map_err(raise)?;

@@ -5,6 +5,7 @@ import warnings
 from collections import Counter
 
 import numpy as np
+import pandas as pd
 import pytest
 from cases import houses
 from numpy.testing import assert_allclose, assert_array_equal
@@ -22,6 +23,7 @@ from sklearn import (
     pipeline,
     preprocessing,
     tree,
+    utils,
 )
 from sklearn.feature_extraction import text
 from sklearn.utils.estimator_checks import check_estimator
@@ -136,6 +138,62 @@ def test_trees_take_a_sparse_matrix(both):
         )
 
     assert_array_equal(*both("fit", program, exact=True))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_short_cuts_through_checks_change_nothing(seed):
+    random = np.random.RandomState(seed)
+    cells = [
+        X[:9],
+        np.asfortranarray(X[:9]),
+        X[:9, 0],
+        X[:0],
+        X[:9] * np.inf,
+        X[:9].astype("f"),
+        y,
+        y > 0,
+        y.astype(str),
+    ]
+    cells += [
+        y.astype(str).astype(object),
+        np.array(["a", None]),
+        np.array(["a", []], object),
+        y[:, None],
+        y * 1j,
+    ]
+    cells += [pd.DataFrame(X[:9]), pd.DataFrame(X[:9]).assign(y=y[:9]), houses()]
+    choices = {
+        "dtype": ["numeric", None, float, [np.float64, np.float32], object, "float32"],
+        "order": [None, "C", "F"],
+        "copy": [False, False, True],
+        "ensure_2d": [True, False],
+        "ensure_all_finite": [True, False, "allow-nan"],
+        "ensure_min_samples": [0, 1, 10],
+    }
+    calls = [
+        (it, {key: of[random.randint(len(of))] for key, of in choices.items()})
+        for it in cells * 20
+    ]
+
+    def outcome(function, given, **options):
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                result = function(given, **options)
+        except (ValueError, TypeError) as error:
+            return str(error)
+        return repr(result), result is given, str(getattr(result, "flags", ""))
+
+    def program():
+        arrays = [outcome(utils.check_array, it, **options) for it, options in calls]
+        kinds = [outcome(utils.multiclass.type_of_target, it) for it in cells]
+        return arrays, kinds, utils.check_random_state(seed).normal(size=700).tolist()
+
+    expected = program()
+    accel.install(exact=True)
+    try:
+        assert program() == expected
+    finally:
+        accel.uninstall()
 
 
 def test_outlier_factors(both):

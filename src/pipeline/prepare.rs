@@ -173,6 +173,6 @@ fn require_narrow(features: &[Feature], rows: usize) -> Result<()> {
     Err(Error::limit(message!(
         "this model needs a feature per category, {width} in all, but the limit for {rows} rows "
         "is {most}; " (quoted(&widest.name)) " alone has " (widest.width()) ": leave it out with "
-        [drop] ", or use a tree model"
+        [drop] ", or predict with a tree model"
     )))
 }

@@ -18,6 +18,8 @@ const WIDEST_STACKED: usize = 48;
 
 pub fn render(report: &Report) -> Result<String> {
     let blocks = report.blocks.iter().map(block).collect::<Result<Vec<_>>>()?;
+    let (finding, blocks) =
+        blocks.split_at(matches!(report.blocks.first(), Some(Block::Finding(_))).into());
     let Context { facts, warnings, notes } = &report.context;
     let widths = report.blocks.iter().filter_map(|block| match block {
         Block::Table(table) => Some(least_width(table)),
@@ -38,6 +40,7 @@ pub fn render(report: &Report) -> Result<String> {
                 main {
                     h1 { (shown(&report.title)) }
                     @for (label, value) in facts { p.source { (label) ": " (shown(value)) } }
+                    @for block in finding { (block) }
                     @for warning in warnings { p.warning { "Warning: " (shown(warning)) } }
                     @for block in blocks { (block) "\n" }
                     @if !notes.is_empty() {

@@ -113,3 +113,16 @@ fn a_plain_train_mentions_it() {
     let chosen = sandbox.run("train t.csv --target rent --drop town --model tree").ok();
     assert!(!chosen.stdout.contains("accurate"));
 }
+
+#[test]
+fn effort_sets_the_size_of_the_model() {
+    let sandbox = with_table(flats());
+    let size = |effort: &str| {
+        let call =
+            format!("train t.csv --target rent --model auto --effort {effort} --save m --json");
+        assert!(crate::number(&sandbox.run(&call).ok().json()["test"]["r2"]) > 0.9);
+        std::fs::metadata(sandbox.path("m")).unwrap().len()
+    };
+    assert!(size("low") < size("medium"));
+    sandbox.run("train t.csv --target rent --effort low").fails(2, "needs --model auto");
+}

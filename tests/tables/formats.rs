@@ -214,3 +214,16 @@ fn nesting_and_expansion_have_limits() {
     let sparse: String = (0..8000).map(|key| format!("{{\"k{key}\":1}}\n")).collect();
     describe(sparse, "").fails(1, "expands past the limit");
 }
+
+#[test]
+fn no_damaged_byte_of_a_page_prints_a_panic() {
+    let (sandbox, whole) =
+        (Sandbox::new(), include_bytes!("../fixtures/cases/parquet_float16.parquet"));
+    for at in 4..120 {
+        let mut bytes = whole.to_vec();
+        bytes[at] ^= 6;
+        sandbox.write("t.parquet", bytes);
+        let outcome = sandbox.run("describe t.parquet");
+        assert!(outcome.status < Some(2) && !outcome.stderr.contains("panicked"), "byte {at}");
+    }
+}

@@ -16,7 +16,7 @@ from sklearn.base import BaseEstimator
 from mlshop import _drop_in
 from mlshop._drop_in import engine
 from mlshop._sklearn import IS_TESTED
-from mlshop.accel import _ensembles, _neighbours, _searches, _solvers, _text  # noqa: F401
+from mlshop.accel import _checks, _ensembles, _neighbours, _searches, _solvers, _text  # noqa: F401
 from mlshop.accel._kernels import KERNELS, Function, replaces
 
 __all__ = ["install", "report", "uninstall"]
@@ -68,9 +68,7 @@ def _replacements() -> Iterator[tuple[Any, str, Any]]:
             _searches.remember_parameter_names(names),
         )
         for kernel in KERNELS:
-            yield from (
-                kernel.replacements() if kernel.is_exact or not engine.is_exact else ()
-            )
+            yield from kernel.replacements()
 
 
 def install(*, exact: bool = False) -> None:

@@ -1,6 +1,7 @@
 """A search over a pipeline prepares each fold once for all candidates that prepare it alike."""
 
 import functools
+import pickle
 from contextvars import ContextVar
 from typing import Any
 
@@ -35,7 +36,6 @@ def search(original: Function, self: Any, *args: Any, **kwargs: Any) -> Any:
 
 @replaces(
     "sklearn.model_selection._validation:_fit_and_score",
-    "sklearn.model_selection._search:_fit_and_score",
     exact=True,
 )
 def fit_and_score(
@@ -103,7 +103,7 @@ def _prepare(
         first = steps.fit_transform(_safe_indexing(X, train), _safe_indexing(y, train))
         parts = [first, steps.transform(_safe_indexing(X, test))]
         # Each candidate would have had other draws from the global generator.
-        require(str(draws) == str(np.random.get_state(legacy=False)))
+        require(pickle.dumps(draws) == pickle.dumps(np.random.get_state(legacy=False)))
         require(type(parts[0]) is type(parts[1]) and parts[0].dtype == parts[1].dtype)
         is_sparse = sparse.issparse(first)
         require(
@@ -121,5 +121,5 @@ def _prepare(
 
 def remember_parameter_names(original: Function) -> Any:
     """Every `clone` and `get_params` would inspect the signature anew."""
-    names = functools.lru_cache(1024)(lambda cls, _: tuple(original(cls)))
+    names: Any = functools.lru_cache(1024)(lambda cls, _: tuple(original(cls)))
     return classmethod(lambda cls: list(names(cls, cls.__init__)))

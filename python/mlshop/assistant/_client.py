@@ -9,7 +9,7 @@ from langchain_openai import ChatOpenAI
 class Client(ChatOpenAI):
     """Gemini refuses a tool call that comes back without its `thought_signature`."""
 
-    def _create_chat_result(self, response: Any, *info: Any) -> ChatResult:  # type: ignore[override]
+    def _create_chat_result(self, response: Any, *info: Any) -> ChatResult:
         result = super()._create_chat_result(response, *info)
         calls = response.choices[0].message.tool_calls or []
         extras = [getattr(call, "extra_content", None) for call in calls]

@@ -27,6 +27,8 @@ Examples:
   mlshop train @boston --target MEDV --model auto --save boston.model
   mlshop train houses.csv --target price --model linear --set degree=2 --save houses.model";
 
+const EFFORTS: [&str; 2] = ["low", "medium"];
+
 /// Fit a model to a table, and score it on held-out rows
 #[derive(Clone, Debug, clap::Args, Deserialize, JsonSchema)]
 #[command(after_help = EXAMPLES)]
@@ -49,6 +51,11 @@ pub struct Train {
     #[command(flatten)]
     #[serde(flatten)]
     settings: Settings,
+
+    /// For auto: low is about four times as quick, and a little less accurate [default: medium]
+    #[arg(long, value_name = "LEVEL", value_parser = EFFORTS)]
+    #[schemars(extend("enum" = EFFORTS))]
+    effort: Option<String>,
 
     /// The share of the rows to hold out for testing; 0 trains on all
     #[arg(long, value_name = "SHARE", default_value_t = default_test_size(), value_parser = share)]
@@ -123,6 +130,12 @@ impl Request for Train {
     fn execute(self, job: &Job) -> Result<Outcome> {
         self.save.check(&self.input, &self.out, job)?;
         let mut recipe = self.settings.apply(self.fitting.recipe().model(&self.model));
+        if let Some(effort) = &self.effort {
+            if !self.model.eq_ignore_ascii_case("auto") {
+                return Err(Error::usage(message!([effort] " needs " [model] " auto")));
+            }
+            recipe = recipe.set("effort", effort);
+        }
         if let Some([miss, false_alarm]) = self.cost.as_deref().map(costs).transpose()? {
             recipe = recipe.costs(miss, false_alarm);
         }
@@ -156,6 +169,7 @@ impl Train {
             .option("test-size", Some(self.test_size).filter(|&it| it != default_test_size()))
             .flag("stratify", self.stratify)
             .flag("refit", self.refit)
+            .option("effort", &self.effort)
             .option("cost", &self.cost)
     }
 

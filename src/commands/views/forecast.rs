@@ -31,7 +31,7 @@ impl View<'_> {
         report.fact("Series", grouped(panel.series.len())).fact("Step", panel.step());
         report.fact(
             "Season",
-            if panel.season > 1 { counted(panel.season, "period") } else { "none".into() },
+            if panel.season > 1 { counted(panel.season, &self.period()) } else { "none".into() },
         );
         if !panel.covariates.is_empty() {
             report.fact("Known in advance", listed(&panel.covariates));
@@ -77,6 +77,11 @@ impl View<'_> {
         report
     }
 
+    /// Such as `month`.
+    fn period(&self) -> String {
+        self.panel.step().strip_prefix("1 ").unwrap_or("period").into()
+    }
+
     fn share(&self) -> String {
         format!("{}%", (self.interval * 1e4).round() / 100.0)
     }
@@ -104,7 +109,7 @@ impl View<'_> {
             .map(|sum| sum / *horizon as f64)
             .filter(|&it| it > 0.0 && next >= 0.0);
         let change = earlier.map_or_else(String::new, |earlier| {
-            let when = format!("{} before", counted(back, "period"));
+            let when = format!("{} before", counted(back, &self.period()));
             match next / earlier - 1.0 {
                 change if change.abs() < 0.005 => format!(", about the same as {when}"),
                 change => format!(
@@ -114,10 +119,11 @@ impl View<'_> {
                 ),
             }
         });
+        let period = self.period();
         let together = if series.len() > 1 { " over all series together" } else { "" };
         format!(
-            "For the next {}, {} is forecast at {} a period{together}{change}.",
-            counted(*horizon, "period"),
+            "For the next {}, {} is forecast at {} per {period}{together}{change}.",
+            counted(*horizon, &self.period()),
             short(self.target),
             rounded(next)
         )

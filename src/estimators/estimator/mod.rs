@@ -32,7 +32,7 @@ pub use self::folds::InnerFolds;
 pub use self::input::Features;
 pub use self::keyword::keyword_enum;
 pub use self::param_type::ParamType;
-pub(crate) use self::param_type::choices;
+pub use self::param_type::choices;
 pub use self::range::{Range, above};
 pub use self::tags::{Tags, TextEncoding};
 pub use self::task::Task;

@@ -126,6 +126,8 @@ impl<T: ParamType> ParamType for Vec<T> {
 
 /// Makes an enum a [`ParamType`], from the words for its variants. The first word for a variant is
 /// the one that is shown.
+#[macro_export]
+#[doc(hidden)]
 macro_rules! choices {
     ($type:ty { $($word:literal => $variant:ident),+ $(,)? }) => {
         impl $crate::estimator::ParamType for $type {
@@ -149,4 +151,4 @@ macro_rules! choices {
     };
 }
 
-pub(crate) use choices;
+pub use choices;

@@ -3,6 +3,7 @@
 use mlshop_estimators::estimator::Training;
 use ndarray::ArrayView1;
 
+use super::Effort;
 use super::learner::Learner::{self, Boosting, Linear, Network};
 use super::transform::Kind;
 
@@ -24,7 +25,7 @@ pub(super) struct Candidate {
 }
 
 /// The candidates for this data, the most useful first, and the number of folds to fit each on.
-pub(super) fn plan(data: Training<'_>) -> (Vec<Candidate>, usize) {
+pub(super) fn plan(data: Training<'_>, effort: Effort) -> (Vec<Candidate>, usize) {
     let (rows, width) = data.rows.dim();
     let trees_per_round = if data.classes.len() > 2 { data.classes.len() } else { 1 };
     // With more rows or classes, boosters take fewer and longer steps with larger trees.
@@ -92,6 +93,11 @@ pub(super) fn plan(data: Training<'_>) -> (Vec<Candidate>, usize) {
             booster(0.15, 2 + growth, 255, tiny),
         ),
     ];
+    if effort == Effort::Low {
+        // The deep and the shallow trees, the network, and one linear model.
+        let mut is_kept = [true, false, true, true, false, true].into_iter();
+        candidates.retain(|_| is_kept.next() == Some(true));
+    }
     if rows > LARGE || width > WIDE {
         candidates.truncate(if rows > LARGE { 2 } else { 3 });
     }
@@ -107,7 +113,7 @@ pub(super) fn plan(data: Training<'_>) -> (Vec<Candidate>, usize) {
         ));
     }
     let folds = match rows * trees_per_round * (width + 20) {
-        _ if rows > LARGE => 1,
+        _ if rows > LARGE || effort == Effort::Low => 1,
         20_000_000.. => 2,
         _ if !data.times.is_empty() => LATEST_FOLDS,
         // A small table can least spare a fifth of its rows, and is cheap.

@@ -7,6 +7,7 @@ use mlshop_estimators::{Error, Result};
 use ndarray::{Array1, Array2, ArrayView1};
 use rayon::prelude::*;
 
+use super::Effort;
 use super::blend::{Blend, Member, TargetTransform};
 use super::candidates::{Candidate, plan};
 use super::learner::{Fit, StoppingRule};
@@ -46,14 +47,14 @@ struct Validated {
     weights: Array1<f64>,
 }
 
-pub(super) fn fit(data: Training<'_>, seed: u32) -> Result<Blend> {
+pub(super) fn fit(data: Training<'_>, effort: Effort, seed: u32) -> Result<Blend> {
     if data.classes.len() == 1 {
         return Err(Error::data("the training rows are all of one class, but two are needed"));
     }
     // The candidates' penalties are chosen for weights near 1.
     let weights = data.weights.map(ArrayView1::from).map(|all| &all / all.sum() * all.len() as f64);
     let data = Training { weights: weights.as_ref().and_then(Array1::as_slice), ..data.reborrow() };
-    let (candidates, n_folds) = plan(data);
+    let (candidates, n_folds) = plan(data, effort);
     let folds = InnerFolds::of(data, n_folds.max(InnerFolds::USUAL), seed);
     let (splits, transforms) =
         (splits(data, &folds, n_folds), transforms(&candidates, data, &folds)?);
@@ -94,8 +95,9 @@ pub(super) fn fit(data: Training<'_>, seed: u32) -> Result<Blend> {
         weighed.filter(|(_, weight)| *weight > 0.0)
     {
         let fits = match data.times {
-            [] => trials.into_iter().map(|trial| trial.fit).collect(),
-            // No trial has seen the latest rows, which say the most about those to come.
+            [] if effort != Effort::Low => trials.into_iter().map(|trial| trial.fit).collect(),
+            // No trial has seen the latest rows, which say the most about those to come. With low
+            // effort, none has seen its one fold.
             _ => {
                 let data = problem.within(data);
                 vec![schedule.run_one(data, |data| problem.refit(data, &trials, seed))?]

@@ -16,10 +16,18 @@ pub(crate) mod transform;
 
 use mlshop_estimators::Result;
 use mlshop_estimators::estimator::{
-    Estimator, Features, Tags, Task, TextEncoding, Training, params,
+    Estimator, Features, Tags, Task, TextEncoding, Training, choices, params,
 };
 
 pub(crate) use self::blend::Blend;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Effort {
+    Low,
+    Medium,
+}
+
+choices!(Effort { "low" => Low, "medium" => Medium });
 
 macro_rules! auto {
     ($params:ident, $task:expr) => {
@@ -27,6 +35,8 @@ macro_rules! auto {
             $params {
                 /// The seed of the folds and of the members.
                 random_state: u32 = 0;
+                /// How much time goes into accuracy.
+                effort: Effort = Effort::Medium;
             }
         }
 
@@ -43,7 +53,7 @@ macro_rules! auto {
             };
 
             fn learn(&self, data: Training<'_>) -> Result<Blend> {
-                fit::fit(data, self.random_state)
+                fit::fit(data, self.effort, self.random_state)
             }
         }
     };

@@ -188,6 +188,9 @@ impl Step {
             Clock::Days(open) => every(if open.len() < 7 { Unit::BusinessDay } else { Unit::Day }),
             Clock::Months(_) | Clock::YearMonths => every(Unit::Month),
             Clock::Numbers { per_unit: 1.0, .. } => every(Unit::Number),
+            &Clock::Numbers { per_unit: per_year @ (4.0 | 12.0), .. } => {
+                Every { count: self.count * 12 / per_year as i64, unit: Unit::Month }.to_string()
+            }
             Clock::Numbers { per_unit, .. } => format!("{}/{per_unit}", self.count),
         }
     }

@@ -3,6 +3,7 @@
 mod archive;
 mod arff;
 mod arrow;
+mod contain;
 mod grid;
 pub(super) mod json;
 mod parquet;

@@ -18,6 +18,7 @@ use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
 
 use super::arrow::{self, ArrowType};
+use super::contain::contained;
 use crate::cells::{Cells, Storage, Strings};
 use crate::limits::{Budget, MAX_DEPTH};
 use crate::source::Source;
@@ -45,12 +46,13 @@ pub(super) fn read(bytes: Vec<u8>, budget: Budget, notes: &mut Vec<Note>) -> Res
     if footer > MAX_FOOTER.min(bytes.len()) {
         return Err(damaged("its footer is too long"));
     }
-    // The crate follows nested groups by recursion, and may panic on a damaged page. A thread
-    // contains the second, and has a stack for the deepest schema that the footer could hold.
+    // The crate follows nested groups by recursion, so it gets a stack for the deepest schema that
+    // the footer could hold.
     let worker = thread::Builder::new().stack_size((4 << 20) + (footer << 8).min(1 << 30));
     thread::scope(|scope| {
-        let work = worker.spawn_scoped(scope, || table(bytes.into(), budget, notes))?;
-        work.join().unwrap_or_else(|_| Err(damaged("a page makes no sense")))
+        let work =
+            worker.spawn_scoped(scope, || contained(|| table(bytes.into(), budget, notes)))?;
+        work.join().ok().flatten().unwrap_or_else(|| Err(damaged("a page makes no sense")))
     })
 }
 

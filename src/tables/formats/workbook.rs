@@ -1,13 +1,13 @@
 //! Excel and OpenDocument workbooks, and the choice of a sheet.
 
 use std::io::Cursor;
-use std::panic::{self, AssertUnwindSafe};
 
 use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, XlsOptions, Xlsb, Xlsx};
 use mlshop_estimators::diagnostic::Topic;
 use mlshop_estimators::wording::{list, quoted};
 use mlshop_estimators::{Error, Result, message};
 
+use super::contain::contained;
 use super::grid::Grid;
 use crate::limits::Budget;
 use crate::options::Options;
@@ -35,9 +35,8 @@ pub(super) fn read(
     options: &Options,
     notes: &mut Vec<Note>,
 ) -> Result<Source> {
-    // calamine trusts some of the lengths in a file.
     let read = || choose_sheet(open(bytes, kind, budget)?, budget, options, notes);
-    panic::catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(damaged("it is damaged")))
+    contained(read).unwrap_or_else(|| Err(damaged("it is damaged")))
 }
 
 /// Refuses OpenDocument `content` whose repeated rows and cells would take too much memory, since
