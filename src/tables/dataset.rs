@@ -14,7 +14,7 @@ use super::{Table, frame, names};
 /// Turns a [`DataFrame`] or a [`Table`] into a linfa data set, with its column names as the feature names.
 ///
 /// Every column but the target becomes a feature, and must hold numbers or booleans with no missing values.
-/// For text columns and missing values, use a [`pipeline`](mlshop_pipeline).
+/// For text columns and missing values, use a `pipeline`.
 ///
 /// ```
 /// use mlshop::{polars::df, table::ToDataset};

@@ -106,7 +106,7 @@ pub(crate) fn lanes_where<const W: usize>(test: impl Fn(usize) -> bool) -> LaneS
     LaneSet(set)
 }
 
-/// As [`lanes_where`] for a test of bytes that many of 64 lanes pass.
+/// As `lanes_where` for a test of bytes that many of 64 lanes pass.
 #[inline(always)]
 pub fn bytes_where(bytes: &[u8; 64], test: impl Fn(u8) -> bool) -> LaneSet {
     #[cfg(target_arch = "x86_64")]

@@ -1,8 +1,8 @@
 //! Histogram gradient boosting.
 //!
-//! [`binning`] turns each value into a byte. In each round of [`fit`], the [`loss`] gives every row
-//! a gradient, and the [`grower`] builds a [`tree`]: it sums a node's gradients into a
-//! [`histogram`], [`splitting`] picks the best split from that, and [`partition`] divides the rows.
+//! `binning` turns each value into a byte. In each round of `fit`, the `loss` gives every row
+//! a gradient, and the `grower` builds a `tree`: it sums a node's gradients into a
+//! `histogram`, `splitting` picks the best split from that, and `partition` divides the rows.
 
 // Iterator adapters are not always inlined, and a call would keep a short loop from being unrolled.
 #![allow(clippy::needless_range_loop)]
