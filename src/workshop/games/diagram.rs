@@ -112,9 +112,9 @@ macro_rules! as_text {
         }
 
         impl std::str::FromStr for $game {
-            type Err = $crate::Error;
+            type Err = mlshop_estimators::Error;
 
-            fn from_str(text: &str) -> $crate::Result<Self> {
+            fn from_str(text: &str) -> mlshop_estimators::Result<Self> {
                 $crate::games::diagram::parse(text)
             }
         }
