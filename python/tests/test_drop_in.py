@@ -246,7 +246,7 @@ def test_a_generator_is_advanced_as_scikit_learn_advances_it(name, is_global):
 @pytest.mark.parametrize(
     ("name", "params", "change"),
     [
-        ("RandomForestClassifier", {}, lambda X, y: (csr_array(X), y)),
+        ("KNeighborsRegressor", {}, lambda X, y: (csr_array(X), y)),
         ("RandomForestRegressor", {}, lambda X, y: (X, np.c_[y, -y])),
         ("DecisionTreeRegressor", {"criterion": "absolute_error"}, None),
         ("KNeighborsRegressor", {"weights": np.ones_like}, None),
@@ -308,7 +308,8 @@ def test_copies_and_exports_are_the_same_model(name):
     ours, theirs = small(name)
     X, y = data(ours)
     file = pickle.dumps(ours.fit(X, y))
-    assert b"\x89mlshop\n" in file
+    # Logistic regression by L-BFGS has only scikit-learn's attributes.
+    assert (b"\x89mlshop\n" in file) == (name != "LogisticRegression")
     plain = mlshop.to_sklearn(ours)
     assert type(plain) is type(theirs)
     assert b"mlshop" not in pickle.dumps(plain)

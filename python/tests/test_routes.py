@@ -85,4 +85,10 @@ def test_every_route_gives_the_same_table_and_predictions(seed, tmp_path):
     for file in saved(table, tmp_path):
         assert summary(file) == summary(table), file.name
         assert_allclose(model.predict(file), expected, err_msg=file.name)
-        assert_allclose(fit(file).predict(table), expected, err_msg=file.name)
+        refitted, rows = fit(file), table
+        if file.stem.startswith("ours"):
+            # `query` writes 7% as 7, and a model of that cannot know if 7% is 7 or 0.07.
+            with pytest.raises(mlshop.MlshopError, match="is a share"):
+                refitted.predict(table)
+            rows = table.assign(share=table["share"].str[:-1].astype(float))
+        assert_allclose(refitted.predict(rows), expected, err_msg=file.name)

@@ -64,8 +64,8 @@ CALLS = [
     ("drift", {"model": "sold.model", "file": "new.csv"}, "drift sold.model new.csv"),
     (
         "forecast",
-        {"file": "sales.csv", "time": "week", "target": "units", "horizon": 2},
-        "forecast sales.csv --time week --target units --horizon 2",
+        {"file": "sales.csv", "time": "week", "target": "units", "season": 4},
+        "forecast sales.csv --time week --target units --season 4",
     ),
     ("run_activity", {"ids": ["3.01"]}, "run 3.01"),
 ]
@@ -243,7 +243,7 @@ async def test_resources(client: Client, root: Path) -> None:
             (await client.read_resource(resource.uri)).contents[0].text
         )
     pages = {it.name for it in DOCS.glob("*.md")}
-    assert pages - set(texts) == set(), "add them to src/mcp/resources.rs"
+    assert pages - set(texts) == set(), "add them to src/lib.rs"
     assert texts["serving.md"].startswith("# Serving")
     assert json.loads(texts["50% ü.csv"]) == printed("describe", root / "new.csv")
     assert json.loads(texts["sold.model"]) == printed("inspect", root / "sold.model")

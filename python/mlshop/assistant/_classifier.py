@@ -130,7 +130,7 @@ class Classifier:
         questions: dict[str, str] = {}
         confidence = 1.0
         for part in parts(question):
-            logits = weights @ np.append(self._features(part), 1)
+            logits = weights @ np.append(self._features(part), [1])
             odds = np.exp(logits - logits.max())
             confidence = min(confidence, float(1 / odds.sum()))
             name = self._names[logits.argmax()]

@@ -196,7 +196,8 @@ class Responses(Service):
                 "role": "assistant",
                 "content": [text],
             }
-        head = {"id": "resp_1", "object": "response", "created_at": 0, "model": "m"}
+        head = {"object": "response", "created_at": 0, "model": "m"}
+        head["id"] = f"resp_{len(self.requests)}"
         return Raw(head | {"status": "completed", "output": [output]})
 
 

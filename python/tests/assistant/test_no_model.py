@@ -8,7 +8,7 @@ import pytest
 from conftest import write_pdf
 from huggingface_hub import hf_hub_download
 
-from mlshop.assistant._embedding import REPOSITORY
+from mlshop.assistant._embedding import REPOSITORY, REVISION
 
 REFUND = "What does the handbook say about refunds?"
 
@@ -147,7 +147,10 @@ def test_the_embedding_model_may_come_from_a_folder(mlshop, tmp_path):
     run = mlshop.ask(REFUND, "--embedding", tmp_path)
     assert run.status == 1 and "cannot load model.onnx and tokenizer.json" in run.err
     for name in ["onnx/model.onnx", "tokenizer.json"]:
-        shutil.copy(hf_hub_download(REPOSITORY, name, local_files_only=True), tmp_path)
+        file = hf_hub_download(
+            REPOSITORY, name, revision=REVISION, local_files_only=True
+        )
+        shutil.copy(file, tmp_path)
     assert "45 days" in mlshop.ask(REFUND, "--embedding", tmp_path)["answer"]
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mlshop import _drop_in
+from mlshop import _drop_in, accel
 
 outcomes = Counter()
 
@@ -29,7 +29,8 @@ def expected_failures():
 @pytest.hookimpl(wrapper=True)
 def pytest_make_collect_report():
     """Tests that import a class from its private module must get ours too."""
-    classes = [ours for ours in _drop_in.installed if isinstance(ours, type)]
+    installed = (getattr(owner, name) for owner, name, _ in accel._originals)
+    classes = [it for it in installed if isinstance(it, _drop_in.DropInType)]
     for ours in classes:
         setattr(sys.modules[ours._original.__module__], ours.__name__, ours)
     try:
