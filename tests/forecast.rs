@@ -133,3 +133,16 @@ fn bad_input_is_named() {
     assert_error(Theta::fit(&[], 1), &["at least one value"]);
     assert_error(ExponentialSmoothing::fit(&[1.0], 0), &["season"]);
 }
+
+#[test]
+fn a_plain_effect_of_a_covariate_is_forecast_in_full() {
+    let mut random = RandomState::new(0);
+    let mut offers = Array2::from_shape_simple_fn((202, 1), || f64::from(random.unit() < 0.2));
+    (offers[(200, 0)], offers[(201, 0)]) = (1.0, 0.0);
+    let sales = (0..200).map(|week| 100.0 + 40.0 * offers[(week, 0)] + 4.0 * random.unit());
+    let series = Series::new(Vec::from_iter(sales)).covariates(offers);
+    let forecast = &Forecaster::new(2).forecast(&[series]).unwrap().series[0];
+    for (found, mean) in forecast.values.iter().zip([142.0, 102.0]) {
+        assert!((found - mean).abs() < 4.0, "{found} for {mean}");
+    }
+}

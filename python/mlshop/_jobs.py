@@ -5,10 +5,12 @@ import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
+from functools import partial
 
-from joblib import cpu_count, effective_n_jobs
+from joblib import Parallel, cpu_count, delayed, effective_n_jobs
 from joblib.parallel import get_active_backend
 
+from mlshop import _native
 from mlshop._native import Job
 
 # Work on fewer values than this is over before another thread could wake.
@@ -53,6 +55,24 @@ def remote_workers(n_jobs: int | None) -> int:
         return int(effective_n_jobs(n_jobs)) if n_jobs != 1 else 0
     # This is already one task of many.
     return 0
+
+
+def sender(n_jobs: int | None) -> Callable[[str, bytes], list[bytes]] | None:
+    """If there is a Dask cluster, a function by which Rust shares out tasks among its workers."""
+    # Rust calls from another thread, where joblib's configuration would not hold.
+    workers, backend = remote_workers(n_jobs), get_active_backend()[0]
+
+    def send(name: str, tasks: bytes) -> list[bytes]:
+        # joblib would send a large argument to one worker only, and lose it if that one died.
+        task = delayed(partial(_run_share, name, tasks))
+        shares = (task(worker, workers) for worker in range(workers))
+        return list(Parallel(workers, backend=backend)(shares))
+
+    return send if workers else None
+
+
+def _run_share(name: str, tasks: bytes, worker: int, workers: int) -> bytes:
+    return run(lambda job: _native.run_share(job, name, tasks, worker, workers))
 
 
 def run[T](work: Callable[[Job], T], n_jobs: int | None = None, size: int = LONG) -> T:

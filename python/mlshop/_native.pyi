@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from os import PathLike
 from typing import Any, final
 
@@ -81,8 +82,11 @@ def command(
     tables: dict[str, Table],
     model: Pipeline | None,
     wants_page: bool,
-    scores: _Scores,
+    cluster: tuple[_Scores, Callable[[str, bytes], list[bytes]] | None],
 ) -> Outcome: ...
+def run_share(
+    job: Job, name: str, tasks: bytes, worker: int, n_workers: int
+) -> bytes: ...
 def score_share(
     job: Job,
     name: str,

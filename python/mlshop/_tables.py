@@ -196,9 +196,10 @@ def run(
         keywords["model"] = "<model>"
     is_search = name in ("compare", "tune")
     scores = _score_remotely(name, keywords, frames, n_jobs) if is_search else {}
+    cluster = scores, None if is_search else _jobs.sender(n_jobs)
     request = name, _json(keywords), _tables(frames), model._pipeline if model else None
     outcome = _jobs.run(
-        lambda job: _native.command(job, *request, page, scores), n_jobs
+        lambda job: _native.command(job, *request, page, cluster), n_jobs
     )
     result = Result(outcome)
     left_out = (

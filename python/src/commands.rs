@@ -9,8 +9,10 @@ use std::sync::Arc;
 use mlshop::commands::{self, Extra, Host, Request, Source};
 use mlshop::table::Cells;
 use mlshop::{Error, Persist, pipeline};
+use mlshop_estimators::forecast::SeriesFits;
+use mlshop_estimators::kernels::workers::{self, Tasks, Workers};
 use mlshop_estimators::message::Message;
-use mlshop_pipeline::ScoredFits;
+use mlshop_pipeline::{AutoFits, ScoredFits};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyTuple};
@@ -126,6 +128,7 @@ pub struct Outcome {
 struct Caller {
     job: Job,
     scores: Arc<ScoredFits>,
+    workers: Option<Workers>,
     tables: Arc<Tables>,
     model: Option<Arc<pipeline::Pipeline>>,
     wants_page: bool,
@@ -150,6 +153,10 @@ impl Host for Caller {
 
     fn spell(&self, message: &Message) -> String {
         message.with_keywords()
+    }
+
+    fn workers(&self) -> Option<Workers> {
+        self.workers.clone()
     }
 
     fn scored_elsewhere(&self) -> Arc<ScoredFits> {
@@ -194,8 +201,14 @@ pub fn score_share(
     workers: usize,
 ) -> PyResult<ScoredFits> {
     let (py, job, tables) = (job.py(), job.get(), Arc::new(tables));
-    let host =
-        Caller { job: job.clone(), scores: Arc::default(), tables, model: None, wants_page: false };
+    let host = Caller {
+        job: job.clone(),
+        scores: Arc::default(),
+        workers: None,
+        tables,
+        model: None,
+        wants_page: false,
+    };
     let command = mlshop_commands::host::Job::new(Arc::new(host));
     job.run(py, || match name {
         "tune" => {
@@ -205,7 +218,30 @@ pub fn score_share(
     })
 }
 
-/// Runs a command. `scores` are those that workers have found for it.
+/// One worker's share of the fits of `auto` or the series of `forecast`.
+#[pyfunction]
+pub fn run_share(
+    job: Bound<'_, Job>,
+    name: &str,
+    tasks: &[u8],
+    worker: usize,
+    n_workers: usize,
+) -> PyResult<Vec<u8>> {
+    job.get().run(job.py(), || match name {
+        AutoFits::NAME => workers::run_share::<AutoFits>(tasks, worker, n_workers),
+        _ => workers::run_share::<SeriesFits>(tasks, worker, n_workers),
+    })
+}
+
+/// `send` is a Python function that calls [`run_share`] on each worker.
+fn reached_by(send: Py<PyAny>) -> Workers {
+    Workers(Arc::new(move |name, tasks| {
+        let shares = Python::attach(|py| send.call1(py, (name, tasks))?.extract(py));
+        shares.map_err(|cause| Error::from(io::Error::other(cause)).context("the cluster failed"))
+    }))
+}
+
+/// Runs a command. `cluster` has the scores that workers have found for it, and a way to reach them.
 #[pyfunction]
 pub fn command(
     job: Bound<'_, Job>,
@@ -214,11 +250,11 @@ pub fn command(
     tables: Tables,
     model: Option<&Pipeline>,
     wants_page: bool,
-    scores: ScoredFits,
+    cluster: (ScoredFits, Option<Py<PyAny>>),
 ) -> PyResult<Outcome> {
-    let scores = Arc::new(scores);
+    let (scores, workers) = (Arc::new(cluster.0), cluster.1.map(reached_by));
     let (tables, model) = (Arc::new(tables), model.map(|model| model.0.clone()));
-    let host = Caller { job: job.get().clone(), scores, tables, model, wants_page };
+    let host = Caller { job: job.get().clone(), scores, workers, tables, model, wants_page };
     let (outcome, html) = job.get().run(job.py(), || {
         let outcome = execute(name, keywords, &host)?;
         let html = wants_page.then(|| outcome.report.to_html()).transpose()?;

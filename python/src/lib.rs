@@ -45,7 +45,7 @@ mod _native {
     #[pymodule_export]
     use super::MlshopError;
     #[pymodule_export]
-    use super::commands::{Outcome, Pipeline, Table, command, main, score_share};
+    use super::commands::{Outcome, Pipeline, Table, command, main, run_share, score_share};
     #[pymodule_export]
     use super::job::Job;
     #[pymodule_export]

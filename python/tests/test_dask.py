@@ -160,6 +160,33 @@ def test_a_comparison_takes_its_scores_from_the_workers(client, monkeypatch):
     ]
 
 
+@pytest.mark.filterwarnings("ignore::mlshop.MlshopWarning")
+@pytest.mark.parametrize("target", ["price", "sold"])
+def test_auto_survives_the_death_of_a_worker(client, tmp_path, target):
+    def train(name):
+        mlshop.train(houses(), target=target, model="auto", save=tmp_path / name)
+        return (tmp_path / name).read_bytes()
+
+    arm(client, "run_share", fuse := tmp_path / "fuse")
+    there, _ = on_cluster(lambda: train("there"))
+    assert not fuse.exists()
+    assert there == train("here")
+
+
+def test_a_forecast_survives_the_death_of_a_worker(client, tmp_path):
+    store, week = np.divmod(np.arange(1500), 50)
+    noise = np.random.RandomState(0).rand(1500)
+    sales = {"store": store, "week": week, "units": store + week / 9 + noise}
+
+    def forecast():
+        return dict(mlshop.forecast(sales, time="week", target="units", by="store"))
+
+    arm(client, "run_share", fuse := tmp_path / "fuse")
+    there, _ = on_cluster(forecast)
+    assert not fuse.exists()
+    assert there == forecast()
+
+
 def test_a_workers_error_reaches_the_caller(client):
     with pytest.raises(mlshop.MlshopError, match="price"):
         on_cluster(lambda: mlshop.compare(houses(), target="prize"))

@@ -253,3 +253,20 @@ def test_the_functions_need_no_scikit_learn(python):
         import mlshop
         assert mlshop.train("@car", "class", model="tree")["test"]["accuracy"] > 0.9
     """)
+
+
+@pytest.mark.filterwarnings("ignore::mlshop.MlshopWarning")
+def test_a_long_parquet_file_is_streamed_like_the_same_table_in_csv(tmp_path):
+    random = np.random.RandomState(0)
+    frame = pd.DataFrame(random.randint(0, 999, (250_000, 3)) / 8, columns=list("abc"))
+    frame["day"] = pd.Timestamp("2024-01-01") + pd.to_timedelta(frame.index % 99, "D")
+    frame["shop"] = random.choice(["north", "south"], len(frame))
+    frame["y"] = frame["a"] + 50 * (frame["shop"] == "north")
+    frame.to_csv(tmp_path / "csv", index=False)
+    frame.to_parquet(tmp_path / "parquet", row_group_size=30_000)
+    options = {"target": "y", "model": "boosting", "max_memory": 0.02}
+    first, second = (
+        mlshop.train(tmp_path / name, **options) for name in ("csv", "parquet")
+    )
+    assert first["rows"]["test"] < 3000 and sum(first["rows"].values()) == len(frame)
+    assert first["test"] == second["test"] and first["test"]["r2"] > 0.999

@@ -54,7 +54,7 @@ pub struct Compare {
 impl Compare {
     fn prepare(&self, job: &Job) -> Result<(Recipe, Examples, Vec<&str>)> {
         let recipe = job.watch(self.target.apply(self.folds.apply(self.fitting.recipe())));
-        let examples = self.target.read(&self.input, &self.fitting, &recipe, job)?;
+        let examples = self.target.read(self.input.sheet(job)?, &self.fitting, &recipe, job)?;
         Ok((recipe, examples, self.models.iter().map(String::as_str).collect()))
     }
 

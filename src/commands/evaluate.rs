@@ -79,7 +79,8 @@ impl Request for Evaluate {
             _ if !slices.is_empty() => views::decisions::slices(&mut report, &slices),
             verdict => verdict.map_or("", Verdict::first_sentence).into(),
         };
-        report.finding(format!("{} {second}", views::scores::summary(&evaluation, "row")));
+        report
+            .finding(format!("{} {second}", views::scores::summary(&pipeline, &evaluation, "row")));
         report.paragraph("These scores are fair only if the model was not trained on these rows.");
 
         let call = |name| self.input.append_to(Call::new(name).argument(self.model.display()));

@@ -113,7 +113,8 @@ impl Request for Forecast {
         let (panel, fields) = self.panel(&sheet, job)?;
         let forecaster =
             Forecaster::new(panel.horizon).season(panel.season).interval(self.interval);
-        let forecaster = forecaster.cancellation(job.cancellation.clone());
+        let forecaster =
+            forecaster.cancellation(job.cancellation.clone()).workers(job.host.workers());
         let result = job
             .stage("Forecasting", || job.time(Phase::Fit, || forecaster.forecast(&panel.series)))?;
 
@@ -139,6 +140,9 @@ impl Request for Forecast {
         views::next_steps(
             &mut report,
             [match &self.output {
+                Some(table) if panel.series.len() == 1 => {
+                    step("Look at the forecasts:", Call::new("query").argument(table.display()))
+                }
                 Some(table) => step(
                     "Add up the forecasts of each period:",
                     Call::new("query")

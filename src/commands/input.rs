@@ -1,7 +1,7 @@
 //! What commands read: a table, with the flags on how to read it, and a saved model.
 
 use std::collections::{HashMap, HashSet};
-use std::fs::File;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use mlshop_estimators::diagnostic::{Diagnostic, Topic};
 use mlshop_estimators::estimator::require;
 use mlshop_estimators::wording::{counted, grouped};
-use mlshop_estimators::{Error, Persist, Result, message};
+use mlshop_estimators::{Error, ErrorKind, Persist, Result, message};
 use mlshop_pipeline::{Log, Pipeline};
 use mlshop_tables::{ColumnType, DateOrder, Note, Reader, Sheet, Table};
 use schemars::JsonSchema;
@@ -20,6 +20,8 @@ use super::keywords;
 use crate::host::{Job, Phase, Source};
 
 const HEADING: &str = "Reading the file (detected unless given)";
+/// About what a cell takes in memory, with the copies that preparing and boosting make of it.
+const BYTES_TO_TRAIN: usize = 40;
 const DATE_ORDERS: [&str; 3] = ["day-first", "month-first", "year-first"];
 
 /// A table, and how to read it.
@@ -95,7 +97,7 @@ pub struct Input {
     #[serde(default)]
     strict: bool,
 
-    /// Read a Parquet file that needs up to this much memory [default: the machine's]
+    /// The memory that the table may need [default: the machine's]
     #[arg(long, value_name = "GB", help_heading = HEADING)]
     max_memory: Option<f64>,
 }
@@ -139,6 +141,31 @@ impl Input {
     /// As [`sheet`](Self::sheet), for a result that has a line for each row of the file.
     pub fn sheet_with_empty_rows(&self, job: &Job) -> Result<Sheet> {
         self.sheet_by(self.reader()?.keep_empty_rows(true), job)
+    }
+
+    /// As [`sheet`](Self::sheet), but only a sample of a file that is too long to train on in memory.
+    pub fn sheet_or_sample(&self, job: &Job) -> Result<Sheet> {
+        let is_unlimited = job.host.max_rows().or(job.host.max_cells()).is_none();
+        let path = job.input(&self.file).ok().filter(|path| is_unlimited && path.is_file());
+        let Some(path) = path else { return self.sheet(job) };
+        let lacks_memory = [ErrorKind::Limit, ErrorKind::Io(io::ErrorKind::OutOfMemory)];
+        match self.sheet_by(self.reader()?.bytes_per_cell(BYTES_TO_TRAIN), job) {
+            Err(error) if lacks_memory.contains(&error.kind()) => {}
+            whole => return whole,
+        }
+        let stage = job.start("Sampling")?;
+        let progress = &|done, total| stage.advance(done, total);
+        let sheet = job.time(Phase::Read, || self.reader()?.sample(&path, progress))?;
+        drop(stage);
+        pass_on(sheet.notes(), job);
+        if let Some(others) = sheet.remainder() {
+            let [sampled, others] = [sheet.n_rows(), others.n_rows()].map(grouped);
+            job.note(Topic::Sample, format!(
+                "the file is too long for memory, so the columns' types and all scores come from a \
+                 random sample of {sampled} rows; the model also learns from the other {others}"
+            ));
+        }
+        Ok(sheet)
     }
 
     fn sheet_by(&self, reader: Reader, job: &Job) -> Result<Sheet> {
@@ -202,9 +229,7 @@ impl Input {
             None if !self.file.to_string_lossy().starts_with('@')
                 && !job.input(&self.file)?.is_dir() =>
             {
-                let path = job.input(&self.file)?;
-                let file = File::open(&path).map_err(|cause| Error::io("read", &path, cause))?;
-                Box::new(reader.batches(file, &path.display().to_string()))
+                Box::new(reader.open_batches(&job.input(&self.file)?)?)
             }
             source => Box::new(std::iter::once(reading(job, || self.load(source, reader, job)))),
         })

@@ -101,7 +101,8 @@ impl Request for Inspect {
 
 fn provenance(report: &mut Report, pipeline: &Pipeline) {
     report.heading("How it was made").field("format_version", pipeline.format_version());
-    let Some(Provenance { version, command, data, test }) = pipeline.provenance() else {
+    let Some(Provenance { version, command, data, test, streamed_rows }) = pipeline.provenance()
+    else {
         report
             .paragraph("A release up to 0.1.1 saved it, and kept no record of that.")
             .field("provenance", ());
@@ -111,7 +112,10 @@ fn provenance(report: &mut Report, pipeline: &Pipeline) {
     command.iter().for_each(|command| _ = report.fact("Command", command));
     if let Some(Data { rows, columns, digest }) = data {
         report
-            .fact("Data", format!("{} of {}", counted(*rows, "row"), counted(*columns, "column")))
+            .fact(
+                if *streamed_rows > 0 { "Sample of the data" } else { "Data" },
+                format!("{} of {}", counted(*rows, "row"), counted(*columns, "column")),
+            )
             .fact("Digest", digest);
     }
     test.iter()

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use mlshop_estimators::Result;
 use mlshop_pipeline::{Examples, FeatureSet, Recipe, Scoring, Selection, Task};
+use mlshop_tables::Sheet;
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer};
 
@@ -87,10 +88,10 @@ impl Target {
         fitting.append_to(input.append_flags(call))
     }
 
-    /// Reads the examples, and frees the file's text.
+    /// The examples in a sheet, whose text it frees.
     pub fn read(
         &self,
-        input: &Input,
+        sheet: Sheet,
         fitting: &Fitting,
         recipe: &Recipe,
         job: &Job,
@@ -99,7 +100,7 @@ impl Target {
             self.task.into_iter().fold(Selection::target(&self.target), Selection::task);
         let selection = self.time.iter().fold(selection, Selection::time);
         let selection = self.group.iter().fold(selection, Selection::group);
-        fitting.select(selection, &input.sheet(job)?, recipe, job)
+        fitting.select(selection, &sheet, recipe, job)
     }
 
     /// How rows are held out, if not at random.

@@ -80,7 +80,7 @@ impl Tune {
     fn prepare(&self, job: &Job) -> Result<(Recipe, Examples, Grid)> {
         let recipe = self.settings.apply(self.fitting.recipe().model(&self.model));
         let recipe = job.watch(self.target.apply(self.folds.apply(recipe)));
-        let examples = self.target.read(&self.input, &self.fitting, &recipe, job)?;
+        let examples = self.target.read(self.input.sheet(job)?, &self.fitting, &recipe, job)?;
         let grid = match self.grid.is_empty() {
             true => recipe.default_grid(examples.task())?,
             false => self.given_grid(),

@@ -4,11 +4,11 @@ use std::time::Instant;
 
 use mlshop_estimators::diagnostic::{Diagnostic, Topic};
 use mlshop_estimators::estimator::input::Classes;
-use mlshop_estimators::estimator::training::select;
+use mlshop_estimators::estimator::training::{RowStream, select};
 use mlshop_estimators::estimator::{Task, TextEncoding, Training};
 use mlshop_estimators::wording::quoted;
 use mlshop_estimators::{Error, Result, message};
-use mlshop_tables::names;
+use mlshop_tables::{Table, names};
 use ndarray::{Array2, ArrayView1, ArrayView2};
 
 use super::examples::Examples;
@@ -67,23 +67,18 @@ impl<'a> Sample<'a> {
             ..Training::new(rows)
         }
     }
+}
 
-    /// Replaces each target by ln(1 + y).
-    fn take_logarithms(&mut self) -> Result<()> {
-        if self.examples.task != Task::Regression {
-            let message =
-                message!([log_target] " needs numbers, but the task is " (self.examples.task));
-            return Err(Error::usage(message));
-        }
-        if let Some(at) = self.values.iter().position(|&value| value <= -1.0) {
-            let (place, value) = (self.examples.table.place(self.rows[at]), self.values[at]);
-            let message =
-                message!("{place}: the target is {value}, but " [log_target] " needs it above -1");
-            return Err(Error::data(message));
-        }
-        self.values.iter_mut().for_each(|value| *value = libm::log1p(*value));
-        Ok(())
+/// Replaces the target of each of these rows by ln(1 + y).
+pub(super) fn take_logarithms(values: &mut [f64], table: &Table, rows: &[usize]) -> Result<()> {
+    if let Some(at) = values.iter().position(|&value| value <= -1.0) {
+        let (place, value) = (table.place(rows[at]), values[at]);
+        let message =
+            message!("{place}: the target is {value}, but " [log_target] " needs it above -1");
+        return Err(Error::data(message));
     }
+    values.iter_mut().for_each(|value| *value = libm::log1p(*value));
+    Ok(())
 }
 
 impl Prepared<'_> {
@@ -124,7 +119,12 @@ impl Recipe {
     ) -> Result<Prepared<'a>> {
         let mut sample = Sample::of(examples, rows);
         if self.log_target {
-            sample.take_logarithms()?;
+            if examples.task != Task::Regression {
+                let message =
+                    message!([log_target] " needs numbers, but the task is " (examples.task));
+                return Err(Error::usage(message));
+            }
+            take_logarithms(&mut sample.values, &examples.table, rows)?;
         }
         let check_limits = |preparation: &Preparation| {
             model.check_limits(rows.len(), preparation.width(), examples)?;
@@ -158,6 +158,7 @@ impl Recipe {
         &self,
         model: &Configured,
         prepared: &Prepared<'_>,
+        stream: Option<&dyn RowStream>,
     ) -> Result<Model> {
         let Prepared { preparation, sample, .. } = prepared;
         model.check_limits(sample.rows.len(), preparation.width(), sample.examples)?;
@@ -173,6 +174,8 @@ impl Recipe {
             offsets: &preparation.scaler.offsets(preparation.width()),
             progress,
             deadline,
+            stream,
+            workers: self.workers.as_ref(),
             ..prepared.training()
         });
         match fit.map_err(|error| {

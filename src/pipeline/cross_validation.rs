@@ -153,7 +153,7 @@ impl<'a> CrossValidation<'a> {
                 None => timed(&mut log.prepare, || recipe.prepare(model, examples, &train))?,
             };
             let (_, prepared) = last.insert((spec, prepared));
-            let estimator = timed(&mut log.fit, || recipe.fit_prepared(model, prepared))?;
+            let estimator = timed(&mut log.fit, || recipe.fit_prepared(model, prepared, None))?;
 
             let encoder = prepared.preparation.bind(&columns);
             let truth = examples.supervised()?.1.select(&test);

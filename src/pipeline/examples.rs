@@ -8,7 +8,7 @@ use mlshop_estimators::estimator::{Targets, Task};
 use mlshop_estimators::message::Message;
 use mlshop_estimators::wording::{counted, quoted};
 use mlshop_estimators::{Error, Result, message};
-use mlshop_tables::{Column, Sheet, Table, Unusable};
+use mlshop_tables::{Column, Remainder, Sheet, Table, Unusable};
 
 use super::roles::{self, FeatureSet, Roles};
 use super::target::{self, Target};
@@ -132,7 +132,7 @@ impl Selection {
         };
         let (weights, times) = (numbers("weight", weight, 0.0)?, numbers("time", time, f64::MIN)?);
         let groups = column(group).map_or(Vec::new(), |it| target::distinct(it).1);
-        let notes = OnceLock::new();
+        let (weight, notes) = (read.iter().position(|&it| Some(it) == weight), OnceLock::new());
         Ok(Examples {
             table,
             n_features,
@@ -142,6 +142,8 @@ impl Selection {
             task,
             target,
             known_labels,
+            remainder: sheet.remainder().cloned(),
+            weight,
             weights,
             times,
             groups,
@@ -161,7 +163,7 @@ fn no_features(roles: &Roles) -> Message {
 }
 
 /// The values of a column that an option names, which must be there and at least `least` in these rows.
-fn numbers_for(
+pub(super) fn numbers_for(
     option: &'static str,
     table: &Table,
     column: &Column,
@@ -216,6 +218,10 @@ pub struct Examples {
     target: Option<(Target, Targets)>,
     /// With no target, the labels to score against, by row of the table.
     pub(super) known_labels: Option<Vec<usize>>,
+    /// The file's other rows, if the table is a sample of them.
+    pub(super) remainder: Option<Remainder>,
+    /// The table's column of weights.
+    weight: Option<usize>,
     /// These three are by row of the table, and empty if no column was named for them.
     pub(super) weights: Vec<f64>,
     pub(super) times: Vec<f64>,
@@ -306,6 +312,10 @@ impl Examples {
         let own = &self.roles(features).inputs;
         let unread = self.rich.inputs.iter().filter(|input| input.1 && !own.contains(input));
         unread.map(|&(at, _)| self.table.columns()[at].name()).collect()
+    }
+
+    pub(super) fn weight_column(&self) -> Option<&Column> {
+        self.weight.map(|at| &self.table.columns()[at])
     }
 
     pub(super) fn columns(&self) -> Columns<'_> {

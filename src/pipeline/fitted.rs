@@ -98,7 +98,7 @@ impl Pipeline {
 
     /// The number of rows that it was fitted on.
     pub fn n_rows(&self) -> usize {
-        self.n_rows
+        self.n_rows.saturating_add(self.provenance.as_ref().map_or(0, |it| it.streamed_rows))
     }
 
     /// The name of the column that it predicts, if it has a target.

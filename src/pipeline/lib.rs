@@ -42,6 +42,7 @@ mod significance;
 pub mod slices;
 mod splits;
 mod standard_errors;
+mod streaming;
 mod target;
 mod task;
 pub mod threshold;
@@ -49,6 +50,7 @@ mod train;
 mod training_stats;
 mod words;
 
+pub use self::auto::AutoFits;
 pub use clustering::Clustering;
 pub use curves::Curves;
 pub use examples::{Examples, Selection};

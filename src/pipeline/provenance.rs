@@ -18,6 +18,9 @@ pub struct Provenance {
     pub data: Option<Data>,
     /// The scores on the test rows, where they are defined.
     pub test: Vec<(String, f64)>,
+    /// If that table was a sample of its file, the file's other rows that the model learned from.
+    #[serde(default)]
+    pub streamed_rows: usize,
 }
 
 /// The size and the digest of a table.

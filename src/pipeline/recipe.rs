@@ -9,6 +9,7 @@ use mlshop_estimators::Result;
 use mlshop_estimators::diagnostic::{Diagnostic, Topic};
 use mlshop_estimators::estimator::{Parameter, Task, Value};
 use mlshop_estimators::kernels::cancel::Cancellation;
+use mlshop_estimators::kernels::workers::Workers;
 
 use super::constraints::MONOTONIC;
 use super::roles::FeatureSet;
@@ -60,6 +61,9 @@ pub struct Recipe {
     /// The fits of a search that other machines have scored already.
     #[doc(hidden)]
     pub scored_elsewhere: Arc<ScoredFits>,
+    /// Other machines, among which `auto` shares out its fits.
+    #[doc(hidden)]
+    pub workers: Option<Workers>,
 }
 
 /// A fit's scores on one fold, and whether its solver converged.
@@ -158,6 +162,7 @@ impl Default for Recipe {
             listener: None,
             cancellation: Cancellation::default(),
             scored_elsewhere: Arc::default(),
+            workers: None,
         }
     }
 }

@@ -71,7 +71,7 @@ impl Costs {
                 tie.iter().map(|it| if it.0 { -self.miss } else { self.false_alarm }).sum::<f64>();
             if change < least {
                 (least, best) =
-                    (change, ties.peek().map_or(0.0, |next| next[0].1.midpoint(tie[0].1)));
+                    (change, ties.peek().map_or(0.0, |next| between(next[0].1, tie[0].1)));
             }
         }
         best
@@ -118,7 +118,7 @@ impl Recipe {
             for fold in self.make_folds(examples, rows, &mut Log::default())?.iter() {
                 let Partition { train, test } = in_table(rows, &fold);
                 let prepared = quiet.prepare(model, examples, &train)?;
-                let estimator = quiet.fit_prepared(model, &prepared)?;
+                let estimator = quiet.fit_prepared(model, &prepared, None)?;
                 let encoder = prepared.preparation.bind(&columns);
                 let chances = encoder.probabilities(&estimator, &test, &mut Default::default())?;
                 for chances in chances.iter().filter(|it| it.ncols() == 2) {
@@ -130,6 +130,12 @@ impl Recipe {
         threshold.probability = costs.cheapest(scored);
         Ok(threshold)
     }
+}
+
+/// The middle of two probabilities, to four decimals if that still lies between them.
+fn between(low: f64, high: f64) -> f64 {
+    let (middle, short) = (low.midpoint(high), (low.midpoint(high) * 1e4).round() / 1e4);
+    if low < short && short < high { short } else { middle }
 }
 
 impl Evaluation {

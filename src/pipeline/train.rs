@@ -5,6 +5,7 @@ use std::time::Instant;
 use mlshop_estimators::Result;
 use mlshop_estimators::diagnostic::Topic;
 use mlshop_estimators::estimator::Task;
+use mlshop_estimators::estimator::training::RowStream;
 use mlshop_estimators::kernels::cancel::Cancellation;
 use mlshop_estimators::model_selection::Partition;
 use mlshop_estimators::random::RandomState;
@@ -19,6 +20,7 @@ use super::scores::Evaluation;
 use super::scoring::ScoredRows;
 use super::splits::classes_with;
 use super::standard_errors::StandardErrors;
+use super::streaming::Stream;
 use super::training_stats::output_moments;
 use crate::registry::Configured;
 
@@ -140,7 +142,11 @@ impl Recipe {
     ) -> Result<Pipeline> {
         let (target, targets) = examples.supervised()?;
         let prepared = timed(&mut log.prepare, || self.prepare(model, examples, rows))?;
-        let estimator = timed(&mut log.fit, || self.fit_prepared(model, &prepared))?;
+        let stream = Stream::of(self, examples, &prepared);
+        let further = stream.as_ref().map(|it| it as &dyn RowStream);
+        let estimator = timed(&mut log.fit, || self.fit_prepared(model, &prepared, further))?;
+        let n_streamed = stream.as_ref().map_or(0, Stream::n_given);
+        log.extend(stream.and_then(|stream| stream.warning()));
         log.extend(estimator.warnings());
         log.extend(model.precision_warning(&prepared.preparation, prepared.matrix.view()));
         let counts = target.class_counts(&targets.select(rows));
@@ -157,6 +163,7 @@ impl Recipe {
                 pipeline.reference.feature_means = means.into_iter().flatten().collect();
             }
             pipeline.reference.standard_errors = errors;
+            pipeline.provenance.iter_mut().for_each(|it| it.streamed_rows = n_streamed);
             if target.task() == Task::Regression {
                 pipeline.calibrate(&pipeline.estimator.out_of_fold());
             }

@@ -1,13 +1,16 @@
 //! Reading a file a part at a time, so that its length does not decide the memory.
 
-use std::io::{BufRead, BufReader, Read};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek};
+use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
 
 use mlshop_estimators::{Error, Result};
 
 use super::file::records::line_breaks;
 use super::file::{self, Part, decode};
-use super::formats::{self, Stream, json};
+use super::formats::{self, Stream, json, parquet};
 use super::limits::{Budget, MAX_BYTES, MAX_ROW_BYTES, too_large};
 use super::options::Options;
 use super::sheet::{Conventions, Sheet};
@@ -16,12 +19,16 @@ use crate::Note;
 
 /// A batch has about this much text at most, and this many lines.
 const BATCH_BYTES: usize = 8 << 20;
-const BATCH_LINES: usize = 100_000;
+pub(super) const BATCH_LINES: usize = 100_000;
 
 /// The rows of a file as a series of [`Sheet`]s. [`Reader::batches`](super::Reader::batches) makes one.
 pub struct Batches<'a> {
     /// `None` once all has been read.
     input: Option<Box<dyn BufRead + 'a>>,
+    /// In place of that, a Parquet file and the row groups that are still to be read.
+    parquet: Option<(File, Range<usize>)>,
+    /// A handle that shares its position with the file on disk, if there is one.
+    on_disk: Option<File>,
     name: String,
     options: Options,
     /// `None` until the start of the file has been seen.
@@ -39,6 +46,8 @@ impl<'a> Batches<'a> {
     pub(super) fn new(input: impl Read + 'a, name: &str, options: Options) -> Self {
         Self {
             input: Some(Box::new(BufReader::new(input))),
+            parquet: None,
+            on_disk: None,
             name: name.to_owned(),
             options,
             stream: None,
@@ -50,7 +59,30 @@ impl<'a> Batches<'a> {
         }
     }
 
+    pub(super) fn open(path: &Path, options: Options) -> Result<Self> {
+        let file = File::open(path).map_err(|cause| Error::io("read", path, cause))?;
+        let (name, on_disk) = (&path.display().to_string(), file.try_clone().ok());
+        if !formats::is_parquet(&file, &options) {
+            return Ok(Self { on_disk, ..Self::new(file, name, options) });
+        }
+        options.check()?;
+        let parquet = Some((file, 0..usize::MAX));
+        Ok(Self { input: None, parquet, on_disk, ..Self::new(io::empty(), name, options) })
+    }
+
+    /// The megabytes of the file on disk that have been read, and all of them.
+    pub(super) fn progress(&self) -> Option<(u64, u64)> {
+        let mut file = self.on_disk.as_ref()?;
+        let (done, total) = (file.stream_position().ok()?, file.metadata().ok()?.len());
+        Some((done / 1_000_000, total.div_ceil(1_000_000)))
+    }
+
     fn source(&mut self, notes: &mut Vec<Note>) -> Result<Option<Source>> {
+        if let Some((file, mut unread)) = self.parquet.take() {
+            let source = parquet::read(file.try_clone()?, Some(&mut unread), &self.options, notes)?;
+            self.parquet = (!unread.is_empty()).then_some((file, unread));
+            return Ok(Some(source));
+        }
         if self.stream.is_none()
             && let Some(input) = self.input.take()
         {
@@ -160,7 +192,7 @@ impl Iterator for Batches<'_> {
             Ok(Sheet::new(source, self.options.clone(), notes)?.sharing(&self.conventions))
         });
         if sheet.is_err() {
-            (self.input, self.stream, self.pending) = (None, None, String::new());
+            (self.input, self.parquet, self.stream, self.pending) = Default::default();
         }
         Some(sheet)
     }

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use mlshop_estimators::estimator::training::select;
+
 use super::zone::Times;
 
 /// The cells of one column, for [`Reader::columns`](super::Reader::columns).
@@ -84,6 +86,45 @@ impl Storage {
         match self {
             Self::Numbers(values) | Self::Dates(Times { days: values, .. }) => values.len(),
             Self::Strings(strings) | Self::Text(strings) => strings.len(),
+        }
+    }
+
+    /// Storage of this kind with so many missing cells.
+    pub fn missing_like(&self, count: usize) -> Self {
+        let (numbers, mut strings) = (vec![f64::NAN; count], Strings::default());
+        strings.pad(count);
+        match self {
+            Self::Numbers(_) => Self::Numbers(numbers),
+            Self::Dates(times) => {
+                Self::Dates(Times { days: numbers, offsets: Vec::new(), zone: times.zone.clone() })
+            }
+            Self::Strings(_) => Self::Strings(strings),
+            Self::Text(_) => Self::Text(strings),
+        }
+    }
+
+    /// Adds these cells of another part of the same column.
+    pub fn extend(&mut self, other: &Self, rows: &[usize]) {
+        match (&mut *self, other) {
+            (Self::Numbers(ours), Self::Numbers(theirs)) => ours.extend(select(theirs, rows)),
+            (Self::Dates(ours), Self::Dates(theirs)) => {
+                ours.days.extend(select(&theirs.days, rows));
+                ours.offsets.extend(select(&theirs.offsets, rows));
+            }
+            (Self::Strings(ours) | Self::Text(ours), _) => {
+                for &row in rows {
+                    match other.is_number(row) || matches!(other, Self::Numbers(_)) {
+                        true => ours.push_number(&other.get(row)),
+                        false => ours.push(&other.get(row)),
+                    }
+                }
+            }
+            // Parquet's integers come as digits in the parts that have very long ones.
+            _ => {
+                let earlier = std::mem::replace(self, Self::Strings(Strings::default()));
+                self.extend(&earlier, &Vec::from_iter(0..earlier.len()));
+                self.extend(other, rows);
+            }
         }
     }
 

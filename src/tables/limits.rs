@@ -1,8 +1,13 @@
 //! How much may be read, so that a damaged or hostile file cannot take all the memory.
 
+use std::sync::LazyLock;
+
+use mlshop_estimators::kernels::require_memory;
 use mlshop_estimators::wording::grouped;
 use mlshop_estimators::{Error, message};
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
+
+use super::options::Options;
 
 /// Offsets into the text fit in a `u32`.
 pub(super) const MAX_BYTES: usize = u32::MAX as usize;
@@ -16,6 +21,26 @@ const MAX_EXPANSION: usize = 200;
 
 pub(super) fn too_large() -> Error {
     Error::limit("the table is past the limit of 4 GiB of text; use a part of its rows")
+}
+
+/// The memory of the machine, or of the container.
+pub(super) fn machine_memory() -> usize {
+    static BYTES: LazyLock<u64> = LazyLock::new(|| {
+        let memory = MemoryRefreshKind::nothing().with_ram();
+        let system = System::new_with_specifics(RefreshKind::nothing().with_memory(memory));
+        system.cgroup_limits().map_or(system.total_memory(), |it| it.total_memory)
+    });
+    // 0 means that the system does not tell.
+    usize::try_from(*BYTES).ok().filter(|&bytes| bytes > 0).unwrap_or(usize::MAX)
+}
+
+/// Fails unless memory holds a table of so many cells, read from so many bytes of text.
+pub(super) fn allow_in_memory(text: usize, cells: usize, options: &Options) -> Result<(), Error> {
+    // The text is freed once each cell has its number, and any work makes a copy of those.
+    let at_work = cells.saturating_mul(options.bytes_per_cell.unwrap_or(16));
+    let needed = text.saturating_add(cells.saturating_mul(8)).max(at_work);
+    Budget::of_memory(options).allow(needed)?;
+    require_memory("the table", needed, 1)
 }
 
 /// The bytes that a file may unpack to, and the cells that the caller allows.
@@ -33,17 +58,16 @@ impl Budget {
         Self { bytes, max_cells, is_memory: false }
     }
 
+    fn of_memory(options: &Options) -> Self {
+        let bytes = options.max_memory.unwrap_or_else(machine_memory);
+        Self { bytes, max_cells: None, is_memory: true }
+    }
+
     /// For a format that packs ordinary tables a thousandfold. A host's own limit stays.
-    pub fn of_memory(self, given: Option<usize>) -> Self {
-        let machine = || {
-            let memory = MemoryRefreshKind::nothing().with_ram();
-            let system = System::new_with_specifics(RefreshKind::nothing().with_memory(memory));
-            let bytes = system.cgroup_limits().map_or(system.total_memory(), |it| it.total_memory);
-            usize::try_from(bytes).unwrap_or(usize::MAX).max(self.bytes)
-        };
-        match self.max_cells {
-            Some(_) => self,
-            None => Self { bytes: given.unwrap_or_else(machine), is_memory: true, ..self },
+    pub fn of_packed(file_length: usize, options: &Options) -> Self {
+        match options.max_cells {
+            Some(_) => Self::new(file_length, options.max_cells),
+            None => Self::of_memory(options),
         }
     }
 
@@ -77,7 +101,6 @@ impl Budget {
                 "with its missing values, the table has over {most} cells"
             )));
         }
-        // In memory, a cell is held as it was read and once more with its type.
-        self.allow(cells.saturating_mul(if self.is_memory { 16 } else { 4 }))
+        self.allow(cells.saturating_mul(4))
     }
 }

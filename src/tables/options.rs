@@ -24,6 +24,8 @@ pub(super) struct Options {
     pub strict: bool,
     pub max_cells: Option<usize>,
     pub max_memory: Option<usize>,
+    /// The memory that the caller will need for each cell, if that is more than usual.
+    pub bytes_per_cell: Option<usize>,
 }
 
 impl Options {

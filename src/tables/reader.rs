@@ -10,13 +10,14 @@ use polars::prelude::DataFrame;
 use super::batches::Batches;
 use super::cells::Cells;
 use super::date::DateOrder;
+use super::formats::parquet;
 use super::kind::ColumnType;
 use super::limits::Budget;
 use super::options::Options;
 use super::sheet::Sheet;
 use super::source::Source;
 use super::typed::Table;
-use super::{file, formats, frame};
+use super::{file, formats, frame, sample};
 use crate::Note;
 
 /// Reads a [`Sheet`]. Everything is detected unless a setter overrules it.
@@ -105,9 +106,16 @@ impl Reader {
         self
     }
 
-    /// The bytes of memory that a Parquet file may need. Default: all of the machine's.
+    /// The bytes of memory that the table may need. Default: all of the machine's.
     pub fn max_memory(mut self, bytes: usize) -> Self {
         self.0.max_memory = Some(bytes);
+        self
+    }
+
+    /// Refuses a table unless memory holds this many bytes for each of its cells.
+    #[doc(hidden)]
+    pub fn bytes_per_cell(mut self, bytes: usize) -> Self {
+        self.0.bytes_per_cell = Some(bytes);
         self
     }
 
@@ -138,6 +146,9 @@ impl Reader {
             return Err(unreadable(io::ErrorKind::IsADirectory.into()));
         }
         let (length, name) = (metadata.len(), path.display().to_string());
+        if formats::is_parquet(&file, &self.0) {
+            return self.build(Some(&name), |notes| parquet::read(file, None, &self.0, notes));
+        }
         #[cfg(unix)]
         if metadata.is_file() && length > 0 {
             return self.load(&mut file::parallel::ParallelFile(file), length, Some(&name));
@@ -159,6 +170,22 @@ impl Reader {
     /// CSV and JSON Lines are cut so, also in gzip. Any other file, or one under 1 MiB, is one sheet.
     pub fn batches<'a>(&self, source: impl Read + 'a, name: &str) -> Batches<'a> {
         Batches::new(source, name, self.0.clone())
+    }
+
+    /// As [`batches`](Self::batches) for a file on disk. A Parquet file is then cut too, between
+    /// its row groups.
+    ///
+    /// # Errors
+    /// If the file cannot be opened.
+    #[doc(hidden)]
+    pub fn open_batches(&self, path: &Path) -> Result<Batches<'static>> {
+        Batches::open(path, self.0.clone())
+    }
+
+    /// A random sample of a long file's rows, whose [`Sheet::remainder`] has the others.
+    #[doc(hidden)]
+    pub fn sample(&self, path: &Path, progress: &dyn Fn(u64, u64) -> Result<()>) -> Result<Sheet> {
+        sample::sample(path, &self.0, progress)
     }
 
     /// Reads the content of a file.

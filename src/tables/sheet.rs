@@ -13,6 +13,7 @@ use super::cells::Storage;
 use super::kind::{ColumnKind, ColumnType};
 use super::names;
 use super::options::Options;
+use super::sample::Remainder;
 use super::source::{Body, Source};
 use super::typed::Table;
 use super::typing::{self, Request};
@@ -22,13 +23,14 @@ use crate::Note;
 ///
 /// It holds the whole text of the file: drop it once you have your [`Table`].
 pub struct Sheet {
-    source: Source,
+    pub(super) source: Source,
     options: Options,
     /// The type that the options give each column.
     types: Vec<Option<ColumnType>>,
     notes: Vec<Note>,
     /// Shared by the batches of one file.
     conventions: Option<Arc<Conventions>>,
+    pub(super) remainder: Option<Remainder>,
 }
 
 /// How each column was read in the batches so far.
@@ -37,7 +39,7 @@ pub(super) type Conventions = Mutex<HashMap<String, ColumnKind>>;
 impl Sheet {
     pub(super) fn new(source: Source, options: Options, notes: Vec<Note>) -> Result<Self> {
         let types = vec![None; source.names.len()];
-        let mut sheet = Self { source, options, types, notes, conventions: None };
+        let mut sheet = Self { source, options, types, notes, conventions: None, remainder: None };
         for (name, last) in &sheet.options.types {
             // `a=text,b=date` comes as one setting, unless a column has such a name.
             let is_list = name.contains(',') && sheet.find(name).is_err();
@@ -59,6 +61,12 @@ impl Sheet {
     /// The number of rows.
     pub fn n_rows(&self) -> usize {
         self.source.origin.n_rows
+    }
+
+    /// The other rows of its file, if it is [a sample](super::Reader::sample).
+    #[doc(hidden)]
+    pub fn remainder(&self) -> Option<&Remainder> {
+        self.remainder.as_ref()
     }
 
     /// The names of the columns. One that has none is `column_N`, counting from 1.

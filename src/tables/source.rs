@@ -32,7 +32,7 @@ impl Source {
         Self {
             names: distinct(names, notes),
             body: Body::Csv(csv),
-            origin: Origin { name: None, n_rows: lines.len(), lines },
+            origin: Origin { name: None, n_rows: lines.len(), lines, unit: "line" },
             row_names: Vec::from_iter(has_row_names.then_some(0)),
         }
     }
@@ -53,9 +53,37 @@ impl Source {
         Ok(Self {
             names: distinct(names, notes),
             body: Body::Columns(columns),
-            origin: Origin { name: None, n_rows, lines: [].into() },
+            origin: Origin { name: None, n_rows, lines: [].into(), unit: "line" },
             row_names: Vec::new(),
         })
+    }
+
+    /// The same columns, for [`extend`](Self::extend) to fill.
+    pub fn without_rows(&self) -> Self {
+        let body = match &self.body {
+            Body::Csv(csv) => Body::Csv(csv.without_rows()),
+            Body::Columns(_) => Body::Columns(Vec::new()),
+        };
+        let origin = Origin { n_rows: 0, lines: [].into(), ..self.origin.clone() };
+        Self { names: self.names.clone(), body, origin, row_names: self.row_names.clone() }
+    }
+
+    /// Adds some rows of another part of the same file, which may have further columns.
+    pub fn extend(&mut self, other: &Self, rows: &[usize]) -> Result<()> {
+        match (&mut self.body, &other.body) {
+            (Body::Csv(ours), Body::Csv(theirs)) => ours.extend(theirs, rows)?,
+            (Body::Columns(ours), Body::Columns(theirs)) => {
+                let new = theirs.iter().skip(ours.len());
+                ours.extend(new.map(|it| it.storage.missing_like(self.origin.n_rows).into()));
+                ours.iter_mut().zip(theirs).for_each(|(a, b)| a.storage.extend(&b.storage, rows));
+            }
+            _ => unreachable!("the parts of a file have one format"),
+        }
+        self.names.extend(other.names.iter().skip(self.names.len()).cloned());
+        let lines = rows.iter().filter_map(|&row| other.origin.lines.get(row));
+        self.origin.lines = self.origin.lines.iter().chain(lines).copied().collect();
+        self.origin.n_rows += rows.len();
+        Ok(())
     }
 
     pub fn row(&self, row: usize) -> Box<dyn Iterator<Item = Cow<'_, str>> + '_> {
@@ -123,11 +151,15 @@ pub(super) struct Origin {
     pub n_rows: usize,
     /// The line on which each row starts; empty if the format has no lines.
     pub lines: Arc<[u32]>,
+    /// What `lines` count: lines, or rows if these are only some of a file's.
+    pub unit: &'static str,
 }
 
 impl Origin {
     pub fn place(&self, row: usize) -> String {
-        self.lines.get(row).map_or_else(|| format!("row {row}"), |line| format!("line {line}"))
+        let (unit, number) =
+            self.lines.get(row).map_or(("row", row), |&it| (self.unit, it as usize));
+        format!("{unit} {number}")
     }
 
     pub fn in_file(&self, error: Error) -> Error {

@@ -19,6 +19,7 @@ mod parity;
 mod predicting;
 mod querying;
 mod resaved;
+mod streaming;
 #[path = "../support/mod.rs"]
 mod support;
 mod training;

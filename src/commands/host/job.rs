@@ -173,6 +173,7 @@ impl Job {
     pub(crate) fn watch(&self, mut recipe: Recipe) -> Recipe {
         let job = self.clone();
         recipe.scored_elsewhere = self.host.scored_elsewhere();
+        recipe.workers = self.host.workers();
         recipe.cancellation = self.cancellation.clone();
         recipe.listener = Some(Arc::new(move |event| match event {
             pipeline::Event::Progress { done, total } => {

@@ -10,6 +10,7 @@ use std::time::Duration;
 
 pub use files::Out;
 pub use job::{Job, Outcome, Stage};
+use mlshop_estimators::kernels::workers::Workers;
 use mlshop_estimators::message::Message;
 use mlshop_estimators::{Error, Result, message};
 use mlshop_pipeline::{Pipeline, ScoredFits};
@@ -76,6 +77,12 @@ pub trait Host: Send + Sync + 'static {
     #[doc(hidden)]
     fn spell(&self, message: &Message) -> String {
         message.with_flags()
+    }
+
+    /// Other machines, for the fits of `auto` and the series of `forecast`.
+    #[doc(hidden)]
+    fn workers(&self) -> Option<Workers> {
+        None
     }
 
     /// The fits of `compare` or `tune` that other machines have scored already.

@@ -141,7 +141,11 @@ impl Request for Train {
         }
         let recipe = recipe.test_size(self.test_size).stratify(self.stratify).refit(self.refit);
         let recipe = job.watch(self.target.apply(recipe));
-        let examples = self.target.read(&self.input, &self.fitting, &recipe, job)?;
+        let sheet = match recipe.can_stream() && self.target.split_by().is_none() {
+            true => self.input.sheet_or_sample(job)?,
+            false => self.input.sheet(job)?,
+        };
+        let examples = self.target.read(sheet, &self.fitting, &recipe, job)?;
         let mut trained = job.stage("Training", || recipe.train(&examples))?;
         job.log(&trained.log);
 
@@ -208,6 +212,7 @@ impl Train {
         views::model::learned(&mut report, kept, reliance.as_ref(), views::model::BRIEF);
 
         let summary = views::scores::summary(
+            pipeline,
             judged,
             if test.is_some() { "test row" } else { "training row" },
         );

@@ -38,6 +38,16 @@ pub fn costs(report: &mut Report, pipeline: &Pipeline, evaluation: &Evaluation) 
     ));
 }
 
+/// What the model's mistakes cost, and the least that those of a fixed answer would.
+pub fn cost_and_baseline(pipeline: &Pipeline, evaluation: &Evaluation) -> Option<[f64; 2]> {
+    let Threshold { positive, probability, costs } = pipeline.threshold()?;
+    let cost = |threshold| {
+        let [misses, alarms] = evaluation.mistakes_at(positive, threshold)?;
+        Some(costs.miss * misses as f64 + costs.false_alarm * alarms as f64)
+    };
+    Some([cost(probability)?, cost(0.0)?.min(cost(1.0)?)])
+}
+
 pub fn lift(report: &mut Report, evaluation: &Evaluation) {
     let (Some(tenths), Some(class)) = (evaluation.lift(), evaluation.positive()) else { return };
     let mut table = Table::new(["Tenth", "Rows", "Rate", "Lift", "Found so far"]);

@@ -123,7 +123,7 @@ impl View<'_> {
         let together = if series.len() > 1 { " over all series together" } else { "" };
         format!(
             "For the next {}, {} is forecast at {} per {period}{together}{change}.",
-            counted(*horizon, &self.period()),
+            if *horizon == 1 { period.clone() } else { counted(*horizon, &period) },
             short(self.target),
             rounded(next)
         )
@@ -220,7 +220,7 @@ impl View<'_> {
 }
 
 /// To about four significant digits.
-fn rounded(value: f64) -> String {
+pub(super) fn rounded(value: f64) -> String {
     match value.abs() {
         1e3..1e12 => grouped(value.round()),
         size => Cell::fixed(

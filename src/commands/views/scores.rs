@@ -7,6 +7,7 @@ use mlshop_reports::{Cell, Report, Table};
 use mlshop_tables::ColumnType;
 use serde_json::{Map, Value, json};
 
+use super::forecast::rounded;
 use super::verdicts::{self, Verdict};
 use super::{count_omitted, decisions, short};
 
@@ -42,7 +43,14 @@ pub fn json(evaluation: &Evaluation, scores: &Scores) -> Map<String, Value> {
 }
 
 /// The main score beside the baseline's, as a sentence.
-pub fn summary(evaluation: &Evaluation, noun: &str) -> String {
+pub fn summary(pipeline: &Pipeline, evaluation: &Evaluation, noun: &str) -> String {
+    if let Some([own, fixed]) = decisions::cost_and_baseline(pipeline, evaluation) {
+        let (rows, [own, fixed]) = (counted(evaluation.n_rows, noun), [own, fixed].map(rounded));
+        return format!(
+            "On {rows}, the model's mistakes cost {own}, against {fixed} for giving every row the \
+             same answer."
+        );
+    }
     let (score, baseline) = (evaluation.scores.main(), evaluation.baseline.main().value);
     let (name, trivial) = match &evaluation.baseline_class {
         Some(class) => ("accuracy", quoted(class)),

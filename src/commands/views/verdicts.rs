@@ -1,7 +1,6 @@
 //! What a model's scores come to.
 
 use mlshop_estimators::wording::{counted, list, quoted};
-use mlshop_pipeline::threshold::Threshold;
 use mlshop_pipeline::{Evaluation, Measure, Pipeline};
 use mlshop_reports::Cell;
 
@@ -80,14 +79,9 @@ fn interval(score: Measure) -> (f64, f64) {
 
 fn against_baseline(pipeline: &Pipeline, test: &Evaluation) -> Option<Verdict> {
     // A threshold gives up accuracy on purpose, so it is the cost that must beat a fixed answer.
-    if let Some(Threshold { positive, probability, costs }) = pipeline.threshold() {
-        let cost = |at| {
-            test.mistakes_at(positive, at)
-                .map(|[a, b]| costs.miss * a as f64 + costs.false_alarm * b as f64)
-        };
-        let is_dearer = cost(probability)? >= cost(0.0)?.min(cost(1.0)?);
+    if let Some([own, fixed]) = super::decisions::cost_and_baseline(pipeline, test) {
         let text = "The model's mistakes cost as much as giving every row the same answer.";
-        return is_dearer.then(|| Fault::NoSkill.told(text));
+        return (own >= fixed).then(|| Fault::NoSkill.told(text));
     }
     let (score, baseline) = (test.scores.main(), test.baseline.main().value);
     let finding = if score.value <= baseline {

@@ -8,6 +8,8 @@ pub struct Tags {
     pub task: Task,
     pub features: Features,
     pub takes_weights: bool,
+    /// Whether it learns from [`Training::stream`](super::Training::stream) too.
+    pub takes_stream: bool,
     pub text: TextEncoding,
     pub needs_scaling: bool,
     /// Whether predicting a row costs more the more training rows there were.
@@ -31,6 +33,7 @@ impl Tags {
         task: Task::Classification,
         features: Features::Finite,
         takes_weights: false,
+        takes_stream: false,
         text: TextEncoding::OneHot,
         needs_scaling: true,
         predicts_slowly: false,

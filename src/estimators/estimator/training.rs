@@ -8,9 +8,10 @@ use ndarray::{Array1, ArrayBase, ArrayView1, ArrayView2, Data, Ix2};
 
 use super::input::{self, Classes};
 use super::{Declared, Float, Label, Tags};
-use crate::Result;
 use crate::kernels::require_memory;
+use crate::kernels::workers::Workers;
 use crate::random::RandomState;
+use crate::{Error, Result};
 
 /// Checked parameters that can fit a model. linfa's `Fit` and the registry both end up here.
 pub trait Estimator: Declared + Default {
@@ -83,6 +84,21 @@ pub struct Training<'a> {
     pub progress: &'a (dyn Fn(usize, usize) -> Result<()> + Sync),
     /// The caller's own generator, which takes the place of the estimator's seed.
     pub generator: Option<&'a Mutex<RandomState>>,
+    /// Further rows to learn from, of which `rows` are a random sample.
+    pub stream: Option<&'a dyn RowStream>,
+    /// Other machines, for an estimator that can share out its work.
+    pub workers: Option<&'a Workers>,
+}
+
+/// Training rows that are too many to hold as numbers.
+pub trait RowStream: Sync {
+    fn most_rows(&self) -> usize;
+
+    /// The bytes that a fit may take.
+    fn memory(&self) -> usize;
+
+    /// Gives them a batch at a time.
+    fn for_each(&self, take: &mut dyn FnMut(Training<'_>) -> Result<()>) -> Result<()>;
 }
 
 impl<'a> Training<'a> {
@@ -104,6 +120,8 @@ impl<'a> Training<'a> {
             in_double: false,
             progress,
             generator: None,
+            stream: None,
+            workers: None,
         }
     }
 
@@ -178,6 +196,11 @@ fn check(tags: Tags, data: Training<'_>) -> Result<()> {
             return Err(input::unwanted_weights());
         }
         input::require_weights(("rows of features", data.rows.nrows()), weights)?;
+    }
+    if data.stream.is_some()
+        && !(tags.takes_stream && data.times.is_empty() && data.groups.is_empty())
+    {
+        return Err(Error::usage("this fit needs all of its rows in memory"));
     }
     input::require(tags.features, data.rows)
 }

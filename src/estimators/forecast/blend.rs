@@ -1,8 +1,14 @@
 //! The methods' forecasts of a series, and how backtests weigh them and size their interval.
 
+use std::collections::HashMap;
+
+use serde::{Deserialize, Serialize};
+
 use super::series::{last, mean};
 use super::{ExponentialSmoothing, Theta};
 use crate::Result;
+use crate::kernels::parallel::map_each;
+use crate::kernels::workers::Tasks;
 
 pub(super) const METHODS: [&str; 3] = ["exponential smoothing", "theta", "boosting"];
 
@@ -14,8 +20,8 @@ const FEWEST_SMOOTHED: usize = 400;
 const MOST_EVIDENCE: f64 = 200.0;
 
 /// One period's forecast by each of the methods.
-#[derive(Clone, Copy)]
-pub(super) struct Candidates {
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Candidates {
     values: [f64; 3],
     /// Of the error, by exponential smoothing.
     deviation: f64,
@@ -24,24 +30,30 @@ pub(super) struct Candidates {
 
 impl Candidates {
     /// Those of each period of the horizon.
-    pub fn of(
+    fn of(
         values: &[f64],
+        effects: Option<&[f64]>,
         season: usize,
         horizon: usize,
         boosted: Option<&[f64]>,
     ) -> Result<Vec<Self>> {
         let floor = if values.iter().all(|&value| value >= 0.0) { 0.0 } else { f64::NEG_INFINITY };
-        let values = last(values, (SEASONS_SMOOTHED * season).max(FEWEST_SMOOTHED));
+        let (length, n_smoothed) = (values.len(), (SEASONS_SMOOTHED * season).max(FEWEST_SMOOTHED));
+        // The booster predicts medians, which are 0 for demand that is mostly 0.
+        let zeros = mean(last(values, n_smoothed).iter().map(|&it| f64::from(it == 0.0)));
+        let boosted = boosted.filter(|_| zeros < 0.5);
+        let effect = |at: usize| effects.map_or(0.0, |all| all[at]);
+        let adjusted = Vec::from_iter((0..length).map(|at| values[at] - effect(at)));
+        let values = last(&adjusted, n_smoothed);
         let forms = ExponentialSmoothing::ranked(values, season);
         let smoothed = ExponentialSmoothing::averaged(&forms, |form| form.forecast(horizon));
         let deviations = ExponentialSmoothing::averaged(&forms, |form| form.deviations(horizon));
         let theta = Theta::fit(values, season)?.forecast(horizon);
-        // The booster predicts medians, which are 0 for demand that is mostly 0.
-        let boosted = boosted.filter(|_| mean(values.iter().map(|&it| f64::from(it == 0.0))) < 0.5);
         let candidates = |step: usize| {
-            let third = boosted.map_or((smoothed[step] + theta[step]) / 2.0, |it| it[step]);
+            let [first, second] = [&smoothed, &theta].map(|it| it[step] + effect(length + step));
+            let third = boosted.map_or((first + second) / 2.0, |it| it[step]);
             Self {
-                values: [smoothed[step], theta[step], third].map(|value| value.max(floor)),
+                values: [first, second, third].map(|value| value.max(floor)),
                 // The fitted parameters are uncertain too, and matter more the further ahead.
                 deviation: deviations[step]
                     * (1.0 + (step + 1) as f64 / values.len() as f64).sqrt(),
@@ -55,6 +67,39 @@ impl Candidates {
         // By differences, so that methods which agree give exactly their value.
         let [first, second, third] = self.values;
         first + weights[1] * (second - first) + weights[2] * (third - first)
+    }
+}
+
+/// The fits of the methods that take one series at a time.
+#[derive(Serialize, Deserialize)]
+pub struct SeriesFits {
+    pub(super) values: Vec<Vec<f64>>,
+    /// Those of the covariates, where they are strong.
+    pub(super) effects: Vec<Option<Vec<f64>>>,
+    /// Empty if the booster takes no part.
+    pub(super) boosted: Vec<Vec<f64>>,
+    pub(super) season: usize,
+    pub(super) horizon: usize,
+}
+
+impl SeriesFits {
+    pub(super) fn of(&self, series: usize) -> Result<Vec<Candidates>> {
+        let boosted = self.boosted.get(series).map(Vec::as_slice);
+        let effects = self.effects[series].as_deref();
+        Candidates::of(&self.values[series], effects, self.season, self.horizon, boosted)
+    }
+}
+
+impl Tasks for SeriesFits {
+    const NAME: &'static str = "forecast";
+    type Output = Vec<Candidates>;
+
+    fn run(&self, is_own: &(dyn Fn(usize) -> bool + Sync)) -> HashMap<usize, Self::Output> {
+        let own = Vec::from_iter((0..self.values.len()).filter(|&at| is_own(at)));
+        map_each(own.into_iter(), true, &|at| Some((at, self.of(at).ok()?)))
+            .into_iter()
+            .flatten()
+            .collect()
     }
 }
 

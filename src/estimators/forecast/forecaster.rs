@@ -1,13 +1,15 @@
 //! Backtests the methods on all series, and forecasts with their blend.
 
 use super::backtest::{self, Accuracy};
-use super::blend::{Blend, Candidates, METHODS, Trial};
+use super::blend::{Blend, Candidates, METHODS, SeriesFits, Trial};
 use super::booster::{self, History};
+use super::effects;
 use super::series::{self, Series, naive_error, seasonal_naive};
 use crate::estimator::require;
 use crate::kernels::cancel::Cancellation;
 use crate::kernels::parallel::map_each;
 use crate::kernels::require_memory;
+use crate::kernels::workers::Workers;
 use crate::{Error, Result};
 
 /// With fewer values in all, and no covariates, the booster has too little to learn from.
@@ -26,6 +28,7 @@ pub struct Forecaster {
     season: usize,
     interval: f64,
     cancellation: Cancellation,
+    workers: Option<Workers>,
 }
 
 /// What a [`Forecaster`] gives.
@@ -61,7 +64,13 @@ pub struct Forecast {
 impl Forecaster {
     /// For this many periods ahead, with no season and an 80% interval.
     pub fn new(horizon: usize) -> Self {
-        Self { horizon, season: 1, interval: 0.8, cancellation: Cancellation::default() }
+        Self {
+            horizon,
+            season: 1,
+            interval: 0.8,
+            cancellation: Cancellation::default(),
+            workers: None,
+        }
     }
 
     /// The number of periods after which the pattern repeats.
@@ -77,6 +86,11 @@ impl Forecaster {
     #[doc(hidden)]
     pub fn cancellation(self, cancellation: Cancellation) -> Self {
         Self { cancellation, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn workers(self, workers: Option<Workers>) -> Self {
+        Self { workers, ..self }
     }
 
     /// Forecasts each series from its own last value on.
@@ -177,14 +191,15 @@ impl Forecaster {
         self.cancellation.check()?;
         let boost = |count| booster::forecast(histories, self.season, self.horizon, count);
         let boosted = examples.map(boost).transpose()?.unwrap_or_default();
+        let values = histories.iter().map(|history| history.values.to_vec()).collect();
+        let effects = map_each(histories.iter(), true, &|it| effects::of(*it, self.season));
+        let fits =
+            SeriesFits { values, effects, boosted, season: self.season, horizon: self.horizon };
+        let elsewhere = self.workers.as_ref().map(|workers| workers.run(&fits));
+        let elsewhere = elsewhere.transpose()?.unwrap_or_default();
         let each = |at: usize| {
             self.cancellation.check()?;
-            Candidates::of(
-                histories[at].values,
-                self.season,
-                self.horizon,
-                boosted.get(at).map(Vec::as_slice),
-            )
+            elsewhere.get(&at).cloned().map_or_else(|| fits.of(at), Ok)
         };
         map_each(0..histories.len(), true, &each).into_iter().collect()
     }

@@ -16,6 +16,7 @@
 mod backtest;
 mod blend;
 mod booster;
+mod effects;
 mod forecaster;
 mod nelder_mead;
 mod seasonal;
@@ -23,6 +24,8 @@ mod series;
 mod smoothing;
 mod theta;
 
+#[doc(hidden)]
+pub use self::blend::SeriesFits;
 pub use backtest::Accuracy;
 pub use forecaster::{Forecast, Forecaster, Forecasts};
 pub use series::Series;

@@ -17,6 +17,7 @@ pub mod scan;
 pub mod screen;
 mod select;
 pub mod term;
+pub mod workers;
 
 pub use dispatch::{prefetch, vectorised};
 pub use memory::require_memory;

@@ -1,7 +1,7 @@
 //! A network for tables whose weights are a running mean of Adam's (Polyak averaging).
 //!
-//! The mean smooths out the noise of the steps, so a high learning rate needs no schedule, and the
-//! loss on held-out rows shows clearly when to stop.
+//! The mean smooths out the noise of the steps, so the loss on held-out rows shows clearly when to
+//! stop. The learning rate rises over the first steps, and then falls to 0 at `max_iter`.
 
 use std::time::Instant;
 
@@ -18,20 +18,24 @@ use crate::random::RandomState;
 
 /// The mean is updated once in this many steps.
 const STRIDE: usize = 4;
-const HIDDEN_UNITS: [usize; 2] = [128, 64];
-const DROPOUT: f64 = 0.2;
-const LEARNING_RATE: f64 = 3e-3;
-/// About how many epochs the running mean covers.
-const AVERAGED_EPOCHS: usize = 2;
+/// The share of the steps in which the learning rate rises.
+const WARM_UP: f64 = 0.05;
+/// A step shrinks the weights by this times the learning rate (Loshchilov and Hutter, 2019).
+const WEIGHT_DECAY: f64 = 0.1;
+const BATCH_SIZE: usize = 128;
 
 params! {
     AveragedParams {
-        /// The rows per update.
-        batch_size: usize = 128;
+        /// The units of each hidden layer.
+        hidden_layer_sizes: Vec<usize> = vec![64, 64, 64];
+        /// The share of the hidden units that a step leaves out.
+        dropout: f64 = 0.0;
+        /// The highest learning rate.
+        learning_rate: f64 = 0.01;
         /// The most epochs.
-        max_iter: usize = 200;
+        max_iter: usize = 30;
         /// Training stops after this many epochs without a lower loss.
-        n_iter_no_change: usize = 6;
+        n_iter_no_change: usize = 15;
     }
 }
 
@@ -43,14 +47,20 @@ pub fn fit(
     validation: Option<Training<'_>>,
     seed: u32,
 ) -> Result<(Network, usize)> {
-    let mut network = untrained(data, seed)?;
+    let mut network = untrained(params, data, seed)?;
     let (plan, inputs, truth) = (&network.plan, &to_f32(data.rows)?, &GroundTruth::of(data));
     let sample_weights = SampleWeights(data.weights);
     let objective = Objective { plan, inputs, truth, sample_weights, scale: 1.0, l2: 0.0 };
     let mut order: Vec<usize> = (0..data.rows.nrows()).collect();
     order.retain(|&row| sample_weights.of(row) > 0.0);
-    let batch_size = params.batch_size.min(order.len());
-    let adam = Adam { learning_rate: LEARNING_RATE, beta_2: 0.99, ..Adam::with_epsilon(1e-8) };
+    let batch_size = BATCH_SIZE.min(order.len());
+    // A tiny table is gone through several times, or an epoch would not move the mean.
+    let batches = (order.len() / batch_size).max(STRIDE);
+    let rate_at = |step: usize| {
+        let done = step as f64 / (batches * params.max_iter) as f64;
+        params.learning_rate * (done / WARM_UP).min(1.0) * (1.0 - done)
+    };
+    let adam = Adam { learning_rate: rate_at(1), beta_2: 0.99, ..Adam::with_epsilon(1e-8) };
     let mut trainer = Trainer::new(objective, &network.weights, adam, batch_size);
 
     let held_out =
@@ -62,20 +72,20 @@ pub fn fit(
         Some(GroundTruth::of(*rows).loss_totals(&all, SampleWeights(rows.weights), &outputs).loss)
     };
 
-    let least_share =
-        (STRIDE as f64 / (AVERAGED_EPOCHS * order.len().div_ceil(batch_size)) as f64).min(1.0);
+    // The mean covers about the last epoch.
+    let least_share = STRIDE as f64 / batches as f64;
     let (mut mean, mut best) =
         (network.weights.clone(), (f64::INFINITY, 0, network.weights.clone()));
     let (mut random, mut steps) = (RandomState::new(seed), 0);
     for epoch in 1..=params.max_iter {
         (data.progress)(epoch, params.max_iter)?;
         random.shuffle(&mut order);
-        // A tiny table is gone through several times, or an epoch would not move the mean.
-        let batches = (order.len() / batch_size).max(STRIDE);
         for rows in order.chunks_exact(batch_size).cycle().take(batches) {
             trainer.step(Batch { rows, key: random.below(u32::MAX as usize) as u32 })?;
             steps += 1;
             if steps % STRIDE == 0 {
+                let rate = rate_at(steps);
+                trainer.decay((STRIDE as f64 * rate * WEIGHT_DECAY) as f32, rate);
                 // At first the weights move fast, and the mean must keep up.
                 let share = least_share.max(4.0 / (3 + steps / STRIDE) as f64) as f32;
                 mean.iter_mut()
@@ -96,10 +106,13 @@ pub fn fit(
     Ok((network, best.1))
 }
 
-fn untrained(data: Training<'_>, seed: u32) -> Result<Network> {
-    let hidden =
-        |layers: NetworkBuilder, units| layers.dense(units, Activation::Relu).dropout(DROPOUT);
-    let layers = HIDDEN_UNITS.into_iter().fold(Network::input([data.rows.ncols()]), hidden);
+fn untrained(params: &AveragedParams, data: Training<'_>, seed: u32) -> Result<Network> {
+    let hidden = |layers: NetworkBuilder, &units| {
+        let layers = layers.dense(units, Activation::Relu);
+        if params.dropout > 0.0 { layers.dropout(params.dropout) } else { layers }
+    };
+    let input = Network::input([data.rows.ncols()]);
+    let layers = params.hidden_layer_sizes.iter().fold(input, hidden);
     match data.classes.len() {
         0 => layers.dense(1, Activation::Identity),
         classes => layers.dense(classes, Activation::Softmax),

@@ -9,7 +9,10 @@ mod candidates;
 mod fit;
 pub(crate) mod learner;
 mod pairs;
+mod remote;
 mod schedule;
+mod screening;
+mod search;
 mod selection;
 mod splits;
 pub(crate) mod transform;
@@ -18,16 +21,19 @@ use mlshop_estimators::Result;
 use mlshop_estimators::estimator::{
     Estimator, Features, Tags, Task, TextEncoding, Training, choices, params,
 };
+use serde::{Deserialize, Serialize};
 
 pub(crate) use self::blend::Blend;
+pub use self::remote::AutoFits;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub enum Effort {
     Low,
     Medium,
+    High,
 }
 
-choices!(Effort { "low" => Low, "medium" => Medium });
+choices!(Effort { "low" => Low, "medium" => Medium, "high" => High });
 
 macro_rules! auto {
     ($params:ident, $task:expr) => {
@@ -46,6 +52,7 @@ macro_rules! auto {
                 task: $task,
                 features: Features::FiniteOrMissing,
                 takes_weights: true,
+                takes_stream: true,
                 text: TextEncoding::Native,
                 needs_scaling: false,
                 is_blend: true,

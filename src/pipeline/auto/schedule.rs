@@ -28,15 +28,15 @@ impl<'a> Schedule<'a> {
         Self { progress: data.progress, limit, candidates, folds, done, was_cut_short }
     }
 
-    /// What `fit` gives for each candidate on each fold; nothing for one that there was no time for.
+    /// What `fit` gives for each trial, by candidate; nothing for one that there was no time for.
     pub fn run_all<T: Send>(
         &self,
-        fit: impl Fn(usize, usize) -> Result<T> + Sync,
+        fit: impl Fn(usize) -> Result<T> + Sync,
     ) -> Result<Vec<Option<Result<Vec<T>>>>> {
         let run = |task: usize| {
-            let (candidate, fold) = (task / self.folds, task % self.folds);
-            let has_time = candidate == 0 || !self.check_deadline(self.limit.map(|(end, _)| end));
-            let outcome = has_time.then(|| fit(candidate, fold));
+            let has_time =
+                task < self.folds || !self.check_deadline(self.limit.map(|(end, _)| end));
+            let outcome = has_time.then(|| fit(task));
             self.done.fetch_add(1, Relaxed);
             self.report().map(|()| (task, outcome))
         };
@@ -53,8 +53,11 @@ impl<'a> Schedule<'a> {
     /// Does one fit, which is given its share of the time and reports the progress of all.
     pub fn run_one<T>(&self, data: Training<'_>, fit: impl FnOnce(Training<'_>) -> T) -> T {
         let deadline = self.limit.map(|(_, share)| Instant::now() + share);
-        let outcome =
-            fit(Training { deadline, progress: &|_, _| self.report(), ..data.reborrow() });
+        let progress = &|done, total| match self.candidates * self.folds {
+            1 => (self.progress)(done, total),
+            _ => self.report(),
+        };
+        let outcome = fit(Training { deadline, progress, ..data.reborrow() });
         self.check_deadline(deadline);
         outcome
     }

@@ -5,6 +5,7 @@ use mlshop_estimators::estimator::{InnerFolds, Training};
 use mlshop_estimators::kernels::distance::gather;
 use mlshop_estimators::model_selection::Partition;
 use ndarray::Array2;
+use serde::{Deserialize, Serialize};
 
 /// More rows than this are not needed to see when to stop.
 const ENOUGH_TO_VALIDATE: usize = 50_000;
@@ -49,6 +50,7 @@ pub(super) fn splits(data: Training<'_>, folds: &InnerFolds, last: usize) -> Vec
 }
 
 /// A copy of some rows of the training data.
+#[derive(Serialize, Deserialize)]
 pub(super) struct Subset {
     rows: Array2<f64>,
     values: Vec<f64>,
@@ -66,6 +68,10 @@ impl Subset {
             labels: select(data.labels, rows),
             weights: data.weights.map(|weights| select(weights, rows)),
         }
+    }
+
+    pub fn training(&self) -> Training<'_> {
+        self.within(Training::new(self.rows.view()))
     }
 
     /// These rows in place of those of `data`.

@@ -1,13 +1,12 @@
 //! The feature transforms of the members of `auto`: target encoding, standard scores and splines.
 
-use mlshop_estimators::Result;
 use mlshop_estimators::estimator::training::location_and_scale;
 use mlshop_estimators::estimator::{InnerFolds, Training, input};
 use mlshop_estimators::kernels::parallel;
 use ndarray::{Array2, ArrayView1, ArrayView2};
 use serde::{Deserialize, Serialize};
 
-use super::pairs;
+use super::{pairs, screening};
 
 /// Distributions are learned from an even sample of at most this many rows.
 pub(super) const SAMPLE: usize = 20_000;
@@ -17,6 +16,8 @@ const MAX_ADDED: usize = 500;
 const PRIOR_ROWS: f64 = 10.0;
 /// The commonest classes get a mean for each category.
 const MAX_MEANS: usize = 8;
+/// A feature hardly matters below this share of the strongest one's gain.
+const LEAST_STRENGTH: f64 = 0.003;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -30,6 +31,10 @@ pub(super) enum Kind {
     Splines,
     /// As `Splines`, but with the time as a straight line, which goes on beyond the training rows.
     Trend,
+    /// As `Scores`, with a number's score shrunk if it matters little, so that noise drowns nothing.
+    Shrunk,
+    /// As `Splines`, with shrunk scores, and without the features that hardly matter.
+    Selected,
 }
 
 /// Each term, with the feature that it is a function of.
@@ -104,7 +109,8 @@ impl FeatureTransform {
         kind: Kind,
         data: Training<'_>,
         folds: &InnerFolds,
-    ) -> Result<(Self, Option<Array2<f64>>)> {
+        gains: &[f64],
+    ) -> (Self, Option<Array2<f64>>) {
         let (rows, width) = data.rows.dim();
         let is_categorical = |feature: usize| data.categorical.get(feature) == Some(&true);
         let n_categorical = (0..width).filter(|&feature| is_categorical(feature)).count();
@@ -112,17 +118,23 @@ impl FeatureTransform {
         let indicators = (MAX_ADDED / n_categorical.max(1)).clamp(2, 50);
         let targets = if n_categorical > 0 { data.standard_targets(MAX_MEANS) } else { Vec::new() };
 
+        let strengths = screening::strengths(gains, rows);
         let (mut terms, mut encoded_targets) = (Vec::new(), Vec::new());
         for (feature, column) in data.rows.columns().into_iter().enumerate() {
-            let sample = column.iter().step_by(rows.div_ceil(SAMPLE)).copied();
-            let (missing, mut present): (Vec<f64>, Vec<f64>) = sample.partition(|it| it.is_nan());
-            present.sort_unstable_by(f64::total_cmp);
+            if kind == Kind::Selected && strengths[feature] < LEAST_STRENGTH {
+                continue;
+            }
+            let (present, has_missing) = sorted_sample(column);
+            let shrinkage = libm::cbrt(strengths[feature] + 1e-3);
             let mut own = match (kind, is_categorical(feature)) {
                 (Kind::Raw, _) | (Kind::Means, false) => vec![Term::Same],
                 (Kind::Trend, false) if column.iter().eq(data.times) => vec![Term::Same],
                 (Kind::Means, true) => Vec::new(),
                 (_, true) => commonest(&present, indicators),
-                (_, false) => curves(&present, if kind == Kind::Scores { 0 } else { ramps }),
+                (Kind::Scores, false) => curves(&present, 0, 1.0),
+                (Kind::Splines | Kind::Trend, false) => curves(&present, ramps, 1.0),
+                (Kind::Shrunk, false) => curves(&present, 0, shrinkage),
+                (Kind::Selected, false) => curves(&present, ramps, shrinkage),
             };
             let leaves_some_out = own.is_empty() || own.len() == indicators;
             if kind != Kind::Raw && is_categorical(feature) && leaves_some_out {
@@ -131,18 +143,18 @@ impl FeatureTransform {
                     encoded_targets.push(&target[..]);
                 }
             }
-            if !missing.is_empty() && !matches!(own[..], [Term::Same]) {
+            if has_missing && !matches!(own[..], [Term::Same]) {
                 own.push(Term::IsMissing);
             }
             terms.extend(own.into_iter().map(|term| (feature, term)));
         }
         if kind == Kind::Means {
-            terms.extend(pairs::terms(data, folds)?);
+            terms.extend(pairs::terms(data, gains));
         }
         let is_raw = terms.len() == width && terms.iter().all(|it| matches!(it.1, Term::Same));
         let transform = Self(terms);
         let rows = (!is_raw).then(|| transform.out_of_fold(data, &encoded_targets, folds));
-        Ok((transform, rows))
+        (transform, rows)
     }
 
     pub(super) fn apply(&self, rows: ArrayView2<'_, f64>) -> Array2<f64> {
@@ -190,8 +202,16 @@ impl FeatureTransform {
     }
 }
 
-/// The standard score of a feature with these sorted values, and up to so many ramps.
-fn curves(sorted: &[f64], ramps: usize) -> Vec<Term> {
+/// The sorted values of an even sample of a column, and whether it also had missing ones.
+pub(super) fn sorted_sample(column: ArrayView1<'_, f64>) -> (Vec<f64>, bool) {
+    let sample = column.iter().step_by(column.len().div_ceil(SAMPLE)).copied();
+    let (missing, mut present): (Vec<f64>, Vec<f64>) = sample.partition(|it| it.is_nan());
+    present.sort_unstable_by(f64::total_cmp);
+    (present, !missing.is_empty())
+}
+
+/// The standard score of a feature with these sorted values, times `factor`, and up to so many ramps.
+fn curves(sorted: &[f64], ramps: usize, factor: f64) -> Vec<Term> {
     if sorted.is_empty() {
         return Vec::new();
     }
@@ -210,7 +230,7 @@ fn curves(sorted: &[f64], ramps: usize) -> Vec<Term> {
         Term::Ramp { low, high, mean: sum / sorted.len() as f64 }
     };
     let ramps = knots.windows(2).filter(|_| knots.len() > 2).map(centred);
-    [Term::Score { mean, deviation }].into_iter().chain(ramps).collect()
+    [Term::Score { mean, deviation: deviation / factor }].into_iter().chain(ramps).collect()
 }
 
 /// Indicators of the `most` commonest of these sorted codes.
@@ -245,7 +265,7 @@ mod tests {
             let data = Training::new(rows.view());
             let data = Training { values, times: &times, categorical: &[true], ..data };
             let folds = InnerFolds::of(data, 5, 0);
-            FeatureTransform::learn(Kind::Means, data, &folds).unwrap().1.unwrap()
+            FeatureTransform::learn(Kind::Means, data, &folds, &[0.0]).1.unwrap()
         };
         let mut values = Vec::from_iter((0..100).map(|row| f64::from(row % 4)));
         let before = encode(&values);

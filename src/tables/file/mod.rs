@@ -20,12 +20,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use mlshop_estimators::diagnostic::Topic;
-use mlshop_estimators::{ErrorKind, Result};
+use mlshop_estimators::{Error, ErrorKind, Result};
 
 use self::layout::Layout;
 use self::records::{Dialect, Quoting, Records};
 pub(super) use self::rows::Part;
 use self::rows::Rows;
+use super::limits::too_large;
 use super::options::Options;
 use crate::Note;
 
@@ -143,6 +144,28 @@ fn best_attempt<'a>(text: &'a str, part: Part, options: &Options) -> Result<Atte
 }
 
 impl Csv {
+    pub fn without_rows(&self) -> Self {
+        Self { text: String::new(), rows: Vec::new(), ..*self }
+    }
+
+    /// Adds some rows of another part of the same file.
+    pub fn extend(&mut self, other: &Self, rows: &[usize]) -> Result<()> {
+        if self.dialect.quoting != other.dialect.quoting && other.text.contains('"') {
+            if self.text.contains('"') {
+                return Err(Error::data("its parts write quotation marks in different ways"));
+            }
+            self.dialect = other.dialect;
+        }
+        for &row in rows {
+            let start = self.text.len() as u32;
+            self.text.push_str(other.raw(row));
+            self.rows.push(start..u32::try_from(self.text.len()).map_err(|_| too_large())?);
+            self.text.push('\n');
+        }
+        self.width = self.width.max(other.width);
+        Ok(())
+    }
+
     fn raw(&self, row: usize) -> &str {
         &self.text[self.rows[row].start as usize..self.rows[row].end as usize]
     }

@@ -6,19 +6,20 @@ mod arrow;
 mod contain;
 mod grid;
 pub(super) mod json;
-mod parquet;
+pub(super) mod parquet;
 mod refusals;
 mod workbook;
 
-use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
 
+use bytes::Bytes;
 use mlshop_estimators::kernels::pages::prefer_huge_pages;
-use mlshop_estimators::kernels::require_memory;
 use mlshop_estimators::{Error, ErrorKind, Result, message};
 
 use self::archive::Zip;
 use super::file::{self, decode};
-use super::limits::{Budget, MAX_BYTES, MAX_ROW_BYTES, too_large};
+use super::limits::{Budget, MAX_BYTES, MAX_ROW_BYTES, allow_in_memory, too_large};
 use super::options::Options;
 use super::source::Source;
 use crate::Note;
@@ -50,6 +51,16 @@ impl Format {
     }
 }
 
+/// Whether it is a Parquet file on disk, which need not be loaded to be read.
+pub(super) fn is_parquet(mut file: &File, options: &Options) -> bool {
+    let mut head = [0; 5];
+    let is_on_disk = file.metadata().is_ok_and(|it| it.is_file() && it.len() >= 5);
+    options.sheet.is_none()
+        && is_on_disk
+        && file.read_exact(&mut head).and(file.rewind()).is_ok()
+        && Format::of(&head) == Format::Parquet
+}
+
 /// The table in a file that is thought to have `length` bytes.
 pub(super) fn read(
     file: &mut dyn Read,
@@ -57,7 +68,7 @@ pub(super) fn read(
     options: &Options,
     notes: &mut Vec<Note>,
 ) -> Result<Source> {
-    let mut bytes = load(file, length, MAX_BYTES)?;
+    let mut bytes = load(file, length, MAX_BYTES, options)?;
     if bytes.len() > MAX_BYTES {
         return Err(too_large());
     }
@@ -67,7 +78,7 @@ pub(super) fn read(
         let format = Format::of(&bytes);
         bytes = match format {
             Format::Gzip if !opened.contains(&format) => {
-                unpack(&mut archive::Gzip::new(&bytes[..]), budget, "gzip file")?
+                unpack(&mut archive::Gzip::new(&bytes[..]), budget, options, "gzip file")?
             }
             Format::Zip => {
                 let mut zip = Zip::open(&bytes)?;
@@ -80,7 +91,12 @@ pub(super) fn read(
                 } else if opened.contains(&format) {
                     break;
                 }
-                unpack(&mut zip.table(options.sheet.as_deref(), notes)?, budget, "zip archive")?
+                unpack(
+                    &mut zip.table(options.sheet.as_deref(), notes)?,
+                    budget,
+                    options,
+                    "zip archive",
+                )?
             }
             Format::Gzip => break,
             Format::Compound => {
@@ -92,9 +108,7 @@ pub(super) fn read(
                 );
                 return Err(Error::usage(message));
             }
-            Format::Parquet => {
-                return parquet::read(bytes, budget.of_memory(options.max_memory), notes);
-            }
+            Format::Parquet => return parquet::read(Bytes::from(bytes), None, options, notes),
             Format::Text => return text(bytes, budget, options, notes),
         };
         opened.push(format);
@@ -158,12 +172,14 @@ fn text(
         arff::read(&text, budget, notes)
     } else {
         refusals::check_text(&text)?;
-        Ok(Source::of_csv(file::parse(text, options, notes)?, notes))
+        let (length, table) = (text.len(), file::parse(text, options, notes)?);
+        allow_in_memory(length, table.lines.len() * table.names.len(), options)?;
+        Ok(Source::of_csv(table, notes))
     }
 }
 
-fn unpack(packed: &mut dyn Read, budget: Budget, what: &str) -> Result<Vec<u8>> {
-    let bytes = load(packed, 0, budget.bytes).map_err(|cause| match cause.kind() {
+fn unpack(packed: &mut dyn Read, budget: Budget, options: &Options, what: &str) -> Result<Vec<u8>> {
+    let bytes = load(packed, 0, budget.bytes, options).map_err(|cause| match cause.kind() {
         ErrorKind::Io(kind) if kind != io::ErrorKind::OutOfMemory => {
             Error::data(format!("the {what} is cut off or damaged: {cause}"))
         }
@@ -173,7 +189,7 @@ fn unpack(packed: &mut dyn Read, budget: Budget, what: &str) -> Result<Vec<u8>> 
 }
 
 /// The bytes of `source`, of which it stops reading soon after `most`.
-fn load(source: &mut dyn Read, length: u64, most: usize) -> Result<Vec<u8>> {
+fn load(source: &mut dyn Read, length: u64, most: usize, options: &Options) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     source.take(HEAD).read_to_end(&mut bytes)?;
     let is_text = Format::of(&bytes) == Format::Text;
@@ -183,10 +199,15 @@ fn load(source: &mut dyn Read, length: u64, most: usize) -> Result<Vec<u8>> {
     if length > most as u64 {
         return Err(too_large());
     }
+    // The start shows about how many cells there are, so a table too large is refused unread.
+    let body = if is_text { bytes.splitn(2, |&it| it == b'\n').nth(1) } else { None };
+    let body = body.unwrap_or_default();
+    let density = body.iter().filter(|it| b",;\t\n".contains(it)).count() as f64 / HEAD as f64;
+    let allow = |size: usize| allow_in_memory(size, (size as f64 * density) as usize, options);
+    allow(length as usize)?;
     let has_lines = is_text && !json::is_json(&String::from_utf8_lossy(&bytes));
     let is_endless = |part: &[u8]| has_lines && memchr::memchr2(b'\n', b'\r', part).is_none();
     if length as usize > bytes.len() && !is_endless(&bytes) {
-        require_memory("the file", length as usize, 1)?;
         // Zeroed memory is not touched until it is read into, which threads can share.
         let head = std::mem::replace(&mut bytes, vec![0; length as usize]);
         prefer_huge_pages(&mut bytes);
@@ -202,5 +223,6 @@ fn load(source: &mut dyn Read, length: u64, most: usize) -> Result<Vec<u8>> {
         if bytes.len() > most || count < step || is_endless(&bytes[start..]) {
             return Ok(bytes);
         }
+        allow(bytes.len())?;
     }
 }

@@ -1,10 +1,9 @@
 //! Parquet files, a column at a time and with their declared types.
 
+use std::ops::Range;
 use std::thread;
 
-use bytes::Bytes;
 use half::f16;
-use mlshop_estimators::kernels::require_memory;
 use mlshop_estimators::wording::quoted;
 use mlshop_estimators::{Error, Result};
 use num_bigint::BigInt;
@@ -14,13 +13,16 @@ use parquet::data_type::{
     BoolType, ByteArrayType, DataType, DoubleType, FixedLenByteArrayType, FloatType, Int32Type,
     Int64Type, Int96Type,
 };
-use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::file::metadata::RowGroupMetaData;
+use parquet::file::reader::{ChunkReader, FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
 
 use super::arrow::{self, ArrowType};
 use super::contain::contained;
+use crate::batches::BATCH_LINES;
 use crate::cells::{Cells, Storage, Strings};
-use crate::limits::{Budget, MAX_DEPTH};
+use crate::limits::{Budget, MAX_DEPTH, allow_in_memory};
+use crate::options::Options;
 use crate::source::Source;
 use crate::zone::Times;
 use crate::{Note, names};
@@ -38,37 +40,67 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
     ))
 }
 
-pub(super) fn read(bytes: Vec<u8>, budget: Budget, notes: &mut Vec<Note>) -> Result<Source> {
-    let footer = match bytes.last_chunk() {
-        Some(&[a, b, c, d, b'P', b'A', b'R', b'1']) => u32::from_le_bytes([a, b, c, d]) as usize,
+/// All the rows, or else a batch of row groups from the first of `unread`, which it takes off.
+pub(crate) fn read(
+    input: impl ChunkReader + 'static,
+    unread: Option<&mut Range<usize>>,
+    options: &Options,
+    notes: &mut Vec<Note>,
+) -> Result<Source> {
+    let length = input.len() as usize;
+    let footer = match input.get_bytes(length.saturating_sub(8) as u64, 8).as_deref() {
+        Ok(&[a, b, c, d, b'P', b'A', b'R', b'1']) => u32::from_le_bytes([a, b, c, d]) as usize,
         _ => return Err(damaged("it has no footer")),
     };
-    if footer > MAX_FOOTER.min(bytes.len()) {
+    if footer > MAX_FOOTER.min(length) {
         return Err(damaged("its footer is too long"));
     }
+    let read = || {
+        let file = SerializedFileReader::new(input).map_err(damaged)?;
+        let all = file.metadata().row_groups();
+        let groups = unread.map_or(0..all.len(), |unread| next_batch(all, unread));
+        table(&file, groups, Budget::of_packed(length, options), options, notes)
+    };
     // The crate follows nested groups by recursion, so it gets a stack for the deepest schema that
     // the footer could hold.
     let worker = thread::Builder::new().stack_size((4 << 20) + (footer << 8).min(1 << 30));
     thread::scope(|scope| {
-        let work =
-            worker.spawn_scoped(scope, || contained(|| table(bytes.into(), budget, notes)))?;
+        let work = worker.spawn_scoped(scope, || contained(read))?;
         work.join().ok().flatten().unwrap_or_else(|| Err(damaged("a page makes no sense")))
     })
 }
 
-fn table(bytes: Bytes, budget: Budget, notes: &mut Vec<Note>) -> Result<Source> {
-    let file = SerializedFileReader::new(bytes).map_err(damaged)?;
-    let (schema, groups) =
+fn total(sizes: impl Iterator<Item = i64>) -> usize {
+    sizes.fold(0, |sum, size| sum.saturating_add(size.try_into().unwrap_or(usize::MAX)))
+}
+
+fn n_rows(groups: &[RowGroupMetaData]) -> usize {
+    total(groups.iter().map(RowGroupMetaData::num_rows))
+}
+
+fn next_batch(all: &[RowGroupMetaData], unread: &mut Range<usize>) -> Range<usize> {
+    let start = unread.start.min(all.len());
+    // No batch may be without rows.
+    let is_enough =
+        |&end: &usize| n_rows(&all[start..end]) >= BATCH_LINES && n_rows(&all[end..]) > 0;
+    *unread = (start..all.len()).find(is_enough).unwrap_or(all.len())..all.len();
+    start..unread.start
+}
+
+fn table(
+    file: &dyn FileReader,
+    chosen: Range<usize>,
+    budget: Budget,
+    options: &Options,
+    notes: &mut Vec<Note>,
+) -> Result<Source> {
+    let (schema, all) =
         (file.metadata().file_metadata().schema_descr(), file.metadata().row_groups());
-    let total = |sizes: &mut dyn Iterator<Item = i64>| {
-        sizes.fold(0_usize, |sum, size| sum.saturating_add(size.try_into().unwrap_or(usize::MAX)))
-    };
-    let n_rows = total(&mut groups.iter().map(|group| group.num_rows()));
-    budget.allow_cells(n_rows, schema.num_columns())?;
-    require_memory("the table", n_rows, 8 * schema.num_columns() + 16)?;
-    budget.allow(total(
-        &mut groups.iter().flat_map(|group| group.columns()).map(|it| it.uncompressed_size()),
-    ))?;
+    let groups = &all[chosen.clone()];
+    budget.allow_cells(n_rows(groups), schema.num_columns())?;
+    allow_in_memory(0, n_rows(groups).saturating_mul(schema.num_columns()), options)?;
+    let chunks = groups.iter().flat_map(|group| group.columns());
+    budget.allow(total(chunks.map(|it| it.uncompressed_size())))?;
 
     let mut chunks = groups.iter().flat_map(|group| group.columns());
     if chunks.any(|it| {
@@ -91,8 +123,15 @@ fn table(bytes: Bytes, budget: Budget, notes: &mut Vec<Note>) -> Result<Source> 
             )));
         }
         let arrow_type = arrow_types.get(&path[0]);
-        let mut column =
-            Column { file: &file, index, descriptor, arrow_type, budget, bytes: &mut bytes };
+        let mut column = Column {
+            file,
+            groups: &chosen,
+            index,
+            descriptor,
+            arrow_type,
+            budget,
+            bytes: &mut bytes,
+        };
         let is_flat = path.len() == 1 && descriptor.max_rep_level() == 0;
         match if is_flat { column.cells()? } else { None } {
             Some(cells) => columns.push((path[0].clone(), cells)),
@@ -104,11 +143,17 @@ fn table(bytes: Bytes, budget: Budget, notes: &mut Vec<Note>) -> Result<Source> 
     // Where pandas keeps an index that has no name.
     let row_names =
         (0..columns.len()).filter(|&at| columns[at].0.starts_with("__index_level_")).collect();
-    Ok(Source { row_names, ..Source::of_columns(columns, notes)? })
+    let mut source = Source { row_names, ..Source::of_columns(columns, notes)? };
+    if groups.len() < all.len() {
+        let numbers = (n_rows(&all[..chosen.start])..).take(source.origin.n_rows);
+        (source.origin.lines, source.origin.unit) = (numbers.map(|it| it as u32).collect(), "row");
+    }
+    Ok(source)
 }
 
 struct Column<'a> {
-    file: &'a SerializedFileReader<Bytes>,
+    file: &'a dyn FileReader,
+    groups: &'a Range<usize>,
     index: usize,
     descriptor: &'a ColumnDescriptor,
     arrow_type: Option<&'a ArrowType>,
@@ -272,7 +317,7 @@ impl Column<'_> {
         visit: &mut dyn FnMut(Option<&T::T>) -> Result<()>,
     ) -> Result<()> {
         let (mut levels, mut values) = (Vec::new(), Vec::new());
-        for group in 0..self.file.num_row_groups() {
+        for group in self.groups.clone() {
             let group = self.file.get_row_group(group).map_err(damaged)?;
             let mut reader =
                 get_typed_column_reader::<T>(group.get_column_reader(self.index).map_err(damaged)?);

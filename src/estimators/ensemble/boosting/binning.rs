@@ -214,9 +214,7 @@ impl Binned {
         row: impl Fn(usize) -> &'a [f64] + Sync,
     ) -> Self {
         const BLOCK: usize = 32 * LANES;
-        let stride = rows.next_multiple_of(LANES);
-        let mut bins = vec![MISSING; stride * features.len()];
-        prefer_huge_pages(&mut bins);
+        let Self { mut bins, stride, .. } = Self::with_room(features, rows);
         let mut blocks: Vec<Vec<&mut [u8]>> = Vec::new();
         blocks.resize_with(stride.div_ceil(BLOCK), Vec::new);
         for column in bins.chunks_mut(stride) {
@@ -239,6 +237,21 @@ impl Binned {
             }
         });
         Self { bins, rows, stride }
+    }
+
+    /// No rows yet, but room for so many.
+    pub(super) fn with_room(features: &[Feature], rows: usize) -> Self {
+        let stride = rows.next_multiple_of(LANES);
+        let mut bins = vec![MISSING; stride * features.len()];
+        prefer_huge_pages(&mut bins);
+        Self { bins, rows: 0, stride }
+    }
+
+    pub(super) fn append(&mut self, other: &Self) {
+        for (feature, column) in self.bins.chunks_mut(self.stride).enumerate() {
+            column[self.rows..][..other.rows].copy_from_slice(other.column(feature));
+        }
+        self.rows += other.rows;
     }
 
     pub(super) fn len(&self) -> usize {

@@ -124,6 +124,7 @@ impl Estimator for HistGradientBoostingClassifierValidParams {
     const TAGS: Tags = Tags {
         features: Features::FiniteOrMissing,
         takes_weights: true,
+        takes_stream: true,
         text: TextEncoding::Native,
         needs_scaling: false,
         presets: &[("many_categories", "true")],

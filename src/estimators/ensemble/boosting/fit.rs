@@ -12,15 +12,19 @@ use super::loss::{BLOCK, Loss};
 use super::samples::Samples;
 use super::settings::Settings;
 use super::tree::Tree;
+use crate::estimator::training::RowStream;
 use crate::estimator::{InnerFolds, Training, input};
-use crate::kernels::argmax;
 use crate::kernels::parallel::fill_blocks;
+use crate::kernels::{argmax, require_memory};
 use crate::model_selection::Split;
+use crate::wording::grouped;
 use crate::{Error, Result};
 
 /// Above this many rows, early stopping is on by default.
 const EARLY_STOPPING_ROWS: usize = 10_000;
 const MAX_CLASSES: usize = 1_000;
+/// For each row: its target, its gradients, their gathered copy, and its place in the leaves' masks.
+const OTHER_ROW_BYTES: usize = 8 + 8 + 12 + 8;
 
 /// Ways of ending a fit that the estimators' parameters do not offer.
 #[derive(Clone, Copy, Default)]
@@ -37,6 +41,7 @@ impl Booster {
     #[doc(hidden)]
     pub fn fit(settings: &Settings, data: Training<'_>, stopping: Stopping<'_>) -> Result<Self> {
         let (n_rows, n_classes) = (data.rows.nrows(), data.classes.len());
+        let n_rows = n_rows + data.stream.map_or(0, RowStream::most_rows);
         if n_classes > MAX_CLASSES || u32::try_from(n_rows).is_err() {
             return Err(Error::limit(format!(
                 "boosting takes up to {MAX_CLASSES} classes and {} rows, but there are {n_classes} \
@@ -73,6 +78,13 @@ impl Booster {
         }
 
         let features = learn_features(&all, &train, settings, row_seed)?;
+        let (binned, train) = match data.stream {
+            None => (bin(&features, &train), train),
+            Some(stream) => {
+                let (binned, train) = bin_stream(stream, &features, &train, loss, &class_weights)?;
+                (binned, Cow::Owned(train))
+            }
+        };
         let baseline = loss.baseline(&train);
         let importances = Array1::zeros(all.width());
         let (trees, scores, train_scores) = Default::default();
@@ -88,7 +100,8 @@ impl Booster {
         let (keep_best, Training { deadline, progress, .. }) = (stopping.keep_best, data);
         let rounds = BoostingLoop { settings, loss, stops_early, keep_best, deadline, progress };
         // On one of rayon's threads, sharing out a node's work needs no thread to be woken.
-        rayon::scope(|_| rounds.run(&mut booster, &train, validation.as_ref(), feature_seed))?;
+        let train = (&*train, &binned);
+        rayon::scope(|_| rounds.run(&mut booster, train, validation.as_ref(), feature_seed))?;
         booster.check().map_err(|_| overflow())?;
         Ok(booster)
     }
@@ -108,17 +121,16 @@ impl BoostingLoop<'_> {
     fn run(
         &self,
         booster: &mut Booster,
-        train: &Samples<'_>,
+        (train, binned): (&Samples<'_>, &Binned),
         validation: Option<&Samples<'_>>,
         seed: u32,
     ) -> Result<()> {
         let Self { settings, loss, .. } = *self;
         let Booster { baseline, features, trees, importances, scores, train_scores, .. } = booster;
-        let binned = bin(features, train);
         let mut raw = baseline_predictions(baseline, train);
         let mut held_out = validation
             .map(|rows| (rows, bin(features, rows), baseline_predictions(baseline, rows)));
-        let mut grower = Grower::new(settings, features, &binned, seed);
+        let mut grower = Grower::new(settings, features, binned, seed);
         let (mut gradients, mut gains) = (vec![[0.0; 2]; train.len()], Vec::new());
         for round in 0.. {
             if self.stops_early {
@@ -145,7 +157,7 @@ impl BoostingLoop<'_> {
                     }
                     *value *= settings.learning_rate;
                 }
-                add(&tree, &binned, raw);
+                add(&tree, binned, raw);
                 if let Some((rows, binned, raw)) = &mut held_out {
                     add(&tree, binned, &mut raw[output * rows.len()..][..rows.len()]);
                 }
@@ -203,6 +215,45 @@ fn hold_out(data: Training<'_>, size: f64, seed: u32) -> Result<(Vec<usize>, Vec
 
 fn bin(features: &[Feature], samples: &Samples<'_>) -> Binned {
     Binned::new(features, samples.len(), |row| samples.row(row))
+}
+
+/// The bins, targets and weights of the `first` rows, and then of the stream's.
+fn bin_stream(
+    stream: &dyn RowStream,
+    features: &[Feature],
+    first: &Samples<'_>,
+    loss: Loss,
+    class_weights: &Option<Vec<f64>>,
+) -> Result<(Binned, Samples<'static>)> {
+    let (rows, is_weighted) = (first.len() + stream.most_rows(), first.weights().is_some());
+    let normalisers = if loss.n_outputs() > 1 { 16 } else { 0 };
+    let bytes = features.len() + 8 * (loss.n_outputs() + usize::from(is_weighted)) + normalisers;
+    let bytes = bytes + OTHER_ROW_BYTES;
+    if rows * bytes > stream.memory() {
+        let [rows, needed, allowed] =
+            [rows, rows * bytes / 1_000_000, stream.memory() / 1_000_000].map(grouped);
+        return Err(Error::limit(format!(
+            "even at a byte a value, {rows} rows need {needed} MB of memory, past the limit of \
+             {allowed} MB; use fewer rows or columns"
+        )));
+    }
+    require_memory("boosting", rows, bytes)?;
+    let (mut binned, mut targets) = (Binned::with_room(features, rows), Vec::with_capacity(rows));
+    let mut weights = is_weighted.then(|| Vec::with_capacity(rows));
+    let mut append = |batch: &Samples<'_>| {
+        binned.append(&bin(features, batch));
+        targets.extend_from_slice(batch.targets());
+        weights.iter_mut().zip(batch.weights()).for_each(|(all, new)| all.extend_from_slice(new));
+    };
+    append(first);
+    stream.for_each(&mut |batch| {
+        if !batch.rows.is_empty() {
+            append(&samples(batch, class_weights.as_deref()));
+        }
+        Ok(())
+    })?;
+    loss.check_targets(&targets)?;
+    Ok((binned, Samples::without_features(targets, weights)))
 }
 
 /// The raw predictions before the first round.

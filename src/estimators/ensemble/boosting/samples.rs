@@ -22,6 +22,11 @@ impl<'a> Samples<'a> {
         Self { values, width: values.len() / targets.len(), subset: None, targets, weights }
     }
 
+    /// Rows whose features are no longer at hand.
+    pub(super) fn without_features(targets: Vec<f64>, weights: Option<Vec<f64>>) -> Self {
+        Self::new(&[], targets.into(), weights.map(Cow::Owned))
+    }
+
     /// These rows of the matrix, in this order. The features are not copied.
     pub(super) fn select(&self, rows: Vec<usize>) -> Self {
         let select = |all: &[f64]| rows.iter().map(|&row| all[row]).collect();

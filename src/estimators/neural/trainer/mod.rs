@@ -137,6 +137,12 @@ impl<'a> Trainer<'a> {
         }
     }
 
+    /// Shrinks all weights by this share, and sets the learning rate of the next steps.
+    pub(super) fn decay(&mut self, share: f32, learning_rate: f64) {
+        self.adam.learning_rate = learning_rate;
+        vectorised!(self.weights.iter_mut().for_each(|weight| *weight -= share * *weight));
+    }
+
     /// The weights so far.
     pub(super) fn weights(&self) -> Result<&[f32]> {
         // A gradient too large to square would freeze its weight without showing in the loss.
