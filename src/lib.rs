@@ -18,7 +18,7 @@
 //!
 //! | To | See |
 //! |---|---|
-//! | Predict a class or a number | [`linear`], [`neighbors`], [`svm`], [`tree`], [`ensemble`], [`neural`] |
+//! | Predict a class or a number | [`linear`], [`naive_bayes`], [`neighbors`], [`svm`], [`tree`], [`ensemble`], [`neural`] |
 //! | Find groups | [`cluster`] |
 //! | Continue a series | [`forecast`] |
 //! | Prepare, split and judge | [`preprocessing`], [`model_selection`], [`metrics`] |
@@ -40,7 +40,7 @@
 pub use mlshop_estimators::{
     ClassWeight, Error, ErrorKind, Fitted, Float, Label, OutputKind, Persist, Result, Score,
     Targets, TryPredict, Warning, cluster, ensemble, forecast, inspection, linear, metrics,
-    model_selection, neighbors, neural, prelude, preprocessing, random, svm, tree,
+    model_selection, naive_bayes, neighbors, neural, prelude, preprocessing, random, svm, tree,
 };
 // The versions that our signatures use, so that callers need not match them by hand.
 pub use mlshop_estimators::{linfa, ndarray};

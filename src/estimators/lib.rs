@@ -11,6 +11,7 @@ pub mod inspection;
 pub mod linear;
 pub mod metrics;
 pub mod model_selection;
+pub mod naive_bayes;
 pub mod neighbors;
 pub mod neural;
 pub mod preprocessing;

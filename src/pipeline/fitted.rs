@@ -59,7 +59,7 @@ impl Persist for Pipeline {
 
     fn format_version(&self) -> u32 {
         let is_later = self.threshold.is_some()
-            || self.task() == Task::OutlierDetection
+            || self.estimator.format_version() > 1
             || self.target.as_ref().is_some_and(|target| target.kind.has_zone());
         self.preparation
             .columns

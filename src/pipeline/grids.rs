@@ -25,6 +25,8 @@ fn axes(model: &str) -> &'static [(&'static str, &'static str)] {
             ("min_samples_leaf", "5 20"),
         ],
         "mlp" => &[("alpha", "0.0001 0.01 1"), ("hidden_layer_sizes", "100 (100,50)")],
+        "gaussian-nb" => &[("var_smoothing", "1e-9 1e-6 0.001 0.01 0.1 1")],
+        "multinomial-nb" | "bernoulli-nb" => &[("alpha", "0.01 0.1 0.3 1 10")],
         _ => &[],
     }
 }

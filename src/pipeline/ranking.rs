@@ -115,10 +115,11 @@ impl Recipe {
             let mut recipe = self.clone().model(name);
             recipe.settings.clear();
             let candidate = Candidate::new(recipe, task)?;
-            if models.is_empty() && candidate.model.tags.is_blend {
+            let tags = candidate.model.tags;
+            if models.is_empty() && (tags.is_blend || tags.is_opt_in) {
                 continue;
             }
-            let most = candidate.model.tags.slow_above;
+            let most = tags.slow_above;
             if models.is_empty() && examples.n_rows() > most {
                 let reason =
                     message!("it is slow above {most} rows; name it with " [model] " to try it");

@@ -1,4 +1,4 @@
-//! Tests of the linear models, preprocessing, metrics, model selection and inspection.
+//! Tests of the linear models, naive Bayes, preprocessing, metrics, model selection and inspection.
 
 #[path = "../common/mod.rs"]
 mod common;
@@ -11,5 +11,6 @@ mod linear;
 mod linear_hard_cases;
 mod metrics;
 mod model_selection;
+mod naive_bayes;
 mod preprocessing;
 mod probabilities;

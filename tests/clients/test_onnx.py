@@ -54,6 +54,9 @@ FOR_CLASSES = [
     "logistic --set l1_ratio=1 --features rich",
     "svm --engine linfa",
     "tree --engine linfa",
+    "gaussian-nb",
+    "multinomial-nb --scale minmax",
+    "bernoulli-nb --scale standard",
 ]
 CASES = [
     *(("price", model) for model in FOR_BOTH + FOR_VALUES),

@@ -6,6 +6,7 @@
 //! - [`conformance`]: the checks that every estimator goes through, joined with one line.
 //! - [`data`]: seeded inputs, which `tests/oracle/common.py` repeats draw for draw.
 //! - [`fixture`]: the answers that `tests/oracle/generate.py` recorded from scikit-learn.
+//! - [`recorded`]: such answers as lists of numbers, with the parameters that gave them.
 //! - [`assert_close`], [`assert_all_close`], [`assert_error`] and [`on_threads`].
 
 // Each binary uses a part of this module.
@@ -13,6 +14,7 @@
 
 pub mod conformance;
 pub mod data;
+pub mod recorded;
 
 use std::borrow::Borrow;
 use std::fmt::Debug;

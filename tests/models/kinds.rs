@@ -6,6 +6,7 @@ use mlshop::Result;
 use mlshop::cluster::{Agglomerative, CovarianceType, Dbscan, GaussianMixture, KMeans, MeanShift};
 use mlshop::ensemble::*;
 use mlshop::linear::*;
+use mlshop::naive_bayes::*;
 use mlshop::ndarray::{Array1, Array2, Array3, Array4, Ix1};
 use mlshop::neighbors::{KnnClassifier, KnnRegressor, NearestNeighbors};
 use mlshop::neural::Activation::{Identity, Relu, Softmax};
@@ -83,6 +84,9 @@ const PIPELINES: &[(&str, &str, &str, &str)] = &[
     ("threshold",                "lift",  "logistic",    "costs"),
     ("seasons",                  "rent",  "linear",      "alpha=1 rich"),
     ("outlier-detector",         "",      "outliers",    ""),
+    ("gaussian-nb",              "level", "gaussian-nb", "var_smoothing=0.1"),
+    ("multinomial-nb",           "level", "multinomial-nb", ""),
+    ("bernoulli-nb",             "level", "bernoulli-nb", ""),
 ];
 
 fn make_pipeline(target: &str, model: &str, settings: &str) -> Result<Vec<u8>> {
@@ -169,6 +173,9 @@ pub fn all() -> Vec<Kind> {
         predictor!(ElasticNet on valued(), alpha = 0.1),
         predictor!(TweedieRegressor on valued(), power = 1.0),
         predictor!(LogisticRegression on labelled()),
+        predictor!(GaussianNb on labelled()),
+        predictor!(MultinomialNb on labelled()),
+        predictor!(BernoulliNb on labelled(), binarize = 1.0),
         predictor!(KnnClassifier on labelled()),
         predictor!(KnnRegressor on valued()),
         predictor!(Svc on labelled()),

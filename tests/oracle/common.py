@@ -3,12 +3,13 @@
 A case stores its recipe and scikit-learn's answers, never the data itself.
 """
 
+import json
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypedDict
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -74,3 +75,25 @@ def make(recipe: Recipe) -> Sample:
     for column, slope in zip(features.T, slopes, strict=True):
         values += column * slope
     return Sample(features, labels, np.floor(values) if texture == "whole" else values)
+
+
+def sample_weight(recipe: Recipe, at: int) -> Floats | None:
+    """Weights for every other of a recipe's fits."""
+    return weights_for(recipe["rows"]) if (at + recipe["seed"]) % 2 else None
+
+
+def queries(features: Floats) -> Floats:
+    """A few rows that were not fitted."""
+    return features[:5] + 0.3
+
+
+def recorded(
+    recipe: Recipe, params: Case, weights: Floats | None, **answers: ArrayLike
+) -> Case:
+    """A fit as tests/common/recorded.rs reads it, with 13 digits of each answer."""
+    lists = {
+        name: [json.loads(f"{number:.13g}") for number in np.ravel(answer)]
+        for name, answer in answers.items()
+    }
+    weighted = weights is not None
+    return {"recipe": recipe, "params": params, "weighted": weighted, "answers": lists}

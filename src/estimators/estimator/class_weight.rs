@@ -29,10 +29,7 @@ impl ClassWeight {
     /// A weight for each of `data.classes`. Balancing counts each row by its weight in `data`.
     pub(crate) fn per_class(&self, data: Training<'_>) -> Result<Vec<f64>> {
         let Self::Given(given) = self else {
-            let mut totals = vec![0.0; data.classes.len()];
-            for (row, &label) in data.labels.iter().enumerate() {
-                totals[label as usize] += data.weights.map_or(1.0, |weights| weights[row]);
-            }
+            let totals = data.class_totals();
             let (all, classes) = (totals.iter().sum::<f64>(), totals.len() as f64);
             let weight = |&total: &f64| if total > 0.0 { all / (classes * total) } else { 0.0 };
             return Ok(totals.iter().map(weight).collect());

@@ -3,6 +3,7 @@
 //! Each estimator is a thin generic shell around a core that works on row-major `f64` and class
 //! indices. The cores are compiled once, here, however many float and label types callers use.
 
+pub(crate) mod class_scores;
 mod class_weight;
 pub mod declaration;
 mod fitted;

@@ -22,6 +22,8 @@ pub struct Tags {
     pub takes_new_rows: bool,
     /// Whether it is made of other models, so that `compare` takes it only by name.
     pub is_blend: bool,
+    /// Whether `compare` takes it only by name, although it is a single model.
+    pub is_opt_in: bool,
     /// Parameters whose default for a table is not the library's.
     pub presets: &'static [(&'static str, &'static str)],
 }
@@ -40,6 +42,7 @@ impl Tags {
         cluster_count: None,
         takes_new_rows: true,
         is_blend: false,
+        is_opt_in: false,
         presets: &[],
     };
     pub const REGRESSOR: Self = Self { task: Task::Regression, ..Self::CLASSIFIER };

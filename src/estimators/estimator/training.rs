@@ -115,11 +115,24 @@ impl<'a> Training<'a> {
         }
     }
 
+    /// A row's weight, which is 1 if none are given.
+    pub fn weight(&self, row: usize) -> f64 {
+        self.weights.map_or(1.0, |weights| weights[row])
+    }
+
+    /// The summed weight of each class's rows.
+    pub fn class_totals(&self) -> Vec<f64> {
+        let mut totals = vec![0.0; self.classes.len()];
+        for (row, &label) in self.labels.iter().enumerate() {
+            totals[label as usize] += self.weight(row);
+        }
+        totals
+    }
+
     /// Each row's own weight times that of its class.
     pub fn row_weights(&self, per_class: &[f64]) -> Vec<f64> {
-        let own = |row: usize| self.weights.map_or(1.0, |weights| weights[row]);
         let labels = self.labels.iter().enumerate();
-        labels.map(|(row, &label)| per_class[label as usize] * own(row)).collect()
+        labels.map(|(row, &label)| per_class[label as usize] * self.weight(row)).collect()
     }
 
     /// The same data with a shorter lifetime. An array view is invariant, so this is not implicit.

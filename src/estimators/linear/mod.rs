@@ -13,9 +13,10 @@ pub mod least_squares;
 mod logistic;
 mod ordinary;
 mod polynomial;
-mod predictor;
+pub(crate) mod predictor;
 mod ridge;
 mod sample;
+pub(crate) mod scores;
 mod tweedie;
 
 pub use elastic_net::{

@@ -84,21 +84,26 @@ pub fn ensure_classes<L: Ord>(classes: &[L]) -> Consistency {
 }
 
 /// Implements `Deserialize` for a struct with these fields, so that it ends in the struct's
-/// `check(&self) -> Consistency`. With `as "kind"`, it also implements [`Persist`]. A field that
-/// older files lack takes `#[serde(default)]` here.
+/// `check(&self) -> Consistency`. With `as "kind"`, it also implements [`Persist`], and `, since 2`
+/// gives the format version that brought the kind. A field that older files lack takes
+/// `#[serde(default)]` here.
 ///
 /// serde's `remote = "Self"` would need no list of fields, but gives the struct a public
 /// `deserialize` that skips the check.
 #[macro_export]
 #[doc(hidden)]
 macro_rules! checked_serde {
-    ($model:ident $(<$label:ident: $bound:path>)? { $($fields:tt)+ } as $kind:literal) => {
+    ($model:ident $(<$label:ident: $bound:path>)? { $($fields:tt)+ } as $kind:literal $(, since $version:literal)?) => {
         $crate::persist::checked_serde!($model $(<$label: $bound>)? { $($fields)+ });
 
         impl $(<$label: $bound + serde::Serialize + serde::de::DeserializeOwned>)?
             $crate::Persist for $model $(<$label>)?
         {
             const KIND: &'static str = $kind;
+
+            $(fn format_version(&self) -> u32 {
+                $version
+            })?
         }
     };
     ($model:ident $(<$label:ident: $bound:path>)? { $($(#[$rule:meta])* $field:ident),+ $(,)? }) => {

@@ -4,6 +4,7 @@ use mlshop_estimators::ensemble::{
     self, Booster, HistGradientBoostingClassifier, HistGradientBoostingRegressor,
 };
 use mlshop_estimators::linear::{Link, LogisticRegression, PolynomialRegression, TweedieRegressor};
+use mlshop_estimators::naive_bayes::{BernoulliNb, GaussianNb, MultinomialNb};
 use mlshop_estimators::neighbors::{KnnClassifier, KnnRegressor};
 use mlshop_estimators::neural::{Activation, MlpClassifier, MlpRegressor, Network};
 use mlshop_estimators::svm::decision::Decisions;
@@ -142,6 +143,26 @@ fn probabilities(scores: Value<'_>, classes: usize) -> Value<'_> {
 pub fn logistic<'g>(rows: Value<'g>, model: &LogisticRegression) -> Form<'g> {
     let scores = rows.dot_rows(model.coefficients()) + model.intercepts();
     answer(probabilities(scores, model.classes().len()), model)
+}
+
+pub fn gaussian_nb<'g>(rows: Value<'g>, model: &GaussianNb) -> Form<'g> {
+    let squares = |class: usize| {
+        let offsets = rows - model.means().row(class);
+        (offsets * offsets / model.variances().row(class)).row_sums()
+    };
+    let squares = rows.graph.concat(&Vec::from_iter((0..model.classes().len()).map(squares)));
+    answer((squares * -0.5 + model.peaks()).unary("Softmax"), model)
+}
+
+pub fn multinomial_nb<'g>(rows: Value<'g>, model: &MultinomialNb) -> Form<'g> {
+    let scores = rows.dot_rows(model.feature_log_prob()) + model.class_log_prior();
+    answer(scores.unary("Softmax"), model)
+}
+
+pub fn bernoulli_nb<'g>(rows: Value<'g>, model: &BernoulliNb) -> Form<'g> {
+    let (threshold, coefficients, intercepts) = model.parts();
+    let scores = rows.is("Greater", threshold).dot_rows(coefficients) + intercepts;
+    answer(scores.unary("Softmax"), model)
 }
 
 pub fn polynomial<'g>(rows: Value<'g>, model: &PolynomialRegression) -> Form<'g> {

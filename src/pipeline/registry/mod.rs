@@ -12,7 +12,9 @@ use mlshop_estimators::estimator::{Estimator, Task};
 use mlshop_estimators::inspection::ExactShapley;
 use mlshop_estimators::linear::family::LeastSquares;
 use mlshop_estimators::persist::envelope;
-use mlshop_estimators::{Fitted, Result, cluster, ensemble, linear, neighbors, neural, svm, tree};
+use mlshop_estimators::{
+    Fitted, Result, cluster, ensemble, linear, naive_bayes, neighbors, neural, svm, tree,
+};
 use ndarray::{Array2, ArrayView2};
 use serde::{Deserialize, Serialize};
 
@@ -27,6 +29,16 @@ impl Model {
         match self {
             Self::Detector(_) => Task::OutlierDetection,
             _ => self.output_kind().task(),
+        }
+    }
+
+    /// The earliest version of the model file that has its kind.
+    pub(crate) fn format_version(&self) -> u32 {
+        match self {
+            Self::LogTarget(inner) => inner.0.format_version(),
+            Self::Detector(_) => 2,
+            Self::GaussianNb(_) | Self::MultinomialNb(_) | Self::BernoulliNb(_) => 2,
+            _ => 1,
         }
     }
 
@@ -220,6 +232,10 @@ registry! {
 
     "mlp" [Mlshop] neural::MlpClassifierValidParams => neural::MlpClassifier as "mlp-classifier" (none, none, mlp_classifier);
     "mlp" [Mlshop] neural::MlpRegressorValidParams => neural::MlpRegressor as "mlp-regressor" (none, none, mlp_regressor);
+
+    "gaussian-nb" [Mlshop] naive_bayes::GaussianNbValidParams => naive_bayes::GaussianNb as "gaussian-nb" (none, none, gaussian_nb);
+    "multinomial-nb" [Mlshop] naive_bayes::MultinomialNbValidParams => naive_bayes::MultinomialNb as "multinomial-nb" (none, none, multinomial_nb);
+    "bernoulli-nb" [Mlshop] naive_bayes::BernoulliNbValidParams => naive_bayes::BernoulliNb as "bernoulli-nb" (none, none, bernoulli_nb);
 
     "auto" [Mlshop] auto::ClassifierParams => auto::Blend as "blend" (none, none, blend);
     "auto" [Mlshop] auto::RegressorParams;
