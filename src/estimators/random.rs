@@ -82,6 +82,20 @@ impl RandomState {
         }
     }
 
+    /// A whole number in `0..n` by Lemire's method (2019), as scikit-learn's C++ solvers draw it.
+    /// `n` is from 1 to 2³².
+    #[inline]
+    pub(crate) fn below_by_lemire(&mut self, n: usize) -> usize {
+        let n = n as u64;
+        loop {
+            let product = u64::from(self.next_u32()) * n;
+            let fraction = product & u64::from(u32::MAX);
+            if fraction >= n || fraction >= (1 << 32) % n {
+                return (product >> 32) as usize;
+            }
+        }
+    }
+
     /// A number in `[0, 1)`, as `random_sample()`.
     #[inline]
     pub fn unit(&mut self) -> f64 {

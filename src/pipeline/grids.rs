@@ -12,7 +12,7 @@ fn axes(model: &str) -> &'static [(&'static str, &'static str)] {
         "linear" => &[("alpha", "0 0.1 1 10 100")],
         "glm" | "lasso" => &[("alpha", "0.0001 0.001 0.01 0.1 1 10")],
         "elastic-net" => &[("alpha", "0.001 0.01 0.1 1 10"), ("l1_ratio", "0.1 0.5 0.9")],
-        "logistic" => &[("C", "0.01 0.1 1 10 100")],
+        "logistic" | "linear-svm" => &[("C", "0.01 0.1 1 10 100")],
         "knn" => &[("n_neighbors", "3 5 11 25"), ("weights", "uniform distance")],
         "svm" => &[("C", "0.1 1 10 100"), ("gamma", "scale 0.01 0.1")],
         "tree" => &[("max_depth", "3 5 8 none"), ("min_samples_leaf", "1 5 20")],

@@ -20,6 +20,7 @@ FOR_BOTH = [
     "svm --set kernel=linear",
     "svm --set kernel=poly --set coef0=1",
     "svm --set kernel=sigmoid --scale minmax",
+    "linear-svm",
     "tree",
     "tree --set max_depth=3 --features rich",
     "forest --set n_estimators=20",

@@ -6,6 +6,7 @@ mod common;
 mod agglomerative;
 mod dbscan;
 mod k_means;
+mod linear_svm;
 mod mean_shift;
 mod mixture;
 mod neighbors;

@@ -14,7 +14,7 @@ use mlshop::neural::{MlpClassifier, MlpRegressor, Network};
 use mlshop::pipeline::{Engine, FeatureSet, Pipeline, Recipe, Scaling, Selection, Task};
 use mlshop::prelude::*;
 use mlshop::preprocessing::*;
-use mlshop::svm::{Svc, Svr};
+use mlshop::svm::{LinearSvc, LinearSvr, Svc, Svr};
 use mlshop::table::{ColumnType, Reader};
 use mlshop::tree::{DecisionTreeClassifier, DecisionTreeRegressor};
 
@@ -87,6 +87,8 @@ const PIPELINES: &[(&str, &str, &str, &str)] = &[
     ("gaussian-nb",              "level", "gaussian-nb", "var_smoothing=0.1"),
     ("multinomial-nb",           "level", "multinomial-nb", ""),
     ("bernoulli-nb",             "level", "bernoulli-nb", ""),
+    ("linear-svc",               "level", "linear-svm",  ""),
+    ("linear-svr",               "rent",  "linear-svm",  "C=100"),
 ];
 
 fn make_pipeline(target: &str, model: &str, settings: &str) -> Result<Vec<u8>> {
@@ -180,6 +182,8 @@ pub fn all() -> Vec<Kind> {
         predictor!(KnnRegressor on valued()),
         predictor!(Svc on labelled()),
         predictor!(Svr on valued()),
+        predictor!(LinearSvc on labelled()),
+        predictor!(LinearSvr on valued()),
         predictor!(DecisionTreeClassifier on labelled()),
         predictor!(DecisionTreeRegressor on valued()),
         predictor!(RandomForestClassifier on labelled(), n_estimators = 2),

@@ -126,7 +126,7 @@ fn overfitting(model: &str, test: &Evaluation, train: &Evaluation) -> Option<Str
         "forest" | "extra-trees" => "--set min_samples_leaf=5",
         "boosting" => "--set early_stopping=true",
         "knn" => "a larger n_neighbors",
-        "svm" | "logistic" => "a smaller C",
+        "svm" | "linear-svm" | "logistic" => "a smaller C",
         "linear" | "glm" | "lasso" | "elastic-net" | "mlp" => "a larger alpha",
         _ => "a simpler model",
     };

@@ -8,7 +8,7 @@ use super::tree_shap::{Node, tree_shap};
 use crate::ensemble::{BoostedNode, Booster};
 use crate::estimator::input;
 use crate::tree::{self, Tree};
-use crate::{Fitted, OutputKind, Result, ensemble, linear};
+use crate::{Fitted, OutputKind, Result, ensemble, linear, svm};
 
 /// A model whose Shapley values follow from its structure. They are those of the `shap` package's
 /// `TreeExplainer` without background data, and of its `LinearExplainer`.
@@ -67,7 +67,7 @@ exact!(
     => |model, rows, _, output| Ok(of_mean(model, model.trees(), rows, output))
 );
 exact!(
-    linear::LinearRegression, linear::Ridge, linear::Lasso, linear::ElasticNet
+    linear::LinearRegression, linear::Ridge, linear::Lasso, linear::ElasticNet, svm::LinearSvr
     => |model, rows, background, _| {
         of_linear(model.coefficients(), model.intercept(), Scale::Value, rows, background)
     }
@@ -85,6 +85,14 @@ exact!(
         let intercept = sign * model.intercepts()[score];
         let scale = if model.classes().len() == 2 { Scale::LogOdds } else { Scale::SoftmaxScore };
         of_linear(coefficients.view(), intercept, scale, rows, background)
+    }
+);
+exact!(
+    svm::LinearSvc => |model, rows, background, output| {
+        let (score, sign) = score_of(output, model.classes().len() == 2);
+        let coefficients = sign * &model.coefficients().row(score);
+        let intercept = sign * model.intercepts()[score];
+        of_linear(coefficients.view(), intercept, Scale::DecisionScore, rows, background)
     }
 );
 exact!(

@@ -27,6 +27,8 @@ pub enum Scale {
     LogOdds,
     /// Of more classes, one's score before the softmax.
     SoftmaxScore,
+    /// A class's decision score, which has no probability.
+    DecisionScore,
 }
 
 impl Display for Scale {
@@ -37,6 +39,7 @@ impl Display for Scale {
             Self::Probability => "the probability",
             Self::LogOdds => "the log-odds",
             Self::SoftmaxScore => "the class's score before the softmax",
+            Self::DecisionScore => "the class's decision score",
         })
     }
 }

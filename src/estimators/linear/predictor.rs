@@ -18,7 +18,7 @@ pub(crate) struct LinearPredictor {
 checked_serde!(LinearPredictor { coefficients, intercept });
 
 impl LinearPredictor {
-    pub(super) fn coefficients(&self) -> ArrayView1<'_, f64> {
+    pub(crate) fn coefficients(&self) -> ArrayView1<'_, f64> {
         ArrayView1::from(&self.coefficients)
     }
 
@@ -39,7 +39,7 @@ impl LinearPredictor {
         (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest + self.intercept
     }
 
-    pub(super) fn predict(&self, rows: ArrayView2<'_, f64>) -> Result<Vec<f64>> {
+    pub(crate) fn predict(&self, rows: ArrayView2<'_, f64>) -> Result<Vec<f64>> {
         predict_in_chunks(rows, self.coefficients.len(), &|run, predictions| {
             for (row, prediction) in run.chunks_exact(rows.ncols()).zip(predictions) {
                 *prediction = self.predict_row(row);
@@ -76,7 +76,7 @@ macro_rules! linear_accessors {
         }
     };
 }
-pub(super) use linear_accessors;
+pub(crate) use linear_accessors;
 
 /// Has `fill` write the predictions for runs of rows, in parallel if there are several. Each
 /// prediction is a sum of this many `terms`.

@@ -6,6 +6,7 @@ pub mod decision;
 mod gram;
 #[doc(hidden)]
 pub mod kernel;
+mod linear;
 mod one_vs_one;
 mod params;
 mod smo;
@@ -13,6 +14,10 @@ mod svc;
 mod svr;
 
 pub use kernel::{Gamma, Kernel};
+pub use linear::{
+    LinearSvc, LinearSvcLoss, LinearSvcParams, LinearSvcValidParams, LinearSvr, LinearSvrLoss,
+    LinearSvrParams, LinearSvrValidParams,
+};
 #[doc(hidden)]
 pub use params::svm_params;
 pub use params::{SvcParams, SvcValidParams, SvrParams, SvrValidParams};

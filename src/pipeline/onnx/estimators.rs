@@ -8,7 +8,7 @@ use mlshop_estimators::naive_bayes::{BernoulliNb, GaussianNb, MultinomialNb};
 use mlshop_estimators::neighbors::{KnnClassifier, KnnRegressor};
 use mlshop_estimators::neural::{Activation, MlpClassifier, MlpRegressor, Network};
 use mlshop_estimators::svm::decision::Decisions;
-use mlshop_estimators::svm::{Svc, Svr};
+use mlshop_estimators::svm::{LinearSvc, Svc, Svr};
 use mlshop_estimators::{Error, Fitted, OutputKind, Result};
 use ndarray::{ArrayView1, Axis};
 
@@ -79,6 +79,14 @@ pub fn svc<'g>(rows: Value<'g>, model: &Svc) -> Form<'g> {
 
 pub fn svr<'g>(rows: Value<'g>, model: &Svr) -> Form<'g> {
     machines(rows, &model.decisions(), model)
+}
+
+pub fn linear_svc<'g>(rows: Value<'g>, model: &LinearSvc) -> Form<'g> {
+    let scores = rows.dot_rows(model.coefficients()) + model.intercepts();
+    without_probabilities(match model.classes().len() {
+        2 => rows.graph.concat(&[scores.filled(0.0), scores]),
+        _ => scores,
+    })
 }
 
 pub fn kernel_machines<'g>(rows: Value<'g>, model: &KernelMachines) -> Form<'g> {

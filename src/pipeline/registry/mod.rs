@@ -38,6 +38,7 @@ impl Model {
             Self::LogTarget(inner) => inner.0.format_version(),
             Self::Detector(_) => 2,
             Self::GaussianNb(_) | Self::MultinomialNb(_) | Self::BernoulliNb(_) => 2,
+            Self::LinearSvc(_) | Self::LinearSvr(_) => 2,
             _ => 1,
         }
     }
@@ -236,6 +237,8 @@ registry! {
     "gaussian-nb" [Mlshop] naive_bayes::GaussianNbValidParams => naive_bayes::GaussianNb as "gaussian-nb" (none, none, gaussian_nb);
     "multinomial-nb" [Mlshop] naive_bayes::MultinomialNbValidParams => naive_bayes::MultinomialNb as "multinomial-nb" (none, none, multinomial_nb);
     "bernoulli-nb" [Mlshop] naive_bayes::BernoulliNbValidParams => naive_bayes::BernoulliNb as "bernoulli-nb" (none, none, bernoulli_nb);
+    "linear-svm" [Mlshop] svm::LinearSvcValidParams => svm::LinearSvc as "linear-svc" (exact, scores, linear_svc);
+    "linear-svm" [Mlshop] svm::LinearSvrValidParams => svm::LinearSvr as "linear-svr" (exact, none, linear);
 
     "auto" [Mlshop] auto::ClassifierParams => auto::Blend as "blend" (none, none, blend);
     "auto" [Mlshop] auto::RegressorParams;
