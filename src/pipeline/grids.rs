@@ -24,6 +24,7 @@ fn axes(model: &str) -> &'static [(&'static str, &'static str)] {
             ("max_leaf_nodes", "8 31"),
             ("min_samples_leaf", "5 20"),
         ],
+        "gradient-boosting" => &[("learning_rate", "0.05 0.1 0.2"), ("max_depth", "2 3 5")],
         "mlp" => &[("alpha", "0.0001 0.01 1"), ("hidden_layer_sizes", "100 (100,50)")],
         "gaussian-nb" => &[("var_smoothing", "1e-9 1e-6 0.001 0.01 0.1 1")],
         "multinomial-nb" | "bernoulli-nb" => &[("alpha", "0.01 0.1 0.3 1 10")],

@@ -30,6 +30,7 @@ FOR_BOTH = [
     "mlp --set max_iter=30 --set activation=logistic --features rich",
     "boosting --set min_samples_leaf=3",
     "boosting --set max_iter=20 --features plain",
+    "gradient-boosting --set n_estimators=20",
     "auto",
 ]
 FOR_VALUES = [

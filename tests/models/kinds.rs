@@ -89,6 +89,8 @@ const PIPELINES: &[(&str, &str, &str, &str)] = &[
     ("bernoulli-nb",             "level", "bernoulli-nb", ""),
     ("linear-svc",               "level", "linear-svm",  ""),
     ("linear-svr",               "rent",  "linear-svm",  "C=100"),
+    ("gradient-boosting-classifier", "level", "gradient-boosting", "n_estimators=2 max_depth=2"),
+    ("gradient-boosting-regressor",  "rent",  "gradient-boosting", "n_estimators=2 max_depth=2"),
 ];
 
 fn make_pipeline(target: &str, model: &str, settings: &str) -> Result<Vec<u8>> {
@@ -192,6 +194,8 @@ pub fn all() -> Vec<Kind> {
         predictor!(ExtraTreesRegressor on valued(), n_estimators = 2),
         predictor!(HistGradientBoostingClassifier on labelled(), max_iter = 2, min_samples_leaf = 2),
         predictor!(HistGradientBoostingRegressor on valued(), max_iter = 2, min_samples_leaf = 2),
+        predictor!(GradientBoostingClassifier on labelled(), n_estimators = 2),
+        predictor!(GradientBoostingRegressor on valued(), n_estimators = 2),
         predictor!(MlpClassifier on labelled(), hidden_layer_sizes = [3], max_iter = 9, learning_rate_init = 0.1),
         predictor!(MlpRegressor on valued(), hidden_layer_sizes = [3], max_iter = 9),
         predictor!(KMeans on valued(), n_clusters = 3),

@@ -4,6 +4,7 @@ mod boosting;
 #[path = "../common/mod.rs"]
 mod common;
 mod export;
+mod gradient_boosting;
 mod hard_cases;
 mod naive;
 mod oracle;

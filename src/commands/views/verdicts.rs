@@ -125,6 +125,7 @@ fn overfitting(model: &str, test: &Evaluation, train: &Evaluation) -> Option<Str
         "tree" => "--set max_depth=5",
         "forest" | "extra-trees" => "--set min_samples_leaf=5",
         "boosting" => "--set early_stopping=true",
+        "gradient-boosting" => "--set max_depth=2",
         "knn" => "a larger n_neighbors",
         "svm" | "linear-svm" | "logistic" => "a smaller C",
         "linear" | "glm" | "lasso" | "elastic-net" | "mlp" => "a larger alpha",

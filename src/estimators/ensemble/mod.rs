@@ -4,6 +4,7 @@
 pub mod boosting;
 mod extra_trees;
 mod forest;
+mod gradient_boosting;
 mod random_forest;
 
 pub use boosting::{
@@ -15,6 +16,13 @@ pub use boosting::{
 pub use extra_trees::{
     ExtraTreesClassifier, ExtraTreesClassifierParams, ExtraTreesClassifierValidParams,
     ExtraTreesRegressor, ExtraTreesRegressorParams, ExtraTreesRegressorValidParams,
+};
+#[doc(hidden)]
+pub use gradient_boosting::Stages;
+pub use gradient_boosting::{
+    GradientBoostingClassifier, GradientBoostingClassifierParams,
+    GradientBoostingClassifierValidParams, GradientBoostingLoss, GradientBoostingRegressor,
+    GradientBoostingRegressorParams, GradientBoostingRegressorValidParams,
 };
 pub use random_forest::{
     RandomForestClassifier, RandomForestClassifierParams, RandomForestClassifierValidParams,

@@ -5,7 +5,7 @@ use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
 use super::outputs::{n_outputs, require_index};
 use super::shapley::{Scale, ShapleyValues};
 use super::tree_shap::{Node, tree_shap};
-use crate::ensemble::{BoostedNode, Booster};
+use crate::ensemble::{BoostedNode, Booster, Stages};
 use crate::estimator::input;
 use crate::tree::{self, Tree};
 use crate::{Fitted, OutputKind, Result, ensemble, linear, svm};
@@ -99,6 +99,17 @@ exact!(
     ensemble::HistGradientBoostingClassifier, ensemble::HistGradientBoostingRegressor
     => |model, rows, _, output| Ok(of_booster(model.booster(), rows, output))
 );
+exact!(
+    ensemble::GradientBoostingClassifier => |model, rows, _, output| {
+        let is_binary = model.classes().len() == 2;
+        let scale = if is_binary { Scale::LogOdds } else { Scale::SoftmaxScore };
+        Ok(of_stages(model.stages(), score_of(output, is_binary), scale, rows))
+    }
+);
+exact!(
+    ensemble::GradientBoostingRegressor
+    => |model, rows, _, _| Ok(of_stages(model.stages(), (0, 1.0), Scale::Value, rows))
+);
 
 /// Of two classes only the second has a score. That of the first is its negative.
 fn score_of(output: usize, is_binary: bool) -> (usize, f64) {
@@ -150,6 +161,25 @@ fn of_mean(
     rows: ArrayView2<'_, f64>,
     output: usize,
 ) -> ShapleyValues {
+    let (base, values) = of_sum(trees, rows, output);
+    let is_number = model.output_kind() == OutputKind::Values;
+    let (scale, count) = (if is_number { Scale::Value } else { Scale::Probability }, trees.len());
+    ShapleyValues { scale, base: base / count as f64, values: values / count as f64 }
+}
+
+fn of_stages(
+    stages: &Stages,
+    (score, sign): (usize, f64),
+    scale: Scale,
+    rows: ArrayView2<'_, f64>,
+) -> ShapleyValues {
+    let (baseline, trees) = stages.outputs().nth(score).expect("the output was checked");
+    let (base, values) = of_sum(trees, rows, 0);
+    ShapleyValues { scale, base: sign * (baseline + base), values: sign * values }
+}
+
+/// The base and the values of the sum of some trees.
+fn of_sum(trees: &[Tree], rows: ArrayView2<'_, f64>, output: usize) -> (f64, Array2<f64>) {
     let (mut base, mut values) = (0.0, Array2::zeros(rows.raw_dim()));
     let node = |node: tree::Node<'_>| match node.split() {
         Some(split) => {
@@ -163,7 +193,5 @@ fn of_mean(
         };
         base += tree_shap(tree.nodes().map(node).collect(), rows, &mut values, goes_left);
     }
-    let is_number = model.output_kind() == OutputKind::Values;
-    let (scale, count) = (if is_number { Scale::Value } else { Scale::Probability }, trees.len());
-    ShapleyValues { scale, base: base / count as f64, values: values / count as f64 }
+    (base, values)
 }

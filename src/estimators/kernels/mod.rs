@@ -21,7 +21,7 @@ pub mod term;
 
 pub use dispatch::{prefetch, vectorised};
 pub use memory::require_memory;
-pub(crate) use select::{ByGain, cumulative_sum, lerp};
+pub(crate) use select::{ByGain, cumulative_sum, lerp, quantile, weighted_quantile};
 pub use select::{argmax, median};
 
 /// The values of a row-major matrix, row after row.

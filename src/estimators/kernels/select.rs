@@ -1,4 +1,4 @@
-//! Small operations on lists: argmax, median, cumulative sums, and the order of a heap of splits.
+//! Small operations on lists: argmax, quantiles, cumulative sums, and the order of a heap of splits.
 
 use std::cmp::Ordering;
 
@@ -15,6 +15,23 @@ pub fn median(values: &mut [f64]) -> f64 {
         0 => below.iter().copied().fold(f64::MIN, f64::max).midpoint(middle),
         _ => middle,
     }
+}
+
+/// The quantile of one or more values, which it reorders, as `numpy.percentile` interpolates it.
+pub(crate) fn quantile(values: &mut [f64], share: f64) -> f64 {
+    let position = (values.len() - 1) as f64 * (100.0 * share / 100.0);
+    let (_, &mut low, above) = values.select_nth_unstable_by(position as usize, f64::total_cmp);
+    lerp(low, above.iter().copied().reduce(f64::min).unwrap_or(low), position.fract())
+}
+
+/// Of values with their weights, the smallest at which the cumulative weight reaches `share`, or 0
+/// if nothing has weight.
+pub(crate) fn weighted_quantile(mut pairs: Vec<(f64, f64)>, share: f64) -> f64 {
+    pairs.retain(|pair| pair.1 > 0.0);
+    pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let cumulative = cumulative_sum(pairs.iter().map(|pair| pair.1));
+    let Some(total) = cumulative.last() else { return 0.0 };
+    pairs[cumulative.partition_point(|&weight| weight < 100.0 * share / 100.0 * total)].0
 }
 
 /// Linear interpolation from the nearer end, as in NumPy's quantiles.

@@ -3,32 +3,27 @@
 use ndarray::{Array2, ArrayView2};
 use serde::{Deserialize, Serialize};
 
-use super::grow::{self, GrownTree, Seeds};
+use super::grow::{self, GrownTree, Seeds, Table};
 use super::leaves::Task;
 use super::params::Settings;
-use super::predict::{self, require_f32_range};
+use super::predict;
 use super::saved::{LoadedTree, TreeSerializer};
 use super::{Sampling, Tree, VotingTrees};
 use crate::estimator::Training;
 use crate::kernels::argmax;
-use crate::kernels::parallel::map_blocks;
 use crate::persist::{Consistency, ensure, ensure_classes, ensure_finite};
 use crate::{Error, Result};
 
-/// Rows, columns and nodes are numbered in 31 bits.
-const MAX_LENGTH: usize = i32::MAX as usize;
 /// Beyond these, the square of a weighted sum of targets could overflow.
 const MAX_TARGET: f64 = 1e140;
 const MAX_TARGET_SUM: f64 = 1e150;
-/// Values checked by one task.
-const SCAN_BLOCK: usize = 1 << 18;
 
 /// At least one tree; a decision tree is the case of exactly one.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(try_from = "SavedModel<LoadedTree>")]
 pub(crate) struct Model {
-    trees: Vec<Tree>,
-    importances: Vec<f64>,
+    pub(super) trees: Vec<Tree>,
+    pub(super) importances: Vec<f64>,
 }
 
 impl Model {
@@ -39,16 +34,18 @@ impl Model {
         sampling: &Sampling<'_>,
         seeds: &[Seeds],
     ) -> Result<Self> {
-        let (rows, n_features) = data.rows.dim();
-        if rows.max(n_features) > MAX_LENGTH {
-            return Err(Error::limit(format!(
-                "the features are {rows} × {n_features}, but trees take at most {MAX_LENGTH} rows \
-                 or columns"
-            )));
-        }
-        let scan = |rows| require_f32_range(data.rows, rows);
-        let outcomes = map_blocks(rows, SCAN_BLOCK.div_ceil(n_features), data.rows.len(), &scan);
-        outcomes.into_iter().collect::<Result<()>>()?;
+        Self::grow(&Table::new(data.rows, settings.thresholds)?, settings, data, sampling, seeds)
+    }
+
+    /// As `fit`, with the table of `data.rows`.
+    pub(super) fn grow(
+        table: &Table,
+        settings: &Settings,
+        data: Training<'_>,
+        sampling: &Sampling<'_>,
+        seeds: &[Seeds],
+    ) -> Result<Self> {
+        let n_features = data.rows.ncols();
         require_target_range(data.values, MAX_TARGET.min(MAX_TARGET_SUM / sampling.total()))?;
         let task = match data.classes.len() {
             0 => Task::Regression,
@@ -57,13 +54,18 @@ impl Model {
 
         let (mut trees, mut sums) = (Vec::with_capacity(seeds.len()), vec![0.0; n_features]);
         for GrownTree { structure, leaves, importances } in
-            grow::trees(settings, data, sampling, seeds)?
+            grow::trees(table, settings, data, sampling, seeds)?
         {
             trees.push(Tree { n_features, task, structure, leaves });
             importances.into_iter().for_each(|(feature, share)| sums[feature] += share);
         }
-        let total = sums.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-        Ok(Self { trees, importances: sums.iter().map(|sum| sum / total).collect() })
+        Ok(Self::new(trees, &sums))
+    }
+
+    /// The importances are the features' shares of the `gains`.
+    pub(crate) fn new(trees: Vec<Tree>, gains: &[f64]) -> Self {
+        let total = gains.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        Self { trees, importances: gains.iter().map(|gain| gain / total).collect() }
     }
 
     /// Takes in trees that were grown on the same data.
@@ -126,7 +128,7 @@ impl Model {
     }
 }
 
-fn require_target_range(values: &[f64], most: f64) -> Result<()> {
+pub(crate) fn require_target_range(values: &[f64], most: f64) -> Result<()> {
     match values.iter().position(|value| value.abs() > most) {
         None => Ok(()),
         Some(row) => Err(Error::data(format!(

@@ -102,6 +102,14 @@ fn descend<'a>(mut waiting: impl Iterator<Item = Walk<'a>>, leaves: &mut [u32]) 
     walks.iter().for_each(|walk| leaves[walk.id] = walk.at.first_leaf);
 }
 
+/// The leaf of each row, from the rows' keys.
+pub(super) fn leaves_of(tree: &Tree, keys: &[u32]) -> Vec<u32> {
+    let rows = keys.chunks_exact(tree.n_features);
+    let mut leaves = vec![0; rows.len()];
+    descend(rows.enumerate().map(|(id, row)| Walk::new(id, tree, row)), &mut leaves);
+    leaves
+}
+
 /// Adds all trees' outputs for one row to `sums`.
 fn add_row(trees: &[Tree], row: &[u32], sums: &mut [f64]) {
     let mut leaves = vec![0; trees.len()];
@@ -138,7 +146,7 @@ pub(super) fn require_f32_range(features: ArrayView2<'_, f64>, rows: Range<usize
 }
 
 /// The keys of the values as `f32`, and whether all of those are finite.
-fn keys_of(values: &[f64]) -> (Vec<u32>, bool) {
+pub(super) fn keys_of(values: &[f64]) -> (Vec<u32>, bool) {
     let (mut block, mut are_finite) = (vec![0; values.len()], true);
     vectorised!(|_simd| for (key, &value) in block.iter_mut().zip(values) {
         *key = key_of(value as f32);
@@ -226,4 +234,9 @@ pub(super) fn average<T: Copy + Default + Send>(
         Ok(())
     });
     outcomes.into_iter().collect::<Result<()>>().map(|()| results)
+}
+
+/// The sum of some regression trees for each row.
+pub(crate) fn sums(trees: &[Tree], features: ArrayView2<'_, f64>) -> Result<Vec<f64>> {
+    average(trees, features, VotingTrees::All, 1, |mean, sum| sum[0] = mean[0] * trees.len() as f64)
 }

@@ -1,7 +1,8 @@
 //! Each kind of estimator, as a function of the prepared features.
 
 use mlshop_estimators::ensemble::{
-    self, Booster, HistGradientBoostingClassifier, HistGradientBoostingRegressor,
+    self, Booster, GradientBoostingClassifier, GradientBoostingRegressor,
+    HistGradientBoostingClassifier, HistGradientBoostingRegressor,
 };
 use mlshop_estimators::linear::{Link, LogisticRegression, PolynomialRegression, TweedieRegressor};
 use mlshop_estimators::naive_bayes::{BernoulliNb, GaussianNb, MultinomialNb};
@@ -110,6 +111,20 @@ pub fn boosting_classifier<'g>(
 
 pub fn boosting_regressor<'g>(rows: Value<'g>, model: &HistGradientBoostingRegressor) -> Form<'g> {
     answer(boosted(rows, model.booster()), model)
+}
+
+pub fn gradient_boosting_classifier<'g>(
+    rows: Value<'g>,
+    model: &GradientBoostingClassifier,
+) -> Form<'g> {
+    answer(probabilities(trees::stages(rows, model.stages()), model.classes().len()), model)
+}
+
+pub fn gradient_boosting_regressor<'g>(
+    rows: Value<'g>,
+    model: &GradientBoostingRegressor,
+) -> Form<'g> {
+    answer(trees::stages(rows, model.stages()), model)
 }
 
 pub fn mlp_classifier<'g>(rows: Value<'g>, model: &MlpClassifier) -> Form<'g> {

@@ -1,6 +1,6 @@
 //! Trees of every kind, as one `TreeEnsembleRegressor` that adds up their leaves.
 
-use mlshop_estimators::ensemble::{Booster, Condition};
+use mlshop_estimators::ensemble::{Booster, Condition, Stages};
 use mlshop_estimators::preprocessing::columns::normaliser;
 use mlshop_estimators::tree::Tree;
 
@@ -28,6 +28,14 @@ pub fn forest<'g>(features: Value<'g>, trees: &[Tree], outputs: usize) -> Value<
         }
     }
     ensemble.sums(features, outputs) / trees.len() as f64
+}
+
+/// The raw scores of classic gradient boosting.
+pub fn stages<'g>(features: Value<'g>, stages: &Stages) -> Value<'g> {
+    let score = |(baseline, trees): (f64, &[Tree])| {
+        forest(features, trees, 1) * trees.len() as f64 + baseline
+    };
+    features.graph.concat(&Vec::from_iter(stages.outputs().map(score)))
 }
 
 /// The largest `f64` that is at most `threshold` once it is rounded to `f32`, as trees round it.

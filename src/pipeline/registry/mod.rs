@@ -39,6 +39,7 @@ impl Model {
             Self::Detector(_) => 2,
             Self::GaussianNb(_) | Self::MultinomialNb(_) | Self::BernoulliNb(_) => 2,
             Self::LinearSvc(_) | Self::LinearSvr(_) => 2,
+            Self::GradientBoostingClassifier(_) | Self::GradientBoostingRegressor(_) => 2,
             _ => 1,
         }
     }
@@ -239,6 +240,8 @@ registry! {
     "bernoulli-nb" [Mlshop] naive_bayes::BernoulliNbValidParams => naive_bayes::BernoulliNb as "bernoulli-nb" (none, none, bernoulli_nb);
     "linear-svm" [Mlshop] svm::LinearSvcValidParams => svm::LinearSvc as "linear-svc" (exact, scores, linear_svc);
     "linear-svm" [Mlshop] svm::LinearSvrValidParams => svm::LinearSvr as "linear-svr" (exact, none, linear);
+    "gradient-boosting" [Mlshop] ensemble::GradientBoostingClassifierValidParams => ensemble::GradientBoostingClassifier as "gradient-boosting-classifier" (exact, scores, gradient_boosting_classifier);
+    "gradient-boosting" [Mlshop] ensemble::GradientBoostingRegressorValidParams => ensemble::GradientBoostingRegressor as "gradient-boosting-regressor" (exact, none, gradient_boosting_regressor);
 
     "auto" [Mlshop] auto::ClassifierParams => auto::Blend as "blend" (none, none, blend);
     "auto" [Mlshop] auto::RegressorParams;

@@ -16,6 +16,7 @@ mod objective;
 mod random;
 mod search;
 mod sort;
+mod table;
 mod values;
 mod weighted;
 
@@ -31,9 +32,10 @@ use self::draw::{FeatureStatus, Xorshift};
 pub(crate) use self::draw::{Seeds, next_seed};
 use self::objective::{NodeTotals, Objective};
 use self::random::RandomSplitter;
+pub(super) use self::table::Table;
 use self::values::ValueObjective;
 use self::weighted::WeightedClassObjective;
-use super::params::{Settings, Thresholds};
+use super::params::Settings;
 use super::{Criterion, Sampling};
 use crate::Result;
 use crate::estimator::Training;
@@ -98,14 +100,15 @@ trait Splitter<O: Objective> {
     fn choose(&mut self, node: &mut OpenNode<'_, O>) -> Option<SplitRecord>;
 }
 
-/// Grows one tree per seed, on features that fit `f32`.
+/// Grows one tree per seed.
 pub(super) fn trees(
+    table: &Table,
     settings: &Settings,
     data: Training<'_>,
     sampling: &Sampling<'_>,
     seeds: &[Seeds],
 ) -> Result<Vec<GrownTree>> {
-    let job = Job { settings, data, sampling, seeds, are_counts: sampling.gives_counts() };
+    let job = Job { table, settings, data, sampling, seeds, are_counts: sampling.gives_counts() };
     if data.classes.is_empty() {
         let origin = values::origin(data.values);
         let samples = samples(data.values.iter().map(|value| value - origin));
@@ -132,6 +135,7 @@ fn samples<T>(targets: impl Iterator<Item = T>) -> Vec<Sample<T>> {
 
 /// What all trees of a fit share, apart from their targets.
 struct Job<'a, 'data> {
+    table: &'a Table,
     settings: &'a Settings,
     data: Training<'data>,
     sampling: &'a Sampling<'a>,
@@ -147,17 +151,16 @@ impl Job<'_, '_> {
         objective: &(dyn Fn(Vec<f64>) -> O + Sync),
     ) -> Result<Vec<GrownTree>> {
         let limits = self.settings.limits(self.data.rows.dim(), self.sampling.total());
-        let mut table = Columns::new(self.data.rows);
-        let levels = (self.settings.thresholds == Thresholds::Best).then(|| table.rank());
+        let Table { columns: table, levels } = self.table;
         let grow_one = |Seeds { rows, splits }| {
             let weights = self.sampling.weights(rows);
             let (samples, objective) = (self.weigh(samples, &weights), objective(weights));
-            if let Some(levels) = &levels {
+            if let Some(levels) = levels {
                 let splitter = BestSplitter::new(levels, &table.nan_left_columns, samples.len());
-                Builder::new(limits, &table, objective, splitter, samples, splits).grow()
+                Builder::new(limits, table, objective, splitter, samples, splits).grow()
             } else {
                 let splitter = RandomSplitter::new(&table.nan_left_columns, samples.len());
-                Builder::new(limits, &table, objective, splitter, samples, splits).grow()
+                Builder::new(limits, table, objective, splitter, samples, splits).grow()
             }
         };
         let (trees, done) = (self.seeds.len(), AtomicUsize::new(0));
