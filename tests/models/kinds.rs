@@ -198,6 +198,7 @@ pub fn all() -> Vec<Kind> {
         predictor!(GradientBoostingRegressor on valued(), n_estimators = 2),
         predictor!(MlpClassifier on labelled(), hidden_layer_sizes = [3], max_iter = 9, learning_rate_init = 0.1),
         predictor!(MlpRegressor on valued(), hidden_layer_sizes = [3], max_iter = 9),
+        kind!(IsolationForest, IsolationForest::params().n_estimators(3).fit(&valued()), |model| model.score_samples(&rows())?),
         predictor!(KMeans on valued(), n_clusters = 3),
         predictor!(MeanShift on valued()),
         predictor!(GaussianMixture on valued(), n_components = 2, covariance_type = CovarianceType::Diag),

@@ -1,4 +1,4 @@
-//! Decision trees, random forests and extra trees.
+//! Decision trees, and the forests and boosting that are made of them.
 
 mod boosting;
 #[path = "../common/mod.rs"]
@@ -6,6 +6,7 @@ mod common;
 mod export;
 mod gradient_boosting;
 mod hard_cases;
+mod isolation;
 mod naive;
 mod oracle;
 mod properties;

@@ -5,6 +5,7 @@ pub mod boosting;
 mod extra_trees;
 mod forest;
 mod gradient_boosting;
+mod isolation;
 mod random_forest;
 
 pub use boosting::{
@@ -24,6 +25,9 @@ pub use gradient_boosting::{
     GradientBoostingClassifierValidParams, GradientBoostingLoss, GradientBoostingRegressor,
     GradientBoostingRegressorParams, GradientBoostingRegressorValidParams,
 };
+#[doc(hidden)]
+pub use isolation::IsolationTrees;
+pub use isolation::{IsolationForest, IsolationForestParams, IsolationForestValidParams};
 pub use random_forest::{
     RandomForestClassifier, RandomForestClassifierParams, RandomForestClassifierValidParams,
     RandomForestRegressor, RandomForestRegressorParams, RandomForestRegressorValidParams,

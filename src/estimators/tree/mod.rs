@@ -27,5 +27,6 @@ pub(crate) use grower::Grower;
 pub(crate) use model::{Model, require_target_range};
 pub use node::{Node, Split, Tree};
 pub use params::{Criterion, MaxFeatures, SampleCount};
-pub(crate) use predict::{RowSet, VotingTrees, sums};
+pub(crate) use predict::{RowSet, VotingTrees, require_f32_range, sums};
 pub(crate) use sampling::Sampling;
+pub(crate) use structure::round_down;

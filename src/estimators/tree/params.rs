@@ -60,7 +60,7 @@ pub enum MaxFeatures {
 }
 
 impl MaxFeatures {
-    pub(super) fn of(self, width: usize) -> usize {
+    pub(crate) fn of(self, width: usize) -> usize {
         let count = match self {
             Self::All => width,
             Self::Sqrt => width.isqrt(),

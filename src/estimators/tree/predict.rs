@@ -130,7 +130,7 @@ fn is_decided(sums: &[f64], trees_left: usize) -> bool {
 }
 
 /// Fails if some of these rows hold a value that is infinite as an `f32`.
-pub(super) fn require_f32_range(features: ArrayView2<'_, f64>, rows: Range<usize>) -> Result<()> {
+pub(crate) fn require_f32_range(features: ArrayView2<'_, f64>, rows: Range<usize>) -> Result<()> {
     let width = features.ncols();
     let values = &input::flat(features)[rows.start * width..rows.end * width];
     let Some(at) = values.iter().position(|&value| (value as f32).is_infinite()) else {

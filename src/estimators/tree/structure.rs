@@ -7,7 +7,7 @@ use crate::persist::{ensure, ensure_finite};
 
 /// The largest `f32` that is at most `threshold`. It divides all `f32` values in the same way.
 #[inline]
-pub(super) fn round_down(threshold: f64) -> f32 {
+pub(crate) fn round_down(threshold: f64) -> f32 {
     let nearest = threshold as f32;
     // One step down is one less in the bits of a positive number, and one more in a negative's.
     let step = i32::from(f64::from(nearest) > threshold) * (nearest.to_bits() as i32 >> 31 | 1);

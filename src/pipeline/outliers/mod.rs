@@ -1,21 +1,19 @@
 //! How unusual a row is: the mean rank of its distances to other rows, and of an isolation forest's
 //! score. benches/outliers.py is the measure of any change here.
 
-mod isolation;
 pub mod ranking;
 
+use mlshop_estimators::ensemble::{IsolationForest, IsolationTrees};
 use mlshop_estimators::estimator::training::location_and_scale;
 use mlshop_estimators::estimator::{Estimator, Features, Tags, Task, Training, input, params};
-use mlshop_estimators::kernels::parallel;
+use mlshop_estimators::kernels::{distance, parallel};
 use mlshop_estimators::neighbors::NearestNeighbors;
 use mlshop_estimators::persist::{Consistency, checked_serde, ensure, ensure_finite};
 use mlshop_estimators::prelude::*;
-use mlshop_estimators::random::RandomState;
 use mlshop_estimators::{Error, Fitted, OutputKind, Result, Targets};
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 use serde::Serialize;
 
-use self::isolation::IsolationForest;
 use crate::importance::sample;
 
 /// Distances are to a sample of this many rows.
@@ -40,7 +38,7 @@ pub struct Detector {
     centres: Array1<f64>,
     units: Array1<f64>,
     neighbours: NearestNeighbors,
-    forest: IsolationForest,
+    forest: IsolationTrees,
     /// The three measures of the sample's rows, each sorted.
     measures: [Vec<f64>; 3],
 }
@@ -70,7 +68,10 @@ impl Estimator for DetectorParams {
             neighbours: NearestNeighbors::params()
                 .n_neighbors(wide + 1)
                 .fit(&DatasetBase::from(scaled.view()))?,
-            forest: IsolationForest::fit(scaled.view(), &mut RandomState::new(self.random_state)),
+            forest: IsolationForest::params()
+                .random_state(self.random_state)
+                .fit(&DatasetBase::from(scaled.view()))?
+                .trees,
             centres,
             units,
             measures: Default::default(),
@@ -119,6 +120,7 @@ impl Detector {
 
     fn measure(&self, scaled: ArrayView2<'_, f64>) -> Result<(Vec<[f64; 3]>, Array2<f64>)> {
         let (found, sample) = (self.neighbours.kneighbors(&scaled)?, self.neighbours.index.rows());
+        let scaled = scaled.as_standard_layout();
         let (distances, indices) = (found.distances(), found.indices());
         let (width, mut differences) = (scaled.ncols(), vec![0.0; scaled.len()]);
         let measures = parallel::fill_blocks(
@@ -138,7 +140,8 @@ impl Detector {
                     }
                     let mean =
                         |count| distances.slice(s![row, first..first + count]).sum() / count as f64;
-                    [mean(distances.ncols() - 1), mean(NEAR), self.forest.score(scaled.row(row))]
+                    let length = self.forest.mean_path_length(distance::row(scaled.view(), row));
+                    [mean(distances.ncols() - 1), mean(NEAR), 1.0 / length.max(0.01)]
                 }))
             },
         );
