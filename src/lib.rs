@@ -19,7 +19,7 @@
 //! | To | See |
 //! |---|---|
 //! | Predict a class or a number | [`linear`], [`naive_bayes`], [`neighbors`], [`svm`], [`tree`], [`ensemble`], [`neural`] |
-//! | Find groups | [`cluster`] |
+//! | Find groups, or map the rows in a plane | [`cluster`], [`manifold`] |
 //! | Continue a series | [`forecast`] |
 //! | Prepare, split and judge | [`preprocessing`], [`model_selection`], [`metrics`] |
 //! | See what a model has learned | [`inspection`] |
@@ -39,8 +39,9 @@
 #[doc(inline)]
 pub use mlshop_estimators::{
     ClassWeight, Error, ErrorKind, Fitted, Float, Label, OutputKind, Persist, Result, Score,
-    Targets, TryPredict, Warning, cluster, ensemble, forecast, inspection, linear, metrics,
-    model_selection, naive_bayes, neighbors, neural, prelude, preprocessing, random, svm, tree,
+    Targets, TryPredict, Warning, cluster, ensemble, forecast, inspection, linear, manifold,
+    metrics, model_selection, naive_bayes, neighbors, neural, prelude, preprocessing, random, svm,
+    tree,
 };
 // The versions that our signatures use, so that callers need not match them by hand.
 pub use mlshop_estimators::{linfa, ndarray};

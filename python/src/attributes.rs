@@ -33,7 +33,7 @@ pub fn of<'py>(py: Python<'py>, learned: &Learned) -> PyResult<Dict<'py>> {
             labels = PyArray1::from_iter(py, model.labels().map(|it| it.map_or(-1, |it| it as i64))),
             core_sample_indices = indices(py, model.core_sample_indices()),
         ),
-        Learned::NearestNeighbors(_) => {}
+        Learned::Hdbscan(_) | Learned::NearestNeighbors(_) => {}
     }
     Ok(dict)
 }

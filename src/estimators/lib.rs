@@ -9,6 +9,7 @@ pub mod ensemble;
 pub mod forecast;
 pub mod inspection;
 pub mod linear;
+pub mod manifold;
 pub mod metrics;
 pub mod model_selection;
 pub mod naive_bayes;

@@ -36,7 +36,7 @@ pub struct Clustering<'a> {
     pub params: Params,
     /// The scaling that was applied, as in [`Pipeline::scaling`].
     pub scaling: Scaling,
-    /// Each row's cluster, or `None` for the rows that DBSCAN calls noise.
+    /// Each row's cluster, or `None` for the rows that DBSCAN or HDBSCAN calls noise.
     pub labels: Vec<Option<usize>>,
     /// The number of rows in each cluster.
     pub sizes: Vec<usize>,
@@ -44,7 +44,7 @@ pub struct Clustering<'a> {
     pub figure: Option<(&'static str, f64)>,
     /// If the number of clusters was left open, each number tried with its silhouette.
     pub tried: Vec<(usize, f64)>,
-    /// What labels new rows. Agglomerative clustering and DBSCAN have nothing that can.
+    /// What labels new rows. Agglomerative clustering, DBSCAN and HDBSCAN have nothing that can.
     pub pipeline: Option<Pipeline>,
     /// Notes, warnings and the time taken.
     pub log: Log,
@@ -97,7 +97,7 @@ impl Recipe {
         let (estimator, hierarchy) = match learned {
             Learned::Model(model) => (Some(model), None),
             Learned::Agglomerative(hierarchy) => (None, Some(*hierarchy)),
-            Learned::Dbscan(_) | Learned::NearestNeighbors(_) => (None, None),
+            Learned::Dbscan(_) | Learned::Hdbscan(_) | Learned::NearestNeighbors(_) => (None, None),
         };
         let scaling = preparation.scaling();
         let pipeline = estimator.map(|estimator| {

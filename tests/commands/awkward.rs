@@ -101,7 +101,7 @@ fn tiny_tables_end_in_a_result_or_a_message() {
             ["linear", "glm", "svm", "mlp"].map(|it| format!("train --target v --model {it}"));
         let classifies =
             ["logistic", "svm", "knn"].map(|it| format!("train --target c --model {it}"));
-        let groups = ["kmeans", "gmm", "dbscan", "mean-shift", "agglomerative"];
+        let groups = ["kmeans", "gmm", "dbscan", "hdbscan", "mean-shift", "agglomerative"];
         let groups = groups.map(|it| format!("cluster --model {it}"));
         for call in trains.iter().chain(&classifies).chain(&groups) {
             let outcome = sandbox.run(&format!("{call} t.csv --out o"));

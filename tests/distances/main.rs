@@ -5,12 +5,14 @@ mod common;
 
 mod agglomerative;
 mod dbscan;
+mod hdbscan;
 mod k_means;
 mod linear_svm;
 mod mean_shift;
 mod mixture;
 mod neighbors;
 mod svm;
+mod tsne;
 
 use mlshop::linfa::DatasetBase;
 use mlshop::ndarray::{Array1, Array2, Axis};

@@ -3,9 +3,12 @@
 use std::fmt::Debug;
 
 use mlshop::Result;
-use mlshop::cluster::{Agglomerative, CovarianceType, Dbscan, GaussianMixture, KMeans, MeanShift};
+use mlshop::cluster::{
+    Agglomerative, CovarianceType, Dbscan, GaussianMixture, Hdbscan, KMeans, MeanShift,
+};
 use mlshop::ensemble::*;
 use mlshop::linear::*;
+use mlshop::manifold::Tsne;
 use mlshop::naive_bayes::*;
 use mlshop::ndarray::{Array1, Array2, Array3, Array4, Ix1};
 use mlshop::neighbors::{KnnClassifier, KnnRegressor, NearestNeighbors};
@@ -209,6 +212,8 @@ pub fn all() -> Vec<Kind> {
         transformer!(Pca),
         kind!(Agglomerative, Agglomerative::params().fit(&valued()), |model| model.cut(3)?),
         kind!(Dbscan, Dbscan::params().eps(0.8).min_samples(3).fit(&valued()), |model| model.labels().to_vec()),
+        kind!(Hdbscan, Hdbscan::params().min_cluster_size(2).fit(&valued()), |model| model.labels().to_vec()),
+        kind!(Tsne, Tsne::params().perplexity(3.0).fit(&valued()), |model| model.embedding().to_owned()),
         kind!(NearestNeighbors, NearestNeighbors::params().n_neighbors(2).fit(&valued()),
             |model| model.kneighbors(&rows())?.indices().to_owned()),
         kind!(LabelEncoder<String>, LabelEncoder::fit(&words().column(0)),

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::index::Index;
 use crate::estimator::glue::fit;
 use crate::estimator::{Estimator, Tags, Training, input, params, require};
+use crate::kernels::require_memory;
 use crate::{Float, Persist, Result};
 
 /// Finds the training rows that lie nearest to each query.
@@ -41,6 +42,13 @@ pub struct Neighbors {
 }
 
 impl Neighbors {
+    /// Those of each of the rows among the same rows, by Euclidean distance.
+    pub(crate) fn among(rows: ArrayView2<'_, f64>, count: usize) -> Result<Self> {
+        // Callers keep a few numbers of their own for each.
+        require_memory("the neighbours", rows.nrows(), 64 * count)?;
+        Index::new(rows.to_owned(), count, 2.0)?.nearest(count, rows)
+    }
+
     /// Which training rows they are.
     pub fn indices(&self) -> ArrayView2<'_, usize> {
         self.indices.view()

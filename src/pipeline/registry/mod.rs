@@ -251,6 +251,7 @@ registry! {
     "mean-shift" [Mlshop] cluster::MeanShiftValidParams => cluster::MeanShift as "mean-shift" (none, none, none);
     "agglomerative" [Mlshop] cluster::AgglomerativeValidParams, cluster::Agglomerative as "agglomerative";
     "dbscan" [Mlshop, Linfa] cluster::DbscanValidParams, cluster::Dbscan as "dbscan";
+    "hdbscan" [Mlshop] cluster::HdbscanValidParams, cluster::Hdbscan as "hdbscan";
     "gmm" [Mlshop, Linfa] cluster::GaussianMixtureValidParams => cluster::GaussianMixture as "gaussian-mixture" (none, none, none);
 
     "outliers" [Mlshop] outliers::DetectorParams => outliers::Detector as "outlier-detector" (none, none, none);

@@ -32,12 +32,12 @@ impl Merge {
 }
 
 /// A merge as the linkages find it: in any order, with each cluster named by one of its rows.
-pub(super) struct Join {
-    pub(super) rows: [usize; 2],
-    pub(super) height: f64,
+pub(crate) struct Join {
+    pub(crate) rows: [usize; 2],
+    pub(crate) height: f64,
 }
 
-pub(super) fn merges(mut joins: Vec<Join>, linkage: Linkage) -> Vec<Merge> {
+pub(crate) fn merges(mut joins: Vec<Join>, linkage: Linkage) -> Vec<Merge> {
     joins.sort_by(|a, b| a.height.total_cmp(&b.height));
     let rows = joins.len() + 1;
     let mut parents: Vec<usize> = (0..2 * rows - 1).collect();

@@ -1,7 +1,7 @@
 //! Agglomerative clustering.
 
 mod chain;
-mod dendrogram;
+pub(super) mod dendrogram;
 mod params;
 mod single;
 mod ward;
