@@ -21,7 +21,7 @@
 //! | Predict a class or a number | [`linear`], [`naive_bayes`], [`neighbors`], [`svm`], [`tree`], [`ensemble`], [`neural`] |
 //! | Find groups, or map the rows in a plane | [`cluster`], [`manifold`] |
 //! | Continue a series | [`forecast`] |
-//! | Prepare, split and judge | [`preprocessing`], [`model_selection`], [`metrics`] |
+//! | Prepare, split and judge | [`preprocessing`], [`text`], [`model_selection`], [`metrics`] |
 //! | See what a model has learned | [`inspection`] |
 //! | Search a two-player game | [`games`] |
 //!
@@ -41,10 +41,10 @@ pub use mlshop_estimators::{
     ClassWeight, Error, ErrorKind, Fitted, Float, Label, OutputKind, Persist, Result, Score,
     Targets, TryPredict, Warning, cluster, ensemble, forecast, inspection, linear, manifold,
     metrics, model_selection, naive_bayes, neighbors, neural, prelude, preprocessing, random, svm,
-    tree,
+    text, tree,
 };
 // The versions that our signatures use, so that callers need not match them by hand.
-pub use mlshop_estimators::{linfa, ndarray};
+pub use mlshop_estimators::{linfa, ndarray, sprs};
 #[cfg(feature = "plot")]
 #[doc(inline)]
 pub use mlshop_reports::plot;

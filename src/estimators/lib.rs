@@ -18,6 +18,7 @@ pub mod neural;
 pub mod preprocessing;
 pub mod random;
 pub mod svm;
+pub mod text;
 pub mod tree;
 
 #[doc(hidden)]
@@ -38,6 +39,7 @@ pub use estimator::{ClassWeight, Fitted, Float, Label, OutputKind, Score, Target
 pub use linfa;
 pub use ndarray;
 pub use persist::Persist;
+pub use sprs;
 pub use warning::Warning;
 
 /// The traits and the data set type that nearly every program needs.

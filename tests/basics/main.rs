@@ -14,3 +14,4 @@ mod model_selection;
 mod naive_bayes;
 mod preprocessing;
 mod probabilities;
+mod text;

@@ -19,6 +19,7 @@ use mlshop::prelude::*;
 use mlshop::preprocessing::*;
 use mlshop::svm::{LinearSvc, LinearSvr, Svc, Svr};
 use mlshop::table::{ColumnType, Reader};
+use mlshop::text::{CountVectorizer, TfidfVectorizer};
 use mlshop::tree::{DecisionTreeClassifier, DecisionTreeRegressor};
 
 pub struct Kind {
@@ -141,6 +142,8 @@ fn words() -> Array2<String> {
     Array2::from_shape_fn((4, 1), |(row, _)| ["red", "blue", "green"][row % 3].to_owned())
 }
 
+const TEXTS: [&str; 3] = ["Red and red", "green and blue", "blue, red"];
+
 /// A library type under its `KIND`, or under `$name`.
 macro_rules! kind {
     ($type:ty, $make:expr, |$model:ident| $apply:expr) => {
@@ -220,6 +223,10 @@ pub fn all() -> Vec<Kind> {
             |model| model.try_transform(&words().column(0))?),
         kind!(OneHotEncoder<String>, OneHotEncoder::params().fit(words()),
             |model| model.try_transform(words())?),
+        kind!(CountVectorizer, CountVectorizer::params().ngram_range((1, 2)).fit(&TEXTS),
+            |model| model.transform(&TEXTS)?.to_dense()),
+        kind!(TfidfVectorizer, TfidfVectorizer::params().sublinear_tf(true).fit(&TEXTS),
+            |model| model.transform(&TEXTS)?.to_dense()),
         kind!("network-for-images" => Network,
             Network::input([4, 4, 1]).conv2d(2, 2, Relu).max_pool2d(2).flatten().dense(3, Softmax).build(1),
             |model| model.predict(&Array4::from_shape_fn((1, 4, 4, 1), |(_, y, x, _)| (x * y) as f32))?),

@@ -1,8 +1,6 @@
 //! The inner loops of scikit-learn's own classes, which the accelerator swaps in.
 
 pub mod imputation;
-mod lbfgs;
-mod line_search;
 pub mod logistic;
 pub mod spanning_tree;
 pub mod tree_sum;

@@ -15,6 +15,7 @@ mod param_type;
 mod range;
 pub mod require;
 pub mod settings;
+pub(crate) mod sparse;
 mod tags;
 mod task;
 pub mod training;

@@ -124,6 +124,34 @@ impl<T: ParamType> ParamType for Vec<T> {
     }
 }
 
+impl ParamType for (usize, usize) {
+    fn describe() -> String {
+        "two whole numbers, such as (1,2)".into()
+    }
+
+    fn from_value(value: &Value) -> Option<Self> {
+        <[usize; 2]>::try_from(Vec::<usize>::from_value(value)?).ok().map(Self::from)
+    }
+
+    fn to_value(&self) -> Value {
+        vec![self.0, self.1].to_value()
+    }
+}
+
+impl ParamType for String {
+    fn describe() -> String {
+        "a word".into()
+    }
+
+    fn from_value(value: &Value) -> Option<Self> {
+        if let Value::Word(word) = value { Some(word.clone()) } else { None }
+    }
+
+    fn to_value(&self) -> Value {
+        Value::word(self)
+    }
+}
+
 /// Makes an enum a [`ParamType`], from the words for its variants. The first word for a variant is
 /// the one that is shown.
 #[macro_export]

@@ -13,7 +13,7 @@ mod memory;
 pub mod pages;
 pub mod panels;
 pub mod parallel;
-pub(crate) mod rows;
+pub mod rows;
 pub mod scan;
 pub mod screen;
 mod select;

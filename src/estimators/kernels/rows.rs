@@ -8,7 +8,7 @@ use crate::{Error, Result};
 
 /// At least one row and one column.
 #[derive(Clone, Copy)]
-pub(crate) enum Rows<'a> {
+pub enum Rows<'a> {
     Dense {
         values: &'a [f64],
         width: usize,
@@ -17,8 +17,8 @@ pub(crate) enum Rows<'a> {
     Sparse {
         values: &'a [f64],
         width: usize,
-        columns: &'a [usize],
-        starts: &'a [usize],
+        columns: &'a [i32],
+        starts: &'a [i32],
     },
 }
 
@@ -50,14 +50,14 @@ impl<'a> Rows<'a> {
         self
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn row(self, row: usize) -> Row<'a> {
         match self {
             Self::Dense { values, width } => {
                 Row { columns: None, values: &values[row * width..][..width] }
             }
             Self::Sparse { values, columns, starts, .. } => {
-                let stored = starts[row]..starts[row + 1];
+                let stored = starts[row] as usize..starts[row + 1] as usize;
                 Row { columns: Some(&columns[stored.clone()]), values: &values[stored] }
             }
         }
@@ -80,32 +80,41 @@ impl<'a> Rows<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct Row<'a> {
     /// `None` if the row is dense.
-    columns: Option<&'a [usize]>,
+    columns: Option<&'a [i32]>,
     values: &'a [f64],
 }
 
 impl Row<'_> {
     /// Each stored value, with its column.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn entries(self) -> impl Iterator<Item = (usize, f64)> {
-        let column = move |at: usize| self.columns.map_or(at, |columns| columns[at]);
+        let column = move |at: usize| self.columns.map_or(at, |columns| columns[at] as usize);
         self.values.iter().enumerate().map(move |(at, &value)| (column(at), value))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn dot(self, coefficients: &[f64]) -> f64 {
         match self.columns {
             None => simd_dot(self.values, coefficients),
-            Some(_) => self.entries().map(|(column, value)| value * coefficients[column]).sum(),
+            Some(columns) => self
+                .values
+                .iter()
+                .zip(columns)
+                .map(|(value, &at)| value * coefficients[at as usize])
+                .sum(),
         }
     }
 
     /// Adds `factor` times the row to `sums`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add_to(self, sums: &mut [f64], factor: f64) {
         match self.columns {
             None => add_scaled(sums, factor, self.values),
-            Some(_) => self.entries().for_each(|(column, value)| sums[column] += factor * value),
+            Some(columns) => {
+                for (value, &at) in self.values.iter().zip(columns) {
+                    sums[at as usize] += factor * value;
+                }
+            }
         }
     }
 }

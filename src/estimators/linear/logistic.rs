@@ -5,12 +5,18 @@ use serde::Serialize;
 
 use super::glm::loss::{Binomial, Multinomial};
 use super::glm::{Solution, Solver};
+use super::lbfgs::Problem;
+use super::predictor::LinearPredictor;
 use super::sample::Sample;
+use super::scores::linear_scores;
+use crate::estimator::class_scores::{require_two_classes, scored_classes};
 use crate::estimator::glue::classifier;
+use crate::estimator::sparse::sparse_classifier;
 use crate::estimator::{
     ClassWeight, Estimator, Features, Tags, Training, above, input, params, require,
 };
-use crate::kernels::{argmax, distance, parallel};
+use crate::kernels::rows::Rows;
+use crate::kernels::{argmax, distance, parallel, require_memory};
 use crate::persist::{Consistency, checked_serde, ensure, ensure_classes, ensure_finite};
 use crate::{Error, Float, Label, Result, Warning};
 
@@ -81,6 +87,10 @@ classifier!(
 checked_serde!(
     LogisticRegression<L: Label> { classes, coefficients, intercepts, #[serde(default)] n_iter, stopped_at } as "logistic"
 );
+sparse_classifier!(
+    LogisticRegression { classes, coefficients, intercepts, n_iter, stopped_at }
+    by LogisticRegressionParams, with predict_proba
+);
 
 impl LogisticRegressionValidParams {
     fn check_together(&self) -> Result<()> {
@@ -92,6 +102,40 @@ impl LogisticRegressionValidParams {
         )?;
         let is_for_forests = self.class_weight == Some(ClassWeight::BalancedSubsample);
         require::that(!is_for_forests, "class_weight", "balanced_subsample", "balanced or a map")
+    }
+
+    /// For sparse rows, which the usual solver would fill in by centring them.
+    fn learn_rows(&self, rows: Rows<'_>, data: Training<'_>) -> Result<LogisticRegression> {
+        require::that(self.l1_ratio == 0.0, "l1_ratio", self.l1_ratio, "0 for sparse rows")?;
+        let (outputs, width) = (scored_classes(data.classes.len()).len(), rows.dim().1);
+        require_memory("the solver's history", width, 8 * 36 * outputs)?;
+        let per_class = self.class_weight.as_ref().map(|it| it.per_class(data)).transpose()?;
+        let mut weights = data.row_weights(&per_class.unwrap_or(vec![1.0; data.classes.len()]));
+        require_two_classes(Training { weights: Some(&weights), ..data.reborrow() })?;
+        let total: f64 = weights.iter().sum();
+        weights.iter_mut().for_each(|weight| *weight /= total);
+        let (penalty, has_intercept) =
+            (self.alpha.unwrap_or(1.0 / self.c) / total, self.fit_intercept);
+        let problem = Problem {
+            rows,
+            labels: data.labels,
+            weights: &weights,
+            outputs,
+            has_intercept,
+            penalty,
+        };
+        let stride = width + usize::from(has_intercept);
+        let mut point = vec![0.0; outputs * stride];
+        let Some((n_iter, converged)) = problem.solve(&mut point, self.tol, self.max_iter) else {
+            return Err(Error::data("no step lowers the loss; scale the features, or raise `tol`"));
+        };
+        let predictor = |terms: &[f64]| LinearPredictor {
+            coefficients: terms[..width].to_vec(),
+            intercept: *terms.get(width).unwrap_or(&0.0),
+        };
+        let (predictors, stopped_at) =
+            (point.chunks(stride).map(predictor).collect(), (!converged).then_some(n_iter));
+        Ok(LogisticRegression::new(data.classes, Solution { predictors, n_iter, stopped_at }))
     }
 }
 
@@ -130,27 +174,27 @@ impl Estimator for LogisticRegressionValidParams {
 
         // The fit starts from the classes' shares. One without weight starts near probability 0.
         let logs: Vec<f64> = totals.iter().map(|total| total.max(1e-15).ln()).collect();
-        let Solution { predictors, n_iter, stopped_at } = match logs[..] {
+        let solution = match logs[..] {
             [first, second] => solver.fit(&sample, &Binomial(&sample.targets), &[second - first]),
             _ => solver.fit(&sample, &Multinomial(&sample.targets), &logs),
         }?;
+        Ok(LogisticRegression::new(data.classes, solution))
+    }
+}
+
+impl LogisticRegression {
+    fn new(classes: &[usize], Solution { predictors, n_iter, stopped_at }: Solution) -> Self {
         let (mut coefficients, mut intercepts): (Vec<_>, Vec<_>) =
             predictors.into_iter().map(|it| (it.coefficients, it.intercept)).unzip();
-        if classes == 2 {
-            coefficients.insert(0, vec![0.0; data.rows.ncols()]);
+        if classes.len() == 2 {
+            coefficients.insert(0, vec![0.0; coefficients[0].len()]);
             intercepts.insert(0, 0.0);
         } else {
             // Only the intercepts' differences matter. As in scikit-learn, they sum to 0.
-            let mean = intercepts.iter().sum::<f64>() / classes as f64;
+            let mean = intercepts.iter().sum::<f64>() / classes.len() as f64;
             intercepts.iter_mut().for_each(|intercept| *intercept -= mean);
         }
-        Ok(LogisticRegression {
-            classes: data.classes.to_vec(),
-            coefficients,
-            intercepts,
-            n_iter,
-            stopped_at,
-        })
+        Self { classes: classes.to_vec(), coefficients, intercepts, n_iter, stopped_at }
     }
 }
 
@@ -245,6 +289,12 @@ impl<L: Label> LogisticRegression<L> {
             return Err(super::predictor::overflow(rows, at / classes));
         }
         Ok(Array2::from_shape_vec((rows.nrows(), classes), scores).expect("rows are whole"))
+    }
+
+    fn class_scores(&self, rows: Rows<'_>) -> Result<Array2<f64>> {
+        let terms =
+            self.coefficients.iter().map(Vec::as_slice).zip(self.intercepts.iter().copied());
+        linear_scores(rows, &Vec::from_iter(terms))
     }
 
     /// A tie goes to the first class.

@@ -9,6 +9,8 @@ mod elastic_net;
 pub mod family;
 mod glm;
 #[doc(hidden)]
+pub mod lbfgs;
+#[doc(hidden)]
 pub mod least_squares;
 mod logistic;
 mod ordinary;

@@ -31,23 +31,8 @@ impl LinearScores {
 
     /// A column per score.
     pub(crate) fn of(&self, rows: Rows<'_>) -> Result<Array2<f64>> {
-        let (n_rows, count) = (rows.dim().0, self.0.len());
-        require_memory("the scores", n_rows, 8 * count)?;
-        let mut scores = vec![0.0; n_rows * count];
-        fill_blocks(&mut scores, 256 * count, 4 * rows.values().len() * count, &|first, block| {
-            for (row, scores) in (first / count..).zip(block.chunks_exact_mut(count)) {
-                for (score, predictor) in scores.iter_mut().zip(&self.0) {
-                    *score = rows.row(row).dot(&predictor.coefficients) + predictor.intercept;
-                }
-            }
-        });
-        if let Some(at) = scores.iter().position(|score| !score.is_finite()) {
-            return Err(Error::data(format!(
-                "the prediction for row {} is beyond f64",
-                at / count
-            )));
-        }
-        Ok(Array2::from_shape_vec((n_rows, count), scores).expect("rows are whole"))
+        let terms = self.0.iter().map(|it| (&it.coefficients[..], it.intercept));
+        linear_scores(rows, &Vec::from_iter(terms))
     }
 
     /// `count` is at least 1.
@@ -56,4 +41,22 @@ impl LinearScores {
         let is_as_wide = |it: &LinearPredictor| it.coefficients.len() == self.n_features();
         ensure(self.0.iter().all(is_as_wide), "its widths differ")
     }
+}
+
+/// A column for each of the `terms`, which are coefficients with an intercept.
+pub(super) fn linear_scores(rows: Rows<'_>, terms: &[(&[f64], f64)]) -> Result<Array2<f64>> {
+    let (n_rows, count) = (rows.dim().0, terms.len());
+    require_memory("the scores", n_rows, 8 * count)?;
+    let mut scores = vec![0.0; n_rows * count];
+    fill_blocks(&mut scores, 256 * count, 4 * rows.values().len() * count, &|first, block| {
+        for (row, scores) in (first / count..).zip(block.chunks_exact_mut(count)) {
+            for (score, (coefficients, intercept)) in scores.iter_mut().zip(terms) {
+                *score = rows.row(row).dot(coefficients) + intercept;
+            }
+        }
+    });
+    if let Some(at) = scores.iter().position(|score| !score.is_finite()) {
+        return Err(Error::data(format!("the prediction for row {} is beyond f64", at / count)));
+    }
+    Ok(Array2::from_shape_vec((n_rows, count), scores).expect("rows are whole"))
 }

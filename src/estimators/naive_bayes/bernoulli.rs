@@ -5,6 +5,7 @@ use serde::Serialize;
 
 use super::{TAGS, bayes_methods, check_prior, class_sums, log_prior};
 use crate::estimator::glue::classifier;
+use crate::estimator::sparse::sparse_classifier;
 use crate::estimator::{Estimator, Tags, Training, above, params};
 use crate::kernels::rows::Rows;
 use crate::linear::predictor::LinearPredictor;
@@ -55,6 +56,10 @@ params! {
 classifier!(
     BernoulliNb { classes, class_log_prior, binarize, log_likelihood }
     by BernoulliNbValidParams, with predict_proba
+);
+sparse_classifier!(
+    BernoulliNb { classes, class_log_prior, binarize, log_likelihood }
+    by BernoulliNbParams, with predict_proba
 );
 checked_serde!(
     BernoulliNb<L: Label> { classes, class_log_prior, binarize, log_likelihood } as "bernoulli-nb", since 2
@@ -123,7 +128,7 @@ impl<L: Label> BernoulliNb<L> {
         (self.binarize, self.log_likelihood.coefficients(), intercepts)
     }
 
-    fn joint_log_likelihood(&self, rows: Rows<'_>) -> Result<Array2<f64>> {
+    fn class_scores(&self, rows: Rows<'_>) -> Result<Array2<f64>> {
         let flags = flags(rows, self.binarize);
         Ok(self.log_likelihood.of(rows.with_values(&flags))? + &self.class_log_prior)
     }

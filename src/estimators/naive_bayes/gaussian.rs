@@ -119,7 +119,7 @@ impl<L: Label> GaussianNb<L> {
     }
 
     /// The rows are dense.
-    fn joint_log_likelihood(&self, rows: Rows<'_>) -> Result<Array2<f64>> {
+    fn class_scores(&self, rows: Rows<'_>) -> Result<Array2<f64>> {
         let (n_rows, classes) = (rows.dim().0, self.classes.len());
         require_memory("the scores", n_rows, 8 * classes)?;
         let (means, peaks, precisions) = (self.means(), self.peaks(), 1.0 / &self.variances);

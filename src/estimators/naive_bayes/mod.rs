@@ -67,7 +67,7 @@ fn check_prior<L: Ord>(classes: &[L], log_prior: &Array1<f64>) -> Consistency {
 }
 
 /// The methods that all three have. They need `classes`, `class_log_prior`, `n_features` and
-/// `joint_log_likelihood`.
+/// `class_scores`, which gives the joint log-likelihoods.
 macro_rules! bayes_methods {
     () => {
         /// The labels met in training, sorted.
@@ -89,12 +89,12 @@ macro_rules! bayes_methods {
             records: &ndarray::ArrayBase<impl ndarray::Data<Elem = F>, ndarray::Ix2>,
         ) -> $crate::Result<ndarray::Array2<f64>> {
             let rows = $crate::estimator::input::queries(records.view(), self.n_features())?;
-            let scores = self.joint_log_likelihood(rows.view().into())?;
+            let scores = self.class_scores(rows.view().into())?;
             Ok($crate::estimator::class_scores::softmax(scores, self.classes.len()))
         }
 
         fn class_indices(&self, rows: ndarray::ArrayView2<'_, f64>) -> $crate::Result<Vec<usize>> {
-            let scores = self.joint_log_likelihood(rows.into())?;
+            let scores = self.class_scores(rows.into())?;
             Ok($crate::estimator::class_scores::best_classes(scores, self.classes.len()))
         }
     };

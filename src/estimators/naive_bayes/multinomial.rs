@@ -5,6 +5,7 @@ use serde::Serialize;
 
 use super::{TAGS, bayes_methods, check_prior, class_sums, log_prior};
 use crate::estimator::glue::classifier;
+use crate::estimator::sparse::sparse_classifier;
 use crate::estimator::{Estimator, Tags, Training, above, params};
 use crate::kernels::rows::Rows;
 use crate::linear::predictor::LinearPredictor;
@@ -51,6 +52,10 @@ params! {
 classifier!(
     MultinomialNb { classes, class_log_prior, log_likelihood }
     by MultinomialNbValidParams, with predict_proba
+);
+sparse_classifier!(
+    MultinomialNb { classes, class_log_prior, log_likelihood }
+    by MultinomialNbParams, with predict_proba
 );
 checked_serde!(
     MultinomialNb<L: Label> { classes, class_log_prior, log_likelihood } as "multinomial-nb", since 2
@@ -99,7 +104,7 @@ impl<L: Label> MultinomialNb<L> {
         self.log_likelihood.coefficients()
     }
 
-    fn joint_log_likelihood(&self, rows: Rows<'_>) -> Result<Array2<f64>> {
+    fn class_scores(&self, rows: Rows<'_>) -> Result<Array2<f64>> {
         Ok(self.log_likelihood.of(rows)? + &self.class_log_prior)
     }
 

@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use foldhash::HashMap;
+use mlshop_estimators::text::weighting::{idf, tf_idf};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use unicode_segmentation::UnicodeSegmentation;
@@ -64,7 +65,7 @@ impl Vocabulary {
         kept.par_sort_unstable_by(|a, b| b.1.cmp(&a.1).then_with(|| a.0.cmp(&b.0)));
         kept.truncate(most);
         kept.sort_unstable();
-        let idf = |count| 1.0 + libm::logf((1 + texts.len()) as f32 / (1 + count) as f32);
+        let idf = |count| idf(count, texts.len(), libm::logf);
         let terms = kept.into_iter().map(|(term, count)| (term, idf(count))).collect();
         Self { terms, index: OnceLock::new() }
     }
@@ -84,18 +85,14 @@ impl Vocabulary {
             let places = self.terms.iter().map(|(term, _)| key_of(term)).zip(0..).collect();
             (numbers, places)
         });
-        let weigh = |repeats: &[u32]| {
-            let idf = self.terms[repeats[0] as usize].1;
-            (repeats[0], idf * (1.0 + libm::logf(repeats.len() as f32)))
-        };
         let vector = |text: &str| {
             let keys = keys(text, |word| numbers.get(word).copied());
             let mut found: Vec<u32> =
                 keys.iter().filter_map(|key| places.get(key)).copied().collect();
             found.sort_unstable();
-            let mut vector: Sparse = found.chunk_by(u32::eq).map(weigh).collect();
-            let norm = vector.iter().map(|(_, weight)| weight * weight).sum::<f32>().sqrt();
-            vector.iter_mut().for_each(|(_, weight)| *weight /= norm);
+            let counts = found.chunk_by(u32::eq).map(|repeats| (repeats[0], repeats.len() as f32));
+            let mut vector: Sparse = counts.collect();
+            tf_idf(&mut vector, |term| self.terms[term].1, Some(libm::logf));
             vector
         };
         texts.par_iter().with_min_len(64).map(|text| vector(text.as_ref())).collect()

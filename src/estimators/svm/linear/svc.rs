@@ -7,6 +7,7 @@ use super::dual::{self, Tolerance};
 use super::{Problem, Solution, Term, primal, tags, warnings};
 use crate::estimator::class_scores::{best_classes, require_two_classes, scored_classes};
 use crate::estimator::glue::classifier;
+use crate::estimator::sparse::sparse_classifier;
 use crate::estimator::{
     ClassWeight, Estimator, Tags, Training, above, choices, input, params, require,
 };
@@ -84,6 +85,10 @@ params! {
 }
 
 classifier!(LinearSvc { classes, scores, n_iter, converged } by LinearSvcValidParams, with warnings);
+sparse_classifier!(
+    LinearSvc { classes, scores, n_iter, converged }
+    by LinearSvcParams, with decision_function
+);
 checked_serde!(LinearSvc<L: Label> { classes, scores, n_iter, converged } as "linear-svc", since 2);
 
 impl Estimator for LinearSvcValidParams {
@@ -196,6 +201,10 @@ impl<L: Label> LinearSvc<L> {
     /// Says so if `max_iter` ended the fit.
     pub fn warnings(&self) -> Vec<Warning> {
         warnings(self.n_iter, self.converged)
+    }
+
+    fn class_scores(&self, rows: Rows<'_>) -> Result<Array2<f64>> {
+        self.scores.of(rows)
     }
 
     fn class_indices(&self, rows: ArrayView2<'_, f64>) -> Result<Vec<usize>> {

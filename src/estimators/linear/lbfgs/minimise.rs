@@ -3,10 +3,9 @@
 
 use std::collections::VecDeque;
 
-use mlshop_estimators::kernels::cancel::checkpoint;
-use mlshop_estimators::kernels::dense::{add_scaled, simd_dot as dot};
-
 use super::line_search::{Probe, search};
+use crate::kernels::cancel::checkpoint;
+use crate::kernels::dense::{add_scaled, simd_dot as dot};
 
 const MEMORY: usize = 10;
 const MAX_EVALUATIONS: usize = 15_000;
