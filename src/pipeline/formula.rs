@@ -1,7 +1,7 @@
 //! A linear model as weighted sums of the features, in the columns' own units.
 
 use mlshop_estimators::linear::Link;
-use ndarray::{Array1, ArrayView1};
+use ndarray::{Array1, Array2, ArrayView1};
 use serde::Serialize;
 
 use super::encoding::Encoding;
@@ -53,6 +53,8 @@ pub enum FormulaLink {
     Logit,
     /// The class's score before the softmax.
     Softmax,
+    /// The class's margin over the others.
+    Margin,
 }
 
 /// The class that it scores, the coefficients of the scaled features, and the intercept.
@@ -63,14 +65,13 @@ impl Model {
     pub(crate) fn weighted_sums(&self) -> Option<(FormulaLink, Vec<WeightedSum>)> {
         let (link, (coefficients, intercept)) = match self {
             Self::LogisticRegression(model) => {
-                let (met, coefficients, intercepts) =
-                    (model.classes(), model.coefficients(), model.intercepts());
-                let scored = met[met.len() - intercepts.len()..].iter().zip(coefficients.rows());
-                let sums = scored
-                    .zip(intercepts)
-                    .map(|((&class, row), it)| (Some(class), row.to_owned(), it));
+                let met = model.classes();
                 let link = if met.len() == 2 { FormulaLink::Logit } else { FormulaLink::Softmax };
-                return Some((link, sums.collect()));
+                return Some((link, by_class(met, model.coefficients(), model.intercepts())));
+            }
+            Self::LinearSvc(model) => {
+                let sums = by_class(model.classes(), model.coefficients(), model.intercepts());
+                return Some((FormulaLink::Margin, sums));
             }
             Self::TweedieRegressor(model) if model.link() == Link::Log => {
                 (FormulaLink::Log, (model.coefficients(), model.intercept()))
@@ -80,6 +81,16 @@ impl Model {
         };
         Some((link, vec![(None, coefficients.to_owned(), intercept)]))
     }
+}
+
+/// Of two classes, only the second has a sum.
+fn by_class(
+    classes: &[usize],
+    coefficients: Array2<f64>,
+    intercepts: Array1<f64>,
+) -> Vec<WeightedSum> {
+    let scored = classes[classes.len() - intercepts.len()..].iter().zip(coefficients.rows());
+    scored.zip(intercepts).map(|((&class, row), it)| (Some(class), row.to_owned(), it)).collect()
 }
 
 impl Preparation {

@@ -36,6 +36,7 @@ pub fn show(report: &mut Report, pipeline: &Pipeline, most: usize) {
         FormulaLink::Log1p => "ln(1 + a prediction) is",
         FormulaLink::Logit => "The log odds of this class are",
         FormulaLink::Softmax => "The class with the highest score wins. A score is",
+        FormulaLink::Margin => "The margin of a class over the others is",
     };
     report.paragraph(format!(
         "{sum} the intercept plus each term times its coefficient. A coefficient is per unit of its \
