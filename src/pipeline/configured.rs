@@ -161,6 +161,9 @@ impl Recipe {
     ) -> Result<Model> {
         let Prepared { preparation, sample, .. } = prepared;
         model.check_limits(sample.rows.len(), preparation.width(), sample.examples)?;
+        if model.tags.needs_counts {
+            preparation.require_counts(&prepared.matrix, model.name)?;
+        }
         let is_native = model.tags.text == TextEncoding::Native;
         let owners = preparation.owners().filter(|_| is_native);
         let categorical: Vec<_> =

@@ -128,6 +128,20 @@ impl Preparation {
         })
     }
 
+    /// For a model that takes the features of `matrix` as counts.
+    pub(super) fn require_counts(&self, matrix: &Array2<f64>, model: &str) -> Result<()> {
+        let mut features = self.owners().zip(matrix.columns());
+        let Some((owner, _)) = features.find(|(_, values)| values.iter().any(|&it| it < 0.0))
+        else {
+            return Ok(());
+        };
+        let name = quoted(&self.columns[owner].name);
+        Err(Error::data(message!(
+            "{model} takes no negative values, but column {name} gives some; " [scale]
+            " minmax shifts them"
+        )))
+    }
+
     /// Rewords an error about a feature of the matrix, to name the user's column and line.
     ///
     /// Estimators fault a column only for its size, so the largest value is the one to show.

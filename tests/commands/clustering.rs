@@ -27,6 +27,7 @@ fn every_model_finds_plain_groups() {
         "agglomerative",
         "gmm",
         "dbscan",
+        "hdbscan",
         "mean-shift --set bandwidth=1",
     ] {
         let call = format!("cluster t.csv --labels kind --model {model} --json");

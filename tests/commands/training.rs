@@ -114,6 +114,38 @@ fn wrong_calls_say_what_would_be_right() {
 }
 
 #[test]
+fn models_that_compare_takes_only_by_name_work_in_every_command() {
+    let sandbox = with_table(flats());
+    let for_classes = [
+        "gaussian-nb",
+        "multinomial-nb --scale minmax",
+        "bernoulli-nb",
+        "linear-svm",
+        "gradient-boosting",
+    ];
+    let for_values = ["linear-svm", "gradient-boosting", "gradient-boosting --log-target"];
+    for (goal, models) in
+        [("level --drop rent", &for_classes[..]), ("rent --drop level", &for_values)]
+    {
+        let compared = sandbox.run(&format!("compare t.csv --target {goal} --folds 2 --json")).ok();
+        for model in models {
+            assert!(!compared.stdout.contains(model.split(' ').next().unwrap()), "{model}");
+            sandbox.run(&format!("train t.csv --target {goal} --model {model} --save m")).ok();
+            let inspected = sandbox.run("inspect m --json").ok().json();
+            assert_eq!(inspected["format_version"], 2, "{model}");
+            for call in
+                ["explain m t.csv", "explain m t.csv --rows --limit 2", "export m --onnx m.onnx"]
+            {
+                sandbox.run(call).ok();
+            }
+        }
+    }
+    sandbox
+        .run("train t.csv --target level --model multinomial-nb")
+        .fails(1, "\"built\" gives some");
+}
+
+#[test]
 fn compare_ranks_all_suitable_models() {
     let sandbox = with_table(flats());
     let printed =

@@ -89,7 +89,7 @@ const PIPELINES: &[(&str, &str, &str, &str)] = &[
     ("seasons",                  "rent",  "linear",      "alpha=1 rich"),
     ("outlier-detector",         "",      "outliers",    ""),
     ("gaussian-nb",              "level", "gaussian-nb", "var_smoothing=0.1"),
-    ("multinomial-nb",           "level", "multinomial-nb", ""),
+    ("multinomial-nb",           "level", "multinomial-nb", "minmax"),
     ("bernoulli-nb",             "level", "bernoulli-nb", ""),
     ("linear-svc",               "level", "linear-svm",  ""),
     ("linear-svr",               "rent",  "linear-svm",  "C=100"),

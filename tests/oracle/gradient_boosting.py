@@ -1,6 +1,7 @@
 """Classic gradient boosting.
 
-Rounding chooses among equally good splits, so leaves are large enough to make those rare.
+Rounding chooses among equally good splits, so leaves are large enough to make those
+rare. A fit that splits equal targets on rounding noise is left out.
 """
 
 from collections.abc import Iterator
@@ -31,6 +32,9 @@ def fits(model: type, settings: list[Case]) -> Iterator[Case]:
             params = {"n_estimators": 12, "min_samples_leaf": 15, "random_state": at}
             params, weights = params | setting, sample_weight(recipe, at)
             fitted = model(**params).fit(x, y, weights)
+            trees = (it.tree_ for it in fitted.estimators_.ravel())
+            if any((it.impurity[it.feature >= 0] < 1e-12).any() for it in trees):
+                continue
             predict = fitted.predict_proba if has_classes else fitted.predict
             yield recorded(
                 recipe,

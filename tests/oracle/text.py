@@ -14,7 +14,7 @@ TEXTS = [
     "A dog's bark: loud, LOUD and late",
     "Größe 42 über_alles; ΟΔΟΣ 東京 x",
     "",
-    "the dog and the cat",
+    "the dog and the cat, cat",
     "late trains and loud dogs on the line",
     "größe und Preis, 42 Euro",
 ]

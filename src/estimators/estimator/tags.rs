@@ -10,6 +10,8 @@ pub struct Tags {
     pub takes_weights: bool,
     pub text: TextEncoding,
     pub needs_scaling: bool,
+    /// Whether the features are counts or the like, which cannot be negative.
+    pub needs_counts: bool,
     /// Whether predicting a row costs more the more training rows there were.
     pub predicts_slowly: bool,
     /// Above this many rows it takes minutes: we say so, and `compare` leaves it out.
@@ -35,6 +37,7 @@ impl Tags {
         takes_weights: false,
         text: TextEncoding::OneHot,
         needs_scaling: true,
+        needs_counts: false,
         predicts_slowly: false,
         slow_above: usize::MAX,
         max_rows: usize::MAX,

@@ -78,7 +78,7 @@ impl BernoulliNbValidParams {
     fn learn_rows(&self, rows: Rows<'_>, data: Training<'_>) -> Result<BernoulliNb> {
         let Self { alpha, binarize, .. } = *self;
         let flags = flags(rows, binarize);
-        let counts = class_sums(rows.with_values(&flags), data, &|sums, row, _, weight| {
+        let counts = class_sums(rows.with_values(&flags), data, |sums, row, _, weight| {
             row.add_to(sums, weight)
         })?;
         let predictor = |(counts, total): (Vec<f64>, f64)| {

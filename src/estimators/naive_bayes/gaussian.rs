@@ -68,8 +68,8 @@ impl Estimator for GaussianNbValidParams {
             })
         };
         let means =
-            means_of(class_sums(rows, data, &|sums, row, _, weight| row.add_to(sums, weight))?);
-        let squares = class_sums(rows, data, &|sums, row, class, weight| {
+            means_of(class_sums(rows, data, |sums, row, _, weight| row.add_to(sums, weight))?);
+        let squares = class_sums(rows, data, |sums, row, class, weight| {
             for ((sum, mean), (_, value)) in
                 sums.iter_mut().zip(means.row(class)).zip(row.entries())
             {
@@ -80,13 +80,12 @@ impl Estimator for GaussianNbValidParams {
         // Rows that are all equal have no variance to take a share of.
         let variances =
             means_of(squares) + self.var_smoothing * if largest > 0.0 { largest } else { 1.0 };
-        if let Some(((_, column), variance)) = variances.indexed_iter().find(|it| !it.1.is_normal())
-        {
+        if let Some(variance) = variances.iter().find(|variance| !variance.is_normal()) {
             let remedy =
                 if *variance < 1.0 { "raise `var_smoothing`" } else { "scale the features" };
-            let message =
-                format!("column {column} has the variance {variance:e} in a class; {remedy}");
-            return Err(Error::data(message).in_column(column));
+            return Err(Error::data(format!(
+                "a feature has the variance {variance:e} in a class; {remedy}"
+            )));
         }
         let class_log_prior = log_prior(data, ("priors", self.priors.as_deref()), true)?;
         Ok(GaussianNb { classes: data.classes.to_vec(), class_log_prior, means, variances })

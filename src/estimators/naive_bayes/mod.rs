@@ -49,7 +49,7 @@ fn log_prior(
 fn class_sums(
     rows: Rows<'_>,
     data: Training<'_>,
-    add: &dyn Fn(&mut [f64], Row<'_>, usize, f64),
+    add: impl Fn(&mut [f64], Row<'_>, usize, f64),
 ) -> Result<Vec<Vec<f64>>> {
     require_memory("the classes' sums", data.classes.len(), 32 * rows.dim().1)?;
     let mut sums = vec![vec![0.0; rows.dim().1]; data.classes.len()];

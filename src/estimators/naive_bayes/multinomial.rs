@@ -63,7 +63,7 @@ checked_serde!(
 
 impl Estimator for MultinomialNbValidParams {
     type Model = MultinomialNb;
-    const TAGS: Tags = Tags { needs_scaling: false, ..TAGS };
+    const TAGS: Tags = Tags { needs_scaling: false, needs_counts: true, ..TAGS };
 
     fn learn(&self, data: Training<'_>) -> Result<MultinomialNb> {
         self.learn_rows(data.rows.into(), data)
@@ -81,7 +81,7 @@ impl MultinomialNbValidParams {
             let logs = counts.iter().map(|count| (count + self.alpha).ln() - total.ln());
             Ok(LinearPredictor { coefficients: logs.collect(), intercept: 0.0 })
         };
-        let counts = class_sums(rows, data, &|sums, row, _, weight| row.add_to(sums, weight))?;
+        let counts = class_sums(rows, data, |sums, row, _, weight| row.add_to(sums, weight))?;
         let given = ("class_prior", self.class_prior.as_deref());
         Ok(MultinomialNb {
             classes: data.classes.to_vec(),

@@ -129,7 +129,7 @@ impl CountVectorizer {
     }
 
     fn rows(&self, texts: &[&str]) -> Result<CsMat<f64>> {
-        self.vocabulary.rows(texts, &|_| ())
+        self.vocabulary.rows(texts, |_| ())
     }
 }
 
@@ -147,7 +147,7 @@ impl TfidfVectorizer {
 
     fn rows(&self, texts: &[&str]) -> Result<CsMat<f64>> {
         let sublinear = self.sublinear_tf.then_some(libm::log as _);
-        self.vocabulary.rows(texts, &|terms| tf_idf(terms, |term| self.idf[term], sublinear))
+        self.vocabulary.rows(texts, |terms| tf_idf(terms, |term| self.idf[term], sublinear))
     }
 
     fn check(&self) -> Consistency {

@@ -108,7 +108,7 @@ impl Vocabulary {
     pub(super) fn rows(
         &self,
         texts: &[&str],
-        weigh: &dyn Fn(&mut [(u32, f64)]),
+        weigh: impl Fn(&mut [(u32, f64)]),
     ) -> Result<CsMat<f64>> {
         let (found, [counts, columns, starts]) = self.analyzer.count(texts)?;
         let places = Vec::from_iter(found.iter().map(|term| self.terms.binary_search(term).ok()));

@@ -75,13 +75,8 @@ impl Loss {
         }
     }
 
-    /// One for each column of `scores`. The rows have these `weights` in this round.
-    pub(super) fn residuals(
-        self,
-        data: Training<'_>,
-        scores: &Array2<f64>,
-        weights: &[f64],
-    ) -> Vec<Residuals> {
+    /// One for each column of `scores`.
+    pub(super) fn residuals(self, data: Training<'_>, scores: &Array2<f64>) -> Vec<Residuals> {
         let blank = Residuals { loss: self, errors: Vec::new(), delta: 0.0, damping: 1.0 };
         let Self::Values(loss, alpha) = self else {
             let classes = data.classes.len();
@@ -97,7 +92,7 @@ impl Loss {
         };
         let errors: Vec<f64> =
             data.values.iter().zip(scores).map(|(value, score)| value - score).collect();
-        let sizes = errors.iter().map(|error| error.abs()).zip(weights.iter().copied());
+        let sizes = errors.iter().enumerate().map(|(row, error)| (error.abs(), data.weight(row)));
         let delta = if loss == Huber { weighted_quantile(sizes.collect(), alpha) } else { 0.0 };
         vec![Residuals { errors, delta, ..blank }]
     }

@@ -60,7 +60,7 @@ impl Stages {
             // The order of the draws is scikit-learn's: the rows, and then a seed for each tree.
             let weights = subsample(data, plan.subsample, random);
             let seeds = Vec::from_iter((0..outputs).map(|_| next_seed(random)));
-            let residuals = loss.residuals(data, &scores, &weights);
+            let residuals = loss.residuals(data, &scores);
             let grown = map_blocks(outputs, 1, 128 * data.rows.len() * outputs, &|output| {
                 let residuals = &residuals[output.start];
                 let stage =

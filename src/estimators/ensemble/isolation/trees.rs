@@ -42,8 +42,13 @@ impl IsolationTrees {
         let size = n_rows.next_power_of_two().max(2);
         require_memory("the trees", seeds.len(), 16 * size)?;
         let (max_depth, max_features) = (Some(size.ilog2() as usize), MaxFeatures::Count(1));
-        let settings = Settings { max_depth, max_features, ..Settings::with(Thresholds::Random) };
-        // A node tries one split, so the targets only need to differ.
+        // A node takes the one split that it tries, so the targets only need to differ.
+        let settings = Settings {
+            max_depth,
+            max_features,
+            min_impurity_decrease: f64::NEG_INFINITY,
+            ..Settings::with(Thresholds::Random)
+        };
         let targets = Vec::from_iter((0..n_rows).map(|row| row as f64));
         let grow = |seed: u32| {
             let random = &mut RandomState::new(seed);

@@ -68,7 +68,7 @@ impl Problem<'_> {
 
     fn predictor(&self, mut coefficients: Vec<f64>) -> Result<LinearPredictor> {
         let intercept = self.constant * coefficients.pop().expect("the constant has a weight");
-        match coefficients.iter().chain([&intercept]).all(|it| it.is_finite()) {
+        match intercept.is_finite() && coefficients.iter().all(|it| it.is_finite()) {
             true => Ok(LinearPredictor { coefficients, intercept }),
             false => Err(overflow()),
         }
