@@ -12,7 +12,7 @@ fn axes(model: &str) -> &'static [(&'static str, &'static str)] {
         "linear" => &[("alpha", "0 0.1 1 10 100")],
         "glm" | "lasso" => &[("alpha", "0.0001 0.001 0.01 0.1 1 10")],
         "elastic-net" => &[("alpha", "0.001 0.01 0.1 1 10"), ("l1_ratio", "0.1 0.5 0.9")],
-        "logistic" => &[("C", "0.01 0.1 1 10 100")],
+        "logistic" | "linear-svm" => &[("C", "0.01 0.1 1 10 100")],
         "knn" => &[("n_neighbors", "3 5 11 25"), ("weights", "uniform distance")],
         "svm" => &[("C", "0.1 1 10 100"), ("gamma", "scale 0.01 0.1")],
         "tree" => &[("max_depth", "3 5 8 none"), ("min_samples_leaf", "1 5 20")],
@@ -24,7 +24,10 @@ fn axes(model: &str) -> &'static [(&'static str, &'static str)] {
             ("max_leaf_nodes", "8 31"),
             ("min_samples_leaf", "5 20"),
         ],
+        "gradient-boosting" => &[("learning_rate", "0.05 0.1 0.2"), ("max_depth", "2 3 5")],
         "mlp" => &[("alpha", "0.0001 0.01 1"), ("hidden_layer_sizes", "100 (100,50)")],
+        "gaussian-nb" => &[("var_smoothing", "1e-9 1e-6 0.001 0.01 0.1 1")],
+        "multinomial-nb" | "bernoulli-nb" => &[("alpha", "0.01 0.1 0.3 1 10")],
         _ => &[],
     }
 }

@@ -20,6 +20,7 @@ FOR_BOTH = [
     "svm --set kernel=linear",
     "svm --set kernel=poly --set coef0=1",
     "svm --set kernel=sigmoid --scale minmax",
+    "linear-svm",
     "tree",
     "tree --set max_depth=3 --features rich",
     "forest --set n_estimators=20",
@@ -29,6 +30,7 @@ FOR_BOTH = [
     "mlp --set max_iter=30 --set activation=logistic --features rich",
     "boosting --set min_samples_leaf=3",
     "boosting --set max_iter=20 --features plain",
+    "gradient-boosting --set n_estimators=20",
     "auto",
 ]
 FOR_VALUES = [
@@ -54,6 +56,9 @@ FOR_CLASSES = [
     "logistic --set l1_ratio=1 --features rich",
     "svm --engine linfa",
     "tree --engine linfa",
+    "gaussian-nb",
+    "multinomial-nb --scale minmax",
+    "bernoulli-nb --scale standard",
 ]
 CASES = [
     *(("price", model) for model in FOR_BOTH + FOR_VALUES),

@@ -3,9 +3,13 @@
 use std::fmt::Debug;
 
 use mlshop::Result;
-use mlshop::cluster::{Agglomerative, CovarianceType, Dbscan, GaussianMixture, KMeans, MeanShift};
+use mlshop::cluster::{
+    Agglomerative, CovarianceType, Dbscan, GaussianMixture, Hdbscan, KMeans, MeanShift,
+};
 use mlshop::ensemble::*;
 use mlshop::linear::*;
+use mlshop::manifold::Tsne;
+use mlshop::naive_bayes::*;
 use mlshop::ndarray::{Array1, Array2, Array3, Array4, Ix1};
 use mlshop::neighbors::{KnnClassifier, KnnRegressor, NearestNeighbors};
 use mlshop::neural::Activation::{Identity, Relu, Softmax};
@@ -13,8 +17,9 @@ use mlshop::neural::{MlpClassifier, MlpRegressor, Network};
 use mlshop::pipeline::{Engine, FeatureSet, Pipeline, Recipe, Scaling, Selection, Task};
 use mlshop::prelude::*;
 use mlshop::preprocessing::*;
-use mlshop::svm::{Svc, Svr};
+use mlshop::svm::{LinearSvc, LinearSvr, Svc, Svr};
 use mlshop::table::{ColumnType, Reader};
+use mlshop::text::{CountVectorizer, TfidfVectorizer};
 use mlshop::tree::{DecisionTreeClassifier, DecisionTreeRegressor};
 
 pub struct Kind {
@@ -83,6 +88,13 @@ const PIPELINES: &[(&str, &str, &str, &str)] = &[
     ("threshold",                "lift",  "logistic",    "costs"),
     ("seasons",                  "rent",  "linear",      "alpha=1 rich"),
     ("outlier-detector",         "",      "outliers",    ""),
+    ("gaussian-nb",              "level", "gaussian-nb", "var_smoothing=0.1"),
+    ("multinomial-nb",           "level", "multinomial-nb", "minmax"),
+    ("bernoulli-nb",             "level", "bernoulli-nb", ""),
+    ("linear-svc",               "level", "linear-svm",  ""),
+    ("linear-svr",               "rent",  "linear-svm",  "C=100"),
+    ("gradient-boosting-classifier", "level", "gradient-boosting", "n_estimators=2 max_depth=2"),
+    ("gradient-boosting-regressor",  "rent",  "gradient-boosting", "n_estimators=2 max_depth=2"),
 ];
 
 fn make_pipeline(target: &str, model: &str, settings: &str) -> Result<Vec<u8>> {
@@ -130,6 +142,8 @@ fn words() -> Array2<String> {
     Array2::from_shape_fn((4, 1), |(row, _)| ["red", "blue", "green"][row % 3].to_owned())
 }
 
+const TEXTS: [&str; 3] = ["Red and red", "green and blue", "blue, red"];
+
 /// A library type under its `KIND`, or under `$name`.
 macro_rules! kind {
     ($type:ty, $make:expr, |$model:ident| $apply:expr) => {
@@ -169,10 +183,15 @@ pub fn all() -> Vec<Kind> {
         predictor!(ElasticNet on valued(), alpha = 0.1),
         predictor!(TweedieRegressor on valued(), power = 1.0),
         predictor!(LogisticRegression on labelled()),
+        predictor!(GaussianNb on labelled()),
+        predictor!(MultinomialNb on labelled()),
+        predictor!(BernoulliNb on labelled(), binarize = 1.0),
         predictor!(KnnClassifier on labelled()),
         predictor!(KnnRegressor on valued()),
         predictor!(Svc on labelled()),
         predictor!(Svr on valued()),
+        predictor!(LinearSvc on labelled()),
+        predictor!(LinearSvr on valued()),
         predictor!(DecisionTreeClassifier on labelled()),
         predictor!(DecisionTreeRegressor on valued()),
         predictor!(RandomForestClassifier on labelled(), n_estimators = 2),
@@ -181,8 +200,11 @@ pub fn all() -> Vec<Kind> {
         predictor!(ExtraTreesRegressor on valued(), n_estimators = 2),
         predictor!(HistGradientBoostingClassifier on labelled(), max_iter = 2, min_samples_leaf = 2),
         predictor!(HistGradientBoostingRegressor on valued(), max_iter = 2, min_samples_leaf = 2),
+        predictor!(GradientBoostingClassifier on labelled(), n_estimators = 2),
+        predictor!(GradientBoostingRegressor on valued(), n_estimators = 2),
         predictor!(MlpClassifier on labelled(), hidden_layer_sizes = [3], max_iter = 9, learning_rate_init = 0.1),
         predictor!(MlpRegressor on valued(), hidden_layer_sizes = [3], max_iter = 9),
+        kind!(IsolationForest, IsolationForest::params().n_estimators(3).fit(&valued()), |model| model.score_samples(&rows())?),
         predictor!(KMeans on valued(), n_clusters = 3),
         predictor!(MeanShift on valued()),
         predictor!(GaussianMixture on valued(), n_components = 2, covariance_type = CovarianceType::Diag),
@@ -193,12 +215,18 @@ pub fn all() -> Vec<Kind> {
         transformer!(Pca),
         kind!(Agglomerative, Agglomerative::params().fit(&valued()), |model| model.cut(3)?),
         kind!(Dbscan, Dbscan::params().eps(0.8).min_samples(3).fit(&valued()), |model| model.labels().to_vec()),
+        kind!(Hdbscan, Hdbscan::params().min_cluster_size(2).fit(&valued()), |model| model.labels().to_vec()),
+        kind!(Tsne, Tsne::params().perplexity(3.0).fit(&valued()), |model| model.embedding().to_owned()),
         kind!(NearestNeighbors, NearestNeighbors::params().n_neighbors(2).fit(&valued()),
             |model| model.kneighbors(&rows())?.indices().to_owned()),
         kind!(LabelEncoder<String>, LabelEncoder::fit(&words().column(0)),
             |model| model.try_transform(&words().column(0))?),
         kind!(OneHotEncoder<String>, OneHotEncoder::params().fit(words()),
             |model| model.try_transform(words())?),
+        kind!(CountVectorizer, CountVectorizer::params().ngram_range((1, 2)).fit(&TEXTS),
+            |model| model.transform(&TEXTS)?.to_dense()),
+        kind!(TfidfVectorizer, TfidfVectorizer::params().sublinear_tf(true).fit(&TEXTS),
+            |model| model.transform(&TEXTS)?.to_dense()),
         kind!("network-for-images" => Network,
             Network::input([4, 4, 1]).conv2d(2, 2, Relu).max_pool2d(2).flatten().dense(3, Softmax).build(1),
             |model| model.predict(&Array4::from_shape_fn((1, 4, 4, 1), |(_, y, x, _)| (x * y) as f32))?),

@@ -4,6 +4,8 @@
 pub mod boosting;
 mod extra_trees;
 mod forest;
+mod gradient_boosting;
+mod isolation;
 mod random_forest;
 
 pub use boosting::{
@@ -16,6 +18,16 @@ pub use extra_trees::{
     ExtraTreesClassifier, ExtraTreesClassifierParams, ExtraTreesClassifierValidParams,
     ExtraTreesRegressor, ExtraTreesRegressorParams, ExtraTreesRegressorValidParams,
 };
+#[doc(hidden)]
+pub use gradient_boosting::Stages;
+pub use gradient_boosting::{
+    GradientBoostingClassifier, GradientBoostingClassifierParams,
+    GradientBoostingClassifierValidParams, GradientBoostingLoss, GradientBoostingRegressor,
+    GradientBoostingRegressorParams, GradientBoostingRegressorValidParams,
+};
+#[doc(hidden)]
+pub use isolation::IsolationTrees;
+pub use isolation::{IsolationForest, IsolationForestParams, IsolationForestValidParams};
 pub use random_forest::{
     RandomForestClassifier, RandomForestClassifierParams, RandomForestClassifierValidParams,
     RandomForestRegressor, RandomForestRegressorParams, RandomForestRegressorValidParams,

@@ -12,6 +12,8 @@ pub struct Tags {
     pub takes_stream: bool,
     pub text: TextEncoding,
     pub needs_scaling: bool,
+    /// Whether the features are counts or the like, which cannot be negative.
+    pub needs_counts: bool,
     /// Whether predicting a row costs more the more training rows there were.
     pub predicts_slowly: bool,
     /// Above this many rows it takes minutes: we say so, and `compare` leaves it out.
@@ -24,6 +26,8 @@ pub struct Tags {
     pub takes_new_rows: bool,
     /// Whether it is made of other models, so that `compare` takes it only by name.
     pub is_blend: bool,
+    /// Whether `compare` takes it only by name, although it is a single model.
+    pub is_opt_in: bool,
     /// Parameters whose default for a table is not the library's.
     pub presets: &'static [(&'static str, &'static str)],
 }
@@ -36,6 +40,7 @@ impl Tags {
         takes_stream: false,
         text: TextEncoding::OneHot,
         needs_scaling: true,
+        needs_counts: false,
         predicts_slowly: false,
         slow_above: usize::MAX,
         max_rows: usize::MAX,
@@ -43,6 +48,7 @@ impl Tags {
         cluster_count: None,
         takes_new_rows: true,
         is_blend: false,
+        is_opt_in: false,
         presets: &[],
     };
     pub const REGRESSOR: Self = Self { task: Task::Regression, ..Self::CLASSIFIER };

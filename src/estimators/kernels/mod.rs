@@ -13,6 +13,7 @@ mod memory;
 pub mod pages;
 pub mod panels;
 pub mod parallel;
+pub mod rows;
 pub mod scan;
 pub mod screen;
 mod select;
@@ -21,7 +22,7 @@ pub mod workers;
 
 pub use dispatch::{prefetch, vectorised};
 pub use memory::require_memory;
-pub(crate) use select::{ByGain, cumulative_sum, lerp};
+pub(crate) use select::{ByGain, cumulative_sum, lerp, quantile, weighted_quantile};
 pub use select::{argmax, median};
 
 /// The values of a row-major matrix, row after row.

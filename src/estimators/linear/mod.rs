@@ -9,13 +9,16 @@ mod elastic_net;
 pub mod family;
 mod glm;
 #[doc(hidden)]
+pub mod lbfgs;
+#[doc(hidden)]
 pub mod least_squares;
 mod logistic;
 mod ordinary;
 mod polynomial;
-mod predictor;
+pub(crate) mod predictor;
 mod ridge;
 mod sample;
+pub(crate) mod scores;
 mod tweedie;
 
 pub use elastic_net::{

@@ -1,13 +1,15 @@
 //! Each kind of estimator, as a function of the prepared features.
 
 use mlshop_estimators::ensemble::{
-    self, Booster, HistGradientBoostingClassifier, HistGradientBoostingRegressor,
+    self, Booster, GradientBoostingClassifier, GradientBoostingRegressor,
+    HistGradientBoostingClassifier, HistGradientBoostingRegressor,
 };
 use mlshop_estimators::linear::{Link, LogisticRegression, PolynomialRegression, TweedieRegressor};
+use mlshop_estimators::naive_bayes::{BernoulliNb, GaussianNb, MultinomialNb};
 use mlshop_estimators::neighbors::{KnnClassifier, KnnRegressor};
 use mlshop_estimators::neural::{Activation, MlpClassifier, MlpRegressor, Network};
 use mlshop_estimators::svm::decision::Decisions;
-use mlshop_estimators::svm::{Svc, Svr};
+use mlshop_estimators::svm::{LinearSvc, Svc, Svr};
 use mlshop_estimators::{Error, Fitted, OutputKind, Result};
 use ndarray::{ArrayView1, Axis};
 
@@ -80,6 +82,14 @@ pub fn svr<'g>(rows: Value<'g>, model: &Svr) -> Form<'g> {
     machines(rows, &model.decisions(), model)
 }
 
+pub fn linear_svc<'g>(rows: Value<'g>, model: &LinearSvc) -> Form<'g> {
+    let scores = rows.dot_rows(model.coefficients()) + model.intercepts();
+    without_probabilities(match model.classes().len() {
+        2 => rows.graph.concat(&[scores.filled(0.0), scores]),
+        _ => scores,
+    })
+}
+
 pub fn kernel_machines<'g>(rows: Value<'g>, model: &KernelMachines) -> Form<'g> {
     model.with_decisions(|decisions| machines(rows, decisions, model))
 }
@@ -101,6 +111,20 @@ pub fn boosting_classifier<'g>(
 
 pub fn boosting_regressor<'g>(rows: Value<'g>, model: &HistGradientBoostingRegressor) -> Form<'g> {
     answer(boosted(rows, model.booster()), model)
+}
+
+pub fn gradient_boosting_classifier<'g>(
+    rows: Value<'g>,
+    model: &GradientBoostingClassifier,
+) -> Form<'g> {
+    answer(probabilities(trees::stages(rows, model.stages()), model.classes().len()), model)
+}
+
+pub fn gradient_boosting_regressor<'g>(
+    rows: Value<'g>,
+    model: &GradientBoostingRegressor,
+) -> Form<'g> {
+    answer(trees::stages(rows, model.stages()), model)
 }
 
 pub fn mlp_classifier<'g>(rows: Value<'g>, model: &MlpClassifier) -> Form<'g> {
@@ -142,6 +166,26 @@ fn probabilities(scores: Value<'_>, classes: usize) -> Value<'_> {
 pub fn logistic<'g>(rows: Value<'g>, model: &LogisticRegression) -> Form<'g> {
     let scores = rows.dot_rows(model.coefficients()) + model.intercepts();
     answer(probabilities(scores, model.classes().len()), model)
+}
+
+pub fn gaussian_nb<'g>(rows: Value<'g>, model: &GaussianNb) -> Form<'g> {
+    let squares = |class: usize| {
+        let offsets = rows - model.means().row(class);
+        (offsets * offsets / model.variances().row(class)).row_sums()
+    };
+    let squares = rows.graph.concat(&Vec::from_iter((0..model.classes().len()).map(squares)));
+    answer((squares * -0.5 + model.peaks()).unary("Softmax"), model)
+}
+
+pub fn multinomial_nb<'g>(rows: Value<'g>, model: &MultinomialNb) -> Form<'g> {
+    let scores = rows.dot_rows(model.feature_log_prob()) + model.class_log_prior();
+    answer(scores.unary("Softmax"), model)
+}
+
+pub fn bernoulli_nb<'g>(rows: Value<'g>, model: &BernoulliNb) -> Form<'g> {
+    let (threshold, coefficients, intercepts) = model.parts();
+    let scores = rows.is("Greater", threshold).dot_rows(coefficients) + intercepts;
+    answer(scores.unary("Softmax"), model)
 }
 
 pub fn polynomial<'g>(rows: Value<'g>, model: &PolynomialRegression) -> Form<'g> {

@@ -12,7 +12,9 @@ use mlshop_estimators::estimator::{Estimator, Task};
 use mlshop_estimators::inspection::ExactShapley;
 use mlshop_estimators::linear::family::LeastSquares;
 use mlshop_estimators::persist::envelope;
-use mlshop_estimators::{Fitted, Result, cluster, ensemble, linear, neighbors, neural, svm, tree};
+use mlshop_estimators::{
+    Fitted, Result, cluster, ensemble, linear, naive_bayes, neighbors, neural, svm, tree,
+};
 use ndarray::{Array2, ArrayView2};
 use serde::{Deserialize, Serialize};
 
@@ -27,6 +29,18 @@ impl Model {
         match self {
             Self::Detector(_) => Task::OutlierDetection,
             _ => self.output_kind().task(),
+        }
+    }
+
+    /// The earliest version of the model file that has its kind.
+    pub(crate) fn format_version(&self) -> u32 {
+        match self {
+            Self::LogTarget(inner) => inner.0.format_version(),
+            Self::Detector(_) => 2,
+            Self::GaussianNb(_) | Self::MultinomialNb(_) | Self::BernoulliNb(_) => 2,
+            Self::LinearSvc(_) | Self::LinearSvr(_) => 2,
+            Self::GradientBoostingClassifier(_) | Self::GradientBoostingRegressor(_) => 2,
+            _ => 1,
         }
     }
 
@@ -221,6 +235,14 @@ registry! {
     "mlp" [Mlshop] neural::MlpClassifierValidParams => neural::MlpClassifier as "mlp-classifier" (none, none, mlp_classifier);
     "mlp" [Mlshop] neural::MlpRegressorValidParams => neural::MlpRegressor as "mlp-regressor" (none, none, mlp_regressor);
 
+    "gaussian-nb" [Mlshop] naive_bayes::GaussianNbValidParams => naive_bayes::GaussianNb as "gaussian-nb" (none, none, gaussian_nb);
+    "multinomial-nb" [Mlshop] naive_bayes::MultinomialNbValidParams => naive_bayes::MultinomialNb as "multinomial-nb" (none, none, multinomial_nb);
+    "bernoulli-nb" [Mlshop] naive_bayes::BernoulliNbValidParams => naive_bayes::BernoulliNb as "bernoulli-nb" (none, none, bernoulli_nb);
+    "linear-svm" [Mlshop] svm::LinearSvcValidParams => svm::LinearSvc as "linear-svc" (exact, scores, linear_svc);
+    "linear-svm" [Mlshop] svm::LinearSvrValidParams => svm::LinearSvr as "linear-svr" (exact, none, linear);
+    "gradient-boosting" [Mlshop] ensemble::GradientBoostingClassifierValidParams => ensemble::GradientBoostingClassifier as "gradient-boosting-classifier" (exact, scores, gradient_boosting_classifier);
+    "gradient-boosting" [Mlshop] ensemble::GradientBoostingRegressorValidParams => ensemble::GradientBoostingRegressor as "gradient-boosting-regressor" (exact, none, gradient_boosting_regressor);
+
     "auto" [Mlshop] auto::ClassifierParams => auto::Blend as "blend" (none, none, blend);
     "auto" [Mlshop] auto::RegressorParams;
 
@@ -229,6 +251,7 @@ registry! {
     "mean-shift" [Mlshop] cluster::MeanShiftValidParams => cluster::MeanShift as "mean-shift" (none, none, none);
     "agglomerative" [Mlshop] cluster::AgglomerativeValidParams, cluster::Agglomerative as "agglomerative";
     "dbscan" [Mlshop, Linfa] cluster::DbscanValidParams, cluster::Dbscan as "dbscan";
+    "hdbscan" [Mlshop] cluster::HdbscanValidParams, cluster::Hdbscan as "hdbscan";
     "gmm" [Mlshop, Linfa] cluster::GaussianMixtureValidParams => cluster::GaussianMixture as "gaussian-mixture" (none, none, none);
 
     "outliers" [Mlshop] outliers::DetectorParams => outliers::Detector as "outlier-detector" (none, none, none);
