@@ -28,7 +28,8 @@ class _Auto(BaseEstimator):
 
     Parameters
     ----------
-    effort : {"low", "medium"}, default="medium"
+    effort : {"low", "medium", "high"}, default="medium"
+        How much time goes into accuracy.
     time_limit : float, default=None
         Seconds after which the fit ends with the best that it has.
     random_state : int, RandomState or None, default=0

@@ -27,7 +27,7 @@ Examples:
   mlshop train @boston --target MEDV --model auto --save boston.model
   mlshop train houses.csv --target price --model linear --set degree=2 --save houses.model";
 
-const EFFORTS: [&str; 2] = ["low", "medium"];
+const EFFORTS: [&str; 3] = ["low", "medium", "high"];
 
 /// Fit a model to a table, and score it on held-out rows
 #[derive(Clone, Debug, clap::Args, Deserialize, JsonSchema)]
@@ -52,7 +52,7 @@ pub struct Train {
     #[serde(flatten)]
     settings: Settings,
 
-    /// For auto: low is about four times as quick, and a little less accurate [default: medium]
+    /// For auto: low is quicker, and high slower but more accurate [default: medium]
     #[arg(long, value_name = "LEVEL", value_parser = EFFORTS)]
     #[schemars(extend("enum" = EFFORTS))]
     effort: Option<String>,
