@@ -18,7 +18,15 @@ PAGE = ROOT / "docs" / "performance.md"
 SECTIONS = ["main", "fastest", "growth", "memory", "other", "reading"]
 # Intel's extension is not yet made for the scikit-learn that we compare with.
 PACKAGES = {
-    "sklearn": ["scikit-learn==1.10.*", "fastcluster", "lightgbm", "xgboost", "polars"],
+    "sklearn": [
+        "scikit-learn==1.10.*",
+        "fastcluster",
+        "lightgbm",
+        "xgboost",
+        "polars",
+        "fast-hdbscan",
+        "openTSNE",
+    ],
     "intel": ["scikit-learn==1.8.*", "scikit-learn-intelex", "packaging"],
 }
 

@@ -80,6 +80,45 @@ def plan(engine: str, folder: Path) -> Plan:
         case "boosting_predict":
             trees = booster(engine).fit(x, y)
             return lambda: trees.predict_proba(queries), lambda shares: shares
+        case "classic_boosting":
+            if engine == "xgboost":
+                exact = {"tree_method": "exact", "max_depth": 3, "learning_rate": 0.1}
+                trees = importlib.import_module(engine).XGBClassifier(**exact)
+            else:
+                trees = load("ensemble", "GradientBoostingClassifier")(random_state=0)
+            return lambda: trees.fit(x, y), lambda fitted: [fitted.score(x, y)]
+        case "linear_svc":
+            margins = load("svm", "LinearSVC")()
+            return lambda: margins.fit(x, y), lambda fitted: fitted.coef_
+        case "gaussian_nb":
+            bayes = load("naive_bayes", "GaussianNB")()
+            return lambda: bayes.fit(x, y), lambda fitted: fitted.predict_proba(queries)
+        case "isolation_predict":
+            forest = load("ensemble", "IsolationForest")(random_state=0, n_jobs=-1).fit(
+                x
+            )
+            return lambda: forest.score_samples(queries), lambda scores: scores
+        case "hdbscan":
+            if engine == "fast_hdbscan":
+                dense = importlib.import_module(engine).HDBSCAN()
+            else:
+                dense = load("cluster", "HDBSCAN")(n_jobs=-1, copy=True)
+            return lambda: dense.fit(x).labels_, lambda it: [
+                it.max() + 1,
+                (it < 0).mean(),
+            ]
+        case "tsne" if engine == "openTSNE":
+            tsne = importlib.import_module(engine).TSNE(n_jobs=-1)
+            return lambda: tsne.fit(x), lambda fitted: [fitted.kl_divergence]
+        case "tsne":
+            tsne = load("manifold", "TSNE")(n_jobs=-1, random_state=0)
+            return lambda: tsne.fit(x), lambda fitted: [fitted.kl_divergence_]
+        case "tfidf":
+            texts = [" ".join(f"w{int(100 * it * it)}" for it in row) for row in x]
+            words = load("feature_extraction.text", "TfidfVectorizer")(
+                ngram_range=(1, 2)
+            )
+            return lambda: words.fit_transform(texts), lambda it: [it.nnz, it.sum()]
         case "forest_regression":
             forest = load("ensemble", "RandomForestRegressor")(
                 random_state=0, n_jobs=-1

@@ -18,6 +18,8 @@ NAMES = PEERS | {
     "sklearn": "scikit-learn",
     "lightgbm": "LightGBM",
     "xgboost": "XGBoost",
+    "fast_hdbscan": "fast-hdbscan",
+    "openTSNE": "openTSNE",
 }
 
 
@@ -82,10 +84,9 @@ class Race:
         runner = build_runner(root)
         script = str(Path(__file__).with_name("python_engines.py"))
         self.commands = {"mlshop": [runner], "linfa": [runner]}
-        self.commands |= {
-            name: [sys.executable, script]
-            for name in ("sklearn", "fastcluster", "lightgbm", "xgboost", "polars")
-        }
+        in_python = {peer for workload in FASTEST for peer in workload.peers}
+        in_python |= {"sklearn", "fastcluster", "polars"}
+        self.commands |= {name: [sys.executable, script] for name in in_python}
         if intel:
             self.commands["intel"] = [str(intel), script]
         self.folder, self.seed = work / "data", seed

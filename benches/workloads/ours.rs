@@ -1,15 +1,18 @@
 //! The workloads on mlshop.
 
-use mlshop::cluster::{Agglomerative, Dbscan, GaussianMixture, Init, KMeans, MeanShift};
+use mlshop::cluster::{Agglomerative, Dbscan, GaussianMixture, Hdbscan, Init, KMeans, MeanShift};
 use mlshop::ensemble::{
-    ExtraTreesClassifier, HistGradientBoostingClassifier, RandomForestClassifier,
-    RandomForestRegressor,
+    ExtraTreesClassifier, GradientBoostingClassifier, HistGradientBoostingClassifier,
+    IsolationForest, RandomForestClassifier, RandomForestRegressor,
 };
 use mlshop::linear::{LinearRegression, LogisticRegression, TweedieRegressor};
+use mlshop::manifold::Tsne;
 use mlshop::metrics::silhouette;
+use mlshop::naive_bayes::GaussianNb;
 use mlshop::neighbors::KnnClassifier;
 use mlshop::prelude::*;
-use mlshop::svm::{Gamma, Svc, Svr};
+use mlshop::svm::{Gamma, LinearSvc, Svc, Svr};
+use mlshop::text::TfidfVectorizer;
 use mlshop::tree::DecisionTreeClassifier;
 use ndarray::{Array1, Array2, Axis};
 
@@ -54,6 +57,38 @@ pub fn run(job: &Job) -> Result<(f64, Vec<f64>)> {
             let model =
                 HistGradientBoostingClassifier::params().early_stopping(false).fit(&data)?;
             timed(|| model.predict_proba(&job.queries), |shares| shares.into_iter().collect())
+        }
+        "classic_boosting" => timed(
+            || GradientBoostingClassifier::params().fit(&data),
+            |model| model.score(&data).into_iter().collect(),
+        ),
+        "linear_svc" => timed(
+            || LinearSvc::params().fit(&data),
+            |model| model.coefficients().into_iter().collect(),
+        ),
+        "gaussian_nb" => timed(
+            || GaussianNb::params().fit(&data),
+            |model| model.predict_proba(&job.queries).into_iter().flatten().collect(),
+        ),
+        "isolation_predict" => {
+            let model = IsolationForest::params().fit(&data)?;
+            timed(|| model.score_samples(&job.queries), |scores| scores.to_vec())
+        }
+        "hdbscan" => timed(
+            || Hdbscan::params().fit(&data),
+            |model| {
+                let noise = model.labels().mapv(|label| f64::from(label.is_none())).mean();
+                vec![model.n_clusters() as f64, noise.unwrap_or(0.0)]
+            },
+        ),
+        "tsne" => timed(|| Tsne::params().fit(&data), |map| vec![map.kl_divergence()]),
+        "tfidf" => {
+            let words = job.features.map(|it| format!("w{}", (100.0 * it * it) as usize));
+            let texts = Vec::from_iter(words.rows().into_iter().map(|row| row.to_vec().join(" ")));
+            timed(
+                || TfidfVectorizer::params().ngram_range((1, 2)).fit(&texts)?.transform(&texts),
+                |rows| vec![rows.nnz() as f64, rows.data().iter().sum()],
+            )
         }
         "forest_regression" => timed(
             || RandomForestRegressor::params().fit(&job.valued()),
