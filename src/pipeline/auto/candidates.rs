@@ -135,7 +135,7 @@ fn booster(data: Training<'_>, rate: f64, leaves: usize) -> String {
 fn schedule(data: Training<'_>, epochs: usize) -> String {
     let scaled = epochs as f64 * (8_000.0 / data.rows.nrows() as f64).sqrt();
     let epochs = (scaled as usize).clamp(8, 4 * epochs);
-    format!("max_iter={epochs} n_iter_no_change={}", (epochs / 2).max(6))
+    format!("max_iter={epochs} n_iter_no_change={}", (epochs / 3).max(6))
 }
 
 /// Whether the targets are positive with a long upper tail, as prices are.

@@ -166,16 +166,17 @@ fn text(
     notes: &mut Vec<Note>,
 ) -> Result<Source> {
     let text = decode::text(bytes, &mut options.encoding.clone(), notes)?;
-    if json::is_json(&text) {
-        json::read(&text, budget, notes)
+    let length = text.len();
+    let source = if json::is_json(&text) {
+        json::read(&text, budget, notes)?
     } else if arff::is_arff(&text) {
-        arff::read(&text, budget, notes)
+        arff::read(&text, budget, notes)?
     } else {
         refusals::check_text(&text)?;
-        let (length, table) = (text.len(), file::parse(text, options, notes)?);
-        allow_in_memory(length, table.lines.len() * table.names.len(), options)?;
-        Ok(Source::of_csv(table, notes))
-    }
+        Source::of_csv(file::parse(text, options, notes)?, notes)
+    };
+    allow_in_memory(length, source.origin.n_rows * source.names.len(), options)?;
+    Ok(source)
 }
 
 fn unpack(packed: &mut dyn Read, budget: Budget, options: &Options, what: &str) -> Result<Vec<u8>> {
