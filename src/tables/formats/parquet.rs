@@ -176,11 +176,9 @@ impl Column<'_> {
         Ok(Some(match self.descriptor.physical_type() {
             Physical::BOOLEAN => Cells::booleans(self.values::<BoolType, _>(|&value| value)?),
             // By way of its digits, so that 0.1 is the 0.1 of the same table in CSV.
-            Physical::FLOAT => {
-                numbers(self.values::<FloatType, _>(|value| {
-                    value.to_string().parse().unwrap_or(f64::NAN)
-                })?)
-            }
+            Physical::FLOAT => numbers(self.values::<FloatType, _>(|&value| {
+                fast_float2::parse(zmij::Buffer::new().format(value)).unwrap_or(f64::NAN)
+            })?),
             Physical::DOUBLE => numbers(self.values::<DoubleType, _>(|&value| value)?),
             Physical::INT32 if converted == ConvertedType::UINT_32 => {
                 numbers(self.values::<Int32Type, _>(|value| value.cast_unsigned().into())?)

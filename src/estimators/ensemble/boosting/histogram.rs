@@ -148,14 +148,18 @@ impl Group {
             let gradients = &rows.gradients[..ahead.len()];
             let (mut next_bins, mut next_row) = (bins_of(columns, first as usize), second as usize);
             let is_sparse = DENSE * indices.len() < binned.len();
-            let n_prefetched =
-                if is_sparse { indices.len().saturating_sub(PREFETCH_ROWS) } else { 0 };
-            for at in 0..ahead.len() {
-                if at < n_prefetched {
-                    for member in 0..N {
-                        prefetch(columns[member], indices[at + PREFETCH_ROWS] as usize);
-                    }
+            let coming = indices.get(PREFETCH_ROWS..).filter(|_| is_sparse).unwrap_or_default();
+            let coming = &coming[..coming.len().min(ahead.len())];
+            // Two loops, since one that did both would run out of registers.
+            for at in 0..coming.len() {
+                for member in 0..N {
+                    prefetch(columns[member], coming[at] as usize);
                 }
+                let bins = next_bins;
+                (next_bins, next_row) = (bins_of(columns, next_row), ahead[at] as usize);
+                add_row(simd, histograms, bins, gradients[at]);
+            }
+            for at in coming.len()..ahead.len() {
                 let bins = next_bins;
                 (next_bins, next_row) = (bins_of(columns, next_row), ahead[at] as usize);
                 add_row(simd, histograms, bins, gradients[at]);
