@@ -1,8 +1,10 @@
 """What the accelerator swaps into scikit-learn's own classes, against those classes without it."""
 
+import inspect
 import pickle
 import warnings
 from collections import Counter
+from pkgutil import resolve_name
 
 import numpy as np
 import pandas as pd
@@ -126,6 +128,20 @@ def test_sums_of_trees_are_exact(both, make):
             "sum_of_trees", lambda: model.decision_function(X[:301] + 0.1), exact=True
         )
     )
+
+
+def test_boosting_predicts_stage_by_stage(both):
+    model = ensemble.GradientBoostingClassifier(n_estimators=3).fit(X, y)
+    staged = both("sum_of_trees", lambda: list(model.staged_predict_proba(X)))
+    assert_array_equal(*staged)
+
+
+def test_a_kernel_names_its_arguments_as_the_original_does():
+    for kernel in accel.KERNELS:
+        original = inspect.signature(resolve_name(kernel.place)).parameters
+        _, *own = inspect.signature(kernel.run).parameters.values()
+        named = {it.name for it in own if it.kind == it.POSITIONAL_OR_KEYWORD}
+        assert named <= original.keys(), kernel.place
 
 
 def test_trees_take_a_sparse_matrix(both):

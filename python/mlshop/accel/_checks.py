@@ -67,8 +67,8 @@ def check_array(
 
 
 @replaces("sklearn.utils.validation:_nw_is_into_df_or_series", exact=True)
-def is_frame(original: Function, given: Any) -> Any:
-    return type(given) is not np.ndarray and original(given)
+def is_frame(original: Function, x: Any) -> Any:
+    return type(x) is not np.ndarray and original(x)
 
 
 @replaces("sklearn.utils.multiclass:type_of_target", exact=True)

@@ -60,11 +60,13 @@ def _add_trees(X: Any, sums: Array, trees: list[Any], values: list[Array]) -> Ar
 
 
 @replaces("sklearn.ensemble._gb:predict_stages", exact=True)
-def predict_stages(_: Function, stages: Array, X: Any, rate: float, out: Array) -> None:
-    require(len(stages))
-    for output, estimators in enumerate(stages.T):
-        trees = [it.tree_ for it in estimators]
-        values = [rate * it.value[:, 0, 0] for it in trees]
+def predict_stages(
+    _: Function, estimators: Array, X: Any, scale: float, out: Array
+) -> None:
+    require(len(estimators))
+    for output, stages in enumerate(estimators.T):
+        trees = [it.tree_ for it in stages]
+        values = [scale * it.value[:, 0, 0] for it in trees]
         out[:, output] = _add_trees(X, out[:, output], trees, values)
 
 

@@ -58,11 +58,13 @@ def kneighbors(
 
 @replaces("sklearn.cluster._hdbscan.hdbscan:mst_from_data_matrix", exact=True)
 def spanning_tree(
-    _: Function, X: Array, cores: Array, metric: Any, alpha: float
+    _: Function, raw_data: Array, core_distances: Array, dist_metric: Any, alpha: float
 ) -> Array:
-    require(type(metric).__name__ == "EuclideanDistance64" and np.abs(X).max() < 1e100)
+    require(type(dist_metric).__name__ == "EuclideanDistance64")
+    require(np.abs(raw_data).max() < 1e100)
+    rows = _inputs.floats(raw_data)
     edges = _jobs.run(
-        lambda job: _native.spanning_tree(job, _inputs.floats(X), cores, alpha)
+        lambda job: _native.spanning_tree(job, rows, core_distances, alpha)
     )
     return np.array(edges, _EDGE)
 
@@ -73,6 +75,7 @@ def tsne_gradient(
 ) -> Any:
     require(shape == (1, P.shape[0], 2) and P.shape[0] <= _MOST_POINTS)
     require(not options.get("skip_num_points") and P.dtype == np.float64)
+    require(params.ndim == 1)
     points, with_error = params.astype(np.float32), options.get("compute_error", True)
     affinities = P.data, np.asarray(P.indptr, np.int32), np.asarray(P.indices, np.int32)
     return _jobs.run(

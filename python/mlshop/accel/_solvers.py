@@ -26,6 +26,8 @@ def minimize(
     require(call.get("callback") is None and len(call.get("args", ())) == 6)
     (X, y, weights, l1_penalty, penalty, _), options = call["args"], call["options"]
     require(X.dtype == np.float64 and not l1_penalty and options.get("iprint", -1) < 0)
+    # A generalised linear model has this loss too, with shares as targets.
+    require((y == y.round()).all())
     outputs = loss.n_classes if loss is not None and loss.is_multiclass else 1
     start: Array = x0.reshape((outputs, -1), order="F")
     data = Training(X, X.dtype, labels=y.astype(np.uint32), weights=weights)

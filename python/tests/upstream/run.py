@@ -26,11 +26,21 @@ QUICK = [
     "tree.tests.test_tree",
 ]
 SLOW = [
+    "cluster.tests.test_hdbscan",
     "cluster.tests.test_k_means",
+    "ensemble.tests.test_bagging",
+    "ensemble.tests.test_gradient_boosting",
+    "ensemble.tests.test_iforest",
+    "ensemble.tests.test_weight_boosting",
+    "feature_extraction.tests.test_text",
+    "impute.tests.test_knn",
     "linear_model._glm.tests.test_glm",
     "linear_model.tests.test_coordinate_descent",
     "linear_model.tests.test_logistic",
     "linear_model.tests.test_ridge",
+    "manifold.tests.test_t_sne",
+    "model_selection.tests.test_search",
+    "neighbors.tests.test_lof",
     "neighbors.tests.test_neighbors",
     "neural_network.tests.test_mlp",
 ]
