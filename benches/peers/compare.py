@@ -24,7 +24,6 @@ PACKAGES = {
         "lightgbm",
         "xgboost",
         "polars",
-        "fast-hdbscan",
         "openTSNE",
     ],
     "intel": ["scikit-learn==1.8.*", "scikit-learn-intelex", "packaging"],

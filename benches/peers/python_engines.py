@@ -99,10 +99,7 @@ def plan(engine: str, folder: Path) -> Plan:
             )
             return lambda: forest.score_samples(queries), lambda scores: scores
         case "hdbscan":
-            if engine == "fast_hdbscan":
-                dense = importlib.import_module(engine).HDBSCAN()
-            else:
-                dense = load("cluster", "HDBSCAN")(n_jobs=-1, copy=True)
+            dense = load("cluster", "HDBSCAN")(n_jobs=-1, copy=True)
             return lambda: dense.fit(x).labels_, lambda it: [
                 it.max() + 1,
                 (it < 0).mean(),

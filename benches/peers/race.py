@@ -18,7 +18,6 @@ NAMES = PEERS | {
     "sklearn": "scikit-learn",
     "lightgbm": "LightGBM",
     "xgboost": "XGBoost",
-    "fast_hdbscan": "fast-hdbscan",
     "openTSNE": "openTSNE",
 }
 

@@ -52,7 +52,7 @@ pub struct Train {
     #[serde(flatten)]
     settings: Settings,
 
-    /// For auto: low is quicker, and high slower but more accurate [default: medium]
+    /// For auto: low is quicker, and high tries more models [default: medium]
     #[arg(long, value_name = "LEVEL", value_parser = EFFORTS)]
     #[schemars(extend("enum" = EFFORTS))]
     effort: Option<String>,
