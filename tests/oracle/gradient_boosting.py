@@ -29,8 +29,8 @@ def fits(model: type, settings: list[Case]) -> Iterator[Case]:
         sample, has_classes = make(recipe), model is GradientBoostingClassifier
         x, y = sample.features, sample.labels if has_classes else sample.values
         for at, setting in enumerate(settings):
-            params = {"n_estimators": 12, "min_samples_leaf": 15, "random_state": at}
-            params, weights = params | setting, sample_weight(recipe, at)
+            usual = {"n_estimators": 12, "min_samples_leaf": 15, "random_state": at}
+            params, weights = usual | setting, sample_weight(recipe, at)
             fitted = model(**params).fit(x, y, weights)
             trees = (it.tree_ for it in fitted.estimators_.ravel())
             if any((it.impurity[it.feature >= 0] < 1e-12).any() for it in trees):
