@@ -4,13 +4,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::quantiles::{quantile, weighted_quantile};
 use super::samples::Samples;
 use super::settings::{BoostingLoss, Settings};
 use super::sums::Gradient;
 use crate::kernels::elementary::{exp, exp_of_negative, ln};
 use crate::kernels::parallel::{fill_blocks, map_blocks};
-use crate::kernels::{median, vectorised};
+use crate::kernels::{median, quantile, vectorised, weighted_quantile};
 use crate::{Error, Result};
 
 /// The rows of one task.
@@ -123,9 +122,10 @@ impl Loss {
     pub(super) fn best_quantile(self, values: &mut [f64], weights: Option<&[f64]>) -> f64 {
         let share = if let Self::Pinball(share) = self { share } else { 0.5 };
         match weights {
-            Some(weights) => {
-                weighted_quantile(values.iter().copied().zip(weights.iter().copied()), share)
-            }
+            Some(weights) => weighted_quantile(
+                values.iter().copied().zip(weights.iter().copied()).collect(),
+                share,
+            ),
             None if self == Self::AbsoluteError => median(values),
             None => quantile(values, share),
         }

@@ -1,4 +1,4 @@
-//! Quantiles for bins and for leaves, each defined and rounded as in scikit-learn.
+//! Quantiles for bins, defined and rounded as in scikit-learn.
 
 use crate::kernels::{cumulative_sum, lerp};
 
@@ -37,20 +37,6 @@ pub(super) fn bin_thresholds(values: &[f64], weights: Option<&[f64]>, max_bins: 
     };
     thresholds.dedup();
     thresholds
-}
-
-/// The quantile of `values`, interpolated between its two neighbours.
-pub(super) fn quantile(values: &mut [f64], share: f64) -> f64 {
-    let position = (values.len() - 1) as f64 * (100.0 * share / 100.0);
-    let (_, &mut low, above) = values.select_nth_unstable_by(position as usize, f64::total_cmp);
-    lerp(low, above.iter().copied().reduce(f64::min).unwrap_or(low), position.fract())
-}
-
-/// The smallest value at which the cumulative weight reaches `share`, or 0 if nothing has weight.
-pub(super) fn weighted_quantile(pairs: impl Iterator<Item = (f64, f64)>, share: f64) -> f64 {
-    let (sorted, cumulative) = distribution(pairs);
-    let Some(total) = cumulative.last() else { return 0.0 };
-    sorted[cumulative.partition_point(|&weight| weight < 100.0 * share / 100.0 * total)]
 }
 
 /// The values that have weight, sorted, and their cumulative weights.
