@@ -1,4 +1,4 @@
-//! Activity 5.01 as a program of its own. Its steps are in `src/activities/`.
+//! Activity 5.01 as a program of its own. Its steps are in `src/workshop/activities/`.
 
 fn main() -> std::process::ExitCode {
     mlshop::cli::run_activity(&mlshop::activities::a5_01_weekly_sales::ACTIVITY).into()

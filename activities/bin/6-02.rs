@@ -1,4 +1,4 @@
-//! Activity 6.02 as a program of its own. Its steps are in `src/activities/`.
+//! Activity 6.02 as a program of its own. Its steps are in `src/workshop/activities/`.
 
 fn main() -> std::process::ExitCode {
     mlshop::cli::run_activity(&mlshop::activities::a6_02_fashion::ACTIVITY).into()
