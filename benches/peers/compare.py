@@ -25,6 +25,9 @@ PACKAGES = {
         "xgboost",
         "polars",
         "openTSNE",
+        "fast-hdbscan",
+        # Without this, pip takes an old one that admits any NumPy, and fails on import.
+        "numba>=0.62",
     ],
     "intel": ["scikit-learn==1.8.*", "scikit-learn-intelex", "packaging"],
 }

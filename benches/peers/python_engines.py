@@ -99,7 +99,10 @@ def plan(engine: str, folder: Path) -> Plan:
             )
             return lambda: forest.score_samples(queries), lambda scores: scores
         case "hdbscan":
-            dense = load("cluster", "HDBSCAN")(n_jobs=-1, copy=True)
+            if engine == "fast_hdbscan":
+                dense = importlib.import_module(engine).HDBSCAN()
+            else:
+                dense = load("cluster", "HDBSCAN")(n_jobs=-1, copy=True)
             return lambda: dense.fit(x).labels_, lambda it: [
                 it.max() + 1,
                 (it < 0).mean(),

@@ -19,6 +19,7 @@ NAMES = PEERS | {
     "lightgbm": "LightGBM",
     "xgboost": "XGBoost",
     "openTSNE": "openTSNE",
+    "fast_hdbscan": "fast-hdbscan",
 }
 
 

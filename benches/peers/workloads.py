@@ -164,7 +164,7 @@ FASTEST = [
     Workload("Linear SVC", "linear_svc", TWO, 200_000, 50, tolerance=5e-3),
     Workload("Gaussian naive Bayes", "gaussian_nb", TWO, 1_000_000, 30),
     Workload("An isolation forest scores", "isolation_predict", TWO, 50_000, 20, queries=500_000),
-    Workload("HDBSCAN", "hdbscan", blobs(8), 20_000, 16, tolerance=5e-3),
+    Workload("HDBSCAN", "hdbscan", blobs(8), 20_000, 16, None, {}, ("fast_hdbscan",), tolerance=5e-3),
     Workload("t-SNE, digits", "tsne", digits, 1797, 64, None, {}, ("openTSNE",), tolerance=0.03),
     Workload("TF-IDF of words and pairs", "tfidf", plane, 20_000, 100),
 ]
