@@ -1,8 +1,10 @@
 //! The fitted pipeline, which is also the content of a model file.
 
+use std::io::{self, Read};
+
 use mlshop_estimators::estimator::settings::Params;
-use mlshop_estimators::persist::{Consistency, checked_serde, ensure};
-use mlshop_estimators::{OutputKind, Persist};
+use mlshop_estimators::persist::{Consistency, checked_serde, ensure, envelope};
+use mlshop_estimators::{OutputKind, Persist, Result};
 use mlshop_tables::ColumnType;
 use serde::Serialize;
 
@@ -66,6 +68,15 @@ impl Persist for Pipeline {
             .iter()
             .map(Feature::format_version)
             .fold(1 + u32::from(is_later), u32::max)
+    }
+
+    // These two are the defaults, which each crate that calls them would compile anew.
+    fn to_bytes(&self) -> Result<Vec<u8>> {
+        envelope::seal(Self::KIND, self.format_version(), self)
+    }
+
+    fn read_from(source: &mut dyn Read) -> io::Result<Result<Self>> {
+        envelope::open(Self::KIND, source)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::io::{self, BufReader, Read};
 
+use rmp_serde::{decode, encode};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -20,10 +21,19 @@ fn fault(message: impl Into<String>) -> Error {
     Error::new(ErrorKind::Model, message)
 }
 
+type Encoder<'a> = &'a dyn Fn(&mut Vec<u8>) -> Result<(), encode::Error>;
+type Reader<'a> = rmp_serde::Deserializer<decode::ReadReader<BufReader<Body<'a>>>>;
+type Decoder<'a> = &'a mut dyn FnMut(&mut Reader<'_>) -> Result<(), decode::Error>;
+
 pub fn seal(kind: &str, version: u32, model: &impl Serialize) -> Result<Vec<u8>> {
+    seal_with(kind, version, &|bytes| encode::write_named(bytes, model))
+}
+
+// This and `open_with` are not generic, so that they are not compiled anew for each kind of model.
+fn seal_with(kind: &str, version: u32, model: Encoder<'_>) -> Result<Vec<u8>> {
     let mut bytes = vec![0; HEADER];
-    rmp_serde::encode::write(&mut bytes, kind)
-        .and_then(|()| rmp_serde::encode::write_named(&mut bytes, model))
+    encode::write(&mut bytes, kind)
+        .and_then(|()| model(&mut bytes))
         .map_err(|cause| fault(format!("the model cannot be saved: {cause}")))?;
     let (header, body) = bytes.split_at_mut(HEADER);
     header[..8].copy_from_slice(SIGNATURE);
@@ -36,14 +46,22 @@ pub fn seal(kind: &str, version: u32, model: &impl Serialize) -> Result<Vec<u8>>
 /// Decodes the model as it is read, so that the file is never in memory beside it. A wrong length
 /// or checksum is reported before any fault that decoding met. The outer error is the source's.
 pub fn open<M: DeserializeOwned>(kind: &str, source: &mut dyn Read) -> io::Result<Result<M>> {
+    let mut model = None;
+    let outcome = open_with(kind, source, &mut |it| M::deserialize(it).map(|it| model = Some(it)));
+    Ok(outcome?.map(|()| model.expect("the decoder has succeeded")))
+}
+
+fn open_with(kind: &str, source: &mut dyn Read, model: Decoder<'_>) -> io::Result<Result<()>> {
     let mut header = Vec::new();
     source.take(HEADER as u64).read_to_end(&mut header)?;
     let (length, checksum) = match parse_header(&header) {
         Ok(fields) => fields,
         Err(error) => return Ok(Err(error)),
     };
-    let mut body = BufReader::new(Body { source, length: 0, checksum: Default::default() });
-    let model = decode(kind, &mut body);
+    let body = BufReader::new(Body { source, length: 0, checksum: Default::default() });
+    let mut reader = Reader::new(body);
+    let decoded = decode(kind, &mut reader, model);
+    let mut body = reader.into_inner();
     io::copy(&mut body, &mut io::sink())?;
     let found = body.into_inner();
     Ok(if found.length < length {
@@ -54,19 +72,18 @@ pub fn open<M: DeserializeOwned>(kind: &str, source: &mut dyn Read) -> io::Resul
     } else if found.length > length || u64::from(found.checksum.finalize()) != checksum {
         Err(fault(ALTERED))
     } else {
-        model
+        decoded
     })
 }
 
-fn decode<M: DeserializeOwned>(kind: &str, body: impl Read) -> Result<M> {
-    let mut reader = rmp_serde::Deserializer::new(body);
+fn decode(kind: &str, reader: &mut Reader<'_>, model: Decoder<'_>) -> Result<()> {
     reader.set_max_depth(MAX_DEPTH);
     let damaged = |cause| fault(format!("the model is damaged: {cause}"));
-    let found = String::deserialize(&mut reader).map_err(damaged)?;
+    let found = String::deserialize(&mut *reader).map_err(damaged)?;
     if found != kind {
         return Err(fault(format!("this is a model of the kind {found:?}, not {kind:?}")));
     }
-    M::deserialize(&mut reader).map_err(damaged)
+    model(reader).map_err(damaged)
 }
 
 /// The length and the checksum that the body should have.

@@ -4,6 +4,7 @@ pub mod atomic;
 pub mod envelope;
 
 use std::fs::File;
+use std::io::{self, Read};
 use std::path::Path;
 
 use serde::Serialize;
@@ -36,7 +37,7 @@ pub trait Persist: Serialize + DeserializeOwned {
     /// version, or holds another kind of model. The message says which.
     fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let opened = File::open(path).and_then(|mut file| envelope::open(Self::KIND, &mut file));
+        let opened = File::open(path).and_then(|mut file| Self::read_from(&mut file));
         let model = opened.map_err(|cause| Error::io("read", path, cause))?;
         model.map_err(|error| error.context(path.display()))
     }
@@ -60,7 +61,13 @@ pub trait Persist: Serialize + DeserializeOwned {
     /// # Errors
     /// As [`load`](Persist::load).
     fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        envelope::open(Self::KIND, &mut &*bytes)?
+        Self::read_from(&mut &*bytes)?
+    }
+
+    /// The outer error is the source's.
+    #[doc(hidden)]
+    fn read_from(source: &mut dyn Read) -> io::Result<Result<Self>> {
+        envelope::open(Self::KIND, source)
     }
 }
 
