@@ -20,6 +20,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import validate_data
 
 from mlshop._arrays import Array, aligned
+from mlshop._native import Ranks
 from mlshop._sklearn import private
 
 _check_sample_weight = private("utils.validation._check_sample_weight")
@@ -39,6 +40,7 @@ class Training:
     values: Array | None = None
     labels: Array | None = None
     weights: Array | None = None
+    ranks: Ranks | None = None
 
     @property
     def float_type(self) -> type[np.floating[Any]]:

@@ -30,7 +30,9 @@ def learn(
     # One tree grows on one thread.
     size //= 16 if name.startswith("DecisionTree") else 1
     model, end = _jobs.run(
-        lambda job: _native.fit(job, name, params, *given, start), n_jobs, size
+        lambda job: _native.fit(job, name, params, *given, start, data.ranks),
+        n_jobs,
+        size,
     )
     if state and end:
         random.set_state((state[0], *end, *state[3:]))

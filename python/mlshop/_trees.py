@@ -2,6 +2,8 @@
 
 import heapq
 import math
+from contextvars import ContextVar
+from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
@@ -11,6 +13,7 @@ from scipy.sparse import issparse
 from mlshop._arrays import Array
 from mlshop._drop_in import DropIn
 from mlshop._inputs import Training
+from mlshop._native import Ranks
 from mlshop._sklearn import private
 
 NODE_DTYPE = private("tree._tree.NODE_DTYPE")
@@ -22,6 +25,19 @@ NO_CATEGORIES = dict.fromkeys(
 )
 # The parameters that decide in which order scikit-learn numbers the nodes.
 NUMBERING = ("max_leaf_nodes", "ccp_alpha")
+
+
+@dataclass
+class SharedRows:
+    """The features that a tree was last given, and what it made of them."""
+
+    given: Any = None
+    rows: Array | None = None
+    ranks: Ranks | None = None
+
+
+# Set while an ensemble grows its trees, during which nothing changes their features.
+ensemble_rows: ContextVar[SharedRows | None] = ContextVar("rows", default=None)
 
 
 def attributes(max_features: Any, width: int, classes: Array | None) -> dict[str, Any]:

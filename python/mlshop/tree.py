@@ -1,8 +1,10 @@
 """Decision trees."""
 
+from typing import Any
+
 from sklearn import tree
 
-from mlshop import _jobs, _trees
+from mlshop import _jobs, _native, _trees
 from mlshop._drop_in import Attributes, Predicts, PredictsProba
 from mlshop._inputs import Training
 
@@ -11,6 +13,17 @@ __all__ = ["DecisionTreeClassifier", "DecisionTreeRegressor"]
 
 class _DecisionTree(_trees.OfTrees, Predicts):
     _costly = ("tree_",)
+
+    def _training(self, X: Any, y: Any, sample_weight: Any) -> Training:
+        shared = _trees.ensemble_rows.get()
+        if shared is None or hasattr(X, "columns"):
+            return super()._training(X, y, sample_weight)
+        is_known = X is shared.given
+        data = super()._training(shared.rows if is_known else X, y, sample_weight)
+        if not is_known:
+            shared.given, shared.rows, shared.ranks = X, data.rows, _native.Ranks()
+        data.ranks = shared.ranks
+        return data
 
     def _attributes(self, data: Training) -> Attributes:
         self._recipe = {name: getattr(self, name) for name in _trees.NUMBERING}

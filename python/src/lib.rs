@@ -54,5 +54,5 @@ mod _native {
         tree_sum::sum_of_trees, tsne::tsne_gradient, words::count_terms, words::ranks,
     };
     #[pymodule_export]
-    use super::model::{Model, fit, join, parameters, silhouette_samples};
+    use super::model::{Model, Ranks, fit, join, parameters, silhouette_samples};
 }

@@ -29,6 +29,18 @@ pub fn parameters(name: &str) -> PyResult<Vec<String>> {
     Ok(declared.iter().map(|parameter| parameter.name().to_owned()).collect())
 }
 
+/// What single trees on the same rows can share.
+#[pyclass(frozen, module = "mlshop._native")]
+pub struct Ranks(mlshop::tree::Ranks);
+
+#[pymethods]
+impl Ranks {
+    #[new]
+    fn new() -> Self {
+        Self(Default::default())
+    }
+}
+
 /// `params` is JSON. A generator that is given comes back advanced.
 #[pyfunction]
 #[allow(clippy::too_many_arguments, reason = "they are Python's arguments")]
@@ -42,6 +54,7 @@ pub fn fit<'py>(
     weights: Option<PyReadonlyArray1<'_, f64>>,
     in_double: bool,
     random: Option<RandomState<PyReadonlyArray1<'_, u32>>>,
+    ranks: Option<&Ranks>,
 ) -> PyResult<(Model, Option<RandomState<Vector<'py, u32>>>)> {
     let params: Params =
         serde_json::from_str(params).map_err(|cause| PyValueError::new_err(cause.to_string()))?;
@@ -74,6 +87,7 @@ pub fn fit<'py>(
             classes,
             class_names,
             in_double,
+            ranks: ranks.map(|ranks| &ranks.0),
             ..unlabelled
         })
     })?;

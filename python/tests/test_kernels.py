@@ -105,6 +105,8 @@ def test_cross_validated_logistic_regression(both):
         ),
         ("AdaBoostClassifier", {}),
         ("BaggingClassifier", {}),
+        # Each tree has other columns, and so must not use the ranks of the last.
+        ("BaggingClassifier", {"max_features": 5}),
     ],
 )
 def test_ensembles_of_trees(both, name, params):
@@ -114,6 +116,16 @@ def test_ensembles_of_trees(both, name, params):
         )
         assert b"mlshop._" not in pickle.dumps(model)
         return getattr(model, "predict_proba", model.predict)(X)
+
+    assert_allclose(*both("fit", program), atol=1e-10)
+
+
+def test_boosting_learns_anew_from_an_array_that_was_changed(both):
+    def program():
+        rows, model = X.copy(), ensemble.AdaBoostClassifier(random_state=0)
+        model.fit(rows, y)
+        rows[:] = rows[:, ::-1]
+        return model.fit(rows, y).predict_proba(rows)
 
     assert_allclose(*both("fit", program), atol=1e-10)
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from mlshop import _jobs, _native, tree
+from mlshop import _jobs, _native, _trees, tree
 from mlshop._arrays import Array
 from mlshop._sklearn import private
 from mlshop.accel._kernels import Function, replaces, require
@@ -42,6 +42,25 @@ def fit_tree(
 
 for name in _TWINS:
     replaces(f"sklearn.tree._classes:{name}.fit")(fit_tree)
+
+
+def share_rows(original: Function, self: Any, *args: Any, **kwargs: Any) -> Any:
+    # Another estimator might change its features between two trees.
+    member = getattr(self, "estimator", None)
+    require(member is None or type(member).__name__ in _TWINS)
+    token = _trees.ensemble_rows.set(_trees.SharedRows())
+    try:
+        return original(self, *args, **kwargs)
+    finally:
+        _trees.ensemble_rows.reset(token)
+
+
+for place in (
+    "_gb:BaseGradientBoosting._fit_stages",
+    "_weight_boosting:BaseWeightBoosting.fit",
+    "_bagging:BaseBagging._fit",
+):
+    replaces(f"sklearn.ensemble.{place}")(share_rows)
 
 
 def _add_trees(X: Any, sums: Array, trees: list[Any], values: list[Array]) -> Array:

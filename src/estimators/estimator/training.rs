@@ -11,6 +11,7 @@ use super::{Declared, Float, Label, Tags};
 use crate::kernels::require_memory;
 use crate::kernels::workers::Workers;
 use crate::random::RandomState;
+use crate::tree::Ranks;
 use crate::{Error, Result};
 
 /// Checked parameters that can fit a model. linfa's `Fit` and the registry both end up here.
@@ -88,6 +89,8 @@ pub struct Training<'a> {
     pub stream: Option<&'a dyn RowStream>,
     /// Other machines, for an estimator that can share out its work.
     pub workers: Option<&'a Workers>,
+    /// Where trees keep the ranks of `rows`, for further fits to the same rows.
+    pub ranks: Option<&'a Ranks>,
 }
 
 /// Training rows that are too many to hold as numbers.
@@ -122,6 +125,7 @@ impl<'a> Training<'a> {
             generator: None,
             stream: None,
             workers: None,
+            ranks: None,
         }
     }
 

@@ -2,7 +2,7 @@
 
 use ndarray::ArrayView2;
 
-use super::grow::{Seeds, Table};
+use super::grow::{Ranks, Seeds};
 use super::leaves::Leaves;
 use super::params::Settings;
 use super::predict::{keys_of, leaves_of};
@@ -14,7 +14,7 @@ use crate::estimator::{Training, input};
 pub(crate) struct Grower<'a> {
     settings: &'a Settings,
     rows: ArrayView2<'a, f64>,
-    table: Table,
+    ranks: Ranks,
     keys: Vec<u32>,
 }
 
@@ -29,20 +29,22 @@ pub(crate) struct Stage {
 
 impl<'a> Grower<'a> {
     pub(crate) fn new(settings: &'a Settings, rows: ArrayView2<'a, f64>) -> Result<Self> {
-        let table = Table::new(rows, settings.thresholds)?;
-        Ok(Self { settings, rows, table, keys: keys_of(input::flat(rows)).0 })
+        let ranks = Ranks::default();
+        ranks.table(rows, settings.thresholds)?;
+        Ok(Self { settings, rows, ranks, keys: keys_of(input::flat(rows)).0 })
     }
 
     pub(crate) fn grow(&self, targets: &[f64], weights: &[f64], seed: u32) -> Result<Stage> {
         let data = Training {
             values: targets,
             weights: Some(weights),
+            ranks: Some(&self.ranks),
             ..Training::new(self.rows.reborrow())
         };
         let (sampling, seeds) =
             (Sampling::new(self.settings, data)?, Seeds { rows: 0, splits: seed });
         let Model { mut trees, importances } =
-            Model::grow(&self.table, self.settings, data, &sampling, &[seeds])?;
+            Model::fit(self.settings, data, &sampling, &[seeds])?;
         let tree = trees.swap_remove(0);
         let leaves = tree.nodes().filter(|node| node.split().is_none());
         let left: f64 = leaves.map(|leaf| leaf.weighted_n_samples() * leaf.impurity()).sum();

@@ -22,6 +22,8 @@ pub use decision::{
     DecisionTreeRegressor, DecisionTreeRegressorParams, DecisionTreeRegressorValidParams,
 };
 pub use export::Export;
+#[doc(hidden)]
+pub use grow::Ranks;
 pub(crate) use grow::{Seeds, next_seed};
 pub(crate) use grower::Grower;
 pub(crate) use model::{Model, require_target_range};

@@ -3,7 +3,7 @@
 use ndarray::{Array2, ArrayView2};
 use serde::{Deserialize, Serialize};
 
-use super::grow::{self, GrownTree, Seeds, Table};
+use super::grow::{self, GrownTree, Ranks, Seeds};
 use super::leaves::Task;
 use super::params::Settings;
 use super::predict;
@@ -34,17 +34,8 @@ impl Model {
         sampling: &Sampling<'_>,
         seeds: &[Seeds],
     ) -> Result<Self> {
-        Self::grow(&Table::new(data.rows, settings.thresholds)?, settings, data, sampling, seeds)
-    }
-
-    /// As `fit`, with the table of `data.rows`.
-    pub(super) fn grow(
-        table: &Table,
-        settings: &Settings,
-        data: Training<'_>,
-        sampling: &Sampling<'_>,
-        seeds: &[Seeds],
-    ) -> Result<Self> {
+        let own_ranks = Ranks::default();
+        let table = data.ranks.unwrap_or(&own_ranks).table(data.rows, settings.thresholds)?;
         let n_features = data.rows.ncols();
         require_target_range(data.values, MAX_TARGET.min(MAX_TARGET_SUM / sampling.total()))?;
         let task = match data.classes.len() {

@@ -1,5 +1,7 @@
 //! The training features, checked and prepared once for any number of trees.
 
+use std::sync::OnceLock;
+
 use ndarray::ArrayView2;
 
 use super::columns::{Columns, DistinctValues};
@@ -20,10 +22,7 @@ pub(in crate::tree) struct Table {
 }
 
 impl Table {
-    pub(in crate::tree) fn new(
-        features: ArrayView2<'_, f64>,
-        thresholds: Thresholds,
-    ) -> Result<Self> {
+    fn new(features: ArrayView2<'_, f64>, thresholds: Thresholds) -> Result<Self> {
         let (rows, n_features) = features.dim();
         if rows.max(n_features) > MAX_LENGTH {
             return Err(Error::limit(format!(
@@ -37,5 +36,24 @@ impl Table {
         let mut columns = Columns::new(features);
         let levels = (thresholds == Thresholds::Best).then(|| columns.rank());
         Ok(Self { columns, levels })
+    }
+}
+
+/// Keeps the table of the first fit that is given it. Ranking takes as long as a shallow tree, and
+/// boosting grows hundreds on the same rows.
+#[derive(Default)]
+pub struct Ranks(OnceLock<Table>);
+
+impl Ranks {
+    pub(in crate::tree) fn table(
+        &self,
+        features: ArrayView2<'_, f64>,
+        thresholds: Thresholds,
+    ) -> Result<&Table> {
+        if let Some(table) = self.0.get() {
+            return Ok(table);
+        }
+        let table = Table::new(features, thresholds)?;
+        Ok(self.0.get_or_init(|| table))
     }
 }
