@@ -27,8 +27,9 @@ def learn(
     given = aligned(data.rows), values, labels, weights, data.float_type is np.float64
     start = state[1:3] if state else None
     size = data.rows.size * settings.get("n_estimators", 1)
-    # One tree grows on one thread.
-    size //= 16 if name.startswith("DecisionTree") else 1
+    # One tree grows on one thread, and only the ranking of its features takes several.
+    if name.startswith("DecisionTree"):
+        size = 0 if data.ranks else size // 16
     model, end = _jobs.run(
         lambda job: _native.fit(job, name, params, *given, start, data.ranks),
         n_jobs,

@@ -20,6 +20,7 @@ from sklearn import (
     impute,
     linear_model,
     manifold,
+    metrics,
     model_selection,
     neighbors,
     pipeline,
@@ -215,6 +216,28 @@ def test_the_short_cuts_through_checks_change_nothing(seed):
         arrays = [outcome(utils.check_array, it, **options) for it, options in calls]
         kinds = [outcome(utils.multiclass.type_of_target, it) for it in cells]
         return arrays, kinds, utils.check_random_state(seed).normal(size=700).tolist()
+
+    expected = program()
+    accel.install(exact=True)
+    try:
+        assert program() == expected
+    finally:
+        accel.uninstall()
+
+
+def test_the_short_cut_through_the_checks_of_a_score_changes_nothing():
+    truths = [y, y > 0, y // 2, y[::-1], y.astype("i1"), y[:0], y[:9], y[:, None]]
+    truths += [y + 0.5, pd.Series(y), pd.Series(y, dtype="category"), y.tolist()]
+
+    def outcome(score, truth, predicted):
+        try:
+            return score(truth, predicted)
+        except ValueError as error:
+            return str(error)
+
+    def program():
+        scores = metrics.accuracy_score, metrics.f1_score, metrics.matthews_corrcoef
+        return [outcome(it, a, b) for it in scores for a in truths for b in truths]
 
     expected = program()
     accel.install(exact=True)

@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 from numpy.random.bit_generator import ISeedSequence
+from sklearn import get_config
 
 from mlshop import _inputs
+from mlshop._sklearn import private
 from mlshop.accel._kernels import Function, replaces, require
 
 # The options that a plain array meets, or that are looked at below.
@@ -16,6 +18,8 @@ _OPTIONS = {
     "estimator",
     "input_name",
 }
+# The namespace of any array without array API dispatch, which then has no device.
+_NUMPY = private("utils._array_api.np_compat"), False, None
 
 
 @replaces("sklearn.utils.validation:check_array", exact=True)
@@ -66,9 +70,32 @@ def check_array(
     return checked
 
 
-@replaces("sklearn.utils.validation:_nw_is_into_df_or_series", exact=True)
+@replaces("narwhals.dependencies:is_into_dataframe", exact=True)
+@replaces("narwhals.dependencies:is_into_series", exact=True)
 def is_frame(original: Function, x: Any) -> Any:
     return type(x) is not np.ndarray and original(x)
+
+
+@replaces("sklearn.utils._array_api:get_namespace_and_device", exact=True)
+def get_namespace_and_device(original: Function, *arrays: Any, **options: Any) -> Any:
+    if options or get_config()["array_api_dispatch"]:
+        return original(*arrays, **options)
+    return _NUMPY
+
+
+@replaces("sklearn.metrics._classification:_check_targets", exact=True)
+def check_targets(
+    _: Function, y_true: Any, y_pred: Any, sample_weight: Any = None, **space: Any
+) -> Any:
+    require(type(y_pred) is np.ndarray and y_pred.ndim == 1 and len(y_pred))
+    require(type(y_true) is np.ndarray or type(y_true).__name__ == "Series")
+    require(y_true.shape == y_pred.shape and y_true.dtype == y_pred.dtype)
+    require(y_pred.dtype.kind in "iub" and sample_weight is None)
+    require(not get_config()["array_api_dispatch"])
+    y_true = np.ascontiguousarray(y_true)
+    classes = np.union1d(y_true, y_pred)
+    kind = "multiclass" if len(classes) > 2 else "binary"
+    return kind, classes, y_true, np.ascontiguousarray(y_pred), None
 
 
 @replaces("sklearn.utils.multiclass:type_of_target", exact=True)

@@ -80,6 +80,7 @@ def tsne_gradient(
     affinities = P.data, np.asarray(P.indptr, np.int32), np.asarray(P.indices, np.int32)
     return _jobs.run(
         lambda job: _native.tsne_gradient(job, points, affinities, with_error),
+        options.get("num_threads"),
         size=8 * P.shape[0],
     )
 
