@@ -23,7 +23,7 @@ import matplotlib.pyplot, numpy as np, pandas as pd
 from sklearn import (cluster, compose, datasets, ensemble, feature_extraction, impute, linear_model,
     manifold, metrics, mixture, model_selection, neighbors, neural_network, pipeline, preprocessing, svm, tree)
 np.random.seed(0)
-atexit.register(lambda start=time.perf_counter(): print(time.perf_counter() - start, file=sys.__stdout__))
+atexit.register(lambda now=time.perf_counter, start=time.perf_counter(), out=sys.stdout: print(f"\\n{now() - start}", file=out))
 """
 DATA = """
 X, y = datasets.make_classification(6000, 20, n_informative=8, n_classes=3, random_state=1)

@@ -28,14 +28,11 @@ pub(super) struct Candidate {
 pub(super) fn plan(data: Training<'_>, effort: Effort) -> (Vec<Candidate>, usize) {
     let (rows, width) = data.rows.dim();
     let mut candidates = candidates(data, effort);
-    if rows > LARGE || width > WIDE {
-        candidates.truncate(if width > WIDE {
-            3
-        } else if effort == High {
-            5
-        } else {
-            2
-        });
+    match (rows > LARGE, effort) {
+        _ if width > WIDE => candidates.truncate(3),
+        (true, High) => candidates.truncate(5),
+        (true, _) => candidates.truncate(2),
+        (false, _) => {}
     }
     let has_trend = data.rows.columns().into_iter().any(|it| it.iter().eq(data.times));
     if width <= WIDE && has_trend {
@@ -49,6 +46,7 @@ pub(super) fn plan(data: Training<'_>, effort: Effort) -> (Vec<Candidate>, usize
         _ if !data.times.is_empty() => LATEST_FOLDS,
         // A small table can least spare a fifth of its rows, and is cheap.
         ..1_000_000 if rows < 10_000 => 10,
+        ..20_000_000 if effort == High => 10,
         _ => 5,
     };
     (candidates, folds)
