@@ -1,5 +1,7 @@
 """Support vector machines."""
 
+from typing import Any
+
 import numpy as np
 from sklearn import svm
 from sklearn.utils.class_weight import compute_class_weight
@@ -7,6 +9,7 @@ from sklearn.utils.class_weight import compute_class_weight
 from mlshop._arrays import Array
 from mlshop._drop_in import Attributes, Predicts
 from mlshop._inputs import Training, Unsupported
+from mlshop._native import Model
 
 __all__ = ["SVC", "SVR"]
 
@@ -15,11 +18,18 @@ class _Machine(Predicts):
     _wastes_a_seed = _flattens_targets = True
     _watched = ("_intercept_", "_n_support")
 
-    def _machine(self, fit: Attributes, data: Training) -> Attributes:
-        stopped = not fit["converged"]
-        if stopped and self.max_iter == -1:
+    def _learn_with(self, random: Any, settings: Attributes, data: Training) -> Model:
+        is_unlimited = self.max_iter == -1
+        # A linear kernel can take millions of steps, over which scikit-learn's shrinking wins.
+        if is_unlimited and self.kernel == "linear" and self.shrinking:
+            settings["max_iter"] = 20 * max(len(data.rows), 1000)
+        model = super()._learn_with(random, settings, data)
+        if is_unlimited and not model.attributes()["converged"]:
             raise Unsupported("a solver that passed mlshop's limit of steps")
-        self.fit_status_ = int(stopped)
+        return model
+
+    def _machine(self, fit: Attributes, data: Training) -> Attributes:
+        self.fit_status_ = int(not fit["converged"])
         self._warn_from_fit_status()
         return {
             "support_": fit["support"].astype(np.int32),

@@ -13,6 +13,7 @@ from cases import CLASSES, data, pair
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.sparse import csr_array, issparse
 from sklearn.base import clone
+from sklearn.datasets import load_wine
 from sklearn.exceptions import ConvergenceWarning, DataConversionWarning
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
@@ -20,6 +21,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils import get_tags
 
 import mlshop
+from mlshop.svm import SVC
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 
@@ -264,6 +266,18 @@ def test_what_rust_lacks_runs_scikit_learns_code(name, params, change):
     assert ours.set_params(**params).fit(X, y).engine_ == "scikit-learn"
     assert_same_answers(ours, theirs.set_params(**params).fit(X, y), X, 1e-15)
     assert_same_attributes(ours, theirs)
+
+
+def test_a_linear_kernel_that_converges_slowly_is_left_to_scikit_learn():
+    X, y = load_wine(return_X_y=True)
+
+    def fit(kind):
+        random = np.random.RandomState(0)
+        return kind(kernel="linear", random_state=random).fit(X, y), random.rand()
+
+    (ours, our_draw), (theirs, their_draw) = fit(SVC), fit(SVC._original)
+    assert (ours.engine_, our_draw) == ("scikit-learn", their_draw)
+    assert (ours.coef_ == theirs.coef_).all()
 
 
 def test_a_parameter_of_a_later_scikit_learn_is_not_ignored(python):
