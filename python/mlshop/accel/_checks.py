@@ -72,8 +72,9 @@ def check_array(
 
 @replaces("narwhals.dependencies:is_into_dataframe", exact=True)
 @replaces("narwhals.dependencies:is_into_series", exact=True)
-def is_frame(original: Function, x: Any) -> Any:
-    return type(x) is not np.ndarray and original(x)
+def is_frame(original: Function, *args: Any, **kwargs: Any) -> Any:
+    is_array = args and type(args[0]) is np.ndarray
+    return not is_array and original(*args, **kwargs)
 
 
 @replaces("sklearn.utils._array_api:get_namespace_and_device", exact=True)
