@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::path::PathBuf;
 
 use mlshop_estimators::Result;
+use mlshop_estimators::kernels::sort_descending;
 use mlshop_estimators::wording::{counted, grouped};
 use mlshop_pipeline::{FeatureSet, RankedRows, Recipe, Selection, Task};
 use mlshop_reports::plot::Picture;
@@ -134,7 +135,7 @@ impl Outliers {
     ) -> Report {
         let RankedRows { pipeline, scores, against_labels, .. } = ranked;
         let mut oddest = Vec::from_iter(0..scores.len());
-        oddest.sort_by(|&a, &b| scores[b].total_cmp(&scores[a]));
+        sort_descending(&mut oddest, |&at| scores[at]);
         oddest.truncate(MOST_SHOWN);
 
         let features = Vec::from_iter(pipeline.inputs().into_iter().map(|input| input.name));

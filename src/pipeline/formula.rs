@@ -1,5 +1,6 @@
 //! A linear model as weighted sums of the features, in the columns' own units.
 
+use mlshop_estimators::kernels::sort_descending;
 use mlshop_estimators::linear::Link;
 use ndarray::{Array1, Array2, ArrayView1};
 use serde::Serialize;
@@ -177,7 +178,7 @@ impl Pipeline {
             terms.push(term(terms.len() + 1, name, reference, coefficient, Some(effect)));
         }
         let size = |term: &Term| term.effect.unwrap_or(0.0).abs();
-        terms.sort_by(|a, b| size(b).total_cmp(&size(a)));
+        sort_descending(&mut terms, size);
         terms.push(term(0, "(intercept)", None, at_references, None));
         Formula { class, coefficients, intercept, terms }
     }

@@ -4,6 +4,7 @@ use mlshop_estimators::diagnostic::Topic;
 use mlshop_estimators::inspection::permutation::importance_of;
 use mlshop_estimators::inspection::{Loss, partial_dependence};
 use mlshop_estimators::kernels::cancel::Cancellation;
+use mlshop_estimators::kernels::sort_descending;
 use mlshop_estimators::random::RandomState;
 use mlshop_estimators::wording::quoted;
 use mlshop_estimators::{Fitted, OutputKind, Result, Targets};
@@ -211,7 +212,7 @@ impl Pipeline {
 /// The places of the `most` largest values.
 fn largest(values: impl Iterator<Item = f64>, most: usize) -> Vec<usize> {
     let mut ranked: Vec<_> = values.enumerate().collect();
-    ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+    sort_descending(&mut ranked, |it| it.1);
     ranked.into_iter().take(most).map(|it| it.0).collect()
 }
 
@@ -242,7 +243,7 @@ fn measure(
     let repeats = (budget / (cells.nrows() * chosen.len())).clamp(1, MOST_REPEATS);
     let found = importance_of(chosen, model, cells, truth, repeats, seed)?;
     let mut ranked: Vec<(usize, f64)> = chosen.iter().copied().zip(found.mean()).collect();
-    ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+    sort_descending(&mut ranked, |it| it.1);
     let named = |&(at, rise): &(usize, f64)| (model.columns.features[at].name().to_owned(), rise);
     let (loss, baseline, increases) =
         (found.loss, found.baseline, ranked.iter().map(named).collect());

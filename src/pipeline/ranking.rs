@@ -5,6 +5,7 @@ use std::time::Instant;
 use mlshop_estimators::diagnostic::Topic;
 use mlshop_estimators::estimator::require;
 use mlshop_estimators::estimator::settings::{Params, same_name};
+use mlshop_estimators::kernels::sort_descending;
 use mlshop_estimators::{Error, Result, message, model_selection};
 use ndarray::ArrayView1;
 
@@ -244,7 +245,7 @@ impl Search<'_> {
             let Skipped { model, reason, .. } = skipped.pop().expect("there was a candidate");
             return Err(reason.context(format_args!("nothing could be fitted; {model}")));
         }
-        results.sort_by(|a, b| b.mean.total_cmp(&a.mean));
+        sort_descending(&mut results, |it| it.mean);
         unconverged.dedup();
         log.extend(unconverged.iter().map(|model| {
             let message = format!(

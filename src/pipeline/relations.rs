@@ -1,6 +1,6 @@
 //! How each column, taken alone, relates to the target.
 
-use mlshop_estimators::kernels::parallel;
+use mlshop_estimators::kernels::{parallel, sort_descending};
 use mlshop_estimators::{Result, Targets};
 use mlshop_tables::{Column, ColumnType, Values};
 use ndarray::{Array2, Axis};
@@ -38,7 +38,7 @@ impl Examples {
         let mut relations = parallel::map_blocks(features.len(), 1, cost, &|at| {
             relation(features[at.start], &self.rows, &targets, &spread)
         });
-        relations.sort_by(|a, b| b.strength.total_cmp(&a.strength));
+        sort_descending(&mut relations, |it| it.strength);
         Ok(relations)
     }
 }

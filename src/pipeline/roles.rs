@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use mlshop_estimators::diagnostic::{Diagnostic, Topic};
 use mlshop_estimators::estimator::keyword_enum;
+use mlshop_estimators::kernels::sort_ascending;
 use mlshop_estimators::wording::{list, quoted};
 use mlshop_estimators::{Targets, message};
 use mlshop_tables::{Column, ColumnType, Unusable};
@@ -99,7 +100,7 @@ const WORD_READERS: &str = "the models auto and boosting read its words";
 /// Whether the target of a row can be told from the rows next to it in a column's order.
 pub(super) fn predicts(column: &Column, rows: &[usize], targets: &Targets) -> bool {
     let (numbers, mut order) = (column.numbers().unwrap_or_default(), rows.to_vec());
-    order.sort_by(|&a, &b| numbers[a].total_cmp(&numbers[b]));
+    sort_ascending(&mut order, |&row| numbers[row]);
     let (count, reach) = (order.len(), (order.len().isqrt() / 2).clamp(1, 20));
     let unlikeness = |order: &[usize]| {
         let difference = |(&a, &b): (&usize, &usize)| match targets {

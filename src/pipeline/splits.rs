@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use mlshop_estimators::diagnostic::{Diagnostic, Topic};
 use mlshop_estimators::estimator::training::select;
 use mlshop_estimators::estimator::{Task, require};
+use mlshop_estimators::kernels::sort_ascending;
 use mlshop_estimators::message::Message;
 use mlshop_estimators::model_selection::{
     Folds, GroupKFold, GroupShuffleSplit, KFold, Partition, Split, StratifiedKFold, TimeSeriesSplit,
@@ -157,7 +158,7 @@ fn require_one_way(examples: &Examples, stratify: bool) -> Result<()> {
 fn periods(examples: &Examples, rows: &[usize]) -> Vec<Vec<usize>> {
     let time = |&place: &usize| examples.times[rows[place]];
     let mut places: Vec<usize> = (0..rows.len()).collect();
-    places.sort_by(|a, b| time(a).total_cmp(&time(b)));
+    sort_ascending(&mut places, time);
     places.chunk_by(|a, b| time(a) == time(b)).map(<[usize]>::to_vec).collect()
 }
 

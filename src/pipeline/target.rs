@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use mlshop_estimators::estimator::{Targets, Task};
-use mlshop_estimators::kernels::argmax;
+use mlshop_estimators::kernels::{argmax, sort_ascending};
 use mlshop_estimators::message::Message;
 use mlshop_estimators::persist::{Consistency, ensure, ensure_finite};
 use mlshop_estimators::wording::{list, quoted};
@@ -72,7 +72,7 @@ pub(super) fn distinct(column: &Column) -> (Vec<usize>, Vec<usize>) {
     };
     let first_of: Vec<Option<usize>> = (0..keys.len()).map(first_of).collect();
     let mut firsts: Vec<usize> = first_rows.into_values().collect();
-    firsts.sort_by(|&a, &b| keys[a].total_cmp(&keys[b]));
+    sort_ascending(&mut firsts, |&row| keys[row]);
 
     let as_number = |row| column.text(row)?.parse::<f64>().ok().filter(|it| it.is_finite());
     if column.categories().is_some() && firsts.iter().all(|&row| as_number(row).is_some()) {

@@ -1,6 +1,7 @@
 //! The page of a forecast.
 
 use mlshop_estimators::forecast::{Accuracy, Forecasts};
+use mlshop_estimators::kernels::sort_descending;
 use mlshop_estimators::wording::{counted, grouped};
 use mlshop_pipeline::forecast::Panel;
 use mlshop_reports::plot::{Picture, Series};
@@ -52,7 +53,7 @@ impl View<'_> {
         let size =
             |at: usize| result.series[at].values.iter().map(|value| value.abs()).sum::<f64>();
         let mut largest = Vec::from_iter((0..panel.series.len()).map(|at| (at, size(at))));
-        largest.sort_by(|a, b| b.1.total_cmp(&a.1));
+        sort_descending(&mut largest, |it| it.1);
         for (rank, &(at, _)) in
             largest.iter().take(MOST_PICTURES).enumerate().filter(|_| with_pictures)
         {
@@ -202,7 +203,7 @@ impl View<'_> {
         let mut worst = Vec::from_iter(
             (0..series.len()).filter(|&at| series.len() > 1 && series[at].backtest.periods() > 0),
         );
-        worst.sort_by(|&a, &b| excess(b).total_cmp(&excess(a)));
+        sort_descending(&mut worst, |&at| excess(at));
         worst
             .iter()
             .take(MOST_WORST)

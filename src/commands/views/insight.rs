@@ -1,6 +1,7 @@
 //! What a model relies on, and how its predictions change with that.
 
 use mlshop_estimators::inspection::Loss;
+use mlshop_estimators::kernels::sort_descending;
 use mlshop_estimators::wording::{counted, list, quoted};
 use mlshop_pipeline::{Dependence, Explanation, PermutationImportance, Pipeline};
 use mlshop_reports::plot::{Bars, Picture, Series};
@@ -133,7 +134,7 @@ fn partial_dependence(report: &mut Report, pipeline: &Pipeline, dependences: &[D
 /// The columns of `means` to show: the preferred one, or else those that vary most.
 pub fn outputs_to_show(means: ArrayView2<'_, f64>, preferred: Option<usize>) -> Vec<usize> {
     let mut outputs = Vec::from_iter(0..means.ncols());
-    outputs.sort_by(|&a, &b| means.column(b).var(0.0).total_cmp(&means.column(a).var(0.0)));
+    sort_descending(&mut outputs, |&at| means.column(at).var(0.0));
     outputs.truncate(MOST_CLASSES);
     preferred.map_or(outputs, |output| vec![output])
 }

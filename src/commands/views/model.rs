@@ -1,5 +1,6 @@
 //! What a model is, and what it has learned.
 
+use mlshop_estimators::kernels::sort_descending;
 use mlshop_estimators::wording::{counted, quoted, wrapped};
 use mlshop_pipeline::threshold::Threshold;
 use mlshop_pipeline::{Engine, Params, PermutationImportance, Pipeline, Scaling, Task, registry};
@@ -98,7 +99,7 @@ pub fn learned(
         report.field("permutation_importances", by_name(&importance.increases));
         insight::importance(report, importance, "test row", most);
     } else if let Some(mut importances) = importances {
-        importances.sort_by(|a, b| b.1.total_cmp(&a.1));
+        sort_descending(&mut importances, |it| it.1);
         let table =
             named_values(["Column", "Importance"], &importances, most, |it| Cell::fixed(it, 3));
         let (names, values): (Vec<_>, Vec<_>) = importances.into_iter().take(most.min(30)).unzip();

@@ -1,5 +1,6 @@
 //! The reasons for single predictions.
 
+use mlshop_estimators::kernels::sort_descending;
 use mlshop_estimators::wording::{grouped, list, quoted};
 use mlshop_pipeline::{RowShapValues, ShapValues};
 use mlshop_reports::plot::{Bars, Picture};
@@ -16,7 +17,7 @@ const MOST_REASONS: usize = 6;
 /// A row's columns, that of the largest contribution first.
 fn by_size(row: &RowShapValues) -> Vec<usize> {
     let mut order = Vec::from_iter(0..row.contributions.len());
-    order.sort_by(|&a, &b| row.contributions[b].abs().total_cmp(&row.contributions[a].abs()));
+    sort_descending(&mut order, |&at| row.contributions[at].abs());
     order
 }
 

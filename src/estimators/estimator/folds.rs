@@ -1,6 +1,7 @@
 //! Folds that a model makes among its own training rows.
 
 use super::Training;
+use crate::kernels::sort_ascending;
 use crate::model_selection::Partition;
 use crate::random::RandomState;
 use crate::{Error, Result, message};
@@ -21,7 +22,7 @@ impl InnerFolds {
         let (rows, mut random) = (data.rows.nrows(), RandomState::new(seed));
         let (mut order, mut folds) = (random.permutation(rows), vec![0; rows]);
         if !data.times.is_empty() {
-            order.sort_by(|&a, &b| data.times[a].total_cmp(&data.times[b]));
+            sort_ascending(&mut order, |&row| data.times[row]);
             let mut done = 0;
             for moment in order.chunk_by(|&a, &b| data.times[a] == data.times[b]) {
                 moment.iter().for_each(|&row| folds[row] = (done * count / rows) as u8);
@@ -42,7 +43,7 @@ impl InnerFolds {
         } else {
             let key =
                 |row: usize| data.labels.get(row).map_or_else(|| data.values[row], |&it| it.into());
-            order.sort_by(|&a, &b| key(a).total_cmp(&key(b)));
+            sort_ascending(&mut order, |&row| key(row));
             for neighbours in order.chunks(count) {
                 let dealt = random.permutation(count);
                 neighbours.iter().zip(dealt).for_each(|(&row, fold)| folds[row] = fold as u8);

@@ -4,6 +4,7 @@ use super::nelder_mead::{minimise, within};
 use super::seasonal::Seasonal;
 use super::series::{self, line, magnitude, mean, naive_error};
 use crate::Result;
+use crate::kernels::sort_ascending;
 
 /// Exponential smoothing (ETS), in the form that has the lowest AICc.
 ///
@@ -118,7 +119,7 @@ impl ExponentialSmoothing {
                 }
             }
         }
-        models.sort_by(|a, b| a.aicc.total_cmp(&b.aicc));
+        sort_ascending(&mut models, |it| it.aicc);
         models
     }
 

@@ -23,7 +23,7 @@ pub mod workers;
 pub use dispatch::{prefetch, vectorised};
 pub use memory::require_memory;
 pub(crate) use select::{ByGain, cumulative_sum, lerp, quantile, weighted_quantile};
-pub use select::{argmax, median};
+pub use select::{argmax, median, sort_ascending, sort_descending};
 
 /// The values of a row-major matrix, row after row.
 #[inline(always)]

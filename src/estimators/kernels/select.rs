@@ -1,10 +1,24 @@
-//! Small operations on lists: argmax, quantiles, cumulative sums, and the order of a heap of splits.
+//! Small operations on lists: argmax, sorting, quantiles, cumulative sums, and the order of a heap of splits.
 
 use std::cmp::Ordering;
 
 /// The index of the first of the largest, or 0 if there are none.
 pub fn argmax<T: PartialOrd>(values: &[T]) -> usize {
     (1..values.len()).fold(0, |best, at| if values[at] > values[best] { at } else { best })
+}
+
+/// A stable sort, in the order of `f64::total_cmp`. With cached integer keys, all callers share one
+/// compiled sort.
+pub fn sort_ascending<T>(items: &mut [T], key: impl Fn(&T) -> f64) {
+    items.sort_by_cached_key(|item| {
+        let value = key(item);
+        if value.is_sign_negative() { !value.to_bits() } else { value.to_bits() | 1 << 63 }
+    });
+}
+
+/// As [`sort_ascending`], from the largest key down.
+pub fn sort_descending<T>(items: &mut [T], key: impl Fn(&T) -> f64) {
+    sort_ascending(items, |item| -key(item));
 }
 
 /// The median of one or more values, which it reorders.
@@ -74,3 +88,20 @@ impl<T> PartialEq for ByGain<T> {
 }
 
 impl<T> Eq for ByGain<T> {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sorts_are_stable_and_follow_total_cmp() {
+        let keys = [2.5, -0.0, f64::NAN, -1.0, 0.0, 2.5, f64::NEG_INFINITY, -3.0, -1.0, 1e-320];
+        let [mut ours, mut expected] = [(); 2].map(|()| (0..keys.len()).collect::<Vec<_>>());
+        sort_descending(&mut ours, |&at| keys[at]);
+        expected.sort_by(|&a, &b| keys[b].total_cmp(&keys[a]));
+        assert_eq!(ours, expected);
+        sort_ascending(&mut ours, |&at| keys[at]);
+        expected.sort_by(|&a, &b| keys[a].total_cmp(&keys[b]));
+        assert_eq!(ours, expected);
+    }
+}

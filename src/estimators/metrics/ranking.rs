@@ -4,6 +4,7 @@ use ndarray::{ArrayBase, ArrayView1, Data, Ix1};
 
 use super::Weighted;
 use crate::estimator::input;
+use crate::kernels::sort_descending;
 use crate::{Error, Float, Label, Result};
 
 /// The error rates of predicting the positive class from each threshold up; see [`roc_curve`].
@@ -210,7 +211,7 @@ impl Counts {
 
 /// Turns the counts of single rows into running totals, one per distinct score.
 fn accumulate(mut rows: Vec<Counts>) -> Vec<Counts> {
-    rows.sort_by(|a, b| b.threshold.total_cmp(&a.threshold));
+    sort_descending(&mut rows, |it| it.threshold);
     let mut total = Counts::NONE;
     let add = |tied: &[Counts]| {
         for row in tied {

@@ -7,6 +7,7 @@ use ndarray::{ArrayBase, Data, Ix1, Ix2};
 use super::{Partition, TrainTest};
 use crate::estimator::input::Classes;
 use crate::estimator::require;
+use crate::kernels::sort_descending;
 use crate::random::RandomState;
 use crate::{Error, Label, Result};
 
@@ -182,7 +183,7 @@ fn apportion(sizes: &[usize], count: usize, random: &mut RandomState) -> Vec<usi
     let mut owed = count.saturating_sub(quotas.iter().sum());
 
     let mut queue: Vec<usize> = (0..sizes.len()).collect();
-    queue.sort_by(|&a, &b| due[b].fract().total_cmp(&due[a].fract()));
+    sort_descending(&mut queue, |&at| due[at].fract());
     for tied in queue.chunk_by_mut(|&a, &b| due[a].fract() == due[b].fract()) {
         if owed == 0 {
             break;

@@ -2,6 +2,7 @@
 
 use mlshop_estimators::estimator::Training;
 use mlshop_estimators::estimator::training::location_and_scale;
+use mlshop_estimators::kernels::sort_descending;
 
 use super::transform::{Term, sorted_sample};
 
@@ -38,7 +39,7 @@ pub(super) fn terms(data: Training<'_>, gains: &[f64]) -> Vec<(usize, Term)> {
 fn strongest(data: Training<'_>, gains: &[f64]) -> Vec<Number> {
     let mut features: Vec<usize> = (0..gains.len()).filter(|&at| gains[at] > 0.0).collect();
     features.retain(|&at| data.categorical.get(at) != Some(&true));
-    features.sort_by(|&a, &b| gains[b].total_cmp(&gains[a]));
+    sort_descending(&mut features, |&at| gains[at]);
     let number = |feature| {
         let (values, _) = sorted_sample(data.rows.column(feature));
         (values.chunk_by(f64::eq).count() >= FEWEST_VALUES).then(|| {

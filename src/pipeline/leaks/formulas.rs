@@ -1,7 +1,7 @@
 //! Targets that are a weighted sum of up to three columns, or by logarithms a product or a ratio.
 
 use mlshop_estimators::kernels::distance::dot;
-use mlshop_estimators::kernels::{argmax, parallel, vectorised};
+use mlshop_estimators::kernels::{argmax, parallel, sort_descending, vectorised};
 use mlshop_estimators::linear::LinearRegression;
 use mlshop_estimators::prelude::*;
 use mlshop_tables::Column;
@@ -49,7 +49,7 @@ fn best_sums(columns: &[(usize, Vec<f64>)], target: &[f64], most: usize) -> Vec<
         unit(values).map(|unit| (column, dot(&unit, &unit_target), unit))
     };
     let mut terms: Vec<_> = columns.iter().filter_map(term).collect();
-    terms.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
+    sort_descending(&mut terms, |it| it.1.abs());
     terms.truncate(most);
 
     let with_target: Vec<f64> = terms.iter().map(|term| term.1).collect();

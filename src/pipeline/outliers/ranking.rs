@@ -1,6 +1,7 @@
 //! Ranking the rows of a table by how unusual they are, with the values that make them so.
 
 use mlshop_estimators::estimator::Task;
+use mlshop_estimators::kernels::sort_descending;
 use mlshop_estimators::{Error, Result, Targets, message, metrics};
 use ndarray::{ArrayView1, Axis};
 
@@ -100,7 +101,7 @@ fn furthest(differences: ArrayView1<'_, f64>, owners: &[usize]) -> Vec<usize> {
     let least = sums.iter().copied().fold(0.0, f64::max).min(LEAST_SHARE * differences.sum());
     let mut columns: Vec<usize> =
         (0..sums.len()).filter(|&at| sums[at] >= least && least > 0.0).collect();
-    columns.sort_by(|&a, &b| sums[b].total_cmp(&sums[a]));
+    sort_descending(&mut columns, |&at| sums[at]);
     columns.truncate(MOST_NAMED);
     columns
 }

@@ -7,6 +7,7 @@ mod tfidf;
 
 use mlshop_estimators::estimator::{InnerFolds, Training};
 use mlshop_estimators::kernels::distance::dot;
+use mlshop_estimators::kernels::sort_descending;
 use mlshop_tables::Categories;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -63,7 +64,7 @@ impl WordScores {
         let sign = if raises == is_own { 1.0 } else { -1.0 };
         let mut effects = self.vocabulary.vectors(&[text]).remove(0);
         effects.iter_mut().for_each(|(term, weight)| *weight *= sign * terms[*term as usize]);
-        effects.sort_by(|a, b| b.1.total_cmp(&a.1));
+        sort_descending(&mut effects, |it| it.1.into());
         let clear = effects.iter().take(MOST).filter(|it| it.1 > 0.0 && it.1 > 0.25 * effects[0].1);
         clear.map(|&(term, _)| self.vocabulary.terms[term as usize].0.clone()).collect()
     }
