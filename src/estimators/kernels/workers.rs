@@ -1,13 +1,15 @@
 //! Sharing out numbered tasks among other machines.
 
 use std::collections::HashMap;
-use std::io;
 use std::sync::Arc;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::{Error, Result};
+use crate::Result;
+use crate::persist::envelope;
+
+const KIND: &str = concat!("tasks of mlshop ", env!("CARGO_PKG_VERSION"));
 
 /// Tasks that give the same on any machine, with all that they need.
 pub trait Tasks: Serialize + DeserializeOwned {
@@ -42,11 +44,12 @@ pub fn run_share<T: Tasks>(tasks: &[u8], worker: usize, workers: usize) -> Resul
     encode(&decode::<T>(tasks)?.run(&|task| task % workers == worker))
 }
 
+/// As a model file, whose reader and writer are compiled for the fitted models anyway.
 fn encode(value: &impl Serialize) -> Result<Vec<u8>> {
-    rmp_serde::to_vec_named(value).map_err(|cause| io::Error::other(cause).into())
+    envelope::seal(KIND, 1, value)
 }
 
-fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
-    rmp_serde::from_slice(bytes)
-        .map_err(|cause| Error::data(format!("a worker has another version of mlshop: {cause}")))
+fn decode<T: DeserializeOwned>(mut bytes: &[u8]) -> Result<T> {
+    envelope::open(KIND, &mut bytes)?
+        .map_err(|cause| cause.context("a worker has another version of mlshop"))
 }
