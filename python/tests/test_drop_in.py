@@ -1,114 +1,24 @@
 """The drop-in classes against scikit-learn's own."""
 
-import copy
 import inspect
 import pickle
-import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
-import sklearn
 from cases import CLASSES, data, pair
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.sparse import csr_array, issparse
+from sameness import assert_same_answers, assert_same_attributes, small
+from scipy.sparse import csr_array
 from sklearn.base import clone
 from sklearn.datasets import load_wine
 from sklearn.exceptions import ConvergenceWarning, DataConversionWarning
-from sklearn.model_selection import GridSearchCV
-from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
 from sklearn.utils import get_tags
 
 import mlshop
 from mlshop.svm import SVC
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
-
-METHODS = [
-    "predict",
-    "predict_proba",
-    "decision_function",
-    "transform",
-    "score_samples",
-]
-SMALL = {
-    "Forest": {"n_estimators": 8},
-    "ExtraTrees": {"n_estimators": 8},
-    "MLP": {"max_iter": 15},
-}
-SMALL |= {
-    "Boosting": {"max_iter": 12},
-    "Mixture": {"n_components": 3},
-    "SV": {"shrinking": False},
-}
-SMALL |= {"Lasso": {"alpha": 0.1}, "ElasticNet": {"alpha": 0.1}}
-# These stop at a tolerance on a path of their own, so both engines are run to the optimum.
-OWN_PATH = ["Logistic", "Tweedie", "Poisson", "Gamma"]
-SMALL |= {part: {"tol": 1e-10, "max_iter": 999} for part in OWN_PATH}
-
-
-def small(name, **params):
-    usual = next((usual for part, usual in SMALL.items() if part in name), {})
-    return pair(name, **usual | params)
-
-
-def assert_same(ours, theirs, where, tolerance=1e-9):
-    if type(theirs).__name__ == "Tree":
-        mine, other = (tree.__getstate__()["nodes"].copy() for tree in (ours, theirs))
-        # A leaf may keep these from a split that was not taken.
-        other[["missing_go_to_left", "split_kind"]][other["left_child"] < 0] = 0, -1
-        for name in other.dtype.names:
-            assert_allclose(
-                mine[name], other[name], atol=1e-9, err_msg=f"{where}.{name}"
-            )
-        assert_allclose(ours.value, theirs.value)
-        assert ours.max_depth == theirs.max_depth
-    elif hasattr(theirs, "get_params"):
-        assert ours.get_params() == theirs.get_params(), where
-        assert_same_attributes(ours, theirs)
-    elif issparse(theirs):
-        assert_same(ours.toarray(), theirs.toarray(), where, tolerance)
-    elif isinstance(theirs, list):
-        assert len(ours) == len(theirs), where
-        for mine, other in zip(ours, theirs, strict=True):
-            assert_same(mine, other, where, tolerance)
-    elif np.asarray(theirs).dtype.kind == "f":
-        assert np.asarray(ours).dtype == np.asarray(theirs).dtype, where
-        assert_allclose(
-            ours, theirs, rtol=tolerance, atol=tolerance, err_msg=where, strict=True
-        )
-    else:
-        assert_array_equal(ours, theirs, err_msg=where, strict=True)
-
-
-def tolerance_of(model):
-    name = type(model).__name__
-    is_iterative = any(
-        part in name for part in ["Logistic", "Tweedie", "Poisson", "Gamma"]
-    )
-    return 1e-6 if "MLP" in name else 1e-5 if is_iterative else 1e-8
-
-
-def assert_same_attributes(ours, theirs):
-    for name in dir(theirs):
-        is_own_count = name == "n_iter_" and tolerance_of(theirs) == 1e-5
-        if name.endswith("_") and not name.startswith("_") and not is_own_count:
-            with warnings.catch_warnings(action="ignore", category=FutureWarning):
-                assert_same(
-                    getattr(ours, name),
-                    getattr(theirs, name),
-                    name,
-                    tolerance_of(theirs),
-                )
-
-
-def assert_same_answers(ours, theirs, X, tolerance=None):
-    for method in METHODS:
-        assert hasattr(ours, method) == hasattr(theirs, method)
-        if hasattr(theirs, method):
-            mine, other = getattr(ours, method)(X), getattr(theirs, method)(X)
-            assert_same(mine, other, method, tolerance or tolerance_of(theirs))
 
 
 @pytest.mark.parametrize("name", CLASSES)
@@ -317,43 +227,6 @@ def test_errors_are_scikit_learns(name, fault):
     assert outcomes[0] == outcomes[1]
 
 
-@pytest.mark.parametrize("name", CLASSES)
-def test_copies_and_exports_are_the_same_model(name):
-    ours, theirs = small(name)
-    X, y = data(ours)
-    file = pickle.dumps(ours.fit(X, y))
-    # Logistic regression by L-BFGS has only scikit-learn's attributes.
-    assert (b"\x89mlshop\n" in file) == (name != "LogisticRegression")
-    plain = mlshop.to_sklearn(ours)
-    assert type(plain) is type(theirs)
-    assert b"mlshop" not in pickle.dumps(plain)
-    for twin in [
-        pickle.loads(file),
-        copy.deepcopy(ours),
-        pickle.loads(pickle.dumps(ours)),
-        plain,
-    ]:
-        assert_same_answers(twin, ours, X, 1e-10)
-        assert_same_attributes(twin, plain)
-
-
-def test_an_exported_search_loads_without_mlshop(python, tmp_path):
-    forest, _ = small("RandomForestClassifier")
-    X, y = data(forest)
-    grid = {"randomforestclassifier__max_depth": [1, 4]}
-    search = GridSearchCV(make_pipeline(StandardScaler(), forest), grid).fit(X, y)
-    (tmp_path / "model").write_bytes(
-        pickle.dumps((mlshop.to_sklearn(search), X, search.predict(X)))
-    )
-    python("""
-        import pickle, sys
-        sys.modules["mlshop"] = None
-        search, X, expected = pickle.load(open("model", "rb"))
-        assert (search.predict(X) == expected).all()
-    """)
-    assert search.best_estimator_[-1].engine_ == "mlshop"
-
-
 @pytest.mark.parametrize(
     "name", ["Lasso", "LogisticRegression", "GaussianMixture", "MLPRegressor"]
 )
@@ -378,31 +251,6 @@ def test_an_untested_scikit_learn_runs_its_own_code(python):
         done.stdout == "scikit-learn 1.0\n"
         and "tested with scikit-learn 1.10" in done.stderr
     )
-
-
-def test_a_pickle_of_another_version_warns():
-    model = small("Ridge")[0].fit([[0.0], [1.0]], [0.0, 1.0])
-    older = pickle.dumps(model).replace(
-        sklearn.__version__.encode(), b"0" * len(sklearn.__version__)
-    )
-    with pytest.warns(sklearn.exceptions.InconsistentVersionWarning):
-        pickle.loads(older)
-
-
-def test_a_model_does_not_follow_its_training_array():
-    X = np.random.RandomState(0).normal(size=(50, 3))
-    model = small("LinearRegression")[0].fit(X, X[:, 0])
-    expected = np.linalg.svd(X - X.mean(0), compute_uv=False)
-    X[3, 1] = np.nan
-    assert np.allclose(pickle.loads(pickle.dumps(model)).singular_, expected)
-
-
-def test_a_damaged_pickle_is_refused():
-    model, _ = small("RandomForestClassifier")
-    file = bytearray(pickle.dumps(model.fit(*data(model))))
-    file[file.index(b"\x89mlshop\n") + 200] ^= 1
-    with pytest.raises(mlshop.MlshopError, match="altered"):
-        pickle.loads(file)
 
 
 @pytest.mark.parametrize(
