@@ -56,15 +56,13 @@ def run(call: list[str]) -> dict[str, float]:
         "whole": whole,
         "read": seconds["read"],
         "model": seconds["fit"] + seconds["predict"],
-        "rest": whole - sum(seconds.values()),
+        "rest": whole - seconds["read"] - seconds["fit"] - seconds["predict"],
         "peak": usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024),
     }
 
 
 def main(binary: str, model: str) -> None:
-    print(
-        "| Command | Rows | Whole | Reading | Model | Preparing, writing | Peak memory |"
-    )
+    print("| Command | Rows | Whole | Reading | Model | The rest | Peak memory |")
     print("|---|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         table, saved = Path(folder, "table.csv"), str(Path(folder, "model"))
@@ -82,9 +80,7 @@ def main(binary: str, model: str) -> None:
                 times = [
                     f"{best[it]:.2f} s" for it in ("whole", "read", "model", "rest")
                 ]
-                memory = (
-                    f"{peak / 1e6:.0f} MB, {peak / (rows * COLUMNS * 8):.1f} matrices"
-                )
+                memory = f"{peak / 1e6:.0f} MB, {peak / (rows * COLUMNS * 8):.1f}×"
                 print(
                     "|", " | ".join([f"`{call[0]}`", f"{rows:,}", *times, memory]), "|"
                 )

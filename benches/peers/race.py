@@ -176,11 +176,10 @@ class Race:
             small, reference = self.against_reference(workload.tenth())
             full = self.alone(workload)
             growth = times(full.seconds / small.seconds)
-            memory = f"{small.memory} → {full.memory}"
             ratio = times(reference.seconds / small.seconds)
-            rows.append([workload.tenth().title, small.time, ratio, growth, memory])
-        header = ["A tenth of the rows", "mlshop", "Faster than scikit-learn by"]
-        return table([*header, "Time grows by", "Peak memory grows"], rows)
+            rows.append([workload.tenth().title, small.memory, ratio, growth])
+        header = ["A tenth of the rows", "Peak memory", "Faster than scikit-learn by"]
+        return table([*header, "Time grows by"], rows)
 
     def memory(self) -> str:
         runs = [(workload.title, self.alone(workload)) for workload in MEMORY]
