@@ -70,6 +70,8 @@ def test_a_killed_thread_resumes_without_repeating_a_step(
     question = (
         "What does the handbook say about refunds, and how many customers are there?"
     )
+    # A shell's background job ignores Ctrl-C, and the child would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     process = mlshop.start(question, *flags)
     assert reached.wait(PATIENCE)
     for _ in range(PATIENCE * 10):
