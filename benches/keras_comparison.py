@@ -136,7 +136,9 @@ def tensorflow_python() -> str:
     python = str(folder / ("Scripts" if sys.platform == "win32" else "bin") / "python")
     if not folder.exists():
         venv.create(folder, with_pip=True)
-    subprocess.run([python, "-m", "pip", "install", "--quiet", TENSORFLOW], check=True)
+    # TensorFlow 2.22 admits NumPy 2.6, but fails on import with it.
+    install = [python, "-m", "pip", "install", "--quiet", TENSORFLOW, "numpy<2.6"]
+    subprocess.run(install, check=True)
     return python
 
 

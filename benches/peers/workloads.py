@@ -137,7 +137,7 @@ MAIN = [
     Workload("Logistic, digits, C = 10", "logistic", digits, 1797, 64, 3, {"alpha": 0.1}, tolerance=0.1),
     Workload("Poisson", "tweedie", amounts("poisson"), 200_000, 50, 3, {"power": 1}, tolerance=5e-3),
     Workload("Gamma", "tweedie", amounts("gamma"), 200_000, 50, 3, {"power": 2}, tolerance=5e-3),
-    Workload("10-NN", "neighbors", TWO, 50_000, 32, 2, TEN, INTEL, 5000),
+    Workload("10-NN", "neighbors", TWO, 50_000, 32, 3, TEN, INTEL, 5000),
     Workload("10-NN, p = 1", "neighbors", TWO, 50_000, 32, 5, TEN | {"p": 1}, INTEL, 5000),
     Workload("10-NN", "neighbors", TWO, 200_000, 3, 4, TEN, INTEL, 100_000),
     Workload("RBF SVC", "svc", TWO, 10_000, 20, 4, {"gamma": 0.02}, BOTH),
@@ -145,7 +145,7 @@ MAIN = [
     Workload("Tree", "tree", TWO, 50_000, 20, 8, {}, ("linfa",)),
     Workload("Forest of 100", "forest", TWO, 50_000, 20, 6, {}, INTEL),
     Workload("100 extra trees", "extra_trees", TWO, 50_000, 20, 2.5, {}, INTEL),
-    Workload("Forest regression", "forest_regression", whole_plane, 50_000, 20, 9),
+    Workload("Forest regression", "forest_regression", whole_plane, 50_000, 20, 10),
     Workload("A forest predicts", "forest_predict", TWO, 50_000, 20, 6, {}, INTEL, 500_000),
     Workload("A tree predicts", "tree_predict", TWO, 5000, 20, 1, {}, ("linfa",), 1_000_000),
     Workload("k-means, k = 64, 30 steps", "k_means", blobs(16), 200_000, 32, 2, STEPS, BOTH),
@@ -157,7 +157,7 @@ MAIN = [
 ]
 
 FASTEST = [
-    Workload("Boosting, 100 trees", "boosting", TWO, 500_000, 30, 2.5, {}, BOOSTERS),
+    Workload("Boosting, 100 trees", "boosting", TWO, 500_000, 30, 3, {}, BOOSTERS),
     Workload("Boosting, 100 trees", "boosting", TWO, 5000, 20, 3, {}, BOOSTERS),
     Workload("Boosting predicts", "boosting_predict", TWO, 500_000, 30, 3, {}, BOOSTERS, 500_000),
     Workload("Classic boosting, 100 trees", "classic_boosting", TWO, 20_000, 20, None, {}, ("xgboost",), tolerance=5e-3),
