@@ -15,12 +15,15 @@ from pathlib import Path
 from typing import Any
 
 from compare import ROOT, WORK
-from race import Race, agree, table, times
+from race import Race, agree, duration, table, times
 from sklearn.datasets import load_iris, make_classification
 from sklearn.model_selection import GridSearchCV, KFold
 from workloads import FASTEST, MAIN
 
 from mlshop import accel
+
+# From Python these take scikit-learn's steps, so its answer is expected, and not Rust's.
+SCIKIT_LEARNS_SOLVER = {"logistic", "linear_svc", "tsne"}
 
 
 def large() -> str:
@@ -35,11 +38,12 @@ def large() -> str:
         rust, python = (
             min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True)
         )
-        # Some fits, such as the logistic, follow scikit-learn's path from Python.
-        if not agree(rust.answer, python.answer) and not agree(
-            race.run("sklearn").answer, python.answer, workload.tolerance
-        ):
-            sys.exit(f"{workload.title}: neither Rust's answer nor scikit-learn's")
+        if workload.method in SCIKIT_LEARNS_SOLVER:
+            same = agree(python.answer, race.run("sklearn").answer, workload.tolerance)
+        else:
+            same = agree(rust.answer, python.answer)
+        if not same:
+            sys.exit(f"{workload.title}: the answers differ")
         rows.append(
             [
                 workload.title,
@@ -64,12 +68,7 @@ def small() -> str:
         # In turns, so that a busy moment slows both.
         runs = [[timeit.timeit(one, number=1) for one in work] for _ in range(repeat)]
         ours, theirs = map(min, zip(*runs, strict=True))
-        return [
-            title,
-            f"{ours * 1e3:.2f} ms",
-            f"{theirs * 1e3:.2f} ms",
-            times(theirs / ours),
-        ]
+        return [title, duration(ours), duration(theirs), times(theirs / ours)]
 
     def both(module: str, name: str) -> list[Any]:
         return [

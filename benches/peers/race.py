@@ -31,14 +31,16 @@ class Run:
 
     @property
     def time(self) -> str:
-        milliseconds = float(f"{self.seconds * 1000:.3g}")
-        return (
-            f"{milliseconds:g} ms" if milliseconds < 1000 else f"{self.seconds:.3g} s"
-        )
+        return duration(self.seconds)
 
     @property
     def memory(self) -> str:
         return "unknown" if self.peak_mb is None else f"{self.peak_mb:.0f} MB"
+
+
+def duration(seconds: float) -> str:
+    milliseconds = float(f"{seconds * 1000:.3g}")
+    return f"{milliseconds:g} ms" if milliseconds < 1000 else f"{seconds:.3g} s"
 
 
 def times(ratio: float) -> str:
